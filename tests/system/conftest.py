@@ -1,0 +1,86 @@
+"""Moves the suite into its namespaces, and provides the fixtures."""
+
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+sys.dont_write_bytecode = True
+pytest.register_assert_rewrite("harness.agent")
+
+from harness import namespace  # noqa: E402
+from harness.agent import Agent  # noqa: E402
+from harness.postgres import Cluster  # noqa: E402
+from harness.world import Tree, World  # noqa: E402
+
+
+def pytest_configure(config):
+    if not os.path.isfile(os.environ.get("CDSAGENT", "")):
+        raise pytest.UsageError("set CDSAGENT to the program to test, such as build/cdsagent")
+    if not namespace.inside():
+        config.pluginmanager.getplugin("capturemanager").stop_global_capturing()
+        namespace.enter([sys.executable, "-B", "-m", "pytest", *config.invocation_params.args])
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
+    report = (yield).get_result()
+    if report.failed and "agent" in getattr(item, "funcargs", {}):
+        report.sections.append(("cdsagent", item.funcargs["agent"].transcript()))
+
+
+@pytest.fixture(scope="session")
+def binary():
+    """A copy that every user can run, wherever the build is."""
+    path = Path(shutil.copy(os.environ["CDSAGENT"], namespace.SCRATCH / "cdsagent"))
+    path.chmod(0o755)
+    return path
+
+
+@pytest.fixture(scope="session")
+def tree():
+    return Tree(namespace.SCRATCH)
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    return Cluster(namespace.SCRATCH / "postgres")
+
+
+@pytest.fixture
+def folder():
+    """Unlike tmp_path, it is open to other users and short enough for a socket's name."""
+    path = Path(tempfile.mkdtemp(dir=namespace.SCRATCH))
+    path.chmod(0o755)
+    yield path
+    shutil.rmtree(path)
+
+
+@pytest.fixture
+def world(tree, folder):
+    strays = namespace.unroutable_ipv4_packets()
+    world = World(tree, folder)
+    yield world
+    world.close()
+    assert namespace.unroutable_ipv4_packets() == strays, "something tried to reach the real Internet"
+
+
+@pytest.fixture
+def agent(binary, folder, world):
+    agent = Agent(binary, folder, resolver=world.tree.resolver.address, trust_anchor=world.tree.anchor,
+                  allow_private_addresses="yes", rate_per_address=0, timeout="2s")
+    yield agent
+    agent.close()
+
+
+@pytest.fixture
+def database(cluster, agent):
+    """An empty database, which the agent is set to use."""
+    database = cluster.create_database()
+    agent.settings["database"] = database.conninfo
+    yield database
+    agent.close()
+    cluster.drop_database(database)

@@ -1,0 +1,1 @@
+"""What the system tests run cdsagent against. README.md, one folder up, has the map."""

@@ -1,0 +1,72 @@
+"""Network, mount and process namespaces for the suite: no packet leaves them and no process outlives them.
+
+Run as a program, this file is process 1 inside them.
+"""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+SCRATCH = Path("/run/cdsagent-tests")
+MARKER = "CDSAGENT_TEST_NETWORK"
+
+
+def inside():
+    return os.environ.get(MARKER) == os.readlink("/proc/self/ns/net")
+
+
+def enter(command):
+    """Replace this process by `command` in new namespaces."""
+    # An ordinary user keeps their own ID, because PostgreSQL refuses to run as 0.
+    user = [] if os.geteuid() == 0 else ["--map-current-user", "--keep-caps"]
+    os.environ["PATH"] += ":/usr/sbin:/sbin"
+    os.execvp("unshare", ["unshare", *user, "--net", "--mount", "--ipc", "--pid", "--mount-proc",
+                          "--kill-child", sys.executable, "-I", "-B", __file__, *command])
+
+
+def add_address(address):
+    """Make an IPv6 address local. All of 127/8 already is."""
+    subprocess.run(["ip", "address", "replace", f"{address}/128", "dev", "lo", "nodad"], check=True)
+
+
+def remove_address(address):
+    """Leave an IPv6 address with no route to it."""
+    subprocess.run(["ip", "address", "delete", f"{address}/128", "dev", "lo"], check=True)
+
+
+def cover(folder):
+    """Hide a folder under an empty one that vanishes with the namespace."""
+    subprocess.run(["mount", "--no-mtab", "-t", "tmpfs", "-o", "mode=755", "tmpfs", folder], check=True)
+
+
+def unroutable_ipv4_packets():
+    """How often anything here has tried to reach an IPv4 address outside the namespace."""
+    names, values = (line.split() for line in Path("/proc/net/snmp").read_text().splitlines()[:2])
+    return int(values[names.index("OutNoRoutes")])
+
+
+def _init(command):
+    if os.getpid() != 1:
+        sys.exit("namespace.py is started by conftest.py")
+    subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+    Path("/proc/sys/net/ipv4/ip_unprivileged_port_start").write_text("0")
+    # Covering /run also puts the sockets of the machine's own servers out of reach.
+    for folder in ("/run", "/dev/shm", "/etc/unbound", "/usr/share/dns"):
+        cover(folder)
+    os.umask(0o022)
+    SCRATCH.mkdir()
+    os.environ[MARKER] = os.readlink("/proc/self/ns/net")
+    suite = os.posix_spawn(command[0], command, os.environ)
+    while True:
+        try:
+            # Orphans, such as a private PostgreSQL, would look alive for as long as they were zombies.
+            pid, status = os.wait()
+        except KeyboardInterrupt:
+            continue
+        if pid == suite:
+            sys.exit(os.waitstatus_to_exitcode(status))
+
+
+if __name__ == "__main__":
+    _init(sys.argv[1:])

@@ -1,0 +1,96 @@
+"""A PostgreSQL server that stands for a registry's own, with a fresh database for each test."""
+
+import contextlib
+import itertools
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+from .process import PATIENCE, Service, give_away, tool, unprivileged
+
+ADDRESS = "127.53.0.5"
+
+
+def program(name):
+    """Debian keeps the server's programs off the PATH, in a folder for each version."""
+    return max(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), key=lambda path: float(path.parts[-3]))
+
+
+class Database:
+    def __init__(self, cluster, name):
+        self.cluster, self.name = cluster, name
+        self.conninfo = f"host={ADDRESS} user=registry dbname={name}"
+
+    def sql(self, statement):
+        """Run a statement, and return its rows as lines with | between the columns."""
+        return tool(program("psql"), "-XAtq", "-v", "ON_ERROR_STOP=1", "-c", statement,
+                    self.conninfo).splitlines()
+
+    def tables(self):
+        return self.sql("SELECT format('%I.%I', schemaname, tablename) FROM pg_tables "
+                        "WHERE schemaname = 'cdsagent'")
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder = give_away(folder)
+        self._numbers = itertools.count(1)
+        tool(program("initdb"), "--no-sync", "--no-locale", "--encoding=UTF8", "--auth=trust",
+             "--username=registry", folder / "data", cwd=folder, **unprivileged())
+        self.start()
+
+    def start(self):
+        self.service = Service([program("postgres"), "-D", self.folder / "data", "-h", ADDRESS, "-k", ""],
+                               self.folder / "log", cwd=self.folder, **unprivileged())
+        probe = [program("pg_isready"), "-q", "-h", ADDRESS, "-U", "registry", "-d", "postgres"]
+        self.service.until(lambda: subprocess.run(probe).returncode == 0, "PostgreSQL")
+
+    def create_database(self):
+        name = f"test{next(self._numbers)}"
+        Database(self, "postgres").sql(f"CREATE DATABASE {name}")
+        return Database(self, name)
+
+    def drop_database(self, database):
+        Database(self, "postgres").sql(f"DROP DATABASE {database.name} WITH (FORCE)")
+
+    @contextlib.contextmanager
+    def down(self):
+        """Shut down at once, as in a crash, and recover afterwards."""
+        self.service.process.send_signal(signal.SIGQUIT)
+        self.service.process.wait(PATIENCE)
+        try:
+            yield
+        finally:
+            self.start()
+
+    @contextlib.contextmanager
+    def frozen(self):
+        """Keep every connection open and answer on none."""
+        self._signal_all(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._signal_all(signal.SIGCONT)
+
+    def unread_bytes(self):
+        """How much clients have sent that a frozen server has not read."""
+        sockets = tool("ss", "-Htn", "state", "established", "src", ADDRESS).splitlines()
+        return sum(int(line.split()[0]) for line in sockets)
+
+    def _signal_all(self, number):
+        postmaster = self.service.process.pid
+        os.kill(postmaster, number)
+        for backend in processes_in(self.folder):
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(backend, number)
+
+
+def processes_in(folder):
+    """The processes that work in a folder or below it, as those of PostgreSQL do in their data directory."""
+    found = []
+    for link in Path("/proc").glob("[0-9]*/cwd"):
+        with contextlib.suppress(OSError):
+            if link.readlink().is_relative_to(folder):
+                found.append(int(link.parent.name))
+    return found

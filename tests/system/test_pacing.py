@@ -1,0 +1,82 @@
+"""The limit for each address, and that one host's troubles stay its own.
+
+The troubled host comes first in the zone file, and the tests look at the order of events, not at speed.
+"""
+
+from harness.agent import summary
+from harness.process import NEVER, until
+from harness.scripted import silent
+
+
+def await_all(host, names):
+    until(lambda: {request.name for request in host.server.asked("CDS")} >= set(names),
+          "the healthy server to be asked about all its zones")
+
+
+def busiest_second(server):
+    times = [request.time for request in server.requests]
+    return max(sum(start <= time < start + 1 for time in times) for start in times)
+
+
+def test_default_rate_is_kept_to(world, agent):
+    host = world.scripted()
+    names = world.crowd("d", 125, host)
+    verdicts = agent.scan(world.publish(), rate_per_address=None)
+    assert {summary(verdicts[name]) for name in names} == {"unchanged no-signal"}
+    assert len(host.server.requests) == 250
+    # The margin is for a first burst, and for a server thread that reads late.
+    assert busiest_second(host.server) <= 160
+
+
+def test_rate_is_for_the_address_not_the_host_name(world, agent):
+    server = world.server()
+    for label in "abcd":
+        world.crowd(label, 8, world.host(f"{label}.example.net.", server))
+    agent.scan(world.publish(), rate_per_address=30)
+    assert len(server.requests) == 64
+    assert busiest_second(server) <= 50
+
+
+def test_waiting_for_a_turn_is_not_a_timeout(world, agent):
+    host = world.scripted()
+    names = world.crowd("d", 30, host)
+    verdicts = agent.scan(world.publish(), rate_per_address=40, timeout="300ms")
+    assert {summary(verdicts[name]) for name in names} == {"unchanged no-signal"}
+
+
+def test_throttled_server_holds_up_no_other(world, agent):
+    big, small = world.scripted(), world.scripted()
+    crowd, others = world.crowd("a", 20000, big), world.crowd("z", 5, small)
+    scan = agent.start("scan", "--zone", world.publish(), rate_per_address=20)
+    await_all(small, others)
+    assert len(big.server.asked("CDS")) < len(crowd) / 100
+    scan.kill()
+
+
+def test_silent_server_holds_up_no_other(world, agent):
+    dead, healthy = world.scripted(silent), world.scripted()
+    world.crowd("a", 20000, dead)
+    others = world.crowd("z", 20, healthy)
+    scan = agent.start("scan", "--zone", world.publish(), timeout=NEVER)
+    await_all(healthy, others)
+    until(lambda: dead.server.requests, "the silent server to be asked")
+    assert max(request.attempt for request in dead.server.requests) == 1
+    scan.kill()
+
+
+def test_slow_server_holds_up_no_other(world, agent):
+    slow, healthy = world.scripted(silent), world.scripted()
+    late, prompt = world.crowd("a", 20, slow), world.crowd("z", 20, healthy)
+    scan = agent.start("scan", "--zone", world.publish(), *late, *prompt, "--json", timeout=NEVER)
+    await_all(healthy, prompt)
+    slow.server.release()
+    verdicts = scan.finish().lines
+    assert sorted(verdict["domain"] for verdict in verdicts) == late + prompt
+    assert {summary(verdict) for verdict in verdicts} == {"unchanged no-signal"}
+
+
+def test_thousands_of_delegations_each_get_one_verdict(world, agent):
+    names = [name for label in "abcdefgh" for name in world.crowd(label, 250, world.scripted())]
+    verdicts = agent.scan(world.publish(), rate_per_address=250)
+    assert sorted(verdicts) == names
+    assert {summary(verdict) for verdict in verdicts.values()} == {"unchanged no-signal"}

@@ -1,0 +1,100 @@
+VERSION = 0.1.0
+
+PREFIX ?= /usr/local
+SYSCONFDIR ?= /etc
+LOCALSTATEDIR ?= /var
+BUILD ?= build
+PYTHON ?= /usr/bin/python3
+JOBS ?= $(shell nproc)
+
+# A folder may include only from those before it; `make lint` checks that.
+PARTS = base dns policy scanner sql registry cli
+PACKAGES = ldns libuv libunbound libcrypto libpq jansson libidn2 zlib
+
+CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
+WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat
+DEFINES = -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -DSYSCONFDIR='"$(SYSCONFDIR)"' \
+	-DLOCALSTATEDIR='"$(LOCALSTATEDIR)"'
+# Libraries' headers are system headers, so that their warnings are not taken for ours.
+COMPILE = -std=c11 -pthread -I. $(DEFINES) $(CPPFLAGS) \
+	$(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags $(PACKAGES)))
+LIBRARIES = -pthread $(shell pkg-config --libs $(PACKAGES))
+
+ifdef WERROR
+WARNINGS += -Werror
+endif
+ifdef SANITIZE
+override CFLAGS = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+endif
+
+SOURCES = $(wildcard $(PARTS:%=%/*.c))
+SQL = $(sort $(wildcard sql/migrations/*.sql)) $(sort $(wildcard sql/routines/*.sql))
+LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/embedded_sql.o
+TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
+
+.PHONY: all deps demo check lint format install uninstall clean have-libraries
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/cdsagent
+
+$(BUILD)/cdsagent: $(BUILD)/cli/main.o $(LIBRARY_OBJECTS)
+	@echo "  LD  $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
+
+$(BUILD)/unit-tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS)
+	@echo "  LD  $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $$(pkg-config --libs check)
+
+$(TEST_OBJECTS): WARNINGS = -Wall
+
+$(BUILD)/%.o: %.c Makefile | have-libraries
+	@echo "  CC  $<"
+	@mkdir -p $(@D)
+	@$(CC) $(COMPILE) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/embedded_sql.o: sql/embed sql/embedded.h sql/migrations sql/routines $(SQL) | have-libraries
+	@echo "  SQL $@"
+	@mkdir -p $(@D)
+	@sql/embed $(SQL) >$(@:.o=.c)
+	@$(CC) $(COMPILE) $(CFLAGS) -c -o $@ $(@:.o=.c)
+
+have-libraries:
+	@pkg-config --print-errors --exists $(PACKAGES) || \
+		{ echo "A library is missing. On Debian, 'make deps' installs them all." >&2; exit 1; }
+
+DEPS ?= build demo check
+deps:
+	@contrib/install-deps $(DEPS)
+
+# These build in a second make, which sees the libraries that the first has just installed.
+demo:
+	@$(MAKE) --no-print-directory deps DEPS="build demo"
+	@$(MAKE) --no-print-directory -s -j$(JOBS) all
+	@contrib/demo/demo $(BUILD)/cdsagent
+
+check:
+	@$(MAKE) --no-print-directory deps DEPS="build demo check"
+	@$(MAKE) --no-print-directory -j$(JOBS) all $(BUILD)/unit-tests
+	@$(MAKE) --no-print-directory -j$(JOBS) SANITIZE=1 BUILD=$(BUILD)/sanitized all $(BUILD)/sanitized/unit-tests
+	@tests/run $(BUILD) $(BUILD)/sanitized
+
+lint:
+	@$(MAKE) --no-print-directory deps DEPS="build check lint"
+	@$(MAKE) --no-print-directory -s -j$(JOBS) WERROR=1 BUILD=$(BUILD)/strict all
+	@PYTHON=$(PYTHON) JOBS=$(JOBS) PARTS="$(PARTS)" tests/lint $(COMPILE)
+
+format:
+	clang-format -i $(wildcard $(PARTS:%=%/*.[ch]) tests/*/*.[ch])
+
+install: $(BUILD)/cdsagent
+	install -D -m 755 $(BUILD)/cdsagent $(DESTDIR)$(PREFIX)/bin/cdsagent
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent README.md COPYING
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs $(wildcard docs/*.md)
+
+uninstall:
+	rm -rf $(DESTDIR)$(PREFIX)/bin/cdsagent $(DESTDIR)$(PREFIX)/share/doc/cdsagent
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(patsubst %.o,%.d,$(BUILD)/cli/main.o $(LIBRARY_OBJECTS) $(TEST_OBJECTS))

@@ -1,0 +1,151 @@
+#include "base/address.h"
+
+#include "base/memory.h"
+#include "base/parse.h"
+
+#include <arpa/inet.h>
+#include <stdio.h>
+#include <string.h>
+
+static const struct block {
+    struct address start;
+    unsigned length;
+} special_blocks[] = {
+    {{ADDRESS_IPV4, {0}}, 8},
+    {{ADDRESS_IPV4, {10}}, 8},
+    {{ADDRESS_IPV4, {100, 64}}, 10},
+    {{ADDRESS_IPV4, {127}}, 8},
+    {{ADDRESS_IPV4, {169, 254}}, 16},
+    {{ADDRESS_IPV4, {172, 16}}, 12},
+    {{ADDRESS_IPV4, {192, 0, 0}}, 24},
+    {{ADDRESS_IPV4, {192, 0, 2}}, 24},
+    {{ADDRESS_IPV4, {192, 88, 99}}, 24},
+    {{ADDRESS_IPV4, {192, 168}}, 16},
+    {{ADDRESS_IPV4, {198, 18}}, 15},
+    {{ADDRESS_IPV4, {198, 51, 100}}, 24},
+    {{ADDRESS_IPV4, {203, 0, 113}}, 24},
+    {{ADDRESS_IPV4, {224}}, 3},
+    /* All outside 2000::/3, which takes in the forms that embed an IPv4 address. */
+    {{ADDRESS_IPV6, {0x00}}, 3},
+    {{ADDRESS_IPV6, {0x40}}, 2},
+    {{ADDRESS_IPV6, {0x80}}, 1},
+    {{ADDRESS_IPV6, {0x20, 0x01}}, 23},
+    {{ADDRESS_IPV6, {0x20, 0x01, 0x0D, 0xB8}}, 32},
+    {{ADDRESS_IPV6, {0x20, 0x02}}, 16},
+    {{ADDRESS_IPV6, {0x3F, 0xFF}}, 20},
+};
+
+bool address_parse(const char *text, struct address *address)
+{
+    bool six = strchr(text, ':') != NULL;
+    *address = (struct address){.family = six ? ADDRESS_IPV6 : ADDRESS_IPV4};
+    return inet_pton(six ? AF_INET6 : AF_INET, text, address->bytes) == 1;
+}
+
+bool address_from_octets(const uint8_t *octets, size_t size, struct address *address)
+{
+    if (size != 4 && size != 16)
+        return false;
+    *address = (struct address){.family = size == 4 ? ADDRESS_IPV4 : ADDRESS_IPV6};
+    memcpy(address->bytes, octets, size);
+    return true;
+}
+
+struct address_text address_text(const struct address *address)
+{
+    struct address_text out = {""};
+    if (address->family != ADDRESS_NONE)
+        inet_ntop(address->family == ADDRESS_IPV6 ? AF_INET6 : AF_INET, address->bytes, out.text,
+                  sizeof(out.text));
+    return out;
+}
+
+int address_compare(const struct address *a, const struct address *b)
+{
+    return memcmp(a, b, sizeof(*a));
+}
+
+static bool block_holds(const struct block *block, const struct address *address)
+{
+    unsigned whole = block->length / 8;
+    unsigned spare_bits = 8 - block->length % 8;
+    return block->start.family == address->family && memcmp(block->start.bytes, address->bytes, whole) == 0 &&
+           (block->start.bytes[whole] ^ address->bytes[whole]) >> spare_bits == 0;
+}
+
+bool address_is_global(const struct address *address)
+{
+    for (size_t i = 0; i < COUNT_OF(special_blocks); i++)
+        if (block_holds(&special_blocks[i], address))
+            return false;
+    return address->family != ADDRESS_NONE;
+}
+
+bool address_special_block(size_t index, struct address_text *block)
+{
+    if (index >= COUNT_OF(special_blocks))
+        return false;
+    snprintf(block->text, sizeof(block->text), "%.45s/%hhu", address_text(&special_blocks[index].start).text,
+             (uint8_t)special_blocks[index].length);
+    return true;
+}
+
+bool endpoint_parse(const char *text, uint16_t default_port, struct endpoint *endpoint)
+{
+    struct address_text copy;
+    if ((size_t)snprintf(copy.text, sizeof(copy.text), "%s", text) >= sizeof(copy.text))
+        return false;
+
+    char *host = copy.text;
+    char *separator = strchr(host, '@');
+    char *bracket = strchr(host, ']');
+    if (host[0] == '[' && bracket && (!bracket[1] || bracket[1] == ':')) {
+        host++;
+        *bracket = '\0';
+        separator = bracket[1] ? bracket + 1 : NULL;
+    } else if (!separator && strchr(host, ':') == strrchr(host, ':')) {
+        separator = strchr(host, ':');
+    }
+
+    uint64_t port = default_port;
+    if (separator) {
+        *separator = '\0';
+        if (!parse_number(separator + 1, UINT16_MAX, &port))
+            return false;
+    }
+    endpoint->port = (uint16_t)port;
+    return port && address_parse(host, &endpoint->address);
+}
+
+struct address_text endpoint_text(const struct endpoint *endpoint)
+{
+    struct address_text out;
+    snprintf(out.text, sizeof(out.text), endpoint->address.family == ADDRESS_IPV6 ? "[%.45s]:%u" : "%.45s:%u",
+             address_text(&endpoint->address).text, endpoint->port);
+    return out;
+}
+
+socklen_t endpoint_to_socket(const struct endpoint *endpoint, union socket_address *out)
+{
+    if (endpoint->address.family == ADDRESS_IPV6) {
+        out->v6 = (struct sockaddr_in6){.sin6_family = AF_INET6, .sin6_port = htons(endpoint->port)};
+        memcpy(&out->v6.sin6_addr, endpoint->address.bytes, 16);
+        return sizeof(out->v6);
+    }
+    out->v4 = (struct sockaddr_in){.sin_family = AF_INET, .sin_port = htons(endpoint->port)};
+    memcpy(&out->v4.sin_addr, endpoint->address.bytes, 4);
+    return sizeof(out->v4);
+}
+
+struct endpoint endpoint_from_socket(const union socket_address *from)
+{
+    struct endpoint endpoint = {0};
+    if (from->any.sa_family == AF_INET6) {
+        address_from_octets(from->v6.sin6_addr.s6_addr, 16, &endpoint.address);
+        endpoint.port = ntohs(from->v6.sin6_port);
+    } else if (from->any.sa_family == AF_INET) {
+        address_from_octets((const uint8_t *)&from->v4.sin_addr, 4, &endpoint.address);
+        endpoint.port = ntohs(from->v4.sin_port);
+    }
+    return endpoint;
+}

@@ -1,0 +1,20 @@
+/* The time of day, and time for measuring. */
+#pragma once
+
+#include <stdint.h>
+
+struct clock_text {
+    char text[32];
+};
+
+/* Seconds since 1970. */
+int64_t clock_now(void);
+
+/* Never steps back. */
+uint64_t clock_steady_us(void);
+uint64_t clock_steady_ms(void);
+
+void clock_sleep_ms(unsigned milliseconds);
+
+/* RFC 3339, in UTC. */
+struct clock_text clock_text(int64_t time);

@@ -1,0 +1,22 @@
+/* Strict readers of small values. Each takes the whole string or fails. */
+#pragma once
+
+#include "base/buffer.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Decimal digits only. */
+bool parse_number(const char *text, uint64_t most, uint64_t *value);
+
+/* yes, on, true, 1 or their opposites, in any case. */
+bool parse_switch(const char *text, bool *value);
+
+/* "90", "500ms", "1.5s", "1h30m", "2d", "1w": a bare number is seconds. */
+bool parse_duration_ms(const char *text, uint64_t *milliseconds);
+
+/* Appends the octets to `out`. */
+bool parse_hex(const char *text, struct buffer *out);
+
+/* Cuts blanks off both ends, in place. */
+char *parse_trim(char *text);

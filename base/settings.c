@@ -1,0 +1,142 @@
+#include "base/settings.h"
+
+#include "base/memory.h"
+#include "base/parse.h"
+#include "base/setting_value.h"
+#include "base/text_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#define FIELD(name) offsetof(struct settings, name)
+
+static const char system_file[] = SYSCONFDIR "/cdsagent.conf";
+
+static const struct setting {
+    const char *key;
+    size_t offset;
+    setting_reader *read;
+    const char *initial, *least, *most;
+} table[] = {
+    {"database", FIELD(database), setting_read_text, "", NULL, NULL},
+    {"state-dir", FIELD(state_dir), setting_read_text, "", NULL, NULL},
+    {"scan-interval", FIELD(scan_interval_ms), setting_read_duration, "1d", "1s", "365d"},
+    {"lease", FIELD(lease_ms), setting_read_duration, "5m", "1s", "1d"},
+    {"resolver", FIELD(resolver), setting_read_dns_server, "", NULL, NULL},
+    {"root-hints", FIELD(root_hints), setting_read_file, "", NULL, NULL},
+    {"trust-anchor", FIELD(trust_anchor), setting_read_file, "", NULL, NULL},
+    {"timeout", FIELD(timeout_ms), setting_read_duration, "2s", "10ms", "1m"},
+    {"rate-per-address", FIELD(rate_per_address), setting_read_number, "100", "0", "1000000"},
+    {"server-port", FIELD(server_port), setting_read_number, "53", "1", "65535"},
+    {"allow-private-addresses", FIELD(allow_private_addresses), setting_read_switch, "no", NULL, NULL},
+    {"address-families", FIELD(address_families), setting_read_families, "both", NULL, NULL},
+    {"algorithms", FIELD(algorithms), setting_read_algorithms, "8, 10, 13, 14, 15, 16", NULL, NULL},
+    {"require-all-algorithms", FIELD(require_all_algorithms), setting_read_switch, "yes", NULL, NULL},
+    {"log-level", FIELD(log_level), setting_read_log_level, "info", NULL, NULL},
+};
+
+static bool store(struct settings *settings, const struct setting *setting, const char *text,
+                  struct error *error)
+{
+    const struct setting_value value = {
+        .text = arena_copy_text(&settings->arena, *text ? text : setting->initial),
+        .field = (char *)settings + setting->offset,
+        .least = setting->least,
+        .most = setting->most,
+        .arena = &settings->arena,
+    };
+    return setting->read(&value, error) || error_wrap(error, "%s", setting->key);
+}
+
+struct settings *settings_new(void)
+{
+    struct settings *settings = memory_new(sizeof(*settings));
+    struct error error;
+    for (size_t i = 0; i < COUNT_OF(table); i++)
+        store(settings, &table[i], "", &error);
+    return settings;
+}
+
+void settings_free(struct settings *settings)
+{
+    if (settings)
+        arena_clear(&settings->arena);
+    free(settings);
+}
+
+static char *unquote(char *text)
+{
+    size_t size = strlen(text);
+    if (size < 2 || (text[0] != '"' && text[0] != '\'') || text[size - 1] != text[0])
+        return text;
+    text[size - 1] = '\0';
+    return text + 1;
+}
+
+bool settings_assign(struct settings *settings, const char *assignment, struct error *error)
+{
+    char *key = arena_copy_text(&settings->arena, assignment);
+    char *equals = strchr(key, '=');
+    if (!equals)
+        return error_set(error, "expected \"key = value\" after \"%.*s\"", (int)strcspn(key, " \t"), key);
+    *equals = '\0';
+    key = parse_trim(key);
+    for (size_t i = 0; i < COUNT_OF(table); i++)
+        if (strcasecmp(key, table[i].key) == 0)
+            return store(settings, &table[i], unquote(parse_trim(equals + 1)), error);
+    return error_set(error, "there is no setting named \"%s\"", key);
+}
+
+/* A comment is a line that starts with # or ;, or what follows a blank and # outside quotes. */
+static char *without_comment(char *line)
+{
+    line = parse_trim(line);
+    char quote = '\0';
+    for (char *at = line; *at; at++) {
+        if (*at == quote)
+            quote = '\0';
+        else if (!quote && (*at == '"' || *at == '\''))
+            quote = *at;
+        else if (at == line ? *at == '#' || *at == ';' : !quote && *at == '#' && strchr(" \t", at[-1])) {
+            *at = '\0';
+            break;
+        }
+    }
+    return line;
+}
+
+/* Not inih: that cuts lines at 200 bytes, which a connection string outgrows, and reads no UTF-16. */
+static bool read_file(struct settings *settings, const char *path, struct error *error)
+{
+    struct text_file *file = text_file_open(path, error);
+    if (!file)
+        return false;
+    enum text_read result;
+    char *line = NULL;
+    while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
+        line = without_comment(line);
+        if (*line && !settings_assign(settings, line, error)) {
+            error_format(error, "%s:%zu: %s", path, text_file_line(file), error->text);
+            break;
+        }
+    }
+    text_file_close(file);
+    return result == TEXT_END;
+}
+
+struct settings *settings_load(const struct settings_source *source, struct error *error)
+{
+    struct settings *settings = settings_new();
+    const char *path = source->file;
+    if (!path && access(system_file, F_OK) == 0)
+        path = system_file;
+    bool ok = !path || read_file(settings, path, error);
+    for (size_t i = 0; ok && i < source->override_count; i++)
+        ok = settings_assign(settings, source->overrides[i], error);
+    if (ok)
+        return settings;
+    settings_free(settings);
+    return NULL;
+}

@@ -1,0 +1,49 @@
+/* The settings, from a file of `key = value` lines and from the command line. See docs/settings.md. */
+#pragma once
+
+#include "base/address.h"
+#include "base/arena.h"
+#include "base/error.h"
+
+struct settings {
+    struct arena arena;
+
+    /* Storage. A text that is not set is NULL. */
+    const char *database;
+    const char *state_dir;
+    uint64_t scan_interval_ms;
+    uint64_t lease_ms;
+
+    /* Scanning. */
+    struct endpoint resolver; /* of no family when not set */
+    const char *root_hints;
+    const char *trust_anchor;
+    uint64_t timeout_ms;
+    uint64_t rate_per_address;
+    uint64_t server_port;
+    bool allow_private_addresses;
+    unsigned address_families; /* enum address_family, as bits */
+
+    /* Policy. */
+    bool algorithms[UINT8_MAX + 1];
+    bool require_all_algorithms;
+
+    unsigned log_level; /* enum log_level */
+};
+
+/* Where settings come from, kept so that they can be read again. */
+struct settings_source {
+    const char *file; /* NULL for the system's file, if there is one */
+    const char **overrides;
+    size_t override_count;
+};
+
+/* With the defaults. */
+struct settings *settings_new(void);
+void settings_free(struct settings *settings);
+
+/* Applies one "key = value". An empty value restores the default. */
+bool settings_assign(struct settings *settings, const char *assignment, struct error *error);
+
+/* The defaults, then the file, then the overrides. */
+struct settings *settings_load(const struct settings_source *source, struct error *error);

@@ -1,0 +1,184 @@
+#include "base/text_file.h"
+
+#include "base/buffer.h"
+#include "base/limits.h"
+#include "base/memory.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <zlib.h>
+
+enum {
+    CHUNK_BYTES = 32768
+};
+
+struct text_file {
+    char *name;
+    gzFile input;
+    bool started, wide, after_return;
+    iconv_t decoder; /* if wide */
+    char raw[CHUNK_BYTES];
+    size_t undecoded; /* bytes at the start of `raw` */
+    char decoded[2 * CHUNK_BYTES];
+    const char *at, *end;
+    struct buffer line;
+    size_t number;
+};
+
+struct text_file *text_file_open(const char *path, struct error *error)
+{
+    bool standard_input = strcmp(path, "-") == 0;
+    gzFile input = standard_input ? gzdopen(dup(STDIN_FILENO), "rb") : gzopen(path, "rbe");
+    if (!input) {
+        error_format(error, "cannot read %s: %s", path, strerror(errno));
+        return NULL;
+    }
+    struct text_file *file = memory_new(sizeof(*file));
+    file->name = memory_copy_text(standard_input ? "standard input" : path);
+    file->input = input;
+    return file;
+}
+
+void text_file_close(struct text_file *file)
+{
+    if (!file)
+        return;
+    if (file->wide)
+        iconv_close(file->decoder);
+    gzclose(file->input);
+    buffer_free(&file->line);
+    free(file->name);
+    free(file);
+}
+
+/* Without a byte-order mark, the zero bytes of a first character in ASCII give the encoding away. */
+static const char *wide_encoding(const char *start, size_t size)
+{
+    if (size >= 4 && (memcmp(start, "\xFF\xFE\0\0", 4) == 0 || (start[0] && !memcmp(start + 1, "\0\0\0", 3))))
+        return "UTF-32LE";
+    if (size >= 4 && (memcmp(start, "\0\0\xFE\xFF", 4) == 0 || (start[3] && !memcmp(start, "\0\0\0", 3))))
+        return "UTF-32BE";
+    if (size >= 2 && (memcmp(start, "\xFF\xFE", 2) == 0 || (start[0] && !start[1])))
+        return "UTF-16LE";
+    if (size >= 2 && (memcmp(start, "\xFE\xFF", 2) == 0 || (!start[0] && start[1])))
+        return "UTF-16BE";
+    return NULL;
+}
+
+static bool choose_decoder(struct text_file *file, size_t size, struct error *error)
+{
+    const char *encoding = wide_encoding(file->raw, size);
+    file->started = true;
+    if (!encoding)
+        return true;
+    file->decoder = iconv_open("UTF-8", encoding);
+    file->wide = (intptr_t)file->decoder != -1;
+    return file->wide || error_set(error, "this system cannot convert from %s", encoding);
+}
+
+static bool decode(struct text_file *file, size_t size, struct error *error)
+{
+    char *in = file->raw;
+    char *out = file->decoded;
+    size_t room = sizeof(file->decoded);
+    bool invalid = iconv(file->decoder, &in, &size, &out, &room) == (size_t)-1 && errno != EINVAL;
+    file->undecoded = size;
+    memmove(file->raw, in, size);
+    file->at = file->decoded;
+    file->end = out;
+    /* What came before a fault is read first, so that the error names the right line. */
+    return out > file->decoded || (!size && !invalid) ||
+           error_set(error, "a character is damaged or cut short; save the file as UTF-8");
+}
+
+/* Leaves `at` equal to `end` at the end of the file. */
+static bool refill(struct text_file *file, struct error *error)
+{
+    int got = gzread(file->input, file->raw + file->undecoded, (unsigned)(CHUNK_BYTES - file->undecoded));
+    int status = Z_OK;
+    gzerror(file->input, &status);
+    if (status == Z_ERRNO)
+        return error_set(error, "cannot read: %s", strerror(errno));
+    if (got < 0 || status != Z_OK)
+        return error_set(error, "the gzip data is %s", status == Z_BUF_ERROR ? "cut short" : "damaged");
+
+    size_t size = file->undecoded + (size_t)got;
+    if (!file->started && !choose_decoder(file, size, error))
+        return false;
+    if (file->wide)
+        return decode(file, size, error);
+    file->at = file->raw;
+    file->end = file->raw + size;
+    return true;
+}
+
+/* Moves text to the line, and says whether its end was reached. */
+static bool take_text(struct text_file *file)
+{
+    if (file->after_return && *file->at == '\n')
+        file->at++;
+    const char *stop = file->at;
+    while (stop < file->end && *stop != '\n' && *stop != '\r')
+        stop++;
+    buffer_add(&file->line, file->at, (size_t)(stop - file->at));
+    bool complete = stop < file->end;
+    file->after_return = complete && *stop == '\r';
+    file->at = stop + complete;
+    return complete;
+}
+
+static enum text_read read_line(struct text_file *file, struct error *error)
+{
+    for (bool complete = false; !complete;) {
+        if (file->at == file->end && !refill(file, error))
+            return TEXT_FAILED;
+        if (file->at == file->end) {
+            /* DOS programs end a file with Control-Z. */
+            if (file->line.size && file->line.data[file->line.size - 1] == '\x1A')
+                buffer_truncate(&file->line, file->line.size - 1);
+            return file->line.size ? TEXT_LINE : TEXT_END;
+        }
+        complete = take_text(file);
+        if (file->line.size > LIMIT_LINE_BYTES) {
+            error_format(error, "the line is longer than %d bytes", LIMIT_LINE_BYTES);
+            return TEXT_FAILED;
+        }
+    }
+    return TEXT_LINE;
+}
+
+enum text_read text_file_read(struct text_file *file, char **line, struct error *error)
+{
+    buffer_truncate(&file->line, 0);
+    file->number++;
+    enum text_read result = read_line(file, error);
+    if (result == TEXT_LINE && strlen(file->line.data) != file->line.size) {
+        error_format(error, "the line holds a NUL byte, so this is not a text file");
+        result = TEXT_FAILED;
+    }
+    if (result == TEXT_FAILED)
+        error_format(error, "%s:%zu: %s", file->name, file->number, error->text);
+    if (result == TEXT_END)
+        file->number--;
+    if (result != TEXT_LINE)
+        return result;
+
+    /* Files joined with cat have byte-order marks in the middle. */
+    *line = file->line.data;
+    while (strncmp(*line, "\xEF\xBB\xBF", 3) == 0)
+        *line += 3;
+    return TEXT_LINE;
+}
+
+const char *text_file_name(const struct text_file *file)
+{
+    return file->name;
+}
+
+size_t text_file_line(const struct text_file *file)
+{
+    return file->number;
+}

@@ -1,0 +1,29 @@
+/*
+ * Lines of text as people save them: plain or gzip; UTF-16 or UTF-32 with or without a byte-order mark;
+ * LF, CRLF or CR. Wide encodings come out as UTF-8, and other bytes as they are.
+ */
+#pragma once
+
+#include "base/error.h"
+
+#include <stddef.h>
+
+struct text_file;
+
+enum text_read {
+    TEXT_LINE,
+    TEXT_END,
+    TEXT_FAILED,
+};
+
+/* "-" is standard input. */
+struct text_file *text_file_open(const char *path, struct error *error);
+void text_file_close(struct text_file *file);
+
+/* The line has no line ending, is the caller's to change, and lasts until the next call. */
+enum text_read text_file_read(struct text_file *file, char **line, struct error *error);
+
+const char *text_file_name(const struct text_file *file);
+
+/* The number of the line last read, from 1. */
+size_t text_file_line(const struct text_file *file);

@@ -1,0 +1,81 @@
+/*
+ * Queries written, and replies read, in place and without allocation.
+ *
+ * This goes around ldns, which accepts records that are cut short of their fields and aborts when they
+ * are used. docs/performance.md has the measurement; the unit tests compare the two readers.
+ */
+#pragma once
+
+#include "dns/name.h"
+#include "dns/rrset.h"
+
+enum {
+    MESSAGE_HEADER_SIZE = 12,
+    MESSAGE_QUERY_MAX = MESSAGE_HEADER_SIZE + NAME_SIZE_MAX + 4 + 11,
+};
+
+enum message_section {
+    SECTION_ANSWER,
+    SECTION_AUTHORITY,
+    SECTION_ADDITIONAL,
+    SECTION_COUNT,
+};
+
+enum message_rcode {
+    RCODE_NOERROR = 0,
+    RCODE_NXDOMAIN = 3,
+};
+
+struct question {
+    const uint8_t *name;
+    uint16_t type;
+};
+
+/* A reply whose every record is known to be whole. It points into the octets that it was read from. */
+struct message {
+    struct rdata wire;
+    bool authoritative;
+    unsigned rcode; /* with the upper bits from EDNS */
+    size_t starts[SECTION_COUNT];
+    unsigned counts[SECTION_COUNT];
+};
+
+struct record {
+    uint8_t owner[NAME_SIZE_MAX];
+    uint16_t type, class;
+    uint32_t ttl;
+    size_t data_at, data_size;
+};
+
+struct record_cursor {
+    const struct message *message;
+    size_t at;
+    unsigned left;
+};
+
+/* With RD clear, EDNS and DO set. Returns its size. */
+size_t message_write_query(uint8_t out[MESSAGE_QUERY_MAX], uint16_t id, struct question question);
+
+/* Whether the octets are a response with this ID and this question, in any letter case. */
+bool message_answers(struct rdata wire, uint16_t id, struct question question);
+
+/* For octets that message_answers accepts. */
+bool message_is_truncated(struct rdata wire);
+
+/* False if anything runs past its end, or a record of a type that we use lacks one of its fields. */
+bool message_read(struct rdata wire, struct message *message);
+
+struct record_cursor message_records(const struct message *message, enum message_section section);
+
+/* Skips records of classes other than IN. False after the last. */
+bool message_next(struct record_cursor *cursor, struct record *record);
+
+/* The record's data in canonical form: names uncompressed, and in lower case where DNSSEC wants that. */
+struct rdata message_rdata(const struct message *message, const struct record *record, struct arena *arena);
+
+/* The records with that owner and type, or with `signatures` the RRSIG records that cover them. */
+struct rrset message_rrset(const struct message *message, enum message_section section, struct question what,
+                           bool signatures, struct arena *arena);
+
+const char *message_rcode_name(unsigned rcode);
+const char *message_type_name(uint16_t type);

@@ -1,0 +1,74 @@
+#include "dns/signature.h"
+
+#include "dns/crypto.h"
+#include "dns/key.h"
+#include "dns/name.h"
+#include "dns/wire.h"
+
+enum field_offset {
+    AT_ALGORITHM = 2,
+    AT_LABELS = 3,
+    AT_ORIGINAL_TTL = 4,
+    AT_EXPIRATION = 8,
+    AT_INCEPTION = 12,
+    AT_KEY_TAG = 16,
+    AT_SIGNER = SIGNATURE_FIXED_SIZE,
+};
+
+uint16_t signature_type_covered(struct rdata rrsig)
+{
+    return wire_u16(rrsig.data);
+}
+
+uint8_t signature_algorithm(struct rdata rrsig)
+{
+    return rrsig.data[AT_ALGORITHM];
+}
+
+uint16_t signature_key_tag(struct rdata rrsig)
+{
+    return wire_u16(rrsig.data + AT_KEY_TAG);
+}
+
+static int64_t nearest_time(const uint8_t *field, int64_t now)
+{
+    return now + (int32_t)(wire_u32(field) - (uint32_t)now);
+}
+
+int64_t signature_inception(struct rdata rrsig, int64_t now)
+{
+    return nearest_time(rrsig.data + AT_INCEPTION, now);
+}
+
+int64_t signature_expiration(struct rdata rrsig, int64_t now)
+{
+    return nearest_time(rrsig.data + AT_EXPIRATION, now);
+}
+
+bool signature_claims(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
+                      struct rdata key)
+{
+    return signature_type_covered(rrsig) == set->type && signature_algorithm(rrsig) == key_algorithm(key) &&
+           signature_key_tag(rrsig) == key_tag(key) &&
+           rrsig.data[AT_LABELS] == name_label_count(set->owner) && name_equal(rrsig.data + AT_SIGNER, zone);
+}
+
+bool signature_verify(struct rdata rrsig, const struct signed_rrset *set, struct rdata key)
+{
+    size_t head_size = AT_SIGNER + name_size(rrsig.data + AT_SIGNER);
+    struct buffer message = {0};
+    buffer_add(&message, rrsig.data, head_size);
+    for (size_t i = 0; i < set->records.count; i++) {
+        struct rdata record = set->records.records[i];
+        buffer_add(&message, set->owner, name_size(set->owner));
+        buffer_add_u16(&message, set->type);
+        buffer_add_u16(&message, DNS_CLASS_IN);
+        buffer_add_u32(&message, wire_u32(rrsig.data + AT_ORIGINAL_TTL));
+        buffer_add_u16(&message, (uint16_t)record.size);
+        buffer_add(&message, record.data, record.size);
+    }
+    bool valid = crypto_verify(key, (struct rdata){(const uint8_t *)message.data, message.size},
+                               (struct rdata){rrsig.data + head_size, rrsig.size - head_size});
+    buffer_free(&message);
+    return valid;
+}

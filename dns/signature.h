@@ -1,0 +1,31 @@
+/* RRSIG records (RFC 4034 §3) and their validation (RFC 4035 §5.3). */
+#pragma once
+
+#include "dns/rrset.h"
+
+enum {
+    SIGNATURE_FIXED_SIZE = 18 /* the signer's name follows */
+};
+
+/* An RRset with the RRSIG records that claim to cover it. */
+struct signed_rrset {
+    const uint8_t *owner;
+    uint16_t type;
+    struct rrset records;
+    struct rrset signatures;
+};
+
+uint16_t signature_type_covered(struct rdata rrsig);
+uint8_t signature_algorithm(struct rdata rrsig);
+uint16_t signature_key_tag(struct rdata rrsig);
+
+/* The fields wrap after 136 years (RFC 4034 §3.1.5), so these are the times nearest to `now`. */
+int64_t signature_inception(struct rdata rrsig, int64_t now);
+int64_t signature_expiration(struct rdata rrsig, int64_t now);
+
+/* Whether it claims to be made by `key` of `zone`, for this very owner and not through a wildcard. */
+bool signature_claims(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
+                      struct rdata key);
+
+/* The cryptographic check alone. */
+bool signature_verify(struct rdata rrsig, const struct signed_rrset *set, struct rdata key);

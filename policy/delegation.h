@@ -1,0 +1,19 @@
+/* What the parent knows of a child. */
+#pragma once
+
+#include "base/address.h"
+#include "dns/name.h"
+#include "dns/rrset.h"
+
+struct name_server {
+    const uint8_t *name;
+    const struct address *glue;
+    size_t glue_count;
+};
+
+struct delegation {
+    const uint8_t *name;
+    const struct name_server *hosts;
+    size_t host_count;
+    struct rrset ds;
+};

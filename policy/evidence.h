@@ -1,0 +1,76 @@
+/* What a scan found out about one delegation. The policy reads nothing else from the network. */
+#pragma once
+
+#include "dns/signature.h"
+#include "policy/delegation.h"
+
+/* What a server is asked about. The first two are the signals. */
+enum topic {
+    TOPIC_CDS,
+    TOPIC_CDNSKEY,
+    TOPIC_DNSKEY,
+    TOPIC_SOA,
+    TOPIC_COUNT,
+};
+
+enum {
+    SIGNAL_TOPIC_COUNT = TOPIC_CDNSKEY + 1
+};
+
+/* An authoritative NOERROR answer. */
+struct answer {
+    bool received;
+    bool over_tcp;
+    struct rrset records;
+    struct rrset signatures;
+    const struct signed_rrset *denials; /* NSEC and NSEC3 RRsets, when there are no records */
+    size_t denial_count;
+};
+
+/* One address of a host, or a host for which no address could be had. */
+struct server {
+    const uint8_t *host;
+    struct address address;
+    const char *unheard; /* why, as in "answered REFUSED"; NULL while it is heard */
+    struct answer answers[TOPIC_COUNT];
+};
+
+enum security {
+    SECURITY_FAILED, /* no answer could be had */
+    SECURITY_BOGUS,
+    SECURITY_INSECURE,
+    SECURITY_SECURE,
+};
+
+/* A validating resolver's answer. No records means that the name or the type does not exist. */
+struct lookup_result {
+    enum security security;
+    const char *problem; /* when it failed or is bogus */
+    struct rrset records;
+};
+
+/* What is published at _dsboot.CHILD._signal.HOST (RFC 9615 §3.2). */
+struct host_signal {
+    const uint8_t *host;
+    struct lookup_result results[SIGNAL_TOPIC_COUNT];
+};
+
+struct evidence {
+    struct delegation delegation;
+    struct server *servers;
+    size_t server_count;
+    const char *incomplete; /* the limit that cut the gathering short, as in "over 64 addresses", or NULL */
+    bool host_signals_fetched;
+    struct host_signal *host_signals;
+    size_t host_signal_count;
+};
+
+uint16_t topic_type(enum topic topic);
+const char *topic_name(enum topic topic);
+const char *security_name(enum security security);
+
+/* "ns1.example.net. (192.0.2.1)", or the host alone if it has no address. */
+const char *server_label(struct arena *arena, const struct server *server);
+
+bool server_has_signal(const struct server *server);
+struct signed_rrset answer_rrset(const struct answer *answer, const uint8_t *owner, enum topic topic);

@@ -1,0 +1,24 @@
+/* Evidence and a time in, a verdict out. Nothing here does I/O or reads a clock. */
+#pragma once
+
+#include "policy/evidence.h"
+#include "policy/verdict.h"
+
+struct policy {
+    bool algorithms[UINT8_MAX + 1];
+    bool require_all_algorithms;
+};
+
+/* What has to be fetched next. All zero when the evidence is enough for a verdict. */
+struct need {
+    unsigned topics; /* 1 << topic, for each that every server still heard must be asked about */
+    bool host_signals;
+};
+
+/* `arena` is for scratch. */
+struct need policy_next_need(const struct policy *policy, const struct evidence *evidence, int64_t now,
+                             struct arena *arena);
+
+/* The verdict points into `arena` and the evidence. Evidence that still has needs never gives a change. */
+struct verdict policy_judge(const struct policy *policy, const struct evidence *evidence, int64_t now,
+                            struct arena *arena);

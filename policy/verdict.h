@@ -1,0 +1,84 @@
+/* The result of one look at a delegation. docs/rules.md explains each outcome, reason and check. */
+#pragma once
+
+#include "dns/rrset.h"
+
+enum outcome {
+    OUTCOME_UPDATE,
+    OUTCOME_BOOTSTRAP,
+    OUTCOME_DELETE,
+    OUTCOME_UNCHANGED,
+    OUTCOME_REJECTED,
+    OUTCOME_DEFERRED,
+    OUTCOME_SKIPPED,
+    OUTCOME_COUNT,
+};
+
+enum reason {
+    REASON_NONE,
+    REASON_NO_SIGNAL,
+    REASON_IN_SYNC,
+    REASON_DS_BROKEN,
+    REASON_OVER_LIMIT,
+    REASON_MALFORMED_SIGNAL,
+    REASON_INCONSISTENT_NAMESERVERS,
+    REASON_INCONSISTENT_TYPES,
+    REASON_UNACCEPTABLE_ALGORITHM,
+    REASON_NOT_AUTHENTICATED,
+    REASON_BOOTSTRAP_UNAUTHENTICATED,
+    REASON_WOULD_BREAK,
+    REASON_REPLAY,
+    REASON_UNREACHABLE,
+    REASON_WAITING,
+    REASON_AUTOMATION_DISABLED,
+    REASON_SUSPENDED,
+    REASON_LOCKED,
+    REASON_REGISTRAR_AUTOMATES,
+    REASON_REGISTRAR_CANNOT_REMOVE,
+    REASON_REGISTRY_AUTOMATES,
+    REASON_COUNT,
+};
+
+/* In the order in which they are made. */
+enum check {
+    CHECK_ANY_HEARD,
+    CHECK_SIGNAL,
+    CHECK_FORM,
+    CHECK_CONSISTENCY,
+    CHECK_WANTED_SET,
+    CHECK_CHANGE,
+    CHECK_ALGORITHMS,
+    CHECK_ALL_HEARD,
+    CHECK_AUTHENTICATION,
+    CHECK_CONTINUITY,
+    CHECK_COUNT,
+};
+
+enum check_result {
+    CHECK_NOT_REACHED,
+    CHECK_PASSED,
+    CHECK_WAIVED,
+    CHECK_STOPPED, /* this is the check that gave the verdict */
+};
+
+struct verdict {
+    enum outcome outcome;
+    enum reason reason;
+    const char *detail;
+    struct rrset ds;     /* after the decision */
+    struct rrset wanted; /* what the child asks for, once that is known */
+    int64_t signed_at; /* of an authenticated request: the earliest of the servers' newest inceptions; or 0 */
+    enum check_result checks[CHECK_COUNT];
+};
+
+bool outcome_is_change(enum outcome outcome);
+enum outcome reason_outcome(enum reason reason);
+
+const char *outcome_name(enum outcome outcome);
+const char *reason_name(enum reason reason); /* NULL for REASON_NONE */
+const char *check_name(enum check check);
+const char *check_question(enum check check);
+const char *check_result_name(enum check_result result);
+
+bool outcome_parse(const char *name, enum outcome *outcome);
+bool reason_parse(const char *name, enum reason *reason);

@@ -1,0 +1,23 @@
+/* The delegations of a parent zone, read from a zone file and held compactly. See docs/zone-files.md. */
+#pragma once
+
+#include "base/error.h"
+#include "policy/delegation.h"
+
+struct zone;
+
+/* All of the file or nothing. "-" is standard input. `origin` may be NULL: it is then the SOA's owner. */
+struct zone *zone_read(const char *path, const uint8_t *origin, struct error *error);
+void zone_free(struct zone *zone);
+
+const uint8_t *zone_apex(const struct zone *zone);
+
+/* Delegations are numbered from 0, in the order in which the file first gives an NS record for them. */
+size_t zone_count(const struct zone *zone);
+bool zone_find(const struct zone *zone, const uint8_t *name, size_t *index);
+
+/* Hosts are sorted by name_compare and glue by address_compare, without repeats. Points into both owners. */
+struct delegation zone_delegation(const struct zone *zone, size_t index, struct arena *arena);
+
+/* The lowest TTL among the delegation's DS records; false if it has none, or the file gives them no TTL. */
+bool zone_ds_ttl(const struct zone *zone, size_t index, uint32_t *ttl);

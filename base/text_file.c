@@ -18,7 +18,7 @@ enum {
 struct text_file {
     char *name;
     gzFile input;
-    bool started, wide, after_return;
+    bool started, wide, after_return, line_ended;
     iconv_t decoder; /* if wide */
     char raw[CHUNK_BYTES];
     size_t undecoded; /* bytes at the start of `raw` */
@@ -132,7 +132,7 @@ static bool take_text(struct text_file *file)
 
 static enum text_read read_line(struct text_file *file, struct error *error)
 {
-    for (bool complete = false; !complete;) {
+    for (file->line_ended = false; !file->line_ended;) {
         if (file->at == file->end && !refill(file, error))
             return TEXT_FAILED;
         if (file->at == file->end) {
@@ -141,7 +141,7 @@ static enum text_read read_line(struct text_file *file, struct error *error)
                 buffer_truncate(&file->line, file->line.size - 1);
             return file->line.size ? TEXT_LINE : TEXT_END;
         }
-        complete = take_text(file);
+        file->line_ended = take_text(file);
         if (file->line.size > LIMIT_LINE_BYTES) {
             error_format(error, "the line is longer than %d bytes", LIMIT_LINE_BYTES);
             return TEXT_FAILED;
@@ -181,4 +181,9 @@ const char *text_file_name(const struct text_file *file)
 size_t text_file_line(const struct text_file *file)
 {
     return file->number;
+}
+
+bool text_file_line_ended(const struct text_file *file)
+{
+    return file->line_ended;
 }

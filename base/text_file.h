@@ -27,3 +27,6 @@ const char *text_file_name(const struct text_file *file);
 
 /* The number of the line last read, from 1. */
 size_t text_file_line(const struct text_file *file);
+
+/* False if the line last read ran into the end of the file. */
+bool text_file_line_ended(const struct text_file *file);

@@ -1,0 +1,38 @@
+/* The fields of one record in a zone file. Errors do not name the file or line. */
+#pragma once
+
+#include "base/address.h"
+#include "dns/name.h"
+#include "registry/zone_lexer.h"
+
+enum {
+    ZONE_TYPE_UNUSED = 0,     /* stands for any type but SOA, NS, DS, A and AAAA */
+    ZONE_TTL_MAX = INT32_MAX, /* RFC 2181 §8 */
+};
+
+#define ZONE_NO_TTL UINT32_MAX
+
+struct zone_record_head {
+    uint32_t ttl; /* or ZONE_NO_TTL */
+    uint16_t type;
+    const char *type_text;
+};
+
+bool zone_record_ttl(const char *word, uint32_t *ttl, struct error *error);
+
+/* Takes the TTL and class, both optional and in either order, and the type. */
+bool zone_record_head(struct zone_words *words, struct zone_record_head *head, struct error *error);
+
+/* Whether the data is in the form of RFC 3597 §5. */
+bool zone_record_is_generic(const struct zone_words *words);
+
+/* These take the rest of the words, in either form. `octets` is working space, and receives a DS. */
+bool zone_record_serial(struct zone_words *words, struct buffer *octets, uint32_t *serial,
+                        struct error *error);
+bool zone_record_ds(struct zone_words *words, struct buffer *octets, struct error *error);
+bool zone_record_address(struct zone_words *words, uint16_t type, struct buffer *octets,
+                         struct address *address, struct error *error);
+
+/* The data of an NS record in the generic form. */
+bool zone_record_generic_host(struct zone_words *words, struct buffer *octets, uint8_t host[NAME_SIZE_MAX],
+                              struct error *error);

@@ -1,0 +1,84 @@
+/* Whether a request comes from the holder of a key that the parent already trusts (RFC 7344 §4.1). */
+#include "dns/denial.h"
+#include "policy/validation.h"
+
+static void note_inception(struct inquiry *inquiry, struct validation validation)
+{
+    int64_t inception = signature_inception(validation.signature, inquiry->now);
+    if (!inquiry->verdict.signed_at || inception < inquiry->verdict.signed_at)
+        inquiry->verdict.signed_at = inception;
+}
+
+static enum check_result check_signed(struct inquiry *inquiry, struct witness *witness, enum topic topic,
+                                      struct rrset trusted)
+{
+    struct validation validation = validate_answer(inquiry, witness, topic, trusted);
+    if (validation.validity != VALIDITY_VALID)
+        return inquiry_stop(inquiry, validation_reason(validation, REASON_NOT_AUTHENTICATED),
+                            "On %s the %s RRset %s. Sign it with a key that the present DS set names "
+                            "(RFC 7344 section 4.1).",
+                            witness_label(inquiry, witness), topic_name(topic),
+                            validation_fault(inquiry, validation, trusted));
+    if (topic != TOPIC_DNSKEY)
+        note_inception(inquiry, validation);
+    return CHECK_PASSED;
+}
+
+/* Without this proof, whoever is on the path could hide a type that contradicts the other. */
+static enum check_result check_denied(struct inquiry *inquiry, struct witness *witness, enum topic topic)
+{
+    const struct answer *answer = &witness->server->answers[topic];
+    struct rrset keys = validation_keys(inquiry, witness, NULL, ANY_ALGORITHM);
+    enum reason reason = REASON_NOT_AUTHENTICATED;
+    for (size_t i = 0; i < answer->denial_count; i++) {
+        if (!denial_covers_apex_type(&answer->denials[i], inquiry->delegation->name, topic_type(topic)))
+            continue;
+        struct validation validation = validate_rrset(inquiry, witness, &answer->denials[i], keys);
+        if (validation.validity == VALIDITY_VALID)
+            return CHECK_PASSED;
+        reason = validation_reason(validation, reason);
+    }
+    return inquiry_stop(
+        inquiry, reason,
+        "%s serves no %s record, and no validly signed NSEC or NSEC3 record proves that there "
+        "is none. Sign the zone again, or publish both types.",
+        witness_label(inquiry, witness), topic_name(topic));
+}
+
+static enum check_result check_server(struct inquiry *inquiry, struct witness *witness)
+{
+    const struct rrset *ds = &inquiry->delegation->ds;
+    struct rrset trusted = validation_keys(inquiry, witness, ds, ANY_ALGORITHM);
+    if (!trusted.count)
+        return inquiry_stop(
+            inquiry, REASON_NOT_AUTHENTICATED,
+            "%s serves no usable key that the present DS set names (%s). Publish and sign with "
+            "such a key or, if it is lost, have the registrar replace the DS set.",
+            witness_label(inquiry, witness), inquiry_key_tags(inquiry, TOPIC_CDS, *ds));
+    enum check_result result = check_signed(inquiry, witness, TOPIC_DNSKEY, trusted);
+    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY && result == CHECK_PASSED; topic++)
+        result = witness_records(witness, topic).count ? check_signed(inquiry, witness, topic, trusted)
+                                                       : check_denied(inquiry, witness, topic);
+    return result;
+}
+
+/* The child's own signatures do not authenticate a bootstrap, but they date it. */
+static void date_bootstrap(struct inquiry *inquiry, struct witness *witness)
+{
+    struct rrset keys = validation_keys(inquiry, witness, NULL, ANY_ALGORITHM);
+    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
+        struct validation validation = validate_answer(inquiry, witness, topic, keys);
+        if (validation.validity == VALIDITY_VALID)
+            note_inception(inquiry, validation);
+    }
+}
+
+enum check_result check_authentication(struct inquiry *inquiry)
+{
+    if (inquiry->delegation->ds.count)
+        return inquiry_check_each(inquiry, check_server);
+    enum check_result result = check_host_signals(inquiry);
+    for (size_t i = 0; i < inquiry->witness_count && result != CHECK_STOPPED; i++)
+        date_bootstrap(inquiry, &inquiry->witnesses[i]);
+    return result;
+}

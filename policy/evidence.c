@@ -1,0 +1,39 @@
+#include "policy/evidence.h"
+
+#include "dns/message.h"
+#include "dns/wire.h"
+
+uint16_t topic_type(enum topic topic)
+{
+    static const uint16_t types[TOPIC_COUNT] = {DNS_TYPE_CDS, DNS_TYPE_CDNSKEY, DNS_TYPE_DNSKEY,
+                                                DNS_TYPE_SOA};
+    return types[topic];
+}
+
+const char *topic_name(enum topic topic)
+{
+    return message_type_name(topic_type(topic));
+}
+
+const char *security_name(enum security security)
+{
+    static const char *const names[] = {"failed", "bogus", "insecure", "secure"};
+    return names[security];
+}
+
+const char *server_label(struct arena *arena, const struct server *server)
+{
+    if (server->address.family == ADDRESS_NONE)
+        return arena_copy_text(arena, name_text(server->host).text);
+    return arena_printf(arena, "%s (%s)", name_text(server->host).text, address_text(&server->address).text);
+}
+
+bool server_has_signal(const struct server *server)
+{
+    return server->answers[TOPIC_CDS].records.count || server->answers[TOPIC_CDNSKEY].records.count;
+}
+
+struct signed_rrset answer_rrset(const struct answer *answer, const uint8_t *owner, enum topic topic)
+{
+    return (struct signed_rrset){owner, topic_type(topic), answer->records, answer->signatures};
+}

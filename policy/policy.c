@@ -1,0 +1,169 @@
+#include "policy/inquiry.h"
+
+enum {
+    UNHEARD_SHOWN = 3
+};
+
+/* "A did this; B did that", or NULL if all were heard. */
+static const char *list_unheard(const struct inquiry *inquiry)
+{
+    const struct evidence *evidence = inquiry->evidence;
+    const char *list = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < evidence->server_count; i++) {
+        const struct server *server = &evidence->servers[i];
+        if (server->unheard && count++ < UNHEARD_SHOWN)
+            list = arena_printf(inquiry->arena, "%s%s%s %s", list ? list : "", list ? "; " : "",
+                                server_label(inquiry->arena, server), server->unheard);
+    }
+    return count > UNHEARD_SHOWN
+               ? arena_printf(inquiry->arena, "%s; and %zu more", list, count - UNHEARD_SHOWN)
+               : list;
+}
+
+static enum check_result check_any_heard(struct inquiry *inquiry)
+{
+    if (inquiry->witness_count)
+        return CHECK_PASSED;
+    if (inquiry->evidence->incomplete)
+        return check_form(inquiry);
+    const char *unheard = list_unheard(inquiry);
+    return inquiry_stop(inquiry, REASON_UNREACHABLE,
+                        "No server was heard: %s. Make the servers answer for the zone, or correct the "
+                        "delegation.",
+                        unheard ? unheard : "the delegation names none");
+}
+
+static bool any_signal(const struct inquiry *inquiry)
+{
+    for (size_t i = 0; i < inquiry->witness_count; i++)
+        if (server_has_signal(inquiry->witnesses[i].server))
+            return true;
+    return false;
+}
+
+static enum check_result check_signal(struct inquiry *inquiry)
+{
+    return any_signal(inquiry)
+               ? CHECK_PASSED
+               : inquiry_stop(inquiry, REASON_NO_SIGNAL, "The child publishes no CDS or CDNSKEY record.");
+}
+
+static enum check_result check_all_heard(struct inquiry *inquiry)
+{
+    const char *unheard = list_unheard(inquiry);
+    if (!unheard)
+        return CHECK_PASSED;
+    return inquiry_stop(inquiry, REASON_UNREACHABLE,
+                        "The request needs the word of every server, but %s. Mend that, or take the server "
+                        "out of the delegation (RFC 9975 section 3).",
+                        unheard);
+}
+
+static check_function *const checks[CHECK_COUNT] = {
+    [CHECK_ANY_HEARD] = check_any_heard,
+    [CHECK_SIGNAL] = check_signal,
+    [CHECK_FORM] = check_form,
+    [CHECK_CONSISTENCY] = check_consistency,
+    [CHECK_WANTED_SET] = check_wanted_set,
+    [CHECK_CHANGE] = check_change,
+    [CHECK_ALGORITHMS] = check_algorithms,
+    [CHECK_ALL_HEARD] = check_all_heard,
+    [CHECK_AUTHENTICATION] = check_authentication,
+    [CHECK_CONTINUITY] = check_continuity,
+};
+
+static unsigned missing_topic(const struct inquiry *inquiry, enum topic topic)
+{
+    for (size_t i = 0; i < inquiry->witness_count; i++)
+        if (!inquiry->witnesses[i].server->answers[topic].received)
+            return 1U << topic;
+    return 0;
+}
+
+/* Evidence is fetched only when the check that reads it is reached. */
+static struct need need_of(const struct inquiry *inquiry, enum check check)
+{
+    bool secure = inquiry->delegation->ds.count > 0;
+    switch (check) {
+    case CHECK_SIGNAL:
+        return (struct need){.topics = missing_topic(inquiry, TOPIC_CDS) |
+                                       missing_topic(inquiry, TOPIC_CDNSKEY) |
+                                       (secure ? missing_topic(inquiry, TOPIC_DNSKEY) : 0)};
+    case CHECK_FORM:
+        return (struct need){.topics = missing_topic(inquiry, TOPIC_DNSKEY)};
+    case CHECK_AUTHENTICATION:
+        return (struct need){.topics = missing_topic(inquiry, TOPIC_SOA),
+                             .host_signals = !secure && !inquiry->evidence->host_signals_fetched};
+    default:
+        return (struct need){0};
+    }
+}
+
+/* Makes the checks before `end`. False once one of them stops. */
+static bool run_checks(struct inquiry *inquiry, enum check end)
+{
+    for (enum check check = 0; check < CHECK_COUNT; check++) {
+        inquiry->need = need_of(inquiry, check);
+        if (inquiry->need.topics || inquiry->need.host_signals) {
+            inquiry_stop(inquiry, REASON_UNREACHABLE, "The scan ended before all answers were in.");
+            return false;
+        }
+        if (check == end)
+            break;
+        inquiry->verdict.checks[check] = checks[check](inquiry);
+        if (inquiry->verdict.checks[check] == CHECK_STOPPED)
+            return false;
+    }
+    return true;
+}
+
+static struct inquiry open_inquiry(const struct policy *policy, const struct evidence *evidence, int64_t now,
+                                   struct arena *arena)
+{
+    struct inquiry inquiry = {
+        .policy = policy,
+        .evidence = evidence,
+        .delegation = &evidence->delegation,
+        .now = now,
+        .arena = arena,
+        .witnesses = ARENA_ARRAY(arena, struct witness, evidence->server_count),
+    };
+    for (size_t i = 0; i < evidence->server_count; i++)
+        if (!evidence->servers[i].unheard)
+            inquiry.witnesses[inquiry.witness_count++].server = &evidence->servers[i];
+    return inquiry;
+}
+
+struct need policy_next_need(const struct policy *policy, const struct evidence *evidence, int64_t now,
+                             struct arena *arena)
+{
+    struct inquiry inquiry = open_inquiry(policy, evidence, now, arena);
+    run_checks(&inquiry, CHECK_AUTHENTICATION);
+    return inquiry.need;
+}
+
+static void accept_request(struct inquiry *inquiry)
+{
+    struct verdict *verdict = &inquiry->verdict;
+    struct rrset ds = inquiry->delegation->ds;
+    verdict->outcome = inquiry->deleting ? OUTCOME_DELETE : ds.count ? OUTCOME_UPDATE : OUTCOME_BOOTSTRAP;
+    verdict->ds = verdict->wanted;
+    const char *wish = inquiry->deleting ? "to remove the DS set"
+                                         : arena_printf(inquiry->arena, "for a DS set with %s",
+                                                        inquiry_key_tags(inquiry, TOPIC_CDS, verdict->ds));
+    verdict->detail = arena_printf(inquiry->arena, "Every server asks %s, %s.", wish,
+                                   ds.count ? "signed by a key that the present set names"
+                                            : "and the DNS operator vouches for it (RFC 9615)");
+}
+
+struct verdict policy_judge(const struct policy *policy, const struct evidence *evidence, int64_t now,
+                            struct arena *arena)
+{
+    struct inquiry inquiry = open_inquiry(policy, evidence, now, arena);
+    if (run_checks(&inquiry, CHECK_COUNT))
+        accept_request(&inquiry);
+    else if (inquiry.verdict.outcome == OUTCOME_UNCHANGED)
+        check_present_ds(&inquiry);
+    return inquiry.verdict;
+}

@@ -7,7 +7,8 @@ struct private_cluster;
 
 /*
  * Creates the cluster under `state_dir` (NULL for the default) if there is none, and starts it unless
- * another process has. It accepts connections once this returns.
+ * another process has. It accepts connections once this returns. Removes the PG* variables from the
+ * environment, so that they cannot divert libpq: call it before starting threads.
  */
 struct private_cluster *private_cluster_open(const char *state_dir, struct error *error);
 

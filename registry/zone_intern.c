@@ -80,20 +80,27 @@ static uint32_t *bucket_of(const struct intern_table *table, struct intern_key k
     return &table->buckets[sum >> (64 - table->bucket_bits)];
 }
 
-uint32_t intern_find(const struct intern_table *table, struct intern_key key)
+/* Where the bucket's chain refers to the key, or its end, which holds 0. */
+static uint32_t *link_to(const struct intern_table *table, uint32_t *bucket, struct intern_key key)
 {
-    for (uint32_t id = *bucket_of(table, key); id; id = entry_of(table, id)->next_in_bucket) {
-        const struct entry *entry = entry_of(table, id);
+    uint32_t *link = bucket;
+    while (*link) {
+        struct entry *entry = entry_of(table, *link);
         if (entry->head == key.head && entry->tail_size == key.tail_size &&
             memcmp(entry->tail, key.tail, key.tail_size) == 0)
-            return id;
+            break;
+        link = &entry->next_in_bucket;
     }
-    return 0;
+    return link;
 }
 
-static void link_entry(struct intern_table *table, uint32_t id)
+uint32_t intern_find(const struct intern_table *table, struct intern_key key)
 {
-    uint32_t *bucket = bucket_of(table, intern_key(table, id));
+    return *link_to(table, bucket_of(table, key), key);
+}
+
+static void put_first(struct intern_table *table, uint32_t *bucket, uint32_t id)
+{
     entry_of(table, id)->next_in_bucket = *bucket;
     *bucket = id;
 }
@@ -103,24 +110,35 @@ static void double_buckets(struct intern_table *table)
     free(table->buckets);
     table->buckets = memory_new(sizeof(*table->buckets) << ++table->bucket_bits);
     for (uint32_t id = intern_next(table, 0); id; id = intern_next(table, id))
-        link_entry(table, id);
+        put_first(table, bucket_of(table, intern_key(table, id)), id);
 }
 
-uint32_t intern_add(struct intern_table *table, struct intern_key key)
+static uint32_t append_entry(struct intern_table *table, struct intern_key key)
 {
-    uint32_t id = intern_find(table, key);
-    if (id)
-        return id;
-    if (table->count++ >> table->bucket_bits)
-        double_buckets(table);
-
-    id = (uint32_t)(table->entries.size / WORD);
+    uint32_t id = (uint32_t)(table->entries.size / WORD);
     for (size_t left = entry_words(table, key.tail_size); left > 0; left--)
         buffer_add(&table->entries, zeros, WORD);
     struct entry *entry = entry_of(table, id);
     entry->head = key.head;
     entry->tail_size = key.tail_size;
     memcpy(entry->tail, key.tail, key.tail_size);
-    link_entry(table, id);
+    table->count++;
+    return id;
+}
+
+/* A key that is found moves to the front, so that the few in frequent use are reached without cache misses.
+ */
+uint32_t intern_add(struct intern_table *table, struct intern_key key)
+{
+    if (table->count >> table->bucket_bits)
+        double_buckets(table);
+    uint32_t *bucket = bucket_of(table, key);
+    uint32_t *link = link_to(table, bucket, key);
+    uint32_t id = *link;
+    if (id)
+        *link = entry_of(table, id)->next_in_bucket;
+    else
+        id = append_entry(table, key);
+    put_first(table, bucket, id);
     return id;
 }

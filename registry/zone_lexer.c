@@ -66,10 +66,18 @@ static bool ends_word(const char *at)
     return !*at || *at == ';' || *at == '(' || *at == ')' || blank_size(at);
 }
 
+/* Nearly every word consists of these alone. */
+static bool is_ordinary(char character)
+{
+    return character > ')' && character <= '~' && character != ';' && character != '\\';
+}
+
 /* Quotes may open in the middle of a word, as in alpn="h2,h3" (RFC 9460 §2.1). */
 static bool add_word(struct zone_lexer *lexer, const char **text, struct error *error)
 {
     const char *at = *text;
+    while (is_ordinary(*at))
+        at++;
     bool quoted = false;
     for (; quoted ? *at != '\0' : !ends_word(at); at = skip_character(at)) {
         if (!quoted && (uint8_t)*at < ' ')

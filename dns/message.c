@@ -73,7 +73,7 @@ static bool read_name(struct rdata wire, size_t *at, uint8_t out[NAME_SIZE_MAX])
     size_t from = *at;
     size_t size = 0;
     unsigned pointers = 0;
-    while (from < wire.size) {
+    while (from >= MESSAGE_HEADER_SIZE && from < wire.size) {
         size_t length = wire.data[from];
         if (length >= POINTER) {
             if (from + 2 > wire.size || pointers == POINTERS_MAX)

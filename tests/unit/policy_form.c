@@ -1,0 +1,75 @@
+/* Check 3: limits, and the shape of a signal. */
+#include "tests/unit/rule_case.h"
+
+static const struct rule_case limits[] = {
+    {"32 CDS", "update to new filler*31", {.all = {.cds = "new filler*31"}}},
+    {"33 CDS", OVER_LIMIT, {.all = {.cds = "new filler*32"}}},
+    {"33 CDS, of which one counts", OVER_LIMIT, {.all = {.cds = "new filler/1*32"}}},
+    {"32 of each type",
+     "update to new filler*31",
+     {.all = {.cds = "new filler*31", .cdnskey = "new filler*31"}}},
+    {"33 CDNSKEY", OVER_LIMIT, {.all = {.cdnskey = "new filler*32"}}},
+    {"repeats count once", "update to new", {.all = {.cds = "new*33"}}},
+    {"64 keys", "update to new", {.all = {.cds = "new", .dnskey = "old new zsk filler*61"}}},
+    {"65 keys", OVER_LIMIT, {.all = {.cds = "new"}, .last = {.dnskey = "old new zsk filler*62"}}},
+    {"64 addresses", "update to new", {.all = {.cds = "new"}, .servers = 64}},
+    {"65 addresses", OVER_LIMIT, {.all = {.cds = "new"}, .servers = 65}},
+    {"gathering cut short", OVER_LIMIT, {.all = {.cds = "new"}, .incomplete = true}},
+    {"64 signature checks", NOT_AUTHENTICATED, {.all = {.cds = "new", .dnskey = "old by old!wrong*64"}}},
+    {"65 signature checks", OVER_LIMIT, {.all = {.cds = "new", .dnskey = "old by old!wrong*65"}}},
+    {"33 signatures, each tried with two keys",
+     OVER_LIMIT,
+     {.ds = "twin1 twin2", .all = {.cds = "new by twin1", .dnskey = "twin1 twin2 by twin1!wrong*33"}}},
+    {"signature checks for continuity",
+     OVER_LIMIT,
+     {.all = {.cds = "new"}, .last = {.soa = "by zsk!wrong*65"}}},
+    {"a server's checks add up",
+     OVER_LIMIT,
+     {.all = {.cds = "new by old old!wrong*32", .cdnskey = "new by old old!wrong*32"}}},
+    {"each server has its own 64 checks",
+     "update to new",
+     {.all = {.cds = "new by old old!wrong*40"}, .servers = 3}},
+    {"before consistency", OVER_LIMIT, {.all = {.cds = "new"}, .last = {.cds = "filler*33"}}},
+    {"before in-sync", OVER_LIMIT, {.all = {.cds = "old", .dnskey = "old filler*64"}}},
+    {"before the shape, on whichever server",
+     OVER_LIMIT,
+     {.all = {.cds = "new!short"}, .last = {.cds = "filler*33"}}},
+};
+RULE_SUITE(limits)
+
+static const struct rule_case delete_forms[] = {
+    {"CDS", "delete", {.all = {.cds = "delete"}}},
+    {"CDNSKEY", "delete", {.all = {.cdnskey = "delete"}}},
+    {"both", "delete", {.all = {.cds = "delete", .cdnskey = "delete"}}},
+    {"both without the last octet", "delete", {.all = {.cds = "delete!short", .cdnskey = "delete!short"}}},
+    {"one form on each server",
+     "delete",
+     {.all = {.cds = "delete", .cdnskey = "delete!short"},
+      .last = {.cds = "delete!short", .cdnskey = "delete"}}},
+    {"both forms in one RRset", MALFORMED, {.all = {.cds = "delete delete!short"}}},
+    {"CDS in company", MALFORMED, {.all = {.cds = "delete new"}}},
+    {"CDS in company that does not count", MALFORMED, {.all = {.cds = "delete new/1"}}},
+    {"CDNSKEY in company", MALFORMED, {.all = {.cdnskey = "delete new"}}},
+    {"CDS with a key tag", MALFORMED, {.all = {.cds = "#0001000000"}}},
+    {"CDS with a digest type", MALFORMED, {.all = {.cds = "#0000000900"}}},
+    {"CDS with another digest", MALFORMED, {.all = {.cds = "delete!wrong"}}},
+    {"CDS with a longer digest", MALFORMED, {.all = {.cds = "delete!long"}}},
+    {"CDNSKEY with flags", MALFORMED, {.all = {.cdnskey = "#0101030000"}}},
+    {"CDNSKEY of protocol 0", MALFORMED, {.all = {.cdnskey = "#0000000000"}}},
+    {"CDNSKEY with another key", MALFORMED, {.all = {.cdnskey = "delete!wrong"}}},
+    {"CDNSKEY with a longer key", MALFORMED, {.all = {.cds = "delete", .cdnskey = "delete!long"}}},
+    {"with no DS to delete", MALFORMED, {.ds = "", .all = {.cds = "delete new"}}},
+};
+RULE_SUITE(delete_forms)
+
+static const struct rule_case digest_lengths[] = {
+    {"short SHA-256", MALFORMED, {.all = {.cds = "new!short"}}},
+    {"long SHA-256", MALFORMED, {.all = {.cds = "new!long"}}},
+    {"no digest", MALFORMED, {.all = {.cds = "#30390D02"}}},
+    {"short SHA-1 beside a good record", MALFORMED, {.all = {.cds = "new new/1!short"}}},
+    {"long SHA-384 beside a good record", MALFORMED, {.all = {.cds = "new new/4!long"}}},
+    {"any length for another type", "update to new", {.all = {.cds = "new new/3!short #30390DC8"}}},
+    {"before consistency", MALFORMED, {.all = {.cds = "new"}, .last = {.cds = "spare!short"}}},
+    {"before in-sync", MALFORMED, {.all = {.cds = "old old/1!long"}}},
+};
+RULE_SUITE(digest_lengths)

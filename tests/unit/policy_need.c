@@ -1,0 +1,58 @@
+/* What the policy has the scanner fetch: all that a verdict takes, and no more. */
+#include "tests/unit/keyring.h"
+#include "tests/unit/scenario.h"
+#include "tests/unit/support.h"
+
+enum {
+    SIGNALS = 1 << TOPIC_CDS | 1 << TOPIC_CDNSKEY,
+    WITH_KEYS = SIGNALS | 1 << TOPIC_DNSKEY,
+    WITH_SOA = WITH_KEYS | 1 << TOPIC_SOA,
+};
+
+static const struct {
+    const char *what;
+    struct need asked;
+    struct scenario scenario;
+} cases[] = {
+    {"no DS and no signal", {SIGNALS}, {.ds = ""}},
+    {"no DS and nobody heard", {SIGNALS}, {.ds = "", .all = {.unheard = true}}},
+    {"a DS and no signal", {WITH_KEYS}, {0}},
+    {"in sync", {WITH_KEYS}, {.all = {.cds = "old"}}},
+    {"nothing to delete", {WITH_KEYS}, {.ds = "", .all = {.cds = "delete"}}},
+    {"a signal on one server", {WITH_KEYS}, {.ds = "", .last = {.cdnskey = "new"}}},
+    {"a malformed signal", {WITH_KEYS}, {.all = {.cds = "new!short"}}},
+    {"a bad algorithm", {WITH_KEYS}, {.ds = "", .all = {.cds = "alg5"}}},
+    {"an update", {WITH_SOA}, {.all = {.cds = "new"}}},
+    {"a bootstrap", {WITH_SOA, true}, {.ds = "", .all = {.cds = "new"}}},
+};
+
+START_TEST(all_that_is_asked_for)
+{
+    const struct policy policy = scenario_policy(&cases[_i].scenario);
+    const struct evidence full = scenario_evidence(&cases[_i].scenario);
+    struct need asked;
+    scenario_gather(&policy, &full, &asked);
+    ck_assert_msg(asked.topics == cases[_i].asked.topics &&
+                      asked.host_signals == cases[_i].asked.host_signals,
+                  "%s: topics %#x, host signals %d", cases[_i].what, asked.topics, asked.host_signals);
+}
+END_TEST
+
+START_TEST(missing_answer_is_needed_only_from_a_heard_server)
+{
+    const struct scenario scenario = {.all = {.cds = "new"}};
+    const struct policy policy = scenario_policy(&scenario);
+    struct evidence evidence = scenario_evidence(&scenario);
+    evidence.servers[1].answers[_i] = (struct answer){0};
+    ck_assert_uint_eq(policy_next_need(&policy, &evidence, NOW, &test_arena).topics, 1U << _i);
+    evidence.servers[1].unheard = "timed out";
+    ck_assert_uint_eq(policy_next_need(&policy, &evidence, NOW, &test_arena).topics, 0);
+}
+END_TEST
+
+SUITE(need)
+{
+    tcase_add_unchecked_fixture(tests, keyring_create, NULL);
+    ADD_TABLE(tests, all_that_is_asked_for, cases);
+    tcase_add_loop_test(tests, missing_answer_is_needed_only_from_a_heard_server, 0, TOPIC_COUNT);
+}

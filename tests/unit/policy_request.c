@@ -27,6 +27,7 @@ static const struct rule_case consistency[] = {
     {"only CDS deletes", TYPES_DIFFER, {.all = {.cds = "delete", .cdnskey = "new"}}},
     {"only CDNSKEY deletes", TYPES_DIFFER, {.all = {.cds = "new", .cdnskey = "delete"}}},
     {"CDNSKEY deletes beside SHA-1", TYPES_DIFFER, {.all = {.cds = "new/1", .cdnskey = "delete"}}},
+    {"the same, on one server", TYPES_DIFFER, {.all = {.cdnskey = "delete"}, .last = {.cds = "new/1"}}},
     {"servers before types",
      SERVERS_DIFFER,
      {.all = {.cds = "new", .cdnskey = "old"}, .last = {.cds = "zsk"}}},
@@ -34,6 +35,10 @@ static const struct rule_case consistency[] = {
     {"before algorithms", SERVERS_DIFFER, {.all = {.cds = "alg5"}, .last = {.cds = "alg7"}}},
 };
 RULE_SUITE(consistency)
+
+#define HEX_16 "00112233445566778899AABBCCDDEEFF"
+#define TAG_1_ALGORITHM_13_SHA256 "#00010D02" HEX_16 HEX_16
+#define TAG_1_ALGORITHM_15_SHA384 "#00010F04" HEX_16 HEX_16 HEX_16
 
 static const struct rule_case wanted_set[] = {
     {"CDS", "update to new", {.all = {.cds = "new"}}},
@@ -56,6 +61,9 @@ static const struct rule_case wanted_set[] = {
     {"SHA-384 for fewer keys", "update to old new", {.all = {.cds = "old new new/4"}}},
     {"SHA-384 for more keys", "update to new", {.all = {.cds = "new new/4 old/4"}}},
     {"SHA-384 for another standby key", "update to new spare", {.all = {.cds = "new new/4 spare zsk2/4"}}},
+    {"SHA-384 for a standby key of another algorithm",
+     "update to new " TAG_1_ALGORITHM_13_SHA256,
+     {.all = {.cds = "new new/4 " TAG_1_ALGORITHM_13_SHA256 " " TAG_1_ALGORITHM_15_SHA384}}},
     {"SHA-384 wrong by DNSKEY", "update to new", {.all = {.cds = "new new/4!wrong"}}},
     {"SHA-384 both right and wrong", "update to new", {.all = {.cds = "new new/4 new/4!wrong"}}},
     {"SHA-384 wrong by CDNSKEY",
@@ -83,6 +91,8 @@ static const struct rule_case in_sync[] = {
      {.ds = "old old/1", .all = {.cds = "old old/1"}, .last = {.cds = "old"}}},
     {"CDNSKEY alone", IN_SYNC, {.all = {.cdnskey = "old"}}},
     {"CDNSKEY alone, by other digests", IN_SYNC, {.ds = "old/1 old/4 new/4", .all = {.cdnskey = "old new"}}},
+    {"an unknown digest of the same key", IN_SYNC, {.ds = "old old/200", .all = {.cdnskey = "old"}}},
+    {"an unknown digest of another key", "update to old", {.ds = "old new/200", .all = {.cdnskey = "old"}}},
     {"CDNSKEY names fewer keys", "update to old", {.ds = "old/4 new/4", .all = {.cdnskey = "old"}}},
     {"CDNSKEY names more keys", "update to old new", {.ds = "old/4", .all = {.cdnskey = "old new"}}},
     {"CDNSKEY is not alone", "update to old", {.ds = "old/4", .all = {.cds = "old", .cdnskey = "old"}}},

@@ -56,6 +56,15 @@ START_TEST(signed_at_is_the_earliest_of_the_newest_that_authenticate)
 }
 END_TEST
 
+START_TEST(signed_at_comes_from_the_signal_alone)
+{
+    struct scenario scenario = {.all = {.cds = "new", .dnskey = "old new zsk by old!older new!older"}};
+    ck_assert_int_eq(judge(&scenario).signed_at, NOW - DAY);
+    scenario.ds = "";
+    ck_assert_int_eq(judge(&scenario).signed_at, NOW - DAY);
+}
+END_TEST
+
 START_TEST(names_read_back)
 {
     enum outcome outcome = OUTCOME_COUNT;
@@ -74,5 +83,6 @@ SUITE(verdict)
     ADD_TABLE(tests, detail_names_the_server_at_fault, faults_of_the_last_server);
     tcase_add_test(tests, refusal_tells_the_wanted_key);
     ADD_TABLE(tests, signed_at_is_the_earliest_of_the_newest_that_authenticate, inceptions);
+    tcase_add_test(tests, signed_at_comes_from_the_signal_alone);
     tcase_add_test(tests, names_read_back);
 }

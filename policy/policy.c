@@ -1,8 +1,17 @@
 #include "policy/inquiry.h"
 
+#include <string.h>
+
 enum {
     UNHEARD_SHOWN = 3
 };
+
+struct policy policy_from_settings(const struct settings *settings)
+{
+    struct policy policy = {.require_all_algorithms = settings->require_all_algorithms};
+    memcpy(policy.algorithms, settings->algorithms, sizeof(policy.algorithms));
+    return policy;
+}
 
 /* "A did this; B did that", or NULL if all were heard. */
 static const char *list_unheard(const struct inquiry *inquiry)

@@ -1,6 +1,7 @@
 /* Evidence and a time in, a verdict out. Nothing here does I/O or reads a clock. */
 #pragma once
 
+#include "base/settings.h"
 #include "policy/evidence.h"
 #include "policy/verdict.h"
 
@@ -8,6 +9,8 @@ struct policy {
     bool algorithms[UINT8_MAX + 1];
     bool require_all_algorithms;
 };
+
+struct policy policy_from_settings(const struct settings *settings);
 
 /* What has to be fetched next. All zero when the evidence is enough for a verdict. */
 struct need {

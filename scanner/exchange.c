@@ -1,0 +1,329 @@
+#include "scanner/exchange.h"
+
+#include "base/clock.h"
+#include "base/limits.h"
+#include "base/random.h"
+#include "dns/wire.h"
+#include "scanner/tcp.h"
+#include "scanner/udp.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct exchange {
+    uv_loop_t *loop;
+    uv_idle_t *idle;
+    void (*eased)(void *context, struct peer *peer);
+    void *context;
+    struct peers peers;
+    struct udp *udp;
+    struct deadline_queue udp_deadlines, tcp_deadlines;
+    struct list ready_peers, tcp_ready, refused;
+    unsigned connections;
+    struct query *by_id[UINT16_MAX + 1];
+};
+
+static void work(uv_idle_t *idle);
+
+static struct query *first_query(struct list *list)
+{
+    return LIST_FIRST_OF(list, struct query, deadline.link);
+}
+
+static void move_to(struct query *query, enum query_stage stage, struct list *list)
+{
+    query->stage = stage;
+    list_append(list, &query->deadline.link);
+    uv_idle_start(query->peer->exchange->idle, work);
+}
+
+static void wake_peer(struct peer *peer)
+{
+    if (list_empty(&peer->queue) || list_linked(&peer->ready_link))
+        return;
+    list_append(&peer->exchange->ready_peers, &peer->ready_link);
+    uv_idle_start(peer->exchange->idle, work);
+}
+
+static void enqueue(struct query *query, bool first)
+{
+    query->stage = QUERY_QUEUED;
+    (first ? list_prepend : list_append)(&query->peer->queue, &query->deadline.link);
+    query->peer->queued++;
+    wake_peer(query->peer);
+}
+
+static void seek_connection(struct query *query)
+{
+    struct peer *peer = query->peer;
+    if (peer->connections == LIMIT_TCP_PER_ADDRESS) {
+        move_to(query, QUERY_TCP_QUEUED, &peer->tcp_queue);
+        return;
+    }
+    peer->connections++;
+    move_to(query, QUERY_TCP_READY, &peer->exchange->tcp_ready);
+}
+
+/* Gives up what the query's present stage holds. */
+static void leave_stage(struct query *query)
+{
+    struct peer *peer = query->peer;
+    list_remove(&query->deadline.link);
+    pace_return(&peer->pace, &query->ticket);
+    peer->queued -= query->stage == QUERY_QUEUED;
+    if (query->stage == QUERY_TCP) {
+        tcp_close(query->call);
+        peer->exchange->connections--;
+        uv_idle_start(peer->exchange->idle, work);
+    }
+    if (query->stage == QUERY_TCP || query->stage == QUERY_TCP_READY) {
+        peer->connections--;
+        if (!list_empty(&peer->tcp_queue))
+            seek_connection(first_query(&peer->tcp_queue));
+    }
+    query->stage = QUERY_IDLE;
+    wake_peer(peer);
+}
+
+static void leave_udp(struct query *query)
+{
+    if (!query->port)
+        return;
+    struct query **place = &query->peer->exchange->by_id[query->id];
+    while (*place != query)
+        place = &(*place)->same_id;
+    *place = query->same_id;
+    udp_release(query->port);
+    query->port = NULL;
+}
+
+void exchange_cancel(struct query *query)
+{
+    if (query->stage == QUERY_IDLE)
+        return;
+    struct peer *peer = query->peer;
+    leave_stage(query);
+    leave_udp(query);
+    peer->unanswered--;
+    peer->exchange->eased(peer->exchange->context, peer);
+}
+
+static void conclude(struct query *query, const struct message *reply, const char *failure)
+{
+    exchange_cancel(query);
+    query->done(query, reply, failure);
+}
+
+static void take_reply(struct query *query, struct rdata wire)
+{
+    struct message reply;
+    if (message_read(wire, &reply))
+        conclude(query, &reply, NULL);
+    else
+        conclude(query, NULL, "sent a malformed reply");
+}
+
+static void retry_or_fail(struct query *query, const char *failure)
+{
+    if (query->tries >= (query->over_tcp ? LIMIT_TCP_TRIES : LIMIT_UDP_TRIES)) {
+        conclude(query, NULL, failure);
+        return;
+    }
+    leave_stage(query);
+    enqueue(query, true);
+}
+
+static void time_out(struct deadline *deadline)
+{
+    struct query *query = CONTAINER_OF(deadline, struct query, deadline);
+    retry_or_fail(query, query->over_tcp ? "did not answer over TCP" : "did not answer");
+}
+
+static bool is_reply_to(const struct query *query, const struct udp_port *port, const struct endpoint *from,
+                        struct rdata wire)
+{
+    const struct endpoint *asked = &query->peer->endpoint;
+    return query->port == port && from->port == asked->port &&
+           address_compare(&from->address, &asked->address) == 0 &&
+           message_answers(wire, query->id, query->question);
+}
+
+static void take_datagram(void *context, const struct udp_port *port, const struct endpoint *from,
+                          struct rdata wire, bool cut)
+{
+    struct exchange *exchange = context;
+    struct query *query = wire.size >= MESSAGE_HEADER_SIZE ? exchange->by_id[wire_u16(wire.data)] : NULL;
+    while (query && !is_reply_to(query, port, from, wire))
+        query = query->same_id;
+    if (!query)
+        return;
+    if (query->tries == 1)
+        pace_measure(&query->peer->pace, clock_steady_us() - query->ticket.sent_us);
+    if (!cut && !message_is_truncated(wire)) {
+        take_reply(query, wire);
+        return;
+    }
+    leave_stage(query);
+    leave_udp(query);
+    query->over_tcp = true;
+    query->tries = 0;
+    enqueue(query, true);
+}
+
+static void take_stream(void *tag, struct rdata wire, int error_number)
+{
+    struct query *query = tag;
+    char failure[128];
+    if (error_number) {
+        snprintf(failure, sizeof(failure), "failed over TCP (%s)", uv_strerror(-error_number));
+        retry_or_fail(query, failure);
+    } else if (!message_answers(wire, query->id, query->question)) {
+        conclude(query, NULL, "sent a reply over TCP that is not to the query");
+    } else if (message_is_truncated(wire)) {
+        conclude(query, NULL, "truncated its reply even over TCP");
+    } else {
+        take_reply(query, wire);
+    }
+}
+
+/* Reported later, since its owner may not be called while a batch is being written. */
+static void refuse(void *tag, int error_number)
+{
+    struct query *query = tag;
+    leave_stage(query);
+    query->error_number = error_number;
+    move_to(query, QUERY_REFUSED, &query->peer->exchange->refused);
+}
+
+static void report_refusal(struct query *query)
+{
+    int number = query->error_number;
+    char failure[128];
+    snprintf(failure, sizeof(failure), "cannot be sent to from this machine (%s)", uv_strerror(-number));
+    bool no_ipv6 = query->peer->endpoint.address.family == ADDRESS_IPV6 &&
+                   (number == ENETUNREACH || number == EADDRNOTAVAIL || number == EAFNOSUPPORT);
+    conclude(query, NULL,
+             no_ipv6 ? "cannot be reached, as this machine has no IPv6 route to it (address-families = ipv4 "
+                       "leaves IPv6 out)"
+                     : failure);
+}
+
+/* A repeat keeps its port and ID, so that a late reply to the first try still counts. */
+static void send_datagram(struct query *query, uint64_t now_us)
+{
+    struct exchange *exchange = query->peer->exchange;
+    if (!query->port) {
+        query->port = udp_acquire(exchange->udp, query->peer->endpoint.address.family);
+        if (!query->port) {
+            refuse(query, errno);
+            return;
+        }
+        query->id = random_u16();
+        query->same_id = exchange->by_id[query->id];
+        exchange->by_id[query->id] = query;
+    }
+    query->stage = QUERY_UDP;
+    deadline_start(&exchange->udp_deadlines, &query->deadline, now_us / 1000);
+    udp_send(query->port, &query->peer->endpoint, query->id, query->question, query);
+}
+
+static void open_connection(struct query *query)
+{
+    struct exchange *exchange = query->peer->exchange;
+    query->id = random_u16();
+    query->call =
+        tcp_start(exchange->loop, &query->peer->endpoint, query->id, query->question, take_stream, query);
+    if (!query->call) {
+        refuse(query, errno);
+        return;
+    }
+    query->stage = QUERY_TCP;
+    exchange->connections++;
+    deadline_start(&exchange->tcp_deadlines, &query->deadline, clock_steady_ms());
+}
+
+static void end_pause(uv_timer_t *timer)
+{
+    wake_peer(timer->data);
+}
+
+static void serve_peer(struct exchange *exchange, struct peer *peer, uint64_t now_us)
+{
+    uint64_t wait_us = 0;
+    struct query *query = NULL;
+    while ((query = first_query(&peer->queue)) && !(wait_us = pace_wait_us(&peer->pace, now_us))) {
+        list_remove(&query->deadline.link);
+        query->stage = QUERY_IDLE;
+        query->tries++;
+        peer->queued--;
+        pace_send(&peer->pace, &query->ticket, now_us);
+        if (query->over_tcp)
+            seek_connection(query);
+        else
+            send_datagram(query, now_us);
+    }
+    list_remove(&peer->ready_link);
+    exchange->eased(exchange->context, peer);
+    if (!query)
+        return;
+    if (!peer->timer)
+        peer->timer = loop_timer(exchange->loop, peer);
+    uv_timer_start(peer->timer, end_pause, (wait_us + 999) / 1000, 0);
+}
+
+static void work(uv_idle_t *idle)
+{
+    struct exchange *exchange = idle->data;
+    uv_idle_stop(idle);
+    while (!list_empty(&exchange->ready_peers))
+        serve_peer(exchange, CONTAINER_OF(exchange->ready_peers.next, struct peer, ready_link),
+                   clock_steady_us());
+    udp_flush(exchange->udp);
+    while (!list_empty(&exchange->tcp_ready) && exchange->connections < LIMIT_TCP_CONNECTIONS)
+        open_connection(first_query(&exchange->tcp_ready));
+    while (!list_empty(&exchange->refused))
+        report_refusal(first_query(&exchange->refused));
+}
+
+struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings,
+                              void (*eased)(void *context, struct peer *peer), void *context)
+{
+    struct exchange *exchange = memory_new(sizeof(*exchange));
+    exchange->loop = loop;
+    exchange->idle = loop_idle(loop, exchange);
+    exchange->eased = eased;
+    exchange->context = context;
+    exchange->udp = udp_new(loop, (struct udp_events){exchange, take_datagram, refuse});
+    peers_init(&exchange->peers, loop, settings->rate_per_address, (uint16_t)settings->server_port);
+    deadline_queue_init(&exchange->udp_deadlines, loop, settings->timeout_ms, time_out);
+    /* One round trip to connect, and one to ask. */
+    deadline_queue_init(&exchange->tcp_deadlines, loop, 2 * settings->timeout_ms, time_out);
+    list_init(&exchange->ready_peers);
+    list_init(&exchange->tcp_ready);
+    list_init(&exchange->refused);
+    return exchange;
+}
+
+void exchange_free(struct exchange *exchange)
+{
+    peers_close(&exchange->peers);
+    udp_free(exchange->udp);
+    deadline_queue_close(&exchange->udp_deadlines);
+    deadline_queue_close(&exchange->tcp_deadlines);
+    loop_close_handle(exchange->idle);
+    free(exchange);
+}
+
+struct peer *exchange_peer(struct exchange *exchange, const struct address *address)
+{
+    struct peer *peer = peers_get(&exchange->peers, address);
+    peer->exchange = exchange;
+    return peer;
+}
+
+void exchange_ask(struct query *query, bool first)
+{
+    query->peer->unanswered++;
+    enqueue(query, first);
+}

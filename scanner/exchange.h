@@ -1,0 +1,55 @@
+/* Queries to authoritative servers: paced, matched to their replies, sent again, and moved to TCP. */
+#pragma once
+
+#include "base/settings.h"
+#include "dns/message.h"
+#include "scanner/peer.h"
+
+struct exchange;
+struct query;
+
+/* Either a reply, or why there is none, as in "did not answer". Both last only for the call. */
+typedef void query_callback(struct query *query, const struct message *reply, const char *failure);
+
+enum query_stage {
+    QUERY_IDLE,
+    QUERY_QUEUED,     /* for its turn at the peer */
+    QUERY_UDP,        /* sent */
+    QUERY_TCP_QUEUED, /* for one of the peer's connections */
+    QUERY_TCP_READY,  /* for one of ours */
+    QUERY_TCP,
+    QUERY_REFUSED, /* by our own system */
+};
+
+/* The caller zeroes it, sets the first members, and keeps it and its peer until it is done or cancelled. */
+struct query {
+    struct question question;
+    struct peer *peer;
+    query_callback *done;
+    bool over_tcp;
+
+    uint8_t tries;
+    uint16_t id;
+    enum query_stage stage;
+    int error_number;
+    struct deadline deadline; /* its link serves for the queues too */
+    struct pace_ticket ticket;
+    struct udp_port *port;
+    struct tcp_call *call;
+    struct query *same_id;
+};
+
+/* `eased` is called whenever a peer's backlog shrinks. */
+struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings,
+                              void (*eased)(void *context, struct peer *peer), void *context);
+
+/* Every query must be done or cancelled. */
+void exchange_free(struct exchange *exchange);
+
+struct peer *exchange_peer(struct exchange *exchange, const struct address *address);
+
+/* Never calls back before it returns. With `first`, the query goes ahead of the peer's backlog. */
+void exchange_ask(struct query *query, bool first);
+
+/* Harmless on a query that is done. */
+void exchange_cancel(struct query *query);

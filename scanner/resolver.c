@@ -1,0 +1,325 @@
+/*
+ * libunbound can neither skip its cache for one question nor stop work on one. So a cache is retired when
+ * it would answer a fresh question from memory, or holds too many abandoned look-ups, and is deleted once
+ * the last look-up that somebody waits for has left it.
+ */
+#include "scanner/resolver.h"
+
+#include "base/clock.h"
+#include "base/limits.h"
+#include "scanner/unbound.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <uthash.h>
+
+enum {
+    FRESH_CACHE_AGE_MS = 60000
+};
+
+struct asked_question {
+    UT_hash_handle hh;
+};
+
+struct cache {
+    struct list link; /* in the lane's caches, of which the last is in use */
+    struct ub_ctx *context;
+    uv_poll_t *poll;
+    uint64_t born_ms;
+    struct list lookups;
+    size_t awaited, abandoned;
+    struct arena arena;
+    struct asked_question *asked;
+};
+
+struct lane {
+    struct list queue, caches;
+    size_t running, cache_count;
+};
+
+struct lookup {
+    struct list link; /* in the lane's queue, then in its cache's look-ups */
+    struct deadline deadline;
+    struct resolver *resolver;
+    struct lane *lane;
+    struct cache *cache;
+    struct question question;
+    resolver_callback *callback; /* NULL once abandoned */
+    void *context;
+};
+
+struct resolver {
+    uv_loop_t *loop;
+    uv_idle_t *idle;
+    struct unbound_setup setup;
+    struct deadline_queue deadlines;
+    struct lane lanes[RESOLVER_MODE_COUNT];
+};
+
+static void work(uv_idle_t *idle);
+
+static void free_lookups(struct list *lookups)
+{
+    for (struct list *link = lookups->next, *next = NULL; link != lookups; link = next) {
+        next = link->next;
+        struct lookup *lookup = CONTAINER_OF(link, struct lookup, link);
+        list_remove(&lookup->deadline.link);
+        free(lookup);
+    }
+}
+
+static void delete_cache(struct lane *lane, struct cache *cache)
+{
+    loop_close_handle(cache->poll);
+    ub_ctx_delete(cache->context);
+    free_lookups(&cache->lookups);
+    HASH_CLEAR(hh, cache->asked);
+    arena_clear(&cache->arena);
+    list_remove(&cache->link);
+    lane->cache_count--;
+    free(cache);
+}
+
+static void take_answers(uv_poll_t *poll, int status, int events)
+{
+    (void)status;
+    (void)events;
+    ub_process(((struct cache *)poll->data)->context);
+}
+
+static struct cache *add_cache(struct resolver *resolver, struct lane *lane, struct error *error)
+{
+    struct ub_ctx *context = unbound_new(&resolver->setup, error);
+    if (!context)
+        return NULL;
+    struct cache *cache = memory_new(sizeof(*cache));
+    *cache = (struct cache){.context = context, .born_ms = clock_steady_ms()};
+    cache->poll = loop_watch(resolver->loop, cache, ub_fd(context), take_answers);
+    list_init(&cache->lookups);
+    list_append(&lane->caches, &cache->link);
+    lane->cache_count++;
+    return cache;
+}
+
+static void answer_lookup(struct lookup *lookup, const struct resolver_answer *answer)
+{
+    resolver_callback *callback = lookup->callback;
+    lookup->callback = NULL;
+    list_remove(&lookup->deadline.link);
+    if (lookup->cache) {
+        lookup->cache->awaited--;
+        lookup->lane->running--;
+    }
+    uv_idle_start(lookup->resolver->idle, work);
+    callback(lookup->context, lookup->question.type, answer);
+}
+
+static void fail_lookup(struct lookup *lookup, const char *problem)
+{
+    answer_lookup(lookup, &(struct resolver_answer){.result = {.problem = problem}, .name_exists = true});
+}
+
+static void abandon(struct deadline *deadline)
+{
+    struct lookup *lookup = CONTAINER_OF(deadline, struct lookup, deadline);
+    lookup->cache->abandoned++;
+    fail_lookup(lookup, "the resolver gave no answer in time");
+}
+
+/* The reason quotes names that the other side chose. */
+static const char *bogus_text(struct arena *arena, const char *why)
+{
+    char *text = arena_printf(arena, "%.300s", why ? why : "validation failure");
+    for (char *at = text; *at; at++)
+        if (!isascii((unsigned char)*at) || !isprint((unsigned char)*at))
+            *at = '?';
+    return text;
+}
+
+/* Read from the message, because `result->data` is not checked for records cut short. */
+static bool read_records(const struct ub_result *result, struct arena *arena, struct rrset *records)
+{
+    struct message message;
+    if (!message_read((struct rdata){result->answer_packet, (size_t)result->answer_len}, &message))
+        return false;
+    struct rdata *found = ARENA_ARRAY(arena, struct rdata, message.counts[SECTION_ANSWER]);
+    size_t count = 0;
+    struct record record;
+    for (struct record_cursor at = message_records(&message, SECTION_ANSWER); message_next(&at, &record);)
+        if (record.type == result->qtype)
+            found[count++] = message_rdata(&message, &record, arena);
+    *records = rrset_from(found, count);
+    return true;
+}
+
+static struct lookup_result read_result(const struct ub_result *result, struct arena *arena)
+{
+    struct lookup_result out = {.security = SECURITY_FAILED};
+    if (result->bogus)
+        out = (struct lookup_result){.security = SECURITY_BOGUS,
+                                     .problem = bogus_text(arena, result->why_bogus)};
+    else if (result->rcode != RCODE_NOERROR && result->rcode != RCODE_NXDOMAIN)
+        out.problem =
+            arena_printf(arena, "the resolver answered %s", message_rcode_name((unsigned)result->rcode));
+    else if (!read_records(result, arena, &out.records))
+        out.problem = "the answer is malformed";
+    else
+        out.security = result->secure ? SECURITY_SECURE : SECURITY_INSECURE;
+    return out;
+}
+
+static void take_result(void *argument, int status, struct ub_result *result)
+{
+    struct lookup *lookup = argument;
+    struct arena arena = {0};
+    if (!lookup->callback)
+        lookup->cache->abandoned--;
+    else if (status)
+        fail_lookup(lookup, ub_strerror(status));
+    else
+        answer_lookup(lookup, &(struct resolver_answer){read_result(result, &arena), !result->nxdomain,
+                                                        result->canonname != NULL, (uint32_t)result->ttl});
+    arena_clear(&arena);
+    ub_resolve_free(result);
+    list_remove(&lookup->link);
+    free(lookup);
+}
+
+/* True if the cache had not been asked this before. */
+static bool note_question(struct cache *cache, struct question question)
+{
+    uint8_t key[sizeof(question.type) + NAME_SIZE_MAX];
+    size_t size = sizeof(question.type) + name_size(question.name);
+    memcpy(mempcpy(key, &question.type, sizeof(question.type)), question.name, name_size(question.name));
+    struct asked_question *asked = NULL;
+    HASH_FIND(hh, cache->asked, key, size, asked);
+    if (asked)
+        return false;
+    asked = arena_new(&cache->arena, sizeof(*asked));
+    const void *kept = arena_copy(&cache->arena, key, size);
+    HASH_ADD_KEYPTR(hh, cache->asked, kept, size, asked);
+    return true;
+}
+
+static bool can_take(struct cache *cache, const struct lookup *lookup)
+{
+    if (cache->abandoned >= LIMIT_ABANDONED_LOOKUPS)
+        return false;
+    return lookup->lane != &lookup->resolver->lanes[RESOLVER_FRESH] ||
+           (clock_steady_ms() - cache->born_ms < FRESH_CACHE_AGE_MS &&
+            note_question(cache, lookup->question));
+}
+
+static void start_lookup(struct lookup *lookup, struct cache *cache, const char *problem)
+{
+    int status = cache ? ub_resolve_async(cache->context, name_text(lookup->question.name).text,
+                                          lookup->question.type, 1, lookup, take_result, NULL)
+                       : 0;
+    if (!cache || status) {
+        list_remove(&lookup->link);
+        fail_lookup(lookup, status ? ub_strerror(status) : problem);
+        free(lookup);
+        return;
+    }
+    lookup->cache = cache;
+    cache->awaited++;
+    lookup->lane->running++;
+    list_append(&cache->lookups, &lookup->link);
+    deadline_start(&lookup->resolver->deadlines, &lookup->deadline, clock_steady_ms());
+}
+
+static struct cache *cache_in_use(struct lane *lane)
+{
+    return lane->cache_count ? CONTAINER_OF(lane->caches.previous, struct cache, link) : NULL;
+}
+
+static void delete_retired(struct lane *lane)
+{
+    for (struct list *link = lane->caches.next, *next = NULL; link != lane->caches.previous; link = next) {
+        next = link->next;
+        struct cache *cache = CONTAINER_OF(link, struct cache, link);
+        if (!cache->awaited)
+            delete_cache(lane, cache);
+    }
+}
+
+static void serve_lane(struct resolver *resolver, struct lane *lane)
+{
+    delete_retired(lane);
+    while (!list_empty(&lane->queue) && lane->running < LIMIT_RESOLVER_LOOKUPS) {
+        struct lookup *lookup = CONTAINER_OF(lane->queue.next, struct lookup, link);
+        struct cache *cache = cache_in_use(lane);
+        struct error error;
+        if (cache && can_take(cache, lookup))
+            start_lookup(lookup, cache, NULL);
+        else if (lane->cache_count == LIMIT_RESOLVER_CACHES)
+            return;
+        else if (add_cache(resolver, lane, &error))
+            delete_retired(lane);
+        else
+            start_lookup(lookup, NULL, error.text);
+    }
+}
+
+static void work(uv_idle_t *idle)
+{
+    struct resolver *resolver = idle->data;
+    uv_idle_stop(idle);
+    for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++)
+        serve_lane(resolver, &resolver->lanes[i]);
+}
+
+struct resolver *resolver_new(uv_loop_t *loop, const struct settings *settings, struct error *error)
+{
+    struct resolver *resolver = memory_new(sizeof(*resolver));
+    *resolver = (struct resolver){.loop = loop, .idle = loop_idle(loop, resolver)};
+    deadline_queue_init(&resolver->deadlines, loop, LIMIT_LOOKUP_TIMEOUTS * settings->timeout_ms, abandon);
+    for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++) {
+        list_init(&resolver->lanes[i].queue);
+        list_init(&resolver->lanes[i].caches);
+    }
+    if (unbound_setup_load(&resolver->setup, settings, error) &&
+        add_cache(resolver, &resolver->lanes[RESOLVER_CACHED], error))
+        return resolver;
+    resolver_free(resolver);
+    return NULL;
+}
+
+void resolver_free(struct resolver *resolver)
+{
+    if (!resolver)
+        return;
+    for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++) {
+        struct lane *lane = &resolver->lanes[i];
+        while (lane->cache_count)
+            delete_cache(lane, cache_in_use(lane));
+        free_lookups(&lane->queue);
+    }
+    deadline_queue_close(&resolver->deadlines);
+    loop_close_handle(resolver->idle);
+    unbound_setup_clear(&resolver->setup);
+    free(resolver);
+}
+
+void resolver_ask(struct resolver *resolver, enum resolver_mode mode, struct question question,
+                  resolver_callback *callback, void *context)
+{
+    struct lookup *lookup = memory_new(sizeof(*lookup));
+    *lookup = (struct lookup){.resolver = resolver,
+                              .lane = &resolver->lanes[mode],
+                              .question = question,
+                              .callback = callback,
+                              .context = context};
+    list_append(&lookup->lane->queue, &lookup->link);
+    uv_idle_start(resolver->idle, work);
+}
+
+struct lookup_result lookup_result_copy(struct arena *arena, const struct lookup_result *result)
+{
+    struct rdata *records = ARENA_ARRAY(arena, struct rdata, result->records.count);
+    for (size_t i = 0; i < result->records.count; i++)
+        records[i] = rdata_copy(arena, result->records.records[i].data, result->records.records[i].size);
+    return (struct lookup_result){result->security,
+                                  result->problem ? arena_copy_text(arena, result->problem) : NULL,
+                                  {records, result->records.count}};
+}

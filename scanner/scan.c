@@ -1,0 +1,217 @@
+#include "scanner/scan.h"
+
+#include "base/clock.h"
+#include "base/limits.h"
+#include "dns/wire.h"
+#include "scanner/answer.h"
+#include "scanner/servers.h"
+
+struct probe {
+    struct query query;
+    struct scan *scan;
+    struct server *server;
+    enum topic topic;
+};
+
+struct signal_probe {
+    struct scan *scan;
+    struct host_signal *signal;
+};
+
+/* Lives in its own arena. */
+struct scan {
+    struct list link;
+    struct scan_tools *tools;
+    struct arena arena;
+    struct evidence evidence;
+    void *tag;
+    bool hurried;
+    struct peer **peers;  /* for each server; NULL for one without an address */
+    struct probe *probes; /* of this round */
+    size_t probe_count;
+    size_t awaited;
+    size_t charged_bytes;
+};
+
+static void advance(struct scan *scan);
+
+static void free_scan(struct scan *scan)
+{
+    for (size_t i = 0; i < scan->probe_count; i++)
+        exchange_cancel(&scan->probes[i].query);
+    for (size_t i = 0; i < scan->evidence.server_count; i++)
+        if (scan->peers[i])
+            scan->peers[i]->holders--;
+    list_remove(&scan->link);
+    scan->tools->running_count--;
+    scan->tools->evidence_bytes -= scan->charged_bytes;
+    struct arena arena = scan->arena;
+    arena_clear(&arena);
+}
+
+static void note_arrival(struct scan *scan)
+{
+    scan->tools->evidence_bytes += scan->arena.bytes - scan->charged_bytes;
+    scan->charged_bytes = scan->arena.bytes;
+    if (!--scan->awaited)
+        advance(scan);
+}
+
+/* Why no more evidence can be kept, or NULL. Scans of ordinary size go on whatever the others hold. */
+static const char *lack_of_room(struct scan *scan)
+{
+    if (scan->arena.bytes > LIMIT_EVIDENCE_BYTES) {
+        scan->evidence.incomplete = "servers whose answers are too large together";
+        return "answered after the limit on evidence was reached";
+    }
+    if (scan->tools->evidence_bytes > LIMIT_ALL_EVIDENCE_BYTES &&
+        scan->arena.bytes > LIMIT_PLAIN_EVIDENCE_BYTES)
+        return "answered while the agent was short of memory for large answers";
+    return NULL;
+}
+
+static void give_up_on(struct scan *scan, struct server *server, const char *why)
+{
+    server->unheard = arena_copy_text(&scan->arena, why);
+    for (size_t i = 0; i < scan->probe_count; i++) {
+        struct probe *probe = &scan->probes[i];
+        if (probe->server == server && probe->query.stage != QUERY_IDLE) {
+            exchange_cancel(&probe->query);
+            scan->awaited--;
+        }
+    }
+}
+
+static void take_reply(struct query *query, const struct message *reply, const char *failure)
+{
+    struct probe *probe = CONTAINER_OF(query, struct probe, query);
+    struct scan *scan = probe->scan;
+    struct answer *answer = &probe->server->answers[probe->topic];
+    if (!failure)
+        failure = lack_of_room(scan);
+    if (!failure)
+        failure = answer_read(reply, query->question.name, probe->topic, answer, &scan->arena);
+    if (failure)
+        give_up_on(scan, probe->server, failure);
+    else
+        answer->over_tcp = query->over_tcp;
+    note_arrival(scan);
+}
+
+static void ask_server(struct scan *scan, size_t index, enum topic topic)
+{
+    struct probe *probe = &scan->probes[scan->probe_count++];
+    probe->scan = scan;
+    probe->server = &scan->evidence.servers[index];
+    probe->topic = topic;
+    probe->query.question = (struct question){scan->evidence.delegation.name, topic_type(topic)};
+    probe->query.peer = scan->peers[index];
+    probe->query.done = take_reply;
+    scan->awaited++;
+    exchange_ask(&probe->query, scan->hurried);
+}
+
+static void ask_servers(struct scan *scan, struct need need)
+{
+    const struct evidence *evidence = &scan->evidence;
+    scan->probes = ARENA_ARRAY(&scan->arena, struct probe,
+                               evidence->server_count * (size_t)__builtin_popcount(need.topics));
+    scan->probe_count = 0;
+    for (size_t i = 0; i < evidence->server_count; i++)
+        for (enum topic topic = 0; topic < TOPIC_COUNT && !evidence->servers[i].unheard; topic++)
+            if (need.topics & 1U << topic)
+                ask_server(scan, i, topic);
+}
+
+static void take_signal(void *context, uint16_t type, const struct resolver_answer *answer)
+{
+    struct signal_probe *probe = context;
+    struct scan *scan = probe->scan;
+    const char *lack = lack_of_room(scan);
+    probe->signal->results[type == DNS_TYPE_CDS ? TOPIC_CDS : TOPIC_CDNSKEY] =
+        lack ? (struct lookup_result){.problem = lack} : lookup_result_copy(&scan->arena, &answer->result);
+    note_arrival(scan);
+}
+
+/* RFC 9615 §3.2. */
+static bool signal_name(const uint8_t *child, const uint8_t *host, uint8_t out[NAME_SIZE_MAX])
+{
+    return name_join((const uint8_t *)"\7_dsboot", child, out) &&
+           name_join(out, (const uint8_t *)"\7_signal", out) && name_join(out, host, out);
+}
+
+static void ask_for_signal(struct scan *scan, struct host_signal *signal)
+{
+    uint8_t name[NAME_SIZE_MAX];
+    if (!signal_name(scan->evidence.delegation.name, signal->host, name)) {
+        signal->results[TOPIC_CDS].problem = signal->results[TOPIC_CDNSKEY].problem = "the name is too long";
+        return;
+    }
+    struct signal_probe *probe =
+        arena_copy(&scan->arena, &(struct signal_probe){scan, signal}, sizeof(*probe));
+    const uint8_t *kept = name_copy(&scan->arena, name);
+    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
+        scan->awaited++;
+        resolver_ask(scan->tools->resolver, RESOLVER_FRESH, (struct question){kept, topic_type(topic)},
+                     take_signal, probe);
+    }
+}
+
+static void ask_for_signals(struct scan *scan)
+{
+    struct evidence *evidence = &scan->evidence;
+    const struct delegation *delegation = &evidence->delegation;
+    evidence->host_signals_fetched = true;
+    evidence->host_signals = ARENA_ARRAY(&scan->arena, struct host_signal, servers_host_count(delegation));
+    for (size_t i = 0; i < servers_host_count(delegation); i++) {
+        if (name_within(delegation->hosts[i].name, delegation->name))
+            continue;
+        struct host_signal *signal = &evidence->host_signals[evidence->host_signal_count++];
+        signal->host = delegation->hosts[i].name;
+        ask_for_signal(scan, signal);
+    }
+}
+
+static void advance(struct scan *scan)
+{
+    struct scan_tools *tools = scan->tools;
+    int64_t now = clock_now();
+    while (!scan->awaited) {
+        struct need need = policy_next_need(&tools->policy, &scan->evidence, now, &scan->arena);
+        if (!need.topics && !need.host_signals) {
+            struct verdict verdict = policy_judge(&tools->policy, &scan->evidence, now, &scan->arena);
+            tools->finished(tools, scan->tag, &scan->evidence, &verdict);
+            free_scan(scan);
+            return;
+        }
+        ask_servers(scan, need);
+        if (need.host_signals)
+            ask_for_signals(scan);
+    }
+    /* Later rounds go ahead of new scans, so that one scan's answers are close in time. */
+    scan->hurried = true;
+}
+
+void scan_start(struct scan_tools *tools, struct arena arena, const struct evidence *evidence, void *tag,
+                bool urgent)
+{
+    struct scan *scan = arena_new(&arena, sizeof(*scan));
+    *scan =
+        (struct scan){.tools = tools, .arena = arena, .evidence = *evidence, .tag = tag, .hurried = urgent};
+    scan->peers = ARENA_ARRAY(&scan->arena, struct peer *, evidence->server_count);
+    for (size_t i = 0; i < evidence->server_count; i++) {
+        if (evidence->servers[i].unheard)
+            continue;
+        scan->peers[i] = exchange_peer(tools->exchange, &evidence->servers[i].address);
+        scan->peers[i]->holders++;
+    }
+    list_append(&tools->running, &scan->link);
+    tools->running_count++;
+    advance(scan);
+}
+
+void scan_abort_all(struct scan_tools *tools)
+{
+    while (!list_empty(&tools->running))
+        free_scan(CONTAINER_OF(tools->running.next, struct scan, link));
+}

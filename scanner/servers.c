@@ -1,0 +1,98 @@
+#include "scanner/servers.h"
+
+#include "base/limits.h"
+
+struct listing {
+    struct evidence *evidence;
+    const struct settings *settings;
+    struct arena *arena;
+    size_t address_count;
+
+    /* Of the host in hand. */
+    const uint8_t *host;
+    bool usable;
+    const struct address *passed_over;
+};
+
+size_t servers_host_count(const struct delegation *delegation)
+{
+    return delegation->host_count < LIMIT_ADDRESSES ? delegation->host_count : LIMIT_ADDRESSES;
+}
+
+const char *servers_objection(const struct settings *settings, const struct address *address)
+{
+    if (!(settings->address_families & address->family))
+        return "is of a family that address-families leaves out";
+    if (!settings->allow_private_addresses && !address_is_global(address))
+        return "is not globally routable, and allow-private-addresses is off";
+    return NULL;
+}
+
+static void add_address(struct listing *listing, const struct address *address)
+{
+    struct evidence *evidence = listing->evidence;
+    if (servers_objection(listing->settings, address)) {
+        listing->passed_over = address;
+        return;
+    }
+    listing->usable = true;
+    for (size_t i = 0; i < evidence->server_count; i++)
+        if (address_compare(&evidence->servers[i].address, address) == 0)
+            return;
+    if (listing->address_count++ < LIMIT_ADDRESSES)
+        evidence->servers[evidence->server_count++] =
+            (struct server){.host = listing->host, .address = *address};
+    else
+        evidence->incomplete = "over 64 addresses";
+}
+
+/* Glue stands in for a look-up that fails, as it must when the child's own DNSSEC is broken. */
+static const char *host_trouble(const struct listing *listing, const struct name_server *host,
+                                const struct host_addresses *resolved)
+{
+    if (resolved->problem && !(listing->usable && host->glue_count))
+        return arena_printf(listing->arena, "could not be resolved%s (%s)", listing->usable ? " in full" : "",
+                            resolved->problem);
+    if (listing->usable)
+        return NULL;
+    if (listing->passed_over)
+        return arena_printf(listing->arena, "has no usable address (%s %s)",
+                            address_text(listing->passed_over).text,
+                            servers_objection(listing->settings, listing->passed_over));
+    if (!resolved->name_exists)
+        return "does not exist";
+    return listing->settings->address_families == (ADDRESS_IPV4 | ADDRESS_IPV6)
+               ? "has no address"
+               : "has no address of the family that address-families allows";
+}
+
+static void add_host(struct listing *listing, const struct name_server *host,
+                     const struct host_addresses *resolved)
+{
+    struct evidence *evidence = listing->evidence;
+    listing->host = host->name;
+    listing->usable = false;
+    listing->passed_over = NULL;
+    for (size_t i = 0; i < host->glue_count; i++)
+        add_address(listing, &host->glue[i]);
+    for (size_t i = 0; i < resolved->count; i++)
+        add_address(listing, &resolved->addresses[i]);
+    const char *trouble = host_trouble(listing, host, resolved);
+    if (trouble)
+        evidence->servers[evidence->server_count++] = (struct server){.host = host->name, .unheard = trouble};
+}
+
+void servers_list(struct evidence *evidence, const struct host_addresses *const *resolved,
+                  const struct settings *settings, struct arena *arena)
+{
+    _Static_assert(LIMIT_ADDRESSES == 64, "the messages name the limit");
+    const struct delegation *delegation = &evidence->delegation;
+    struct server servers[2 * LIMIT_ADDRESSES];
+    struct listing listing = {.evidence = evidence, .settings = settings, .arena = arena};
+    evidence->servers = servers;
+    for (size_t i = 0; i < servers_host_count(delegation); i++)
+        add_host(&listing, &delegation->hosts[i], resolved[i]);
+    evidence->servers = arena_copy(arena, servers, evidence->server_count * sizeof(*servers));
+    if (delegation->host_count > LIMIT_ADDRESSES)
+        evidence->incomplete = "over 64 name servers";
+}

@@ -1,0 +1,183 @@
+#include "scanner/unbound.h"
+
+#include "base/memory.h"
+#include "base/parse.h"
+#include "base/text_file.h"
+
+#include <ldns/ldns.h>
+#include <string.h>
+#include <unistd.h>
+
+struct text_list {
+    struct text_list *next;
+    const char *text;
+};
+
+/* The part of a record that is wanted, from malloc; NULL if the record is of no use. */
+typedef char *record_filter(const ldns_rr *record);
+
+static char *anchor_text(const ldns_rr *record)
+{
+    ldns_rr_type type = ldns_rr_get_type(record);
+    return type == LDNS_RR_TYPE_DS || type == LDNS_RR_TYPE_DNSKEY
+               ? ldns_rr2str_fmt(ldns_output_format_nocomments, record)
+               : NULL;
+}
+
+static char *address_of(const ldns_rr *record)
+{
+    ldns_rr_type type = ldns_rr_get_type(record);
+    return (type == LDNS_RR_TYPE_A || type == LDNS_RR_TYPE_AAAA) && ldns_rr_rd_count(record)
+               ? ldns_rdf2str(ldns_rr_rdf(record, 0))
+               : NULL;
+}
+
+static bool add_record(struct arena *arena, const char *line, record_filter *filter, struct text_list **list,
+                       struct error *error)
+{
+    ldns_rr *record = NULL;
+    ldns_status status = ldns_rr_new_frm_str(&record, line, 0, NULL, NULL);
+    if (status != LDNS_STATUS_OK)
+        return error_set(error, "not a DNS record: %s", ldns_get_errorstr_by_id(status));
+    char *text = filter(record);
+    if (text) {
+        struct text_list item = {*list, arena_copy_text(arena, parse_trim(text))};
+        *list = arena_copy(arena, &item, sizeof(item));
+    }
+    free(text);
+    ldns_rr_free(record);
+    return true;
+}
+
+/* Not left to libunbound, which takes an empty file to mean no validation, or the public root. */
+static bool read_records(struct arena *arena, const char *path, record_filter *filter,
+                         struct text_list **list, struct error *error)
+{
+    struct text_file *file = text_file_open(path, error);
+    if (!file)
+        return false;
+    struct buffer entry = {0};
+    enum text_read result;
+    char *line = NULL;
+    while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
+        line[strcspn(line, ";")] = '\0';
+        buffer_printf(&entry, " %s", line);
+        if (strchr(entry.data, '(') && !strchr(entry.data, ')'))
+            continue;
+        line = parse_trim(entry.data);
+        if (*line && *line != '$' && !add_record(arena, line, filter, list, error)) {
+            error_format(error, "%s:%zu: %s", path, text_file_line(file), error->text);
+            break;
+        }
+        buffer_truncate(&entry, 0);
+    }
+    buffer_free(&entry);
+    text_file_close(file);
+    return result == TEXT_END;
+}
+
+static bool load_anchors(struct unbound_setup *setup, struct error *error)
+{
+    static const char *const usual[] = {"/usr/share/dns/root.key", "/var/lib/unbound/root.key",
+                                        "/etc/trusted-key.key"};
+    const char *path = setup->settings->trust_anchor;
+    for (size_t i = 0; !path && i < COUNT_OF(usual); i++)
+        if (access(usual[i], R_OK) == 0)
+            path = usual[i];
+    if (!path)
+        return error_set(error, "there is no trust anchor at %s: install dns-root-data, or set trust-anchor",
+                         usual[0]);
+    return read_records(&setup->arena, path, anchor_text, &setup->anchors, error) &&
+           (setup->anchors || error_set(error, "%s: no DS or DNSKEY record to use as a trust anchor", path));
+}
+
+static bool load_roots(struct unbound_setup *setup, struct error *error)
+{
+    const char *path = setup->settings->root_hints;
+    return !path || (read_records(&setup->arena, path, address_of, &setup->roots, error) &&
+                     (setup->roots || error_set(error, "%s: no address of a root server", path)));
+}
+
+bool unbound_setup_load(struct unbound_setup *setup, const struct settings *settings, struct error *error)
+{
+    *setup = (struct unbound_setup){.settings = settings};
+    return load_anchors(setup, error) && load_roots(setup, error);
+}
+
+void unbound_setup_clear(struct unbound_setup *setup)
+{
+    arena_clear(&setup->arena);
+}
+
+static int set_options(struct ub_ctx *context)
+{
+    static const char *const options[][2] = {
+        {"outgoing-range:", "1024"},
+        {"outgoing-num-tcp:", "32"},
+        {"msg-cache-size:", "2m"},
+        {"rrset-cache-size:", "4m"},
+        {"cache-max-ttl:", "3600"},
+        {"cache-max-negative-ttl:", "60"},
+        {"trust-anchor-signaling:", "no"},
+        /* An earlier denial must not answer for a name that has been published since. */
+        {"aggressive-nsec:", "no"},
+        {"harden-below-nxdomain:", "no"},
+        /* A parent may be a private reverse zone. */
+        {"unblock-lan-zones:", "yes"},
+    };
+    int status = 0;
+    for (size_t i = 0; !status && i < COUNT_OF(options); i++)
+        status = ub_ctx_set_option(context, options[i][0], options[i][1]);
+    return status;
+}
+
+static int set_recursion(struct ub_ctx *context, const struct unbound_setup *setup)
+{
+    const struct settings *settings = setup->settings;
+    int status = 0;
+    if (settings->address_families != (ADDRESS_IPV4 | ADDRESS_IPV6))
+        status = ub_ctx_set_option(context,
+                                   settings->address_families & ADDRESS_IPV4 ? "do-ip6:" : "do-ip4:", "no");
+    struct address_text block;
+    for (size_t i = 0; !status && !settings->allow_private_addresses && address_special_block(i, &block); i++)
+        status = ub_ctx_set_option(context, "do-not-query-address:", block.text);
+    for (const struct text_list *root = setup->roots; !status && root; root = root->next)
+        status = ub_ctx_set_stub(context, ".", root->text, true);
+    return status;
+}
+
+static int set_forwarder(struct ub_ctx *context, const struct endpoint *resolver)
+{
+    char text[sizeof(struct address_text) + sizeof("@65535")];
+    snprintf(text, sizeof(text), "%s@%u", address_text(&resolver->address).text, resolver->port);
+    return ub_ctx_set_fwd(context, text);
+}
+
+static int configure(struct ub_ctx *context, const struct unbound_setup *setup)
+{
+    static const char *const answered_locally[] = {"test.", "home.arpa."};
+    const struct endpoint *resolver = &setup->settings->resolver;
+    ub_ctx_debugout(context, NULL);
+    int status = ub_ctx_async(context, true);
+    if (!status)
+        status = set_options(context);
+    if (!status)
+        status = resolver->address.family ? set_forwarder(context, resolver) : set_recursion(context, setup);
+    for (const struct text_list *anchor = setup->anchors; !status && anchor; anchor = anchor->next)
+        status = ub_ctx_add_ta(context, anchor->text);
+    /* The first removal also closes the configuration, and so reports what is wrong with it. */
+    for (size_t i = 0; !status && i < COUNT_OF(answered_locally); i++)
+        status = ub_ctx_zone_remove(context, answered_locally[i]);
+    return status;
+}
+
+struct ub_ctx *unbound_new(const struct unbound_setup *setup, struct error *error)
+{
+    struct ub_ctx *context = ub_ctx_create();
+    int status = context ? configure(context, setup) : UB_SOCKET;
+    if (!status)
+        return context;
+    error_format(error, "cannot set up the resolver: %s", ub_strerror(status));
+    ub_ctx_delete(context);
+    return NULL;
+}

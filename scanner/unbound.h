@@ -1,0 +1,19 @@
+/* libunbound contexts, set up from the settings. */
+#pragma once
+
+#include "base/settings.h"
+
+#include <unbound.h>
+
+/* The trust anchors and root servers, read once and checked. */
+struct unbound_setup {
+    struct arena arena;
+    const struct settings *settings;
+    struct text_list *anchors, *roots;
+};
+
+bool unbound_setup_load(struct unbound_setup *setup, const struct settings *settings, struct error *error);
+void unbound_setup_clear(struct unbound_setup *setup);
+
+/* With an empty cache and a thread of its own. */
+struct ub_ctx *unbound_new(const struct unbound_setup *setup, struct error *error);

@@ -1,0 +1,9 @@
+/* How an attempt to hand something to a receiver ended. With any but the first comes an error. */
+#pragma once
+
+enum delivery {
+    DELIVERY_DONE,
+    DELIVERY_REFUSED,     /* this item failed, and others may not */
+    DELIVERY_UNREACHABLE, /* the receiver cannot be started or reached, or gave no answer in time */
+    DELIVERY_CONFLICT,    /* the parent zone holds a DS set that is neither the old one nor the new */
+};

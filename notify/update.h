@@ -1,0 +1,25 @@
+/* Publishes a DS change to the parent's primary by RFC 2136 UPDATE, signed with TSIG. */
+#pragma once
+
+#include "base/address.h"
+#include "base/error.h"
+#include "dns/rrset.h"
+#include "notify/delivery.h"
+
+struct updater;
+
+struct ds_change {
+    const uint8_t *name;
+    const uint8_t *parent; /* the zone, as far as it is known */
+    struct rrset before, after;
+    uint32_t ttl;
+};
+
+/* Reads the key file, and sends nothing. */
+struct updater *updater_new(const struct endpoint *primary, const char *key_file, uint64_t timeout_ms,
+                            struct error *error);
+void updater_free(struct updater *updater);
+
+/* Blocks for a bounded time, and is harmless to repeat. On a conflict, `found` is the parent's DS set. */
+enum delivery updater_send(struct updater *updater, const struct ds_change *change, struct rrset *found,
+                           struct arena *arena, struct error *error);

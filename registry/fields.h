@@ -1,0 +1,14 @@
+/* Registry values as people type them. Each returns the form that is stored, or NULL with the reason. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/error.h"
+
+/* An EPP status in its own spelling, or a registry's own as given: 1 to 64 letters, digits, - or _. */
+const char *field_status(const char *text, struct arena *arena, struct error *error);
+
+/* 1 to 64 characters of UTF-8, with no control character and no blank at either end. */
+const char *field_registrar(const char *text, struct arena *arena, struct error *error);
+
+/* One bare address of at most 254 octets, with nothing in it that could add a header or a recipient. */
+const char *field_mail(const char *text, struct arena *arena, struct error *error);

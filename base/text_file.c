@@ -26,6 +26,11 @@ struct text_file {
     const char *at, *end;
     struct buffer line;
     size_t number;
+    bool looking_ahead;
+    struct buffer kept; /* the lines seen while looking ahead, each with "\n" if it had an ending */
+    size_t replayed;    /* bytes of `kept` */
+    bool failed;
+    struct error failure;
 };
 
 struct text_file *text_file_open(const char *path, struct error *error)
@@ -50,6 +55,7 @@ void text_file_close(struct text_file *file)
         iconv_close(file->decoder);
     gzclose(file->input);
     buffer_free(&file->line);
+    buffer_free(&file->kept);
     free(file->name);
     free(file);
 }
@@ -68,8 +74,17 @@ static const char *wide_encoding(const char *start, size_t size)
     return NULL;
 }
 
+/* .xlsx and .ods files are ZIP archives, and .xls files are compound documents. */
+static bool is_workbook(const char *start, size_t size)
+{
+    return size >= 4 && (memcmp(start, "PK\3\4", 4) == 0 || memcmp(start, "\xD0\xCF\x11\xE0", 4) == 0);
+}
+
 static bool choose_decoder(struct text_file *file, size_t size, struct error *error)
 {
+    if (is_workbook(file->raw, size))
+        return error_set(error, "this is a workbook (.xlsx, .ods, .xls) or a ZIP archive, not text; "
+                                "save the sheet as CSV, or unpack the archive");
     const char *encoding = wide_encoding(file->raw, size);
     file->started = true;
     if (!encoding)
@@ -150,17 +165,42 @@ static enum text_read read_line(struct text_file *file, struct error *error)
     return TEXT_LINE;
 }
 
+static enum text_read read_new_line(struct text_file *file)
+{
+    if (file->failed)
+        return TEXT_FAILED;
+    if (file->looking_ahead && file->kept.size > LIMIT_LOOK_AHEAD_BYTES)
+        return TEXT_END;
+    enum text_read result = read_line(file, &file->failure);
+    if (result == TEXT_LINE && strlen(file->line.data) != file->line.size) {
+        error_format(&file->failure, "the line holds a NUL byte, so this is not a text file");
+        result = TEXT_FAILED;
+    }
+    file->failed = result == TEXT_FAILED;
+    if (result == TEXT_LINE && file->looking_ahead) {
+        buffer_printf(&file->kept, "%s%s", file->line.data, file->line_ended ? "\n" : "");
+        file->replayed = file->kept.size;
+    }
+    return result;
+}
+
+static enum text_read replay_line(struct text_file *file)
+{
+    const char *start = file->kept.data + file->replayed;
+    size_t size = strcspn(start, "\n");
+    buffer_add(&file->line, start, size);
+    file->line_ended = start[size] == '\n';
+    file->replayed += size + file->line_ended;
+    return TEXT_LINE;
+}
+
 enum text_read text_file_read(struct text_file *file, char **line, struct error *error)
 {
     buffer_truncate(&file->line, 0);
     file->number++;
-    enum text_read result = read_line(file, error);
-    if (result == TEXT_LINE && strlen(file->line.data) != file->line.size) {
-        error_format(error, "the line holds a NUL byte, so this is not a text file");
-        result = TEXT_FAILED;
-    }
+    enum text_read result = file->replayed < file->kept.size ? replay_line(file) : read_new_line(file);
     if (result == TEXT_FAILED)
-        error_format(error, "%s:%zu: %s", file->name, file->number, error->text);
+        error_format(error, "%s:%zu: %s", file->name, file->number, file->failure.text);
     if (result == TEXT_END)
         file->number--;
     if (result != TEXT_LINE)
@@ -171,6 +211,19 @@ enum text_read text_file_read(struct text_file *file, char **line, struct error 
     while (strncmp(*line, "\xEF\xBB\xBF", 3) == 0)
         *line += 3;
     return TEXT_LINE;
+}
+
+void text_file_look_ahead(struct text_file *file)
+{
+    text_file_rewind(file);
+    file->looking_ahead = true;
+}
+
+void text_file_rewind(struct text_file *file)
+{
+    file->looking_ahead = false;
+    file->replayed = 0;
+    file->number = 0;
 }
 
 const char *text_file_name(const struct text_file *file)
@@ -186,4 +239,23 @@ size_t text_file_line(const struct text_file *file)
 bool text_file_line_ended(const struct text_file *file)
 {
     return file->line_ended;
+}
+
+size_t text_character_size(const char *text)
+{
+    static const uint32_t least[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
+    const uint8_t *octets = (const uint8_t *)text;
+    if (octets[0] < 0x80)
+        return 1;
+    if (octets[0] < 0xC0 || octets[0] > 0xF4)
+        return 0;
+    size_t size = 2U + (octets[0] >= 0xE0) + (octets[0] >= 0xF0);
+    uint32_t code = octets[0] & (0x7FU >> size);
+    for (size_t i = 1; i < size; i++) {
+        if ((octets[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (octets[i] & 0x3FU);
+    }
+    bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+    return code < least[size] || code > 0x10FFFF || surrogate ? 0 : size;
 }

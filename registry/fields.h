@@ -4,6 +4,9 @@
 #include "base/arena.h"
 #include "base/error.h"
 
+/* The EPP status that `text` spells in any letter case, its words joined or parted by a blank, - or _. */
+const char *field_epp_status(const char *text);
+
 /* An EPP status in its own spelling, or a registry's own as given: 1 to 64 letters, digits, - or _. */
 const char *field_status(const char *text, struct arena *arena, struct error *error);
 

@@ -317,7 +317,8 @@ static bool finish(struct source *top, struct error *error)
                      name_text(reader->apex.name).text);
 }
 
-struct zone *zone_read(const char *path, const uint8_t *origin, struct error *error)
+struct zone *zone_read_file(struct text_file *file, const char *path, const uint8_t *origin,
+                            struct error *error)
 {
     struct reader reader = {
         .path = path,
@@ -328,13 +329,20 @@ struct zone *zone_read(const char *path, const uint8_t *origin, struct error *er
     };
     if (origin)
         remember(&reader.apex, origin);
-    struct source top = {.reader = &reader, .path = path};
-    bool ok = reader.zone && zone_lexer_open(&top.lexer, path, error) && read_file(&top, error) &&
-              finish(&top, error);
-    zone_lexer_close(&top.lexer);
+    struct source top = {.reader = &reader, .path = path, .lexer.file = file};
+    bool ok = reader.zone && read_file(&top, error) && finish(&top, error);
+    buffer_free(&top.lexer.words);
     buffer_free(&reader.octets);
     if (ok)
         return reader.zone;
     zone_free(reader.zone);
     return NULL;
+}
+
+struct zone *zone_read(const char *path, const uint8_t *origin, struct error *error)
+{
+    struct text_file *file = text_file_open(path, error);
+    struct zone *zone = file ? zone_read_file(file, path, origin, error) : NULL;
+    text_file_close(file);
+    return zone;
 }

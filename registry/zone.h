@@ -2,12 +2,17 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/text_file.h"
 #include "policy/delegation.h"
 
 struct zone;
 
 /* All of the file or nothing. "-" is standard input. `origin` may be NULL: it is then the SOA's owner. */
 struct zone *zone_read(const char *path, const uint8_t *origin, struct error *error);
+
+/* The same for a `file` that was opened from `path` and is at its first line. The caller closes it. */
+struct zone *zone_read_file(struct text_file *file, const char *path, const uint8_t *origin,
+                            struct error *error);
 void zone_free(struct zone *zone);
 
 const uint8_t *zone_apex(const struct zone *zone);

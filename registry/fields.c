@@ -1,0 +1,142 @@
+#include "registry/fields.h"
+
+#include "base/memory.h"
+#include "base/text_file.h"
+#include "dns/name.h"
+
+#include <ctype.h>
+#include <string.h>
+
+enum {
+    STATUS_SIZE_MAX = 64,
+    REGISTRAR_CHARACTERS_MAX = 64,
+    MAIL_SIZE_MAX = 254,
+};
+
+#define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
+
+/* RFC 5731 §2.3 and RFC 3915 §3.1. */
+static const char *const epp_statuses[] = {
+    "addPeriod",
+    "autoRenewPeriod",
+    "clientDeleteProhibited",
+    "clientHold",
+    "clientRenewProhibited",
+    "clientTransferProhibited",
+    "clientUpdateProhibited",
+    "inactive",
+    "ok",
+    "pendingCreate",
+    "pendingDelete",
+    "pendingRenew",
+    "pendingRestore",
+    "pendingTransfer",
+    "pendingUpdate",
+    "redemptionPeriod",
+    "renewPeriod",
+    "serverDeleteProhibited",
+    "serverHold",
+    "serverRenewProhibited",
+    "serverTransferProhibited",
+    "serverUpdateProhibited",
+    "transferPeriod",
+};
+
+static bool spells(const char *text, const char *status)
+{
+    for (; *status; status++, text++) {
+        if (isupper((unsigned char)*status) && *text && strchr(" _-", *text))
+            text++;
+        if (tolower((unsigned char)*text) != tolower((unsigned char)*status))
+            return false;
+    }
+    return !*text;
+}
+
+const char *field_epp_status(const char *text)
+{
+    for (size_t i = 0; i < COUNT_OF(epp_statuses); i++)
+        if (spells(text, epp_statuses[i]))
+            return epp_statuses[i];
+    return NULL;
+}
+
+static const char *refuse(const char *text, const char *kind, const char *fault, struct error *error)
+{
+    error_format(error, "\"%.300s\" is not %s: %s", text, kind, fault);
+    return NULL;
+}
+
+const char *field_status(const char *text, struct arena *arena, struct error *error)
+{
+    const char *standard = field_epp_status(text);
+    if (standard)
+        return standard;
+    size_t size = strspn(text, LETTERS_AND_DIGITS "-_");
+    if (!size || size > STATUS_SIZE_MAX || text[size])
+        return refuse(text, "a status", "it must be 1 to 64 letters, digits, - or _", error);
+    return arena_copy_text(arena, text);
+}
+
+/* C0, DEL, C1, and the separators of lines and paragraphs. */
+static bool is_control(const char *character)
+{
+    const uint8_t *octets = (const uint8_t *)character;
+    return octets[0] < ' ' || octets[0] == 0x7F || (octets[0] == 0xC2 && octets[1] < 0xA0) ||
+           strncmp(character, "\u2028", 3) == 0 || strncmp(character, "\u2029", 3) == 0;
+}
+
+static const char *text_fault(const char *text, size_t *characters)
+{
+    *characters = 0;
+    for (size_t size = 0; *text; text += size, ++*characters) {
+        size = text_character_size(text);
+        if (!size)
+            return "it is not UTF-8";
+        if (is_control(text))
+            return "it holds a control character";
+    }
+    return *characters ? NULL : "it is empty";
+}
+
+const char *field_registrar(const char *text, struct arena *arena, struct error *error)
+{
+    size_t characters = 0;
+    const char *fault = text_fault(text, &characters);
+    if (!fault && characters > REGISTRAR_CHARACTERS_MAX)
+        fault = "it is longer than 64 characters";
+    if (!fault && (*text == ' ' || text[strlen(text) - 1] == ' '))
+        fault = "it starts or ends with a blank";
+    return fault ? refuse(text, "a registrar's ID", fault, error) : arena_copy_text(arena, text);
+}
+
+/* Words of UTF-8, letters, digits and `marks`, with single dots between them (RFC 6532 §3.2). */
+static bool is_dotted(const char *start, const char *end, const char *marks)
+{
+    for (const char *at = start; at < end; at++) {
+        bool inner_dot = *at == '.' && at > start && at + 1 < end && at[1] != '.';
+        if (!inner_dot && (uint8_t)*at < 0x80 && !isalnum((unsigned char)*at) && !strchr(marks, *at))
+            return false;
+    }
+    return start < end;
+}
+
+static bool is_address(const char *text)
+{
+    const char *sign = strchr(text, '@');
+    uint8_t domain[NAME_SIZE_MAX];
+    struct error ignored;
+    return sign && is_dotted(text, sign, "!#$%&'*+-/=?^_`{|}~") &&
+           is_dotted(sign + 1, strchr(sign, '\0'), "-") && name_parse_typed(sign + 1, domain, &ignored);
+}
+
+const char *field_mail(const char *text, struct arena *arena, struct error *error)
+{
+    size_t characters = 0;
+    const char *fault = text_fault(text, &characters);
+    if (!fault && strlen(text) > MAIL_SIZE_MAX)
+        fault = "it is longer than 254 octets";
+    if (!fault && !is_address(text))
+        fault = "it must be one bare address, such as noc@example.net";
+    return fault ? refuse(text, "a mail address", fault, error) : arena_copy_text(arena, text);
+}

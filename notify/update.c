@@ -1,0 +1,229 @@
+#include "notify/update.h"
+
+#include "base/memory.h"
+#include "dns/wire.h"
+#include "notify/update_message.h"
+#include "notify/update_primary.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    ZONES_REMEMBERED = 64
+};
+
+/* The zone in which the children of `parent` turned out to be. */
+struct known_zone {
+    bool valid;
+    uint8_t parent[NAME_SIZE_MAX], zone[NAME_SIZE_MAX];
+};
+
+struct updater {
+    struct primary primary;
+    struct known_zone zones[ZONES_REMEMBERED];
+    size_t zones_found; /* ever; the oldest gives way */
+};
+
+struct attempt {
+    struct updater *updater;
+    const struct ds_change *change;
+    const uint8_t *zone;
+    struct primary_reply reply; /* the latest */
+    struct rrset found;
+    struct arena *arena;
+    struct error *error;
+};
+
+#define refuse(attempt, ...) (error_format((attempt)->error, __VA_ARGS__), DELIVERY_REFUSED)
+
+struct updater *updater_new(const struct endpoint *primary, const char *key_file, uint64_t timeout_ms,
+                            struct error *error)
+{
+    struct updater *updater = memory_new(sizeof(*updater));
+    updater->primary.endpoint = *primary;
+    updater->primary.timeout_ms = timeout_ms;
+    if (tsig_key_read(key_file, &updater->primary.key, error))
+        return updater;
+    updater_free(updater);
+    return NULL;
+}
+
+void updater_free(struct updater *updater)
+{
+    if (updater)
+        tsig_key_wipe(&updater->primary.key);
+    free(updater);
+}
+
+static struct known_zone *recall_zone(struct updater *updater, const uint8_t *parent)
+{
+    for (size_t i = 0; i < ZONES_REMEMBERED; i++)
+        if (updater->zones[i].valid && name_equal(updater->zones[i].parent, parent))
+            return &updater->zones[i];
+    return NULL;
+}
+
+static void forget_zone(struct updater *updater, const uint8_t *parent)
+{
+    struct known_zone *known = recall_zone(updater, parent);
+    if (known)
+        known->valid = false;
+}
+
+static const uint8_t *remember_zone(struct updater *updater, const uint8_t *parent, const uint8_t *zone)
+{
+    forget_zone(updater, parent);
+    struct known_zone *known = &updater->zones[updater->zones_found++ % ZONES_REMEMBERED];
+    known->valid = true;
+    memcpy(known->parent, parent, name_size(parent));
+    return memcpy(known->zone, zone, name_size(zone));
+}
+
+static enum delivery ask(struct attempt *attempt, ldns_pkt *request)
+{
+    return primary_ask(&attempt->updater->primary, request, &attempt->reply, attempt->arena, attempt->error);
+}
+
+static enum delivery query(struct attempt *attempt, struct question question, struct message *answer)
+{
+    const enum delivery result = ask(attempt, update_message_query(question));
+    if (result != DELIVERY_DONE)
+        return result;
+    const struct rdata wire = attempt->reply.wire;
+    if (!message_answers(wire, wire_u16(wire.data), question) || message_is_truncated(wire) ||
+        !message_read(wire, answer) || (answer->rcode != RCODE_NOERROR && answer->rcode != RCODE_NXDOMAIN))
+        return refuse(attempt, "its answer about %s is malformed", name_text(question.name).text);
+    if (!answer->authoritative)
+        return refuse(attempt, "it has no authority for %s; check that it is the parent zone's primary",
+                      name_text(question.name).text);
+    return DELIVERY_DONE;
+}
+
+static bool find_soa(const struct message *answer, enum message_section section, const uint8_t *name,
+                     struct record *soa)
+{
+    for (struct record_cursor cursor = message_records(answer, section); message_next(&cursor, soa);)
+        if (soa->type == DNS_TYPE_SOA && name_within(name, soa->owner))
+            return true;
+    return false;
+}
+
+/* Asks about the name above the child, since the primary may serve the child's own zone too. */
+static enum delivery discover_zone(struct attempt *attempt)
+{
+    const uint8_t *parent = name_parent(attempt->change->name);
+    struct message answer;
+    struct record soa;
+    const enum delivery result = query(attempt, (struct question){parent, DNS_TYPE_SOA}, &answer);
+    if (result != DELIVERY_DONE)
+        return result;
+    if (!find_soa(&answer, SECTION_ANSWER, parent, &soa) &&
+        !find_soa(&answer, SECTION_AUTHORITY, parent, &soa))
+        return refuse(attempt, "it names no zone that holds %s", name_text(parent).text);
+    attempt->zone = remember_zone(attempt->updater, parent, soa.owner);
+    return DELIVERY_DONE;
+}
+
+static enum delivery send_to_right_zone(struct attempt *attempt)
+{
+    const enum delivery result = ask(attempt, update_message_replace(attempt->zone, attempt->change));
+    if (!attempt->reply.disowns_zone)
+        return result;
+    const struct error refusal = *attempt->error;
+    const uint8_t *tried = name_copy(attempt->arena, attempt->zone);
+    const enum delivery discovery = discover_zone(attempt);
+    if (discovery != DELIVERY_DONE) {
+        error_format(attempt->error, "%s (looking for another zone: %s)", refusal.text, attempt->error->text);
+        return discovery;
+    }
+    if (name_equal(attempt->zone, tried))
+        return refuse(attempt, "%s", refusal.text);
+    return ask(attempt, update_message_replace(attempt->zone, attempt->change));
+}
+
+static enum delivery refuse_undelegated(struct attempt *attempt)
+{
+    return refuse(attempt,
+                  "the zone %s has no delegation for %s; its NS records must be there before a DS set",
+                  name_text(attempt->zone).text, name_text(attempt->change->name).text);
+}
+
+/* A query cannot tell, since it may be answered from the child's zone. */
+static enum delivery require_delegation(struct attempt *attempt)
+{
+    const enum delivery result =
+        ask(attempt, update_message_require_delegation(attempt->zone, attempt->change->name));
+    if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
+        return refuse_undelegated(attempt);
+    return result;
+}
+
+static enum delivery explain_mismatch(struct attempt *attempt)
+{
+    const enum delivery result = require_delegation(attempt);
+    if (result != DELIVERY_DONE)
+        return result;
+    return refuse(attempt, "the DS set of %s was changing while the update was sent",
+                  name_text(attempt->change->name).text);
+}
+
+static enum delivery set_ttl_only(struct attempt *attempt)
+{
+    struct ds_change again = *attempt->change;
+    again.before = again.after;
+    const enum delivery result = ask(attempt, update_message_replace(attempt->zone, &again));
+    if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
+        return explain_mismatch(attempt);
+    return result;
+}
+
+/* Glue or a wildcard can keep a name in being after its delegation has gone, and that is no conflict. */
+static enum delivery report_conflict(struct attempt *attempt)
+{
+    const enum delivery result = attempt->found.count ? DELIVERY_DONE : require_delegation(attempt);
+    if (result != DELIVERY_DONE)
+        return result;
+    error_format(attempt->error,
+                 "the DS set of %s there is neither the old one nor the new, and was left alone",
+                 name_text(attempt->change->name).text);
+    return DELIVERY_CONFLICT;
+}
+
+static enum delivery settle_failed_prerequisite(struct attempt *attempt)
+{
+    const struct ds_change *change = attempt->change;
+    const struct question question = {change->name, DNS_TYPE_DS};
+    struct message answer;
+    const enum delivery result = query(attempt, question, &answer);
+    if (result != DELIVERY_DONE)
+        return result;
+    if (answer.rcode == RCODE_NXDOMAIN)
+        return change->after.count ? refuse_undelegated(attempt) : DELIVERY_DONE;
+    attempt->found = message_rrset(&answer, SECTION_ANSWER, question, false, attempt->arena);
+    if (rrset_equal(attempt->found, change->before))
+        return explain_mismatch(attempt);
+    if (rrset_equal(attempt->found, change->after))
+        return set_ttl_only(attempt);
+    return report_conflict(attempt);
+}
+
+enum delivery updater_send(struct updater *updater, const struct ds_change *change, struct rrset *found,
+                           struct arena *arena, struct error *error)
+{
+    const uint8_t *parent = name_parent(change->name);
+    const struct known_zone *known = recall_zone(updater, parent);
+    struct attempt attempt = {.updater = updater,
+                              .change = change,
+                              .zone = known ? known->zone : change->parent,
+                              .arena = arena,
+                              .error = error};
+    enum delivery result = send_to_right_zone(&attempt);
+    if (result == DELIVERY_DONE && attempt.reply.rcode != RCODE_NOERROR)
+        result = settle_failed_prerequisite(&attempt);
+    *found = result == DELIVERY_CONFLICT ? attempt.found : (struct rrset){0};
+    if (result == DELIVERY_REFUSED) /* the zone may have been split since it was found */
+        forget_zone(updater, parent);
+    if (result != DELIVERY_DONE)
+        error_format(error, "primary %s: %s", endpoint_text(&updater->primary.endpoint).text, error->text);
+    return result;
+}

@@ -1,0 +1,15 @@
+/* The messages that go to the parent's primary, not yet signed. The caller frees each. */
+#pragma once
+
+#include "dns/message.h"
+#include "notify/update.h"
+
+#include <ldns/ldns.h>
+
+ldns_pkt *update_message_query(struct question question);
+
+/* Changes nothing, and succeeds only if `zone` has NS records at `name`. */
+ldns_pkt *update_message_require_delegation(const uint8_t *zone, const uint8_t *name);
+
+/* Replaces the DS set if it is `before`, and if the name is delegated or the new set is empty. */
+ldns_pkt *update_message_replace(const uint8_t *zone, const struct ds_change *change);

@@ -1,0 +1,25 @@
+/* Signed exchanges with the parent's primary, and what its refusals mean for the operator. */
+#pragma once
+
+#include "base/address.h"
+#include "notify/delivery.h"
+#include "notify/tsig.h"
+
+struct primary {
+    struct endpoint endpoint;
+    struct tsig_key key;
+    uint64_t timeout_ms;
+};
+
+struct primary_reply {
+    struct rdata wire;
+    unsigned rcode;
+    bool disowns_zone; /* perhaps unsigned, so no more than a reason to look for another zone */
+};
+
+/*
+ * Signs, sends and frees `request`. DELIVERY_DONE stands for a verified reply that tells of the zone's
+ * content: NOERROR, NXDOMAIN, YXRRSET or NXRRSET.
+ */
+enum delivery primary_ask(const struct primary *primary, ldns_pkt *request, struct primary_reply *reply,
+                          struct arena *arena, struct error *error);

@@ -1,6 +1,8 @@
 #include "registry/source.h"
 
 #include "base/memory.h"
+#include "registry/csv.h"
+#include "registry/source_detect.h"
 #include "registry/zone.h"
 
 #include <stdlib.h>
@@ -8,21 +10,39 @@
 
 struct source {
     struct text_file *file;
+    const uint8_t *origin; /* NULL, or `origin_octets` */
+    uint8_t origin_octets[NAME_SIZE_MAX];
+    struct csv *csv;
     struct zone *zone;
     size_t next_delegation;
 };
 
+static bool start_reading(struct source *source, const char *path, enum source_format format,
+                          struct error *error)
+{
+    struct csv_layout layout = {0};
+    if (format != SOURCE_ZONE)
+        layout = csv_header_find(source->file);
+    if (format == SOURCE_DETECT)
+        format = source_detect(source->file, layout);
+    if (format == SOURCE_CSV)
+        source->csv = csv_open(source->file, layout, source->origin, error);
+    else
+        source->zone = zone_read_file(source->file, path, source->origin, error);
+    return source->csv || source->zone;
+}
+
 struct source *source_open(const char *path, enum source_format format, const uint8_t *origin,
                            struct error *error)
 {
-    (void)format;
     struct text_file *file = text_file_open(path, error);
     if (!file)
         return NULL;
     struct source *source = memory_new(sizeof(*source));
     source->file = file;
-    source->zone = zone_read_file(file, path, origin, error);
-    if (source->zone)
+    if (origin)
+        source->origin = memcpy(source->origin_octets, origin, name_size(origin));
+    if (start_reading(source, path, format, error))
         return source;
     source_close(source);
     return NULL;
@@ -32,6 +52,7 @@ void source_close(struct source *source)
 {
     if (!source)
         return;
+    csv_close(source->csv);
     zone_free(source->zone);
     text_file_close(source->file);
     free(source);
@@ -44,7 +65,7 @@ bool source_is_zone(const struct source *source)
 
 const uint8_t *source_parent(const struct source *source)
 {
-    return zone_apex(source->zone);
+    return source->zone ? zone_apex(source->zone) : source->origin;
 }
 
 static enum source_read next_delegation(struct source *source, struct import_row *row, struct arena *arena)
@@ -64,6 +85,5 @@ static enum source_read next_delegation(struct source *source, struct import_row
 enum source_read source_next(struct source *source, struct import_row *row, struct arena *arena,
                              struct error *error)
 {
-    (void)error;
-    return next_delegation(source, row, arena);
+    return source->csv ? csv_next(source->csv, row, arena, error) : next_delegation(source, row, arena);
 }

@@ -9,7 +9,6 @@
 #include <string.h>
 
 enum {
-    DS_PARTS = CSV_DIGEST - CSV_KEY_TAG + 1,
     IGNORED_LIST_BYTES = 1000,
 };
 
@@ -33,7 +32,7 @@ struct csv {
     uint8_t domain[NAME_SIZE_MAX]; /* the last that a row named */
     bool warned_of_columns, warned_of_encoding;
     struct csv_entry entry;
-    struct buffer joined_ds;
+    struct buffer joined_ds, space;
 };
 
 static const char *cell(const struct csv *csv, size_t column)
@@ -79,6 +78,8 @@ static void drop_incomplete_ds_parts(struct header *header)
     for (size_t i = 0; !complete && i < header->width; i++)
         if (is_ds_part(header->columns[i].field))
             header->columns[i].field = CSV_UNKNOWN;
+    for (enum csv_field part = CSV_KEY_TAG; !complete && part <= CSV_DIGEST; part++)
+        header->place[part] = SIZE_MAX;
 }
 
 /* Beside a "Domain", a "Name" is a person's and a "Zone" the parent. */
@@ -168,6 +169,7 @@ void csv_close(struct csv *csv)
     csv_entry_free(&csv->entry);
     arena_clear(&csv->header.arena);
     buffer_free(&csv->joined_ds);
+    buffer_free(&csv->space);
     free(csv);
 }
 
@@ -219,6 +221,10 @@ static bool read_domain(struct csv *csv, struct error *error)
         return *csv->domain || refuse(csv, column, error, "it is empty, and no row above names a domain");
     if (!name_parse_typed(text, csv->domain, error))
         return blame_column(csv, column, error);
+    /* Or else a row of totals would add a delegation. */
+    if (!csv->origin && name_label_count(csv->domain) == 1 && !strchr(text, '.'))
+        return refuse(csv, column, error,
+                      "\"%.80s\" is not a full name; a top-level domain needs its final dot", text);
     return (name_within(csv->domain, parent) && !name_equal(csv->domain, parent)) ||
            refuse(csv, column, error, "%s is not below %s", name_text(csv->domain).text,
                   name_text(parent).text);
@@ -229,7 +235,8 @@ static void warn_of_encoding(struct csv *csv)
     if (!csv->lexer.legacy_line || csv->warned_of_encoding)
         return;
     csv->warned_of_encoding = true;
-    warn(csv, csv->lexer.legacy_line, "the text is not UTF-8, and is read as %s", "Windows-1252");
+    log_warning("%s:%zu: the text is not UTF-8, and is read as Windows-1252", text_file_name(csv->lexer.file),
+                csv->lexer.legacy_line);
 }
 
 /* Reads on to the next row of data, and takes its domain. */
@@ -248,18 +255,38 @@ static enum text_read read_row(struct csv *csv, struct error *error)
     return result;
 }
 
+static bool join_ds_part(struct csv *csv, enum csv_field part, struct error *error)
+{
+    const char *text = field_cell(csv, part);
+    size_t column = csv->header.place[part];
+    if (!*text)
+        return refuse(csv, column, error, "it is empty, and a DS record needs all four of its parts");
+    if (part != CSV_DIGEST) {
+        text = csv_without_zero_fraction(text, &csv->space);
+        if (strpbrk(text, " \t\n,;|."))
+            return refuse(csv, column, error, "\"%.40s\" is not a plain number", text);
+    }
+    buffer_printf(&csv->joined_ds, "%s ", text);
+    return csv_ds_check_unrounded(text, error) || blame_column(csv, column, error);
+}
+
 static bool add_ds_parts(struct csv *csv, struct error *error)
 {
-    size_t filled = 0;
-    buffer_truncate(&csv->joined_ds, 0);
+    bool present = true;
+    bool filled = false;
     for (enum csv_field part = CSV_KEY_TAG; part <= CSV_DIGEST; part++) {
-        filled += *field_cell(csv, part) != '\0';
-        buffer_printf(&csv->joined_ds, "%s ", field_cell(csv, part));
+        present = present && csv->header.place[part] < csv->lexer.row.count;
+        filled = filled || *field_cell(csv, part);
     }
-    if (filled && filled < DS_PARTS)
-        return error_set(error, "a DS record needs a key tag, an algorithm, a digest type and a digest");
-    return csv_ds_check_unrounded(field_cell(csv, CSV_DIGEST), error) &&
-           csv_entry_add(&csv->entry, CSV_DS, filled ? csv->joined_ds.data : "", error);
+    csv->entry.row.has_ds |= present && *field_cell(csv, CSV_DOMAIN);
+    if (!filled)
+        return true;
+    buffer_truncate(&csv->joined_ds, 0);
+    for (enum csv_field part = CSV_KEY_TAG; part <= CSV_DIGEST; part++)
+        if (!join_ds_part(csv, part, error))
+            return false;
+    return csv_entry_add(&csv->entry, CSV_DS, csv->joined_ds.data, error) ||
+           blame_column(csv, csv->header.place[CSV_DIGEST], error);
 }
 
 static bool add_cell(struct csv *csv, size_t column, struct error *error)
@@ -271,18 +298,7 @@ static bool add_cell(struct csv *csv, size_t column, struct error *error)
         return true;
     if (continues && !is_set(field))
         return error_set(error, "a row without a domain can only add name servers, DS records or statuses");
-    if (is_ds_part(field))
-        return !*text || add_ds_parts(csv, error);
     return csv_entry_add(&csv->entry, field, text, error);
-}
-
-/* Whether the row has all four parts of a DS record, if only as empty cells. */
-static bool has_ds_parts(const struct csv *csv)
-{
-    for (enum csv_field part = CSV_KEY_TAG; part <= CSV_DIGEST; part++)
-        if (csv->header.place[part] >= csv->lexer.row.count)
-            return false;
-    return true;
 }
 
 /* An empty cell at the very end of the file may be all that is left of a full one. */
@@ -308,14 +324,12 @@ static void heed_open_end(struct csv *csv, size_t column)
 static bool add_row(struct csv *csv, struct error *error)
 {
     for (size_t i = 0; i < csv->header.width && i < csv->lexer.row.count; i++) {
-        size_t culprit = is_ds_part(csv->header.columns[i].field) ? csv->header.place[CSV_DIGEST] : i;
         if (!add_cell(csv, i, error))
-            return blame_column(csv, culprit, error);
+            return blame_column(csv, i, error);
         if (csv->lexer.row.open_ended && i + 1 == csv->lexer.row.count)
             heed_open_end(csv, i);
     }
-    csv->entry.row.has_ds |= has_ds_parts(csv);
-    return true;
+    return add_ds_parts(csv, error);
 }
 
 enum source_read csv_next(struct csv *csv, struct import_row *row, struct arena *arena, struct error *error)

@@ -77,10 +77,11 @@ static bool take_prefix(const char **text, const uint8_t *domain, uint32_t *ttl,
     return ok;
 }
 
-static void move_word(const char **text, struct buffer *data)
+static struct csv_word move_word(const char **text, struct buffer *data)
 {
     struct csv_word word = csv_word_take(text, GAPS);
     buffer_printf(data, "%.*s ", word.size, word.start);
+    return word;
 }
 
 static bool is_whole(const char *data, struct buffer *record)
@@ -94,10 +95,11 @@ static bool is_whole(const char *data, struct buffer *record)
  * Blanks part both records and the pieces of a digest. A digest of a known type ends when it is whole, and
  * any digest at a comma, semicolon or |, or where a record starts.
  */
-static bool digest_continues(const char *text)
+static bool digest_continues(struct csv_word last, const char *text)
 {
     text += strspn(text, BLANKS "\n");
-    return *text && !strchr(GAPS, *text) && !starts_record(text);
+    bool octet_by_octet = last.size == 2 && strcspn(text, GAPS) == 2;
+    return *text && !strchr(GAPS, *text) && (octet_by_octet || !starts_record(text));
 }
 
 static bool take_data(const char **text, struct buffer *record, struct error *error)
@@ -106,10 +108,11 @@ static bool take_data(const char **text, struct buffer *record, struct error *er
     for (int i = 0; i < FIXED_FIELDS; i++)
         move_word(text, &data);
     bool whole = false;
+    struct csv_word piece;
     do {
-        move_word(text, &data);
+        piece = move_word(text, &data);
         whole = is_whole(data.data, record);
-    } while (!whole && data.size < DATA_SIZE_MAX && digest_continues(*text));
+    } while (!whole && data.size < DATA_SIZE_MAX && digest_continues(piece, *text));
     bool ok = whole || ds_parse(data.data, record, error);
     buffer_free(&data);
     return ok;

@@ -68,7 +68,7 @@ static bool add_host(struct csv_entry *entry, const char *word, struct error *er
     size_t *count = &entry->row.delegation.host_count;
     if (!name_parse_typed(word, name, error))
         return false;
-    if (name_label_count(name) < 2)
+    if (name_label_count(name) < 2 || strchr(word, '*'))
         return error_set(error, "\"%.80s\" is not the full name of a host", word);
     size_t at = 0;
     while (at < *count && !name_equal(entry->hosts[at].name, name))
@@ -166,20 +166,10 @@ static bool conflict(const struct csv_entry *entry, const char *cell, struct err
                      name_text(entry->row.delegation.name).text, entry->row.line);
 }
 
-/* A column formatted as numbers adds zeros; three of them could be thousands, and are not taken. */
-static const char *without_zero_fraction(const char *cell, struct buffer *space)
-{
-    static const char *const fractions[] = {".0", ".00", ",0", ",00", NULL};
-    size_t digits = strspn(cell, "0123456789");
-    return digits && is_among(cell + digits, fractions)
-               ? csv_word_text((struct csv_word){cell, (int)digits}, space)
-               : cell;
-}
-
 static bool set_ds_ttl(struct csv_entry *entry, const char *cell, struct error *error)
 {
     uint32_t ttl = 0;
-    if (!zone_record_ttl(without_zero_fraction(cell, &entry->space), &ttl, error))
+    if (!zone_record_ttl(csv_without_zero_fraction(cell, &entry->space), &ttl, error))
         return false;
     if (entry->row.has_ds_ttl && entry->row.ds_ttl != ttl)
         return conflict(entry, cell, error);
@@ -193,7 +183,7 @@ static bool set_automation(struct csv_entry *entry, const char *cell, struct err
     static const char *const yes[] = {"y", "t", "enabled", "wahr", "vrai", "verdadero", "ja", "oui", NULL};
     static const char *const no[] = {"n", "f", "disabled", "falsch", "faux", "falso", "nein", "non", NULL};
     bool on = is_among(cell, yes);
-    if (!on && !is_among(cell, no) && !parse_switch(without_zero_fraction(cell, &entry->space), &on))
+    if (!on && !is_among(cell, no) && !parse_switch(csv_without_zero_fraction(cell, &entry->space), &on))
         return error_set(error, "\"%.40s\" is neither yes nor no", cell);
     enum import_switch value = on ? IMPORT_ON : IMPORT_OFF;
     if (entry->row.automation != IMPORT_KEEP && entry->row.automation != value)

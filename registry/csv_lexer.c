@@ -196,3 +196,11 @@ const char *csv_word_text(struct csv_word word, struct buffer *space)
     buffer_add(space, word.start, (size_t)word.size);
     return buffer_text(space);
 }
+
+const char *csv_without_zero_fraction(const char *cell, struct buffer *space)
+{
+    const char *point = cell + strspn(cell, "0123456789");
+    bool has_fraction = point > cell && (*point == '.' || *point == ',') &&
+                        (strcmp(point + 1, "0") == 0 || strcmp(point + 1, "00") == 0);
+    return has_fraction ? csv_word_text((struct csv_word){cell, (int)(point - cell)}, space) : cell;
+}

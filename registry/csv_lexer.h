@@ -45,3 +45,6 @@ struct csv_word csv_word_take(const char **text, const char *gaps);
 
 /* Replaces what `space` held. */
 const char *csv_word_text(struct csv_word word, struct buffer *space);
+
+/* "13" for the "13.0" or "13,00" of a column of numbers. Three zeros could be thousands, and stay. */
+const char *csv_without_zero_fraction(const char *cell, struct buffer *space);

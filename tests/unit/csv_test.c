@@ -41,8 +41,9 @@ static const struct sample meanings[] = {
      "a.example. ds= statuses=\nb.example.\n"
      "c.example. ds= statuses=[ok] ttl=3600 on registrar=R 1 tech=t@x.test registrant=r@x.test\n"
      "d.example. ds= statuses= ttl=3600 off\n"},
+    {"domain,algorithm\na.example,13\n", "a.example.\n"},
     {"Domain\na.example\nDomain\nb.example\n", "a.example.\nb.example.\n"},
-    {"domain,flag\nname,on\nzone,off\n", "name. on\nzone. off\n"},
+    {"domain,flag\nname.,on\nzone.,off\n", "name. on\nzone. off\n"},
     {"domain,flag\na.example,on\nsponsor,domain\nR,b.example\n", "a.example. on\nb.example. registrar=R\n"},
     {"domain;registrar\nb\xFC"
      "cher.example;\x80 \x8A\x9F\n",
@@ -61,7 +62,7 @@ static const struct sample meanings[] = {
     {DS_CELL("1 13 200 ABCD EF01 2 13 200 AB"), "a.example. ds=[1 13 200 ABCDEF01][2 13 200 AB]\n"},
     {DS_CELL("2 8 1 " HEX_32 " 01 23 45 67 " DS_ONE), BOTH_DS},
     {"domain,ds1,ds2\na.example," DS_TWO "," DS_ONE "\n", BOTH_DS},
-    {PARTS "a.example,1,13,2," HEX_32 HEX_32 "\n,2,8,1," HEX_32 "01234567\nb.example,,,,\nc.example,\n",
+    {PARTS "a.example,1.0,13.0,2.0," HEX_32 HEX_32 "\n,2,8,1," HEX_32 "01234567\nb.example,,,,\nc.example,\n",
      BOTH_DS "b.example. ds=\nc.example.\n"},
 };
 
@@ -87,7 +88,10 @@ static const struct sample faults[] = {
     {DS_CELL(";"), "leave the cell empty for none"},
     {DS_CELL("1 13 2 1,23457E+63"), "into a number"},
     {PARTS "a.example,1,13,1,1234567890123450000000000000000000000000\n", "column \"digest\": a spreadsheet"},
-    {PARTS "a.example,1,13,2,\n", "a DS record needs"},
+    {PARTS "a.example,1,,2,AB\n", "column \"algorithm\": it is empty"},
+    {PARTS "a.example,12 045,13,2,AB\n", "column \"key tag\": \"12 045\" is not a plain number"},
+    {HEADER ROW "Total,,\n", "in:3: column \"domain\": \"Total\" is not a full name"},
+    {HEADER "a.example,*.x.test,\n", "is not the full name of a host"},
     {"domain,digest,digest\n", "it occurs twice"},
     {"domain,status\na.example,client update prohibitted\n", "is not a whole status"},
     {"domain,flag\na.example,maybe\n", "column \"flag\": \"maybe\" is neither yes nor no"},

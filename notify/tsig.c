@@ -1,5 +1,6 @@
 #include "notify/tsig.h"
 
+#include "base/memory.h"
 #include "dns/wire.h"
 
 #include <inttypes.h>
@@ -118,15 +119,37 @@ static enum tsig_check check_parsed(const struct tsig_key *key, const ldns_pkt *
     return TSIG_VERIFIED;
 }
 
+/* Keeps only the last record, if that is a TSIG (RFC 8945 §5.2). ldns_wire2pkt leaks when there are two. */
+static bool read_tsig(struct rdata wire, ldns_pkt *reply)
+{
+    if (wire.size < LDNS_HEADER_SIZE)
+        return false;
+    const size_t questions = LDNS_QDCOUNT(wire.data);
+    const size_t additional = LDNS_ARCOUNT(wire.data);
+    const size_t count = questions + LDNS_ANCOUNT(wire.data) + LDNS_NSCOUNT(wire.data) + additional;
+    size_t at = LDNS_HEADER_SIZE;
+    for (size_t i = 0; i < count; i++) {
+        const ldns_pkt_section section = i < questions ? LDNS_SECTION_QUESTION : LDNS_SECTION_ADDITIONAL;
+        ldns_rr *record = NULL;
+        if (ldns_wire2rr(&record, wire.data, wire.size, &at, section) != LDNS_STATUS_OK)
+            return false;
+        if (additional && i + 1 == count && ldns_rr_get_type(record) == LDNS_RR_TYPE_TSIG)
+            ldns_pkt_set_tsig(reply, record);
+        else
+            ldns_rr_free(record);
+    }
+    return true;
+}
+
 enum tsig_check tsig_check(const struct tsig_key *key, const ldns_pkt *request, struct rdata reply,
                            int64_t now, struct error *error)
 {
-    ldns_pkt *parsed = NULL;
-    if (ldns_wire2pkt(&parsed, reply.data, reply.size) != LDNS_STATUS_OK) {
+    ldns_pkt *parsed = memory_require(ldns_pkt_new());
+    enum tsig_check result = TSIG_INVALID;
+    if (read_tsig(reply, parsed))
+        result = check_parsed(key, request, parsed, reply, now, error);
+    else
         error_format(error, "its reply is malformed");
-        return TSIG_INVALID;
-    }
-    const enum tsig_check result = check_parsed(key, request, parsed, reply, now, error);
     ldns_pkt_free(parsed);
     return result;
 }

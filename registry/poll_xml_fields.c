@@ -47,8 +47,9 @@ static const char *printable(const char *text, struct arena *arena)
 static bool is_token(const char *text, int least, int most, struct arena *arena)
 {
     const int length = xmlUTF8Strlen((const xmlChar *)text);
+    const char *last_blank = strrchr(text, ' ');
     return length >= least && length <= most && strcmp(text, printable(text, arena)) == 0 && *text != ' ' &&
-           text[strlen(text) - 1] != ' ' && !strstr(text, "  ");
+           (!last_blank || last_blank[1]) && !strstr(text, "  ");
 }
 
 static bool read_registrar(const char *text, struct poll_fields *fields, struct arena *arena,

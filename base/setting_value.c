@@ -3,7 +3,9 @@
 #include "base/address.h"
 #include "base/memory.h"
 #include "base/parse.h"
+#include "base/settings.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <string.h>
 #include <strings.h>
@@ -113,4 +115,51 @@ bool setting_read_log_level(const struct setting_value *value, struct error *err
         }
     }
     return error_set(error, "\"%s\" is not error, warning, info or debug", value->text);
+}
+
+bool setting_read_role(const struct setting_value *value, struct error *error)
+{
+    *(const char **)value->field = "registry";
+    return strcasecmp(value->text, "registry") == 0 ||
+           error_set(error, "\"%s\" is not a role of this version, which has only \"registry\"", value->text);
+}
+
+bool setting_read_locks(const struct setting_value *value, struct error *error)
+{
+    const char *list = "";
+    char *rest = value->text;
+    for (char *word; (word = next_word(&rest));) {
+        if (strcasecmp(word, "clientUpdateProhibited") == 0 ||
+            strcasecmp(word, "serverUpdateProhibited") == 0)
+            return error_set(
+                error, "%s must not stop DS automation (RFC 10026); name a lock of the registry's own", word);
+        for (const char *at = word; *at; at++)
+            if (!isalnum((unsigned char)*at) && *at != '-' && *at != '_')
+                return error_set(error, "\"%s\" is not a status: use letters, digits, - and _", word);
+        for (char *at = word; *at; at++)
+            *at = (char)tolower((unsigned char)*at);
+        list = arena_printf(value->arena, "%s%s%s", list, *list ? "," : "", word);
+    }
+    *(const char **)value->field = list;
+    return true;
+}
+
+bool setting_read_schedule(const struct setting_value *value, struct error *error)
+{
+    struct schedule *schedule = value->field;
+    *schedule = (struct schedule){0};
+    uint64_t milliseconds = 0;
+    struct setting_value step = *value;
+    step.field = &milliseconds;
+    for (char *rest = value->text; (step.text = next_word(&rest));) {
+        /* A bare 5 would be seconds where minutes were meant, and wave changes through that much sooner. */
+        if (isdigit((unsigned char)step.text[strlen(step.text) - 1]))
+            return error_set(error, "\"%s\" needs a unit, as in 5m", step.text);
+        if (schedule->count == LIMIT_RETRIES)
+            return error_set(error, "there may be %d retries at most", LIMIT_RETRIES);
+        if (!setting_read_duration(&step, error))
+            return false;
+        schedule->seconds[schedule->count++] = (int64_t)(milliseconds + 999) / 1000;
+    }
+    return schedule->count || error_set(error, "name at least one duration");
 }

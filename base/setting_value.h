@@ -24,3 +24,6 @@ setting_reader setting_read_dns_server; /* struct endpoint */
 setting_reader setting_read_families;   /* unsigned */
 setting_reader setting_read_algorithms; /* bool[256] */
 setting_reader setting_read_log_level;  /* unsigned */
+setting_reader setting_read_role;       /* const char * */
+setting_reader setting_read_locks;      /* const char * */
+setting_reader setting_read_schedule;   /* struct schedule */

@@ -4,6 +4,12 @@
 #include "base/address.h"
 #include "base/arena.h"
 #include "base/error.h"
+#include "base/limits.h"
+
+struct schedule {
+    int64_t seconds[LIMIT_RETRIES];
+    unsigned count;
+};
 
 struct settings {
     struct arena arena;
@@ -13,6 +19,8 @@ struct settings {
     const char *state_dir;
     uint64_t scan_interval_ms;
     uint64_t lease_ms;
+    uint64_t retention_ms;
+    bool dry_run;
 
     /* Scanning. */
     struct endpoint resolver; /* of no family when not set */
@@ -27,6 +35,19 @@ struct settings {
     /* Policy. */
     bool algorithms[UINT8_MAX + 1];
     bool require_all_algorithms;
+    const char *role;
+    const char *blocking_statuses; /* in lower case, with commas between; "" for none */
+    struct schedule retry_schedule;
+    uint64_t bootstrap_delay_ms;
+    uint64_t low_ttl_ms;
+    uint64_t low_ttl_period_ms;
+    uint64_t default_ttl_ms;
+
+    /* Publishing. */
+    struct endpoint update_server; /* of no family when not set */
+    const char *update_key;
+    const char *hook;
+    uint64_t hook_timeout_ms;
 
     unsigned log_level; /* enum log_level */
 };

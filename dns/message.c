@@ -148,6 +148,25 @@ static bool record_is_whole(struct rdata wire, const struct record *record)
     return layout.exact ? at + layout.after == end : at + layout.after <= end;
 }
 
+/* With no message around it, a name that is compressed cannot be whole. */
+static bool is_plain_name(struct rdata rdata, size_t *at)
+{
+    size_t start = *at;
+    uint8_t name[NAME_SIZE_MAX];
+    return read_name(rdata, at, name) && *at - start == name_size(name) &&
+           memcmp(name, rdata.data + start, *at - start) == 0;
+}
+
+bool message_check_rdata(uint16_t type, struct rdata rdata)
+{
+    struct layout layout = layout_of(type);
+    size_t at = layout.before;
+    for (size_t i = 0; i < layout.names; i++)
+        if (!is_plain_name(rdata, &at))
+            return false;
+    return record_is_whole(rdata, &(struct record){.type = type, .data_size = rdata.size});
+}
+
 static bool read_section(struct message *message, enum message_section section, size_t *at)
 {
     message->starts[section] = *at;

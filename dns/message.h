@@ -65,6 +65,9 @@ bool message_is_truncated(struct rdata wire);
 /* False if anything runs past its end, or a record of a type that we use lacks one of its fields. */
 bool message_read(struct rdata wire, struct message *message);
 
+/* The same test of fields, for the data of one record that comes from elsewhere. */
+bool message_check_rdata(uint16_t type, struct rdata rdata);
+
 struct record_cursor message_records(const struct message *message, enum message_section section);
 
 /* Skips records of classes other than IN. False after the last. */

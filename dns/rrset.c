@@ -1,5 +1,6 @@
 #include "dns/rrset.h"
 
+#include "base/parse.h"
 #include "dns/wire.h"
 
 #include <ldns/ldns.h>
@@ -61,14 +62,19 @@ static bool print_with_ldns(struct buffer *out, uint16_t type, struct rdata rdat
     return ok;
 }
 
+static void print_generic(struct buffer *out, struct rdata rdata)
+{
+    buffer_printf(out, "\\# %zu ", rdata.size);
+    buffer_add_hex(out, rdata.data, rdata.size);
+}
+
 void rdata_print(struct buffer *out, uint16_t type, struct rdata rdata)
 {
     if ((type == DNS_TYPE_DS || type == DNS_TYPE_CDS) && rdata.size > 4) {
         buffer_printf(out, "%u %u %u ", wire_u16(rdata.data), rdata.data[2], rdata.data[3]);
         buffer_add_hex(out, rdata.data + 4, rdata.size - 4);
     } else if (!print_with_ldns(out, type, rdata)) {
-        buffer_printf(out, "\\# %zu ", rdata.size);
-        buffer_add_hex(out, rdata.data, rdata.size);
+        print_generic(out, rdata);
     }
 }
 
@@ -77,6 +83,41 @@ const char *rdata_text(struct arena *arena, uint16_t type, struct rdata rdata)
     struct buffer out = {0};
     rdata_print(&out, type, rdata);
     const char *text = arena_copy_text(arena, buffer_text(&out));
+    buffer_free(&out);
+    return text;
+}
+
+static bool parse_with_ldns(struct arena *arena, uint16_t type, const char *text, struct buffer *out)
+{
+    ldns_rr *record = NULL;
+    if (ldns_rr_new_frm_str(&record, arena_printf(arena, ". 0 IN TYPE%u %s", type, text), 0, NULL, NULL) !=
+        LDNS_STATUS_OK)
+        return false;
+    for (size_t i = 0; i < ldns_rr_rd_count(record); i++)
+        buffer_add(out, ldns_rdf_data(ldns_rr_rdf(record, i)), ldns_rdf_size(ldns_rr_rdf(record, i)));
+    ldns_rr_free(record);
+    return true;
+}
+
+bool rdata_parse(struct arena *arena, uint16_t type, const char *text, struct rdata *rdata)
+{
+    struct buffer wire = {0};
+    bool ok = strncmp(text, "\\# ", 3) == 0 ? parse_hex(strrchr(text, ' ') + 1, &wire)
+                                            : parse_with_ldns(arena, type, text, &wire);
+    *rdata = rdata_copy(arena, buffer_text(&wire), wire.size);
+    buffer_free(&wire);
+    return ok;
+}
+
+const char *rdata_exact_text(struct arena *arena, uint16_t type, struct rdata rdata)
+{
+    const char *text = rdata_text(arena, type, rdata);
+    struct rdata again;
+    if (rdata_parse(arena, type, text, &again) && rdata_equal(again, rdata))
+        return text;
+    struct buffer out = {0};
+    print_generic(&out, rdata);
+    text = arena_copy_text(arena, buffer_text(&out));
     buffer_free(&out);
     return text;
 }

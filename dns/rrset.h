@@ -27,6 +27,12 @@ struct rdata rdata_copy(struct arena *arena, const void *data, size_t size);
 void rdata_print(struct buffer *out, uint16_t type, struct rdata rdata);
 const char *rdata_text(struct arena *arena, uint16_t type, struct rdata rdata);
 
+/* Like rdata_text, but in RFC 3597 form wherever rdata_parse would not give the same octets back. */
+const char *rdata_exact_text(struct arena *arena, uint16_t type, struct rdata rdata);
+
+/* Reads either form. The octets are not checked against the type: see message_check_rdata. */
+bool rdata_parse(struct arena *arena, uint16_t type, const char *text, struct rdata *rdata);
+
 /* Sorts `records` in place and drops repeats. The set points into the array. */
 struct rrset rrset_from(struct rdata *records, size_t count);
 struct rrset rrset_union(struct arena *arena, struct rrset a, struct rrset b);

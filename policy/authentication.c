@@ -73,12 +73,19 @@ static void date_bootstrap(struct inquiry *inquiry, struct witness *witness)
     }
 }
 
-enum check_result check_authentication(struct inquiry *inquiry)
+static enum check_result check_bootstrap(struct inquiry *inquiry)
 {
-    if (inquiry->delegation->ds.count)
-        return inquiry_check_each(inquiry, check_server);
     enum check_result result = check_host_signals(inquiry);
     for (size_t i = 0; i < inquiry->witness_count && result != CHECK_STOPPED; i++)
         date_bootstrap(inquiry, &inquiry->witnesses[i]);
+    return result;
+}
+
+enum check_result check_authentication(struct inquiry *inquiry)
+{
+    enum check_result result =
+        inquiry->delegation->ds.count ? inquiry_check_each(inquiry, check_server) : check_bootstrap(inquiry);
+    if (result == CHECK_STOPPED)
+        inquiry->verdict.signed_at = 0;
     return result;
 }

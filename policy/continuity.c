@@ -1,4 +1,5 @@
 /* Whether the child validates under a DS set: the wanted one, or the present one. */
+#include "base/memory.h"
 #include "dns/ds.h"
 #include "policy/validation.h"
 
@@ -53,8 +54,29 @@ static enum check_result check_server(struct inquiry *inquiry, struct witness *w
     return CHECK_PASSED;
 }
 
+/* A validator may read only the records of one digest type (RFC 4509 §3), so each type must do alone. */
+static enum check_result check_proposed(struct inquiry *inquiry)
+{
+    struct rrset whole = inquiry->delegation->proposed;
+    struct rrset parts[] = {ds_set_of_digest(inquiry->arena, whole, DIGEST_SHA256),
+                            ds_set_of_digest(inquiry->arena, whole, DIGEST_SHA384)};
+    inquiry->verdict.wanted = whole;
+    enum check_result result = inquiry_check_each(inquiry, check_server);
+    for (size_t i = 0; i < COUNT_OF(parts) && result == CHECK_PASSED; i++) {
+        inquiry->verdict.wanted = parts[i];
+        if (parts[i].count && parts[i].count < whole.count &&
+            (result = inquiry_check_each(inquiry, check_server)) == CHECK_STOPPED)
+            inquiry_stop(inquiry, inquiry->verdict.reason, "By the records of digest type %u alone: %s",
+                         ds_digest_type(parts[i].records[0]), inquiry->verdict.detail);
+    }
+    inquiry->verdict.wanted = whole;
+    return result;
+}
+
 enum check_result check_continuity(struct inquiry *inquiry)
 {
+    if (inquiry->delegation->proposed.count)
+        return check_proposed(inquiry);
     return inquiry->deleting ? CHECK_WAIVED : inquiry_check_each(inquiry, check_server);
 }
 

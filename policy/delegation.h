@@ -4,6 +4,7 @@
 #include "base/address.h"
 #include "dns/name.h"
 #include "dns/rrset.h"
+#include "policy/standing.h"
 
 struct name_server {
     const uint8_t *name;
@@ -16,4 +17,6 @@ struct delegation {
     const struct name_server *hosts;
     size_t host_count;
     struct rrset ds;
+    struct standing standing;
+    struct rrset proposed; /* a DS set given by hand, to be checked in place of what the child asks for */
 };

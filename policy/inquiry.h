@@ -34,6 +34,16 @@ check_function check_wanted_set, check_change, check_algorithms; /* wanted.c */
 check_function check_authentication;                             /* authentication.c */
 check_function check_host_signals;                               /* bootstrap.c */
 check_function check_continuity;                                 /* continuity.c */
+check_function check_replay, check_permission, check_delay;      /* stored.c */
+
+/* Sets the verdict for a delegation that the policy skips. */
+void explain_skip(struct inquiry *inquiry);
+
+/* Whether this very situation has lasted through the retry schedule. */
+bool retries_are_over(const struct inquiry *inquiry);
+
+/* Whether a delay may stand in for the DNS operators' word. */
+bool bootstrap_must_wait(const struct inquiry *inquiry);
 
 /* Turns an `unchanged` verdict into `ds-broken` if the present DS set fails on any server. */
 void check_present_ds(struct inquiry *inquiry);

@@ -8,7 +8,9 @@ enum {
 
 struct policy policy_from_settings(const struct settings *settings)
 {
-    struct policy policy = {.require_all_algorithms = settings->require_all_algorithms};
+    struct policy policy = {.require_all_algorithms = settings->require_all_algorithms,
+                            .retry_schedule = settings->retry_schedule,
+                            .bootstrap_delay = (int64_t)(settings->bootstrap_delay_ms + 999) / 1000};
     memcpy(policy.algorithms, settings->algorithms, sizeof(policy.algorithms));
     return policy;
 }
@@ -63,6 +65,8 @@ static enum check_result check_all_heard(struct inquiry *inquiry)
     const char *unheard = list_unheard(inquiry);
     if (!unheard)
         return CHECK_PASSED;
+    if (inquiry->delegation->ds.count && retries_are_over(inquiry))
+        return CHECK_WAIVED;
     return inquiry_stop(inquiry, REASON_UNREACHABLE,
                         "The request needs the word of every server, but %s. Mend that, or take the server "
                         "out of the delegation (RFC 9975 section 3).",
@@ -80,6 +84,9 @@ static check_function *const checks[CHECK_COUNT] = {
     [CHECK_ALL_HEARD] = check_all_heard,
     [CHECK_AUTHENTICATION] = check_authentication,
     [CHECK_CONTINUITY] = check_continuity,
+    [CHECK_REPLAY] = check_replay,
+    [CHECK_PERMISSION] = check_permission,
+    [CHECK_DELAY] = check_delay,
 };
 
 static unsigned missing_topic(const struct inquiry *inquiry, enum topic topic)
@@ -90,36 +97,70 @@ static unsigned missing_topic(const struct inquiry *inquiry, enum topic topic)
     return 0;
 }
 
+static unsigned topics_not_over_tcp(const struct inquiry *inquiry)
+{
+    unsigned topics = 0;
+    for (size_t i = 0; i < inquiry->witness_count; i++)
+        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
+            if (!inquiry->witnesses[i].server->answers[topic].over_tcp)
+                topics |= 1U << topic;
+    return topics;
+}
+
+static struct need need_of_authentication(const struct inquiry *inquiry)
+{
+    bool secure = inquiry->delegation->ds.count > 0;
+    if (!secure && inquiry->evidence->host_signals_fetched && bootstrap_must_wait(inquiry))
+        return (struct need){.topics = topics_not_over_tcp(inquiry), .over_tcp = true};
+    return (struct need){.topics = missing_topic(inquiry, TOPIC_SOA),
+                         .host_signals = !secure && !inquiry->evidence->host_signals_fetched};
+}
+
 /* Evidence is fetched only when the check that reads it is reached. */
 static struct need need_of(const struct inquiry *inquiry, enum check check)
 {
-    bool secure = inquiry->delegation->ds.count > 0;
+    unsigned keys = missing_topic(inquiry, TOPIC_DNSKEY);
     switch (check) {
     case CHECK_SIGNAL:
         return (struct need){.topics = missing_topic(inquiry, TOPIC_CDS) |
                                        missing_topic(inquiry, TOPIC_CDNSKEY) |
-                                       (secure ? missing_topic(inquiry, TOPIC_DNSKEY) : 0)};
+                                       (inquiry->delegation->ds.count ? keys : 0)};
     case CHECK_FORM:
-        return (struct need){.topics = missing_topic(inquiry, TOPIC_DNSKEY)};
+        return (struct need){.topics = keys};
     case CHECK_AUTHENTICATION:
-        return (struct need){.topics = missing_topic(inquiry, TOPIC_SOA),
-                             .host_signals = !secure && !inquiry->evidence->host_signals_fetched};
+        return need_of_authentication(inquiry);
+    case CHECK_CONTINUITY:
+        return (struct need){.topics = keys | missing_topic(inquiry, TOPIC_SOA)};
     default:
         return (struct need){0};
     }
 }
 
-/* Makes the checks before `end`. False once one of them stops. */
-static bool run_checks(struct inquiry *inquiry, enum check end)
+/* A set given by hand needs no authority from the child, which may have lost its keys. */
+static bool applies(const struct inquiry *inquiry, enum check check)
 {
+    return !inquiry->delegation->proposed.count || check == CHECK_ANY_HEARD || check == CHECK_ALL_HEARD ||
+           check == CHECK_CONTINUITY;
+}
+
+/* False once a check stops or lacks evidence. With `gathering`, also before the first that is costly. */
+static bool run_checks(struct inquiry *inquiry, bool gathering)
+{
+    if (policy_skips(inquiry->delegation)) {
+        explain_skip(inquiry);
+        return false;
+    }
     for (enum check check = 0; check < CHECK_COUNT; check++) {
-        inquiry->need = need_of(inquiry, check);
-        if (inquiry->need.topics || inquiry->need.host_signals) {
+        if (!applies(inquiry, check))
+            continue;
+        struct need need = need_of(inquiry, check);
+        if (need.topics || need.host_signals) {
+            inquiry->need = need;
             inquiry_stop(inquiry, REASON_UNREACHABLE, "The scan ended before all answers were in.");
             return false;
         }
-        if (check == end)
-            break;
+        if (gathering && check >= CHECK_AUTHENTICATION)
+            return false;
         inquiry->verdict.checks[check] = checks[check](inquiry);
         if (inquiry->verdict.checks[check] == CHECK_STOPPED)
             return false;
@@ -135,6 +176,7 @@ static struct inquiry open_inquiry(const struct policy *policy, const struct evi
         .evidence = evidence,
         .delegation = &evidence->delegation,
         .now = now,
+        .verdict = {.time = now},
         .arena = arena,
         .witnesses = ARENA_ARRAY(arena, struct witness, evidence->server_count),
     };
@@ -148,29 +190,45 @@ struct need policy_next_need(const struct policy *policy, const struct evidence 
                              struct arena *arena)
 {
     struct inquiry inquiry = open_inquiry(policy, evidence, now, arena);
-    run_checks(&inquiry, CHECK_AUTHENTICATION);
+    run_checks(&inquiry, true);
     return inquiry.need;
+}
+
+static const char *acceptance_text(const struct inquiry *inquiry)
+{
+    const struct verdict *verdict = &inquiry->verdict;
+    if (inquiry->delegation->proposed.count)
+        return "The zone validates under the DS set on every server.";
+    const char *wish = inquiry->deleting ? "to remove the DS set"
+                                         : arena_printf(inquiry->arena, "for a DS set with %s",
+                                                        inquiry_key_tags(inquiry, TOPIC_CDS, verdict->ds));
+    const char *authority = "signed by a key that the present set names";
+    if (verdict->outcome == OUTCOME_BOOTSTRAP)
+        authority = verdict->checks[CHECK_DELAY] == CHECK_PASSED
+                        ? "and has done so over TCP for the whole of bootstrap-delay (RFC 8078 section 3.3)"
+                        : "and the DNS operator vouches for it (RFC 9615)";
+    if (verdict->checks[CHECK_ALL_HEARD] != CHECK_WAIVED)
+        return arena_printf(inquiry->arena, "Every server asks %s, %s.", wish, authority);
+    return arena_printf(inquiry->arena,
+                        "Every server that was heard asks %s, %s. This goes ahead without those that stayed "
+                        "unheard through all retries: %s.",
+                        wish, authority, list_unheard(inquiry));
 }
 
 static void accept_request(struct inquiry *inquiry)
 {
     struct verdict *verdict = &inquiry->verdict;
-    struct rrset ds = inquiry->delegation->ds;
-    verdict->outcome = inquiry->deleting ? OUTCOME_DELETE : ds.count ? OUTCOME_UPDATE : OUTCOME_BOOTSTRAP;
+    bool secure = inquiry->delegation->ds.count > 0;
+    verdict->outcome = inquiry->deleting ? OUTCOME_DELETE : secure ? OUTCOME_UPDATE : OUTCOME_BOOTSTRAP;
     verdict->ds = verdict->wanted;
-    const char *wish = inquiry->deleting ? "to remove the DS set"
-                                         : arena_printf(inquiry->arena, "for a DS set with %s",
-                                                        inquiry_key_tags(inquiry, TOPIC_CDS, verdict->ds));
-    verdict->detail = arena_printf(inquiry->arena, "Every server asks %s, %s.", wish,
-                                   ds.count ? "signed by a key that the present set names"
-                                            : "and the DNS operator vouches for it (RFC 9615)");
+    verdict->detail = acceptance_text(inquiry);
 }
 
 struct verdict policy_judge(const struct policy *policy, const struct evidence *evidence, int64_t now,
                             struct arena *arena)
 {
     struct inquiry inquiry = open_inquiry(policy, evidence, now, arena);
-    if (run_checks(&inquiry, CHECK_COUNT))
+    if (run_checks(&inquiry, false))
         accept_request(&inquiry);
     else if (inquiry.verdict.outcome == OUTCOME_UNCHANGED)
         check_present_ds(&inquiry);

@@ -1,5 +1,6 @@
 #include "policy/verdict.h"
 
+#include <stdio.h>
 #include <strings.h>
 
 static const char *const outcomes[OUTCOME_COUNT] = {
@@ -48,7 +49,19 @@ static const struct {
     [CHECK_ALL_HEARD] = {"all-heard", "Is every server heard?"},
     [CHECK_AUTHENTICATION] = {"authentication", "Is the request authentic?"},
     [CHECK_CONTINUITY] = {"continuity", "Would the zone still validate?"},
+    [CHECK_REPLAY] = {"replay", "Is it no older than the last request?"},
+    [CHECK_PERMISSION] = {"permission", "Do the registry and registrar allow it?"},
+    [CHECK_DELAY] = {"delay", "Has it stood for long enough?"},
 };
+
+struct verdict_text verdict_summary(const struct verdict *verdict)
+{
+    struct verdict_text out;
+    const char *reason = reason_name(verdict->reason);
+    snprintf(out.text, sizeof(out.text), "%s%s%s", outcome_name(verdict->outcome), reason ? " " : "",
+             reason ? reason : "");
+    return out;
+}
 
 bool outcome_is_change(enum outcome outcome)
 {

@@ -51,6 +51,10 @@ enum check {
     CHECK_ALL_HEARD,
     CHECK_AUTHENTICATION,
     CHECK_CONTINUITY,
+    /* With stored state. */
+    CHECK_REPLAY,
+    CHECK_PERMISSION,
+    CHECK_DELAY,
     CHECK_COUNT,
 };
 
@@ -65,11 +69,19 @@ struct verdict {
     enum outcome outcome;
     enum reason reason;
     const char *detail;
+    int64_t time;
     struct rrset ds;     /* after the decision */
     struct rrset wanted; /* what the child asks for, once that is known */
     int64_t signed_at; /* of an authenticated request: the earliest of the servers' newest inceptions; or 0 */
     enum check_result checks[CHECK_COUNT];
 };
+
+struct verdict_text {
+    char text[48];
+};
+
+/* "update", or "rejected would-break". */
+struct verdict_text verdict_summary(const struct verdict *verdict);
 
 bool outcome_is_change(enum outcome outcome);
 enum outcome reason_outcome(enum reason reason);

@@ -98,7 +98,7 @@ static void take_reply(struct query *query, const struct message *reply, const c
     note_arrival(scan);
 }
 
-static void ask_server(struct scan *scan, size_t index, enum topic topic)
+static void ask_server(struct scan *scan, size_t index, enum topic topic, bool over_tcp)
 {
     struct probe *probe = &scan->probes[scan->probe_count++];
     probe->scan = scan;
@@ -107,6 +107,7 @@ static void ask_server(struct scan *scan, size_t index, enum topic topic)
     probe->query.question = (struct question){scan->evidence.delegation.name, topic_type(topic)};
     probe->query.peer = scan->peers[index];
     probe->query.done = take_reply;
+    probe->query.over_tcp = over_tcp;
     scan->awaited++;
     exchange_ask(&probe->query, scan->hurried);
 }
@@ -120,7 +121,7 @@ static void ask_servers(struct scan *scan, struct need need)
     for (size_t i = 0; i < evidence->server_count; i++)
         for (enum topic topic = 0; topic < TOPIC_COUNT && !evidence->servers[i].unheard; topic++)
             if (need.topics & 1U << topic)
-                ask_server(scan, i, topic);
+                ask_server(scan, i, topic, need.over_tcp);
 }
 
 static void take_signal(void *context, uint16_t type, const struct resolver_answer *answer)

@@ -121,7 +121,8 @@ static void attempt(struct scanner *scanner, struct scan_request *request)
     struct arena arena = {0};
     struct evidence evidence = {.delegation =
                                     scanner->client.describe(scanner->client.context, request, &arena)};
-    struct list *waiting = find_servers(scanner, request, &evidence, &arena);
+    struct list *waiting =
+        policy_skips(&evidence.delegation) ? NULL : find_servers(scanner, request, &evidence, &arena);
     struct peer *busy = waiting ? NULL : find_busy_peer(scanner, request, &evidence);
     if (!waiting && !busy) {
         scan_start(&scanner->tools, arena, &evidence, request, request->urgent);

@@ -22,6 +22,10 @@ void suite_register(const char *name, void (*add_tests)(TCase *tests))
 
 int main(void)
 {
+#ifdef __SANITIZE_ADDRESS__
+    /* One search for leaks at the end, where a process for each test would make one each. */
+    srunner_set_fork_status(runner, CK_NOFORK);
+#endif
     srunner_run_all(runner, CK_ENV);
     int failed = srunner_ntests_failed(runner);
     srunner_free(runner);

@@ -1,0 +1,163 @@
+#include "dns/message.h"
+#include "dns/wire.h"
+#include "policy/json.h"
+#include "policy/streak.h"
+
+#include <string.h>
+
+static const char *text_at(const json_t *object, const char *key)
+{
+    return json_string_value(json_object_get(object, key));
+}
+
+static int64_t number_at(const json_t *object, const char *key)
+{
+    return json_integer_value(json_object_get(object, key));
+}
+
+static bool is_text(const json_t *object, const char *key, const char *expected)
+{
+    const char *text = text_at(object, key);
+    return text && strcmp(text, expected) == 0;
+}
+
+static bool read_name(const char *text, const uint8_t **name, struct arena *arena)
+{
+    uint8_t wire[NAME_SIZE_MAX];
+    struct error ignored;
+    if (!text || !name_parse(text, NULL, wire, &ignored))
+        return false;
+    *name = name_copy(arena, wire);
+    return true;
+}
+
+bool json_read_rrset(const json_t *array, uint16_t type, struct rrset *records, struct arena *arena)
+{
+    size_t count = json_array_size(array);
+    struct rdata *found = ARENA_ARRAY(arena, struct rdata, count);
+    for (size_t i = 0; i < count; i++) {
+        const char *text = json_string_value(json_array_get(array, i));
+        if (!text || !rdata_parse(arena, type, text, &found[i]) || !message_check_rdata(type, found[i]))
+            return false;
+    }
+    *records = rrset_from(found, count);
+    return json_is_array(array);
+}
+
+static bool read_signed(const json_t *json, uint16_t type, struct rrset *records, struct rrset *signatures,
+                        struct arena *arena)
+{
+    return json_read_rrset(json_object_get(json, "records"), type, records, arena) &&
+           json_read_rrset(json_object_get(json, "signatures"), DNS_TYPE_RRSIG, signatures, arena);
+}
+
+static bool read_answer(const json_t *json, enum topic topic, struct answer *answer, struct arena *arena)
+{
+    const json_t *list = json_object_get(json, "denials");
+    struct signed_rrset *denials = ARENA_ARRAY(arena, struct signed_rrset, json_array_size(list));
+    *answer = (struct answer){.received = true,
+                              .over_tcp = json_is_true(json_object_get(json, "tcp")),
+                              .denials = denials,
+                              .denial_count = json_array_size(list)};
+    for (size_t i = 0; i < answer->denial_count; i++) {
+        const json_t *denial = json_array_get(list, i);
+        denials[i].type = is_text(denial, "type", "NSEC") ? DNS_TYPE_NSEC : DNS_TYPE_NSEC3;
+        if (!read_name(text_at(denial, "owner"), &denials[i].owner, arena) ||
+            !read_signed(denial, denials[i].type, &denials[i].records, &denials[i].signatures, arena))
+            return false;
+    }
+    return read_signed(json, topic_type(topic), &answer->records, &answer->signatures, arena);
+}
+
+static bool read_server(const json_t *json, struct server *server, struct arena *arena)
+{
+    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++) {
+        const json_t *answer = json_object_get(json_object_get(json, "answers"), topic_name(topic));
+        if (answer && !read_answer(answer, topic, &server->answers[topic], arena))
+            return false;
+    }
+    const char *address = text_at(json, "address");
+    server->unheard = text_at(json, "unheard");
+    return read_name(text_at(json, "host"), &server->host, arena) &&
+           (!address || address_parse(address, &server->address));
+}
+
+static bool read_host_signal(const json_t *json, struct host_signal *signal, struct arena *arena)
+{
+    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
+        const json_t *found = json_object_get(json, topic_name(topic));
+        struct lookup_result *result = &signal->results[topic];
+        for (enum security security = SECURITY_FAILED; security <= SECURITY_SECURE; security++)
+            if (is_text(found, "security", security_name(security)))
+                result->security = security;
+        result->problem = text_at(found, "problem");
+        if (!json_read_rrset(json_object_get(found, "records"), topic_type(topic), &result->records, arena))
+            return false;
+    }
+    return read_name(text_at(json, "host"), &signal->host, arena);
+}
+
+static struct policy read_policy(const json_t *json)
+{
+    struct policy policy = {.require_all_algorithms =
+                                json_is_true(json_object_get(json, "require_all_algorithms")),
+                            .bootstrap_delay = number_at(json, "bootstrap_delay")};
+    const json_t *algorithms = json_object_get(json, "algorithms");
+    for (size_t i = 0; i < json_array_size(algorithms); i++)
+        policy.algorithms[(uint8_t)json_integer_value(json_array_get(algorithms, i))] = true;
+    const json_t *retries = json_object_get(json, "retry_schedule");
+    for (size_t i = 0; i < json_array_size(retries) && i < LIMIT_RETRIES; i++)
+        policy.retry_schedule.seconds[policy.retry_schedule.count++] =
+            json_integer_value(json_array_get(retries, i));
+    return policy;
+}
+
+static struct standing read_standing(const json_t *json)
+{
+    const json_t *streak = json_object_get(json, "streak");
+    const char *fingerprint = text_at(streak, "fingerprint");
+    return (struct standing){
+        .registrar_cannot_remove = json_is_true(json_object_get(json, "registrar_cannot_remove")),
+        .lock = text_at(json, "lock"),
+        .signed_at = number_at(json, "signed_at"),
+        .streak = {fingerprint_parse(fingerprint ? fingerprint : ""), number_at(streak, "since"),
+                   number_at(streak, "retry_at"), (unsigned)number_at(streak, "retries")},
+    };
+}
+
+static bool read_delegation(const json_t *json, struct delegation *delegation, struct arena *arena)
+{
+    const json_t *names = json_object_get(json, "name_servers");
+    struct name_server *hosts = ARENA_ARRAY(arena, struct name_server, json_array_size(names));
+    *delegation = (struct delegation){.hosts = hosts,
+                                      .host_count = json_array_size(names),
+                                      .standing = read_standing(json_object_get(json, "standing"))};
+    for (size_t i = 0; i < delegation->host_count; i++)
+        if (!read_name(json_string_value(json_array_get(names, i)), &hosts[i].name, arena))
+            return false;
+    return read_name(text_at(json, "domain"), &delegation->name, arena) &&
+           json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &delegation->ds, arena);
+}
+
+bool json_read_evidence(const json_t *json, struct case_file *file, struct arena *arena, struct error *error)
+{
+    const json_t *servers = json_object_get(json, "servers");
+    const json_t *signals = json_object_get(json, "host_signals");
+    *file = (struct case_file){
+        .policy = read_policy(json_object_get(json, "policy")),
+        .time = number_at(json, "time"),
+        .evidence = {.servers = ARENA_ARRAY(arena, struct server, json_array_size(servers)),
+                     .server_count = json_array_size(servers),
+                     .incomplete = text_at(json, "incomplete"),
+                     .host_signals_fetched = json_is_array(signals),
+                     .host_signals = ARENA_ARRAY(arena, struct host_signal, json_array_size(signals)),
+                     .host_signal_count = json_array_size(signals)},
+    };
+    struct evidence *evidence = &file->evidence;
+    bool ok = read_delegation(json, &evidence->delegation, arena);
+    for (size_t i = 0; ok && i < evidence->server_count; i++)
+        ok = read_server(json_array_get(servers, i), &evidence->servers[i], arena);
+    for (size_t i = 0; ok && i < evidence->host_signal_count; i++)
+        ok = read_host_signal(json_array_get(signals, i), &evidence->host_signals[i], arena);
+    return ok || error_set(error, "the stored evidence is damaged");
+}

@@ -1,0 +1,121 @@
+#include "dns/message.h"
+#include "dns/wire.h"
+#include "policy/json.h"
+#include "policy/streak.h"
+
+static json_t *name_json(const uint8_t *name)
+{
+    return json_string(name_text(name).text);
+}
+
+json_t *json_of_rrset(uint16_t type, struct rrset records)
+{
+    json_t *array = json_array();
+    struct arena scratch = {0};
+    for (size_t i = 0; i < records.count; i++)
+        json_array_append_new(array, json_string((type == DNS_TYPE_DS ? rdata_text : rdata_exact_text)(
+                                         &scratch, type, records.records[i])));
+    arena_clear(&scratch);
+    return array;
+}
+
+json_t *json_of_verdict(const uint8_t *domain, const struct verdict *verdict)
+{
+    return json_pack("{so ss ss? so ss}", "domain", name_json(domain), "outcome",
+                     outcome_name(verdict->outcome), "reason", reason_name(verdict->reason), "ds",
+                     json_of_rrset(DNS_TYPE_DS, verdict->ds), "detail", verdict->detail);
+}
+
+json_t *json_of_checks(const struct verdict *verdict)
+{
+    json_t *checks = json_array();
+    for (enum check check = 0; check < CHECK_COUNT; check++)
+        json_array_append_new(checks, json_pack("{ss ss}", "check", check_name(check), "result",
+                                                check_result_name(verdict->checks[check])));
+    return checks;
+}
+
+static json_t *answer_json(const struct answer *answer, enum topic topic)
+{
+    json_t *denials = json_array();
+    for (size_t i = 0; i < answer->denial_count; i++) {
+        const struct signed_rrset *denial = &answer->denials[i];
+        json_array_append_new(denials, json_pack("{so ss so so}", "owner", name_json(denial->owner), "type",
+                                                 message_type_name(denial->type), "records",
+                                                 json_of_rrset(denial->type, denial->records), "signatures",
+                                                 json_of_rrset(DNS_TYPE_RRSIG, denial->signatures)));
+    }
+    return json_pack("{so so so sb}", "records", json_of_rrset(topic_type(topic), answer->records),
+                     "signatures", json_of_rrset(DNS_TYPE_RRSIG, answer->signatures), "denials", denials,
+                     "tcp", answer->over_tcp);
+}
+
+static json_t *server_json(const struct server *server)
+{
+    json_t *answers = json_object();
+    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
+        if (server->answers[topic].received)
+            json_object_set_new(answers, topic_name(topic), answer_json(&server->answers[topic], topic));
+    struct address_text address = address_text(&server->address);
+    return json_pack("{so ss? ss? so}", "host", name_json(server->host), "address",
+                     *address.text ? address.text : NULL, "unheard", server->unheard, "answers", answers);
+}
+
+static json_t *host_signals_json(const struct evidence *evidence)
+{
+    json_t *array = evidence->host_signals_fetched ? json_array() : json_null();
+    for (size_t i = 0; i < evidence->host_signal_count; i++) {
+        json_t *signal = json_pack("{so}", "host", name_json(evidence->host_signals[i].host));
+        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
+            const struct lookup_result *result = &evidence->host_signals[i].results[topic];
+            json_object_set_new(signal, topic_name(topic),
+                                json_pack("{ss ss? so}", "security", security_name(result->security),
+                                          "problem", result->problem, "records",
+                                          json_of_rrset(topic_type(topic), result->records)));
+        }
+        json_array_append_new(array, signal);
+    }
+    return array;
+}
+
+static json_t *policy_json(const struct policy *policy)
+{
+    json_t *algorithms = json_array();
+    for (int algorithm = 0; algorithm <= UINT8_MAX; algorithm++)
+        if (policy->algorithms[algorithm])
+            json_array_append_new(algorithms, json_integer(algorithm));
+    json_t *retries = json_array();
+    for (unsigned i = 0; i < policy->retry_schedule.count; i++)
+        json_array_append_new(retries, json_integer(policy->retry_schedule.seconds[i]));
+    return json_pack("{so sb so sI}", "algorithms", algorithms, "require_all_algorithms",
+                     policy->require_all_algorithms, "retry_schedule", retries, "bootstrap_delay",
+                     (json_int_t)policy->bootstrap_delay);
+}
+
+static json_t *standing_json(const struct standing *standing)
+{
+    const struct streak *streak = &standing->streak;
+    return json_pack("{sb ss? sI s{ss sI sI si}}", "registrar_cannot_remove",
+                     standing->registrar_cannot_remove, "lock", standing->lock, "signed_at",
+                     (json_int_t)standing->signed_at, "streak", "fingerprint",
+                     fingerprint_text(&streak->fingerprint).text, "since", (json_int_t)streak->since,
+                     "retry_at", (json_int_t)streak->retry_at, "retries", (int)streak->retries);
+}
+
+json_t *json_of_evidence(const struct policy *policy, const struct evidence *evidence,
+                         const struct verdict *verdict)
+{
+    const struct delegation *delegation = &evidence->delegation;
+    json_t *hosts = json_array();
+    for (size_t i = 0; i < delegation->host_count; i++)
+        json_array_append_new(hosts, name_json(delegation->hosts[i].name));
+    json_t *servers = json_array();
+    for (size_t i = 0; i < evidence->server_count; i++)
+        json_array_append_new(servers, server_json(&evidence->servers[i]));
+    return json_pack("{so sI so so so so ss? so so so}", "domain", name_json(delegation->name), "time",
+                     (json_int_t)verdict->time, "name_servers", hosts, "ds",
+                     json_of_rrset(DNS_TYPE_DS, delegation->ds), "servers", servers, "host_signals",
+                     host_signals_json(evidence), "incomplete", evidence->incomplete, "checks",
+                     json_of_checks(verdict), "policy", policy_json(policy), "standing",
+                     standing_json(&delegation->standing));
+}

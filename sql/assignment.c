@@ -1,0 +1,168 @@
+#include "sql/assignment.h"
+
+#include "base/clock.h"
+#include "dns/wire.h"
+#include "policy/json.h"
+#include "policy/streak.h"
+#include "sql/stored_delegation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum column {
+    COLUMN_DOMAIN,
+    COLUMN_LEASE,
+    COLUMN_URGENT,
+    COLUMN_HOSTS,
+    COLUMN_GLUE,
+    COLUMN_DS,
+    COLUMN_AUTOMATION,
+    COLUMN_SUSPENDED,
+    COLUMN_AUTOMATES,
+    COLUMN_CAN_REMOVE_DS,
+    COLUMN_LOCK,
+    COLUMN_SIGNED_AT,
+    COLUMN_OUTCOME,
+    COLUMN_REASON,
+    COLUMN_DRY_RUN,
+    COLUMN_FINGERPRINT,
+    COLUMN_STREAK_SINCE,
+    COLUMN_STREAK_RETRY_AT,
+    COLUMN_STREAK_RETRIES,
+    COLUMN_COUNT,
+};
+
+/* NULL reads as "", and so as false and as 0. */
+static struct standing read_standing(const char *const *cells, struct arena *arena)
+{
+    struct standing standing = {
+        .automation_off = *cells[COLUMN_AUTOMATION] == 'f',
+        .suspended = *cells[COLUMN_SUSPENDED] == 't',
+        .registrar_automates = *cells[COLUMN_AUTOMATES] == 't',
+        .registrar_cannot_remove = *cells[COLUMN_CAN_REMOVE_DS] == 'f',
+        .lock = *cells[COLUMN_LOCK] ? arena_copy_text(arena, cells[COLUMN_LOCK]) : NULL,
+        .signed_at = strtoll(cells[COLUMN_SIGNED_AT], NULL, 10),
+        .streak = {.since = strtoll(cells[COLUMN_STREAK_SINCE], NULL, 10),
+                   .retry_at = strtoll(cells[COLUMN_STREAK_RETRY_AT], NULL, 10),
+                   .retries = (unsigned)strtoul(cells[COLUMN_STREAK_RETRIES], NULL, 10)},
+    };
+    standing.streak.fingerprint = fingerprint_parse(cells[COLUMN_FINGERPRINT]);
+    return standing;
+}
+
+struct assignment *assignment_read(const PGresult *rows, int row, struct error *error)
+{
+    const char *cells[COLUMN_COUNT];
+    for (int column = 0; column < COLUMN_COUNT; column++)
+        cells[column] = PQgetvalue(rows, row, column);
+    struct arena arena = {0};
+    struct assignment *assignment = arena_new(&arena, sizeof(*assignment));
+    struct stored_delegation stored = {cells[COLUMN_DOMAIN], cells[COLUMN_HOSTS], cells[COLUMN_GLUE],
+                                       cells[COLUMN_DS]};
+    if (!stored_delegation_read(&stored, &assignment->delegation, &arena, error)) {
+        arena_clear(&arena);
+        return NULL;
+    }
+    assignment->delegation.standing = read_standing(cells, &arena);
+    assignment->domain = arena_copy_text(&arena, cells[COLUMN_DOMAIN]);
+    assignment->lease = arena_copy_text(&arena, cells[COLUMN_LEASE]);
+    assignment->urgent = *cells[COLUMN_URGENT] == 't';
+    assignment->was_scanned = outcome_parse(cells[COLUMN_OUTCOME], &assignment->last_outcome);
+    if (!reason_parse(cells[COLUMN_REASON], &assignment->last_reason))
+        assignment->last_reason = REASON_NONE;
+    assignment->was_dry_run = *cells[COLUMN_DRY_RUN] == 't';
+    assignment->arena = arena;
+    return assignment;
+}
+
+void assignment_free(struct assignment *assignment)
+{
+    list_remove(&assignment->link);
+    free(assignment->result);
+    struct arena arena = assignment->arena;
+    arena_clear(&arena);
+}
+
+void assignment_free_all(struct list *assignments)
+{
+    while (!list_empty(assignments))
+        assignment_free(CONTAINER_OF(assignments->next, struct assignment, link));
+}
+
+static void set_result(struct assignment *assignment, json_t *result)
+{
+    json_object_set_new(result, "name", json_string(assignment->domain));
+    json_object_set_new(result, "lease", json_string(assignment->lease));
+    free(assignment->result);
+    assignment->result = memory_require(json_dumps(result, JSON_COMPACT | JSON_EMBED));
+    assignment->concluded_ms = clock_steady_ms();
+    json_decref(result);
+}
+
+void assignment_postpone(struct assignment *assignment, uint64_t delay_ms)
+{
+    assignment->news = NULL;
+    set_result(assignment, json_pack("{sI}", "delay_ms", (json_int_t)delay_ms));
+}
+
+static bool is_routine(const struct evidence *evidence, const struct verdict *verdict)
+{
+    return verdict->reason == REASON_NO_SIGNAL || verdict->reason == REASON_IN_SYNC ||
+           policy_skips(&evidence->delegation);
+}
+
+static bool is_repeat(const struct assignment *assignment, const struct verdict *verdict,
+                      const struct streak *streak)
+{
+    return assignment->was_scanned && assignment->last_outcome == verdict->outcome &&
+           assignment->last_reason == verdict->reason &&
+           fingerprint_equal(&assignment->delegation.standing.streak.fingerprint, &streak->fingerprint);
+}
+
+static void add_streak(json_t *result, const struct streak *streak, int64_t now)
+{
+    json_object_set_new(result, "fingerprint", json_string(fingerprint_text(&streak->fingerprint).text));
+    if (!streak->since)
+        return;
+    json_object_set_new(result, "streak_since", json_integer(streak->since));
+    json_object_set_new(result, "streak_retry_at", json_integer(streak->retry_at));
+    json_object_set_new(result, "streak_retries", json_integer(streak->retries));
+    /* As a span, so that a database whose clock differs from ours does not hand it out too soon. */
+    if (streak->retry_at)
+        json_object_set_new(result, "delay_ms", json_integer(1000 * (streak->retry_at - now)));
+}
+
+static void add_record(struct assignment *assignment, json_t *result, const struct policy *policy,
+                       const struct evidence *evidence, const struct verdict *verdict)
+{
+    json_object_set_new(result, "evidence", json_of_evidence(policy, evidence, verdict));
+    if (verdict->signed_at)
+        json_object_set_new(result, "signed_at", json_integer(verdict->signed_at));
+    bool rehearsed = outcome_is_change(verdict->outcome) && !assignment->changes_ds;
+    assignment->news =
+        arena_printf(&assignment->arena, "%s %s%s: %s", assignment->domain, verdict_summary(verdict).text,
+                     rehearsed ? " (dry run)" : "", verdict->detail);
+}
+
+void assignment_conclude(struct assignment *assignment, const struct policy *policy,
+                         const struct evidence *evidence, const struct verdict *verdict, bool dry_run)
+{
+    bool change = outcome_is_change(verdict->outcome);
+    assignment->changes_ds = change && !dry_run;
+    json_t *result = json_pack("{ss ss* ss so}", "outcome", outcome_name(verdict->outcome), "reason",
+                               reason_name(verdict->reason), "detail", verdict->detail, "ds",
+                               json_of_rrset(DNS_TYPE_DS, verdict->ds));
+    if (change && dry_run)
+        json_object_set_new(result, "dry_run", json_true());
+    if (!is_routine(evidence, verdict)) {
+        struct arena scratch = {0};
+        struct streak streak = streak_after(policy, evidence, verdict, verdict->time, &scratch);
+        arena_clear(&scratch);
+        if (assignment->changes_ds || !is_repeat(assignment, verdict, &streak) ||
+            (change && !assignment->was_dry_run))
+            add_record(assignment, result, policy, evidence, verdict);
+        if (!assignment->changes_ds)
+            add_streak(result, &streak, verdict->time);
+    }
+    set_result(assignment, result);
+}

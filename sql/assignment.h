@@ -1,0 +1,35 @@
+/* One claimed delegation, from the row that hands it out to the result that hands it back. */
+#pragma once
+
+#include "base/list.h"
+#include "policy/policy.h"
+#include "sql/database.h"
+
+struct assignment {
+    struct list link;
+    struct arena arena; /* it lives in there itself */
+    const char *domain;
+    const char *lease;
+    struct delegation delegation;
+    bool urgent;
+
+    /* Of the scan before. */
+    bool was_scanned, was_dry_run;
+    enum outcome last_outcome;
+    enum reason last_reason;
+
+    /* Once it is concluded or postponed. */
+    char *result;     /* the members of a scan_result, as JSON */
+    const char *news; /* a line for the log, if the verdict goes into the history */
+    bool changes_ds;
+    uint64_t concluded_ms;
+};
+
+/* From a row of claim(). NULL if the row holds something that is not a name, an address or a DS record. */
+struct assignment *assignment_read(const PGresult *rows, int row, struct error *error);
+void assignment_free(struct assignment *assignment);
+void assignment_free_all(struct list *assignments);
+
+void assignment_conclude(struct assignment *assignment, const struct policy *policy,
+                         const struct evidence *evidence, const struct verdict *verdict, bool dry_run);
+void assignment_postpone(struct assignment *assignment, uint64_t delay_ms);

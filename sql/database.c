@@ -1,0 +1,204 @@
+#include "sql/database.h"
+
+#include "base/memory.h"
+
+#include <inttypes.h>
+#include <poll.h>
+#include <string.h>
+
+struct number_text sql_number(int64_t number)
+{
+    struct number_text out;
+    snprintf(out.text, sizeof(out.text), "%" PRId64, number);
+    return out;
+}
+
+const char *sql_boolean(bool value)
+{
+    return value ? "true" : "false";
+}
+
+void sql_array_add(struct buffer *array, const char *item)
+{
+    if (array->size)
+        buffer_truncate(array, array->size - 1);
+    buffer_add_text(array, array->size ? ",\"" : "{\"");
+    while (*item) {
+        size_t plain = strcspn(item, "\"\\");
+        buffer_add(array, item, plain);
+        item += plain;
+        if (*item)
+            buffer_printf(array, "\\%c", *item++);
+    }
+    buffer_add_text(array, "\"}");
+}
+
+const char *sql_array_text(const struct buffer *array)
+{
+    return array->size ? array->data : "{}";
+}
+
+static void ignore_notice(void *context, const char *message)
+{
+    (void)context;
+    (void)message;
+}
+
+static void describe_failure(const char *message, struct error *error)
+{
+    error_format(error, "database: %.*s", (int)strcspn(message, "\n"), message);
+}
+
+/* libpq quotes a connection string that it cannot read, password and all. */
+static bool check_conninfo(const char *conninfo, struct error *error)
+{
+    if (!strchr(conninfo, '=') && !strstr(conninfo, "://"))
+        return true;
+    PQconninfoOption *options = PQconninfoParse(conninfo, NULL);
+    bool readable = options != NULL;
+    PQconninfoFree(options);
+    return readable || error_set(error, "database: this is not a libpq connection string, such as "
+                                        "\"host=db.example dbname=registry\" or a postgresql:// URI");
+}
+
+PGconn *database_connect(const char *conninfo, struct error *error)
+{
+    /* What stands before dbname is a default, which the connection string may override. */
+    const char *const keys[] = {
+        "connect_timeout",           "keepalives_idle", "keepalives_interval", "tcp_user_timeout",
+        "fallback_application_name", "dbname",          "client_encoding",     NULL};
+    const char *const values[] = {"10", "30", "10", "60000", "cdsagent", conninfo, "UTF8", NULL};
+    if (!check_conninfo(conninfo, error))
+        return NULL;
+    PGconn *connection = memory_require(PQconnectdbParams(keys, values, true));
+    PQsetNoticeProcessor(connection, ignore_notice, NULL);
+    if (PQstatus(connection) != CONNECTION_OK)
+        describe_failure(PQerrorMessage(connection), error);
+    else if (database_script(connection,
+                             "SET search_path = cdsagent, pg_temp; SET jit = off; SET datestyle = ISO;"
+                             "SET standard_conforming_strings = on;"
+                             "SET default_transaction_isolation = 'read committed'",
+                             error))
+        return connection;
+    PQfinish(connection);
+    return NULL;
+}
+
+bool database_is_lost(const PGconn *connection)
+{
+    return PQstatus(connection) != CONNECTION_OK;
+}
+
+PGresult *database_check(PGconn *connection, PGresult *result, struct error *error)
+{
+    ExecStatusType status = PQresultStatus(result);
+    if (status != PGRES_FATAL_ERROR && status != PGRES_BAD_RESPONSE)
+        return result;
+    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+    const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+    /* These two are our own refusals, which are written for the user. */
+    if (state && (strcmp(state, "22023") == 0 || strcmp(state, "P0002") == 0))
+        error_format(error, "%s", message);
+    else
+        describe_failure(message ? message : PQerrorMessage(connection), error);
+    PQclear(result);
+    return NULL;
+}
+
+PGresult *database_query(PGconn *connection, const char *sql, int count, const char *const *values,
+                         struct error *error)
+{
+    return database_check(connection, PQexecParams(connection, sql, count, NULL, values, NULL, NULL, 0),
+                          error);
+}
+
+static bool discard(PGresult *result)
+{
+    bool present = result != NULL;
+    PQclear(result);
+    return present;
+}
+
+bool database_run(PGconn *connection, const char *sql, int count, const char *const *values,
+                  struct error *error)
+{
+    return discard(database_query(connection, sql, count, values, error));
+}
+
+bool database_script(PGconn *connection, const char *sql, struct error *error)
+{
+    return discard(database_check(connection, PQexec(connection, sql), error));
+}
+
+static bool hand_over(const PGresult *result, json_row_callback *callback, void *context, struct error *error)
+{
+    if (!PQntuples(result))
+        return true;
+    json_error_t fault;
+    json_t *row = PQgetisnull(result, 0, 0) ? json_null()
+                                            : json_loads(PQgetvalue(result, 0, 0), JSON_DECODE_ANY, &fault);
+    if (!row)
+        return error_set(error, "database: a row is not JSON: %s", fault.text);
+    callback(context, row);
+    json_decref(row);
+    return true;
+}
+
+bool database_each(PGconn *connection, const char *sql, int count, const char *const *values,
+                   json_row_callback *callback, void *context, struct error *error)
+{
+    if (!PQsendQueryParams(connection, sql, count, NULL, values, NULL, NULL, 0) ||
+        !PQsetSingleRowMode(connection))
+        return discard(database_check(connection, NULL, error));
+    bool ok = true;
+    for (PGresult *result; (result = PQgetResult(connection)); PQclear(result)) {
+        if (ok)
+            result = database_check(connection, result, error);
+        ok = ok && result && hand_over(result, callback, context, error);
+    }
+    return ok;
+}
+
+static void keep_row(void *context, json_t *row)
+{
+    json_t **kept = context;
+    json_decref(*kept);
+    *kept = json_incref(row);
+}
+
+json_t *database_json(PGconn *connection, const char *sql, int count, const char *const *values,
+                      struct error *error)
+{
+    json_t *row = json_null();
+    if (database_each(connection, sql, count, values, keep_row, &row, error))
+        return row;
+    json_decref(row);
+    return NULL;
+}
+
+bool database_ask(PGconn *connection, const char *sql, int count, const char *const *values, bool *answer,
+                  struct error *error)
+{
+    PGresult *result = database_query(connection, sql, count, values, error);
+    *answer = result && PQntuples(result) && *PQgetvalue(result, 0, 0) == 't';
+    return discard(result);
+}
+
+static bool take_notifications(PGconn *connection)
+{
+    bool any = false;
+    for (PGnotify *notification; connection && (notification = PQnotifies(connection)); any = true)
+        PQfreemem(notification);
+    return any;
+}
+
+bool database_await(PGconn *connection, int wake, int timeout_ms)
+{
+    if (take_notifications(connection))
+        return true;
+    struct pollfd watched[] = {{.fd = wake, .events = POLLIN},
+                               {.fd = PQsocket(connection), .events = POLLIN}};
+    if (poll(watched, COUNT_OF(watched), timeout_ms) > 0 && watched[1].revents)
+        PQconsumeInput(connection);
+    return take_notifications(connection);
+}

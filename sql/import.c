@@ -1,0 +1,122 @@
+#include "sql/import.h"
+
+#include "dns/wire.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool import_begin(PGconn *connection, struct error *error)
+{
+    return database_script(
+        connection, "BEGIN; SET LOCAL work_mem = '64MB'; SELECT begin_import(); COPY incoming FROM STDIN",
+        error);
+}
+
+/* In COPY's text format. */
+static void add_field(struct buffer *line, const char *text)
+{
+    buffer_add_text(line, text ? "\t" : "\t\\N");
+    while (text && *text) {
+        size_t plain = strcspn(text, "\\\t\r\n");
+        buffer_add(line, text, plain);
+        text += plain;
+        if (*text)
+            buffer_printf(line, "\\%03o", (unsigned)*text++);
+    }
+}
+
+static int compare_texts(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+/* Sorted as as_set() sorts, so that equal sets are equal arrays. */
+static void add_set(struct buffer *line, bool mentioned, const char **items, size_t count)
+{
+    struct buffer array = {0};
+    qsort(items, count, sizeof(*items), compare_texts);
+    for (size_t i = 0; i < count; i++)
+        if (!i || strcmp(items[i - 1], items[i]) != 0)
+            sql_array_add(&array, items[i]);
+    add_field(line, mentioned ? sql_array_text(&array) : NULL);
+    buffer_free(&array);
+}
+
+static void add_hosts(struct buffer *line, const struct import_row *row, struct arena *arena)
+{
+    const struct delegation *delegation = &row->delegation;
+    const char **hosts = ARENA_ARRAY(arena, const char *, delegation->host_count);
+    size_t glue_count = 0;
+    for (size_t i = 0; i < delegation->host_count; i++)
+        glue_count += delegation->hosts[i].glue_count;
+    const char **glue = ARENA_ARRAY(arena, const char *, glue_count);
+    glue_count = 0;
+    for (size_t i = 0; i < delegation->host_count; i++) {
+        const struct name_server *host = &delegation->hosts[i];
+        hosts[i] = arena_copy_text(arena, name_text(host->name).text);
+        for (size_t k = 0; k < host->glue_count; k++)
+            glue[glue_count++] = arena_printf(arena, "%s %s", hosts[i], address_text(&host->glue[k]).text);
+    }
+    add_set(line, delegation->host_count > 0, hosts, delegation->host_count);
+    add_set(line, row->has_glue, glue, glue_count);
+}
+
+static void add_ds(struct buffer *line, const struct import_row *row, struct arena *arena)
+{
+    struct rrset ds = row->delegation.ds;
+    const char **records = ARENA_ARRAY(arena, const char *, ds.count);
+    for (size_t i = 0; i < ds.count; i++)
+        records[i] = rdata_text(arena, DNS_TYPE_DS, ds.records[i]);
+    add_set(line, row->has_ds, records, ds.count);
+    /* RFC 2181 §8. */
+    struct number_text ttl = sql_number(row->ds_ttl > INT32_MAX ? 0 : row->ds_ttl);
+    add_field(line, row->has_ds_ttl ? ttl.text : NULL);
+}
+
+bool import_add(PGconn *connection, const struct import_row *row, struct arena *scratch, struct error *error)
+{
+    struct buffer line = {0};
+    buffer_add_text(&line, sql_number((int64_t)row->line).text);
+    add_field(&line, name_text(row->delegation.name).text);
+    add_hosts(&line, row, scratch);
+    add_ds(&line, row, scratch);
+    add_field(&line, row->automation == IMPORT_KEEP ? NULL : sql_boolean(row->automation == IMPORT_ON));
+    add_set(&line, row->has_statuses, arena_copy(scratch, row->statuses, row->status_count * sizeof(char *)),
+            row->status_count);
+    add_field(&line, row->registrar);
+    add_field(&line, row->tech);
+    add_field(&line, row->registrant);
+    buffer_add_char(&line, '\n');
+    bool sent = PQputCopyData(connection, line.data, (int)line.size) == 1;
+    buffer_free(&line);
+    return sent || database_check(connection, NULL, error);
+}
+
+static bool end_copy(PGconn *connection, struct error *error)
+{
+    PQputCopyEnd(connection, NULL);
+    PGresult *result = database_check(connection, PQgetResult(connection), error);
+    if (!result)
+        return false;
+    PQclear(result);
+    PQclear(PQgetResult(connection));
+    return true;
+}
+
+json_t *import_finish(PGconn *connection, const struct import_options *options, struct error *error)
+{
+    if (!end_copy(connection, error))
+        return NULL;
+    struct name_text parent = name_text(options->parent ? options->parent : NAME_ROOT);
+    json_t *effect = database_json(connection, "SELECT finish_import($1, $2, $3, $4)",
+                                   PARAMETERS(options->file, options->parent ? parent.text : NULL,
+                                              sql_boolean(options->complete), sql_boolean(options->force)),
+                                   error);
+    /* Without fresh statistics the first sweep would be planned for empty tables. */
+    if (effect &&
+        database_script(connection, options->dry_run ? "ROLLBACK" : "ANALYZE delegation, schedule; COMMIT",
+                        error))
+        return effect;
+    json_decref(effect);
+    return NULL;
+}

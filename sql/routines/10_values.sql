@@ -1,0 +1,71 @@
+-- Values in the form in which they are stored. Each refuses what it cannot read.
+
+CREATE OR REPLACE FUNCTION refuse(message text) RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    RAISE invalid_parameter_value USING MESSAGE = message;
+END $$;
+
+CREATE OR REPLACE FUNCTION as_set(items text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
+    SELECT ARRAY(SELECT DISTINCT item COLLATE "C" FROM unnest(items) item ORDER BY 1)
+$$;
+
+CREATE OR REPLACE FUNCTION name_key(typed text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT regexp_replace(lower(btrim(typed) COLLATE "C"), '\.?$', '.') COLLATE "default"
+$$;
+
+CREATE OR REPLACE FUNCTION checked_name(typed text) RETURNS text LANGUAGE sql AS $$
+    SELECT CASE WHEN name_key(typed) COLLATE "C" ~ '^([a-z0-9_/-]{1,63}\.)+$' AND length(name_key(typed)) <= 254
+                THEN name_key(typed)
+                ELSE refuse(format('%L is not a domain name in A-labels', typed)) END
+$$;
+
+CREATE OR REPLACE FUNCTION name_above(name text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT coalesce(nullif(substr(name, strpos(name, '.') + 1), ''), '.')
+$$;
+
+CREATE OR REPLACE FUNCTION checked_ds(record text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    fields text[] := regexp_match(record, '^\s*([0-9]{1,5})\s+([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9A-Fa-f\s]+)$');
+    digest text := upper(regexp_replace(fields[4], '\s', '', 'g'));
+    digits integer := CASE fields[3]::integer WHEN 1 THEN 40 WHEN 2 THEN 64 WHEN 4 THEN 96 END;
+BEGIN
+    IF fields IS NULL OR fields[1]::integer > 65535 OR fields[2]::integer NOT BETWEEN 1 AND 255
+            OR fields[3]::integer > 255 THEN
+        RETURN refuse(format('%L is not a DS record: TAG ALGORITHM DIGEST-TYPE HEX', record));
+    ELSIF length(digest) <> digits OR length(digest) % 2 = 1 OR length(digest) NOT BETWEEN 2 AND 128 THEN
+        RETURN refuse(format('the digest of %L has the wrong length for its type', record));
+    END IF;
+    RETURN concat_ws(' ', fields[1]::integer, fields[2]::integer, fields[3]::integer, digest);
+END $$;
+
+CREATE OR REPLACE FUNCTION checked_glue(entry text, hosts text[]) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    fields text[] := regexp_match(entry, '^\s*(\S+)\s+([0-9A-Fa-f:.]+)\s*$');
+BEGIN
+    IF fields IS NULL OR name_key(fields[1]) <> ALL (hosts) THEN
+        RETURN refuse(format('%L is not glue: one of the name servers, a blank, and an address', entry));
+    END IF;
+    RETURN name_key(fields[1]) || ' ' || host(fields[2]::inet);
+END $$;
+
+CREATE OR REPLACE FUNCTION checked_status(status text) RETURNS text LANGUAGE sql AS $$
+    SELECT coalesce(
+        (SELECT standard FROM unnest('{clientDeleteProhibited,clientHold,clientRenewProhibited,
+            clientTransferProhibited,clientUpdateProhibited,inactive,ok,pendingCreate,pendingDelete,
+            pendingRenew,pendingTransfer,pendingUpdate,serverDeleteProhibited,serverHold,
+            serverRenewProhibited,serverTransferProhibited,serverUpdateProhibited}'::text[]) standard
+         WHERE lower(standard) = lower(status)),
+        CASE WHEN status COLLATE "C" ~ '^[A-Za-z0-9_-]{1,64}$' THEN status
+             ELSE refuse(format('%L is not a status: use letters, digits, - and _', status)) END)
+$$;
+
+CREATE OR REPLACE FUNCTION checked_mail(address text) RETURNS text LANGUAGE sql AS $$
+    SELECT CASE WHEN address IS NULL OR address = '' THEN NULL
+                WHEN address ~ '^[^[:space:][:cntrl:]@<>,;:"()\\]+@[^[:space:][:cntrl:]@<>,;:"()\\]+$'
+                     AND octet_length(address) <= 254 THEN address
+                ELSE refuse(format('%L is not one bare mail address', address)) END
+$$;
+
+CREATE OR REPLACE FUNCTION rfc3339(moment timestamptz) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT to_char(moment AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')
+$$;

@@ -1,0 +1,135 @@
+-- The one path by which a DS set changes, whatever the channel.
+
+-- The first key of every advisory lock is ours; the second is an agent's id, or one of these.
+CREATE OR REPLACE FUNCTION lock_space() RETURNS integer LANGUAGE sql IMMUTABLE AS 'SELECT 1667527521';
+CREATE OR REPLACE FUNCTION lock_number(purpose text) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
+    SELECT -array_position('{migration,pause,feed,import}'::text[], purpose)
+$$;
+
+-- Returns the stored name.
+CREATE OR REPLACE FUNCTION lock_delegation(domain text) RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM FROM schedule WHERE name = name_key(domain) FOR UPDATE;
+    IF NOT FOUND THEN
+        RAISE no_data_found USING MESSAGE = format('%s is not a known delegation', name_key(domain));
+    END IF;
+    RETURN name_key(domain);
+END $$;
+
+-- Voids and repeats any scan under way. With a trigger, the delegations are due at once in any case.
+CREATE OR REPLACE FUNCTION touch(names text[], new_trigger text) RETURNS void LANGUAGE sql AS $$
+    UPDATE schedule SET
+        agent = NULL, lease = NULL, due_at = least(due_at, now()),
+        ready_at = CASE WHEN 'rescan' IN (trigger, new_trigger) THEN '-infinity' ELSE least(due_at, now()) END,
+        trigger = CASE WHEN trigger = 'rescan' OR new_trigger IS NULL THEN trigger
+                       WHEN trigger = 'new' AND new_trigger <> 'rescan' THEN trigger ELSE new_trigger END
+    WHERE name = ANY (names) AND (new_trigger IS NOT NULL OR lease IS NOT NULL);
+    NOTIFY cdsagent_schedule;
+$$;
+
+-- The caller's own setting if it is cdsagent, else that of the last agent to start.
+CREATE OR REPLACE FUNCTION ttl_setting(key text) RETURNS integer LANGUAGE sql STABLE AS $$
+    SELECT coalesce(nullif(current_setting('cdsagent.' || key, true), ''), to_jsonb(control) ->> key)::integer
+    FROM control
+$$;
+
+CREATE OR REPLACE FUNCTION kind_of_change(before text[], after text[]) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN before = after THEN 'ttl' WHEN after = '{}' THEN 'delete'
+                WHEN before = '{}' THEN 'bootstrap' ELSE 'update' END
+$$;
+
+CREATE OR REPLACE FUNCTION publish(was delegation, new_ds text[], old_ttl integer, new_ttl integer,
+                                   by_channel text, by_decision bigint) RETURNS void LANGUAGE sql AS $$
+    WITH made AS (
+        INSERT INTO change (name, parent, kind, channel, decision, ds_before, ds, ttl_before, ttl, number,
+                            registrar, statuses)
+        VALUES (was.name, was.parent, kind_of_change(was.ds, new_ds), by_channel, by_decision, was.ds, new_ds,
+                CASE WHEN was.ds <> '{}' THEN old_ttl END, CASE WHEN new_ds <> '{}' THEN new_ttl END,
+                was.number, was.registrar, was.statuses)
+        RETURNING id)
+    INSERT INTO outbox (receiver, name, change) SELECT receiver.name, was.name, made.id FROM receiver, made;
+    NOTIFY cdsagent_outbox;
+$$;
+
+-- The caller holds the delegation's lock, and has recorded the decision.
+CREATE OR REPLACE FUNCTION apply_ds(domain text, new_ds text[], channel text, by_decision bigint)
+RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    was delegation;
+    normal integer;
+    low integer;
+    cached integer; -- how long resolvers may hold the earlier set
+BEGIN
+    SELECT * INTO STRICT was FROM delegation WHERE name = domain;
+    normal := coalesce(was.normal_ttl, ttl_setting('default_ttl'));
+    low := least(normal, ttl_setting('low_ttl'));
+    cached := CASE WHEN was.ds = '{}' THEN 0 WHEN was.low_until > clock_timestamp() THEN was.low_ttl ELSE normal END;
+    UPDATE delegation SET
+        ds = new_ds, previous_ds = was.ds,
+        superseded = CASE WHEN cardinality(superseded) < 64 THEN superseded ELSE superseded[:1] || superseded[3:] END
+                     || encode(sha256(convert_to(was.ds::text, 'UTF8')), 'base64'),
+        suspended = new_ds = '{}' AND channel <> 'automation',
+        normal_ttl = normal, low_ttl = low,
+        low_until = greatest(low_until, clock_timestamp()
+                             + make_interval(secs => greatest(cached, ttl_setting('low_ttl_period'))))
+    WHERE name = domain;
+    PERFORM publish(was, new_ds, cached, low, channel, by_decision);
+END $$;
+
+-- False if the set is as it was. It makes no scan due, which could undo the change before anyone saw it.
+CREATE OR REPLACE FUNCTION change_by_hand(domain text, records text[], channel text, note text)
+RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    key text := lock_delegation(domain);
+    new_ds text[] := as_set(ARRAY(SELECT checked_ds(record) FROM unnest(records) record));
+    old_ds text[];
+    decided bigint;
+BEGIN
+    IF records IS NULL THEN
+        PERFORM refuse('the DS set is NULL; to remove it, give an empty array');
+    END IF;
+    SELECT ds INTO old_ds FROM delegation WHERE name = key;
+    IF old_ds = new_ds THEN
+        RETURN false;
+    END IF;
+    INSERT INTO decision (name, trigger, outcome, detail, ds_before, ds)
+    VALUES (key, channel, kind_of_change(old_ds, new_ds),
+            note || CASE WHEN new_ds = '{}' THEN ' Automation is suspended until there is a DS set again.' ELSE '' END,
+            old_ds, new_ds)
+    RETURNING id INTO decided;
+    PERFORM apply_ds(key, new_ds, channel, decided), touch(ARRAY[key], NULL);
+    RETURN true;
+END $$;
+
+-- Waits for what is still to be delivered, since the earlier set is served until then.
+CREATE OR REPLACE FUNCTION restore_ttls() RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    domain text;
+    was delegation;
+BEGIN
+    FOR domain IN
+        SELECT name FROM delegation JOIN schedule USING (name)
+        WHERE low_until <= now()
+          AND NOT EXISTS (SELECT FROM receiver r JOIN outbox o ON o.receiver = r.name AND o.name = delegation.name)
+        LIMIT 1000 FOR UPDATE OF schedule SKIP LOCKED
+    LOOP
+        UPDATE delegation SET low_until = NULL WHERE name = domain AND low_until <= now() RETURNING * INTO was;
+        IF was.ds <> '{}' AND was.low_ttl <> was.normal_ttl THEN
+            PERFORM publish(was, was.ds, was.low_ttl, was.normal_ttl, 'automation', NULL);
+        END IF;
+    END LOOP;
+END $$;
+
+-- Numbered at commit, under a lock that is held until the commit shows. So the feed never fills in behind a reader.
+CREATE OR REPLACE FUNCTION enter_feed() RETURNS trigger
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = cdsagent, pg_temp AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('feed'));
+    UPDATE change SET position = nextval('feed_position') WHERE id = NEW.id;
+    NOTIFY cdsagent_changes;
+    RETURN NULL;
+END $$;
+
+DROP TRIGGER IF EXISTS enter_feed ON change;
+CREATE CONSTRAINT TRIGGER enter_feed AFTER INSERT ON change DEFERRABLE INITIALLY DEFERRED
+FOR EACH ROW EXECUTE FUNCTION enter_feed();

@@ -1,0 +1,141 @@
+-- The functions that a registry calls. docs/sql.md is their contract; 90_roles.sql lets them run as their owner.
+
+CREATE OR REPLACE FUNCTION put_delegation(domain text, name_servers text[], glue text[] DEFAULT '{}',
+                                          parent text DEFAULT NULL) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    key text := checked_name(domain);
+    new_hosts text[] := as_set(ARRAY(SELECT checked_name(host) FROM unnest(name_servers) host));
+    new_glue text[] := as_set(ARRAY(SELECT checked_glue(entry, new_hosts) FROM unnest(glue) entry));
+    zone text := CASE WHEN parent IS NULL OR parent = '.' THEN parent ELSE checked_name(parent) END;
+BEGIN
+    IF new_hosts = '{}' THEN
+        PERFORM refuse(format('%s needs a name server; remove_delegation takes it out of the zone', key));
+    ELSIF zone <> '.' AND right(key, length(zone) + 1) <> '.' || zone THEN
+        PERFORM refuse(format('%s is not below %s', key, zone));
+    END IF;
+    INSERT INTO schedule (name) VALUES (key) ON CONFLICT DO NOTHING;
+    PERFORM lock_delegation(key);
+    INSERT INTO delegation AS d (name, parent, hosts, glue)
+    VALUES (key, coalesce(zone, name_above(key)), new_hosts, new_glue)
+    ON CONFLICT (name) DO UPDATE SET parent = coalesce(zone, d.parent), hosts = new_hosts, glue = new_glue
+    WHERE (d.parent, d.hosts, d.glue) <> (coalesce(zone, d.parent), new_hosts, new_glue);
+    RETURN touch_if(FOUND, key);
+END $$;
+
+CREATE OR REPLACE FUNCTION touch_if(changed boolean, key text) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    IF changed THEN
+        PERFORM touch(ARRAY[key], 'change');
+    END IF;
+    RETURN changed;
+END $$;
+
+CREATE OR REPLACE FUNCTION remove_delegation(domain text) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM schedule WHERE name = name_key(domain);
+    DELETE FROM delegation WHERE name = name_key(domain);
+    RETURN FOUND;
+END $$;
+
+CREATE OR REPLACE FUNCTION set_ds(domain text, ds text[]) RETURNS boolean LANGUAGE sql AS $$
+    SELECT change_by_hand(domain, ds, 'sql', 'Changed through the SQL interface.')
+$$;
+
+CREATE OR REPLACE FUNCTION set_automation(domain text, enabled boolean) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    key text := lock_delegation(domain);
+BEGIN
+    UPDATE delegation SET automation = enabled WHERE name = key AND automation IS DISTINCT FROM enabled;
+    RETURN touch_if(FOUND, key);
+END $$;
+
+CREATE OR REPLACE FUNCTION set_statuses(domain text, statuses text[]) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    key text := lock_delegation(domain);
+    wanted text[] := as_set(ARRAY(SELECT checked_status(status) FROM unnest(statuses) status));
+BEGIN
+    UPDATE delegation d SET statuses = wanted WHERE name = key AND d.statuses <> wanted;
+    RETURN touch_if(FOUND, key);
+END $$;
+
+-- The share lock makes a concurrent put_registrar wait, and so see the domains that are being moved.
+CREATE OR REPLACE FUNCTION meet_registrar(registrar_id text) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO registrar (id) SELECT registrar_id WHERE registrar_id IS NOT NULL ON CONFLICT DO NOTHING;
+    SELECT FROM registrar WHERE id = registrar_id FOR SHARE;
+$$;
+
+CREATE OR REPLACE FUNCTION set_registrar(domain text, registrar text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    wanted text := nullif(registrar, '');
+    key text;
+BEGIN
+    PERFORM meet_registrar(wanted);
+    key := lock_delegation(domain);
+    UPDATE delegation d SET registrar = wanted WHERE name = key AND d.registrar IS DISTINCT FROM wanted;
+    RETURN touch_if(FOUND, key);
+END $$;
+
+CREATE OR REPLACE FUNCTION set_contacts(domain text, tech text, registrant text)
+RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    key text := lock_delegation(domain);
+    new_tech text := checked_mail(tech);
+    new_registrant text := checked_mail(registrant);
+BEGIN
+    UPDATE delegation d SET tech = new_tech, registrant = new_registrant
+    WHERE name = key AND (d.tech, d.registrant) IS DISTINCT FROM (new_tech, new_registrant);
+    RETURN FOUND;
+END $$;
+
+CREATE OR REPLACE FUNCTION request_rescan(domain text) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    key text := lock_delegation(domain);
+BEGIN
+    PERFORM touch(ARRAY[key], 'rescan');
+END $$;
+
+CREATE OR REPLACE FUNCTION lock_domains_of(registrar_id text) RETURNS text[] LANGUAGE sql AS $$
+    SELECT ARRAY(SELECT name FROM schedule WHERE name IN (SELECT name FROM delegation WHERE registrar = registrar_id)
+                 ORDER BY name FOR UPDATE)
+$$;
+
+CREATE OR REPLACE FUNCTION put_registrar(id text, automates boolean DEFAULT NULL, can_remove_ds boolean DEFAULT NULL,
+                                         notify_endpoint text DEFAULT NULL) RETURNS void LANGUAGE plpgsql AS $$
+#variable_conflict use_variable
+DECLARE
+    was registrar;
+BEGIN
+    IF notify_endpoint <> '' AND (notify_endpoint !~ '^[^:]+:[0-9]{1,5}$'
+            OR split_part(notify_endpoint, ':', 2)::integer NOT BETWEEN 1 AND 65535) THEN
+        PERFORM refuse(format('%L is not HOST:PORT', notify_endpoint));
+    ELSIF notify_endpoint <> '' THEN
+        notify_endpoint := checked_name(split_part(notify_endpoint, ':', 1)) || ':'
+                           || split_part(notify_endpoint, ':', 2)::integer;
+    END IF;
+    INSERT INTO registrar VALUES (id) ON CONFLICT DO NOTHING;
+    SELECT * INTO was FROM registrar r WHERE r.id = id FOR NO KEY UPDATE;
+    UPDATE registrar r SET automates = coalesce(automates, r.automates),
+                           can_remove_ds = coalesce(can_remove_ds, r.can_remove_ds),
+                           notify_endpoint = nullif(coalesce(notify_endpoint, r.notify_endpoint), '')
+    WHERE r.id = id;
+    IF automates <> was.automates OR can_remove_ds <> was.can_remove_ds THEN
+        PERFORM touch(lock_domains_of(id), 'change');
+    END IF;
+END $$;
+
+CREATE OR REPLACE FUNCTION set_registrar_automation(id text, enabled boolean) RETURNS bigint LANGUAGE plpgsql AS $$
+DECLARE
+    names text[];
+BEGIN
+    PERFORM FROM registrar r WHERE r.id = set_registrar_automation.id FOR NO KEY UPDATE;
+    IF NOT FOUND THEN
+        RAISE no_data_found USING MESSAGE = format('%s is not a known registrar', id);
+    END IF;
+    PERFORM lock_domains_of(id);
+    WITH switched AS (
+        UPDATE delegation SET automation = enabled WHERE registrar = id AND automation IS DISTINCT FROM enabled
+        RETURNING name)
+    SELECT ARRAY(SELECT name FROM switched) INTO names;
+    PERFORM touch(names, 'change');
+    RETURN cardinality(names);
+END $$;

@@ -1,0 +1,46 @@
+-- What a registry reads. docs/sql.md is their contract.
+
+CREATE OR REPLACE VIEW delegations AS
+SELECT name AS domain, parent, hosts AS name_servers, glue, d.ds,
+       CASE WHEN d.ds = '{}' THEN NULL WHEN low_until > now() THEN low_ttl
+            ELSE coalesce(normal_ttl, (SELECT default_ttl FROM control)) END AS ds_ttl,
+       CASE WHEN d.ds <> '{}' AND low_until > now() THEN low_until END AS low_ttl_until,
+       automation, suspended, registrar, statuses,
+       scanned_at, outcome, reason, detail, s.ds AS verdict_ds, dry_run, due_at AS next_scan
+FROM delegation d LEFT JOIN schedule s USING (name);
+
+CREATE OR REPLACE VIEW contacts AS
+SELECT name AS domain, tech, registrant FROM delegation;
+
+CREATE OR REPLACE VIEW registrars AS
+SELECT id, automates, can_remove_ds, notify_endpoint FROM registrar;
+
+CREATE OR REPLACE VIEW history AS
+SELECT id, time, name AS domain, trigger, actor, outcome, reason, detail, ds_before, ds, dry_run, evidence
+FROM decision;
+
+CREATE OR REPLACE VIEW changes AS
+SELECT position, id, time, name AS domain, parent, kind AS change, channel, ds_before, ds, ttl AS ds_ttl,
+       registrar, decision
+FROM change;
+
+CREATE OR REPLACE VIEW poll_records AS
+SELECT c.id, registrar, c.name AS domain, 'D' || number || '-CDSAGENT' AS roid, c.time, kind AS change, statuses,
+       c.ds_before, c.ds, ttl AS ds_ttl, d.detail
+FROM change c LEFT JOIN decision d ON d.id = c.decision
+WHERE channel = 'automation' AND kind <> 'ttl' AND registrar IS NOT NULL;
+
+CREATE OR REPLACE VIEW undelivered AS
+SELECT receiver, o.name AS domain, o.change AS id, c.time, kind AS change, attempts, ready_at AS next_attempt, error
+FROM outbox o JOIN change c ON c.id = o.change;
+
+CREATE OR REPLACE FUNCTION changes_after(cursor bigint, most integer DEFAULT 1000)
+RETURNS SETOF changes LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF cursor > 0 AND cursor < (SELECT pruned_position FROM control) THEN
+        RAISE snapshot_too_old USING
+            MESSAGE = format('changes after position %s have been pruned', cursor),
+            HINT = 'Read cdsagent.delegations afresh, and follow the feed from its end.';
+    END IF;
+    RETURN QUERY SELECT * FROM changes WHERE position > coalesce(cursor, 0) ORDER BY position LIMIT most;
+END $$;

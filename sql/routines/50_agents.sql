@@ -1,0 +1,211 @@
+-- How agents share the work. An agent never waits for a row: it skips it, and comes back.
+
+CREATE OR REPLACE FUNCTION slot_from(name text, from_ms bigint, interval_ms bigint)
+RETURNS timestamptz LANGUAGE sql STABLE AS $$
+    SELECT timestamptz 'epoch' + interval '1 ms'
+        * (from_ms + ((hashtextextended(name COLLATE "C", 0) >> 2) + (1::bigint << 62) - from_ms) % interval_ms)
+$$;
+
+-- Each delegation has a fixed place in the interval, so that a sweep is spread evenly. One that is very near is left out.
+CREATE OR REPLACE FUNCTION next_slot(name text, scanned timestamptz, interval_ms bigint)
+RETURNS timestamptz LANGUAGE sql STABLE AS $$
+    SELECT slot_from(name, (date_part('epoch', scanned) * 1000)::bigint + interval_ms / 10, interval_ms)
+$$;
+
+-- The advisory lock shows at once that a process has died; the lease covers one that hangs or is cut off.
+CREATE OR REPLACE VIEW live_agent AS
+SELECT * FROM agent WHERE expires_at > now() AND id::oid IN (
+    SELECT objid FROM pg_locks
+    WHERE locktype = 'advisory' AND classid = lock_space()::oid AND objsubid = 2
+      AND database = (SELECT oid FROM pg_database WHERE datname = current_database()));
+
+CREATE OR REPLACE FUNCTION register_agent(on_host text, process integer, is_daemon boolean, is_dry_run boolean,
+                                          lease_ms bigint) RETURNS integer LANGUAGE plpgsql AS $$
+DECLARE
+    new_id integer;
+BEGIN
+    INSERT INTO agent (host, pid, daemon, dry_run, expires_at)
+    VALUES (on_host, process, is_daemon, is_dry_run, now() + lease_ms * interval '1 ms') RETURNING id INTO new_id;
+    PERFORM pg_advisory_unlock_all();
+    PERFORM pg_advisory_lock(lock_space(), new_id);
+    RETURN new_id;
+END $$;
+
+-- Brings stored state in line with the settings of an agent that starts to sweep.
+CREATE OR REPLACE FUNCTION adopt_settings(interval_ms bigint, is_dry_run boolean) RETURNS void LANGUAGE sql AS $$
+    UPDATE control SET low_ttl = ttl_setting('low_ttl'), low_ttl_period = ttl_setting('low_ttl_period'),
+                       default_ttl = ttl_setting('default_ttl');
+    UPDATE schedule s SET due_at = sooner.at, ready_at = sooner.at
+    FROM (SELECT name, CASE WHEN dry_run AND NOT is_dry_run THEN now()
+                            ELSE next_slot(name, scanned_at, interval_ms) END AS at
+          FROM schedule
+          WHERE agent IS NULL AND due_at > now()
+            AND (dry_run AND NOT is_dry_run OR due_at > scanned_at + interval_ms * interval '1.2 ms')
+          FOR UPDATE SKIP LOCKED) sooner
+    WHERE s.name = sooner.name;
+$$;
+
+CREATE OR REPLACE FUNCTION retire_agent(agent_id integer) RETURNS void LANGUAGE sql AS $$
+    UPDATE schedule SET agent = NULL, lease = NULL,
+                        ready_at = CASE WHEN trigger = 'rescan' THEN '-infinity' ELSE due_at END
+    WHERE name IN (SELECT name FROM schedule WHERE ready_at = 'infinity' AND agent = agent_id FOR UPDATE SKIP LOCKED);
+    UPDATE agent SET expires_at = '-infinity' WHERE id = agent_id;
+    DELETE FROM agent WHERE id = agent_id
+        AND NOT EXISTS (SELECT FROM schedule WHERE ready_at = 'infinity' AND agent = agent_id);
+    NOTIFY cdsagent_schedule;
+$$;
+
+CREATE OR REPLACE FUNCTION is_paused() RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT paused_at IS NOT NULL FROM control
+$$;
+
+-- Once this has committed, no agent commits another verdict. True if it changed anything.
+CREATE OR REPLACE FUNCTION set_paused(paused boolean) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('pause'));
+    NOTIFY cdsagent_schedule;
+    UPDATE control SET paused_at = CASE WHEN paused THEN now() END WHERE paused <> (paused_at IS NOT NULL);
+    RETURN FOUND;
+END $$;
+
+-- Renews the agent's lease, frees the work of dead agents and restores TTLs. False if the agent was retired.
+CREATE OR REPLACE FUNCTION tend(agent_id integer, lease_ms bigint) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    self agent;
+    lease interval := lease_ms * interval '1 ms';
+BEGIN
+    UPDATE agent SET expires_at = now() + lease
+    WHERE id = agent_id AND isfinite(expires_at) AND expires_at < now() + lease * 0.75;
+    SELECT * INTO self FROM agent WHERE id = agent_id AND isfinite(expires_at);
+    PERFORM retire_agent(id)
+    FROM (SELECT id FROM agent WHERE id NOT IN (SELECT id FROM live_agent) FOR UPDATE SKIP LOCKED) dead;
+    IF NOT self.dry_run AND NOT is_paused() THEN
+        PERFORM restore_ttls();
+    END IF;
+    RETURN self.id IS NOT NULL;
+END $$;
+
+CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, ready_by timestamptz, due_by timestamptz,
+                                 only_names text[], blocking text[])
+RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue text, ds text, automation boolean,
+               suspended boolean, automates boolean, can_remove_ds boolean, lock text, signed_at bigint,
+               outcome text, reason text, dry_run boolean, fingerprint text, streak_since bigint,
+               streak_retry_at bigint, streak_retries integer) LANGUAGE plpgsql AS $$
+DECLARE
+    names text[];
+BEGIN
+    PERFORM FROM agent WHERE id = agent_id AND isfinite(expires_at) FOR KEY SHARE;
+    IF NOT FOUND OR is_paused() THEN
+        RETURN;
+    ELSIF only_names IS NULL THEN
+        names := ARRAY(SELECT name FROM schedule WHERE ready_at <= least(ready_by, now()) AND due_at <= due_by
+                       ORDER BY ready_at LIMIT most FOR UPDATE SKIP LOCKED);
+    ELSE
+        names := ARRAY(SELECT name FROM schedule WHERE name = ANY (only_names) AND agent IS NULL AND trigger = 'rescan'
+                       LIMIT most FOR UPDATE SKIP LOCKED);
+    END IF;
+    IF names = '{}' THEN
+        RETURN;
+    END IF;
+    lease_id := nextval('lease_number');
+    -- A statement of its own, whose snapshot is younger than the locks and so shows the rows as they are.
+    RETURN QUERY
+    UPDATE schedule s SET agent = agent_id, lease = lease_id, ready_at = 'infinity'
+    FROM delegation d LEFT JOIN registrar r ON r.id = d.registrar
+    WHERE s.name = ANY (names) AND d.name = s.name
+    RETURNING s.name, lease_id, s.trigger = 'rescan', array_to_string(d.hosts, ','), array_to_string(d.glue, ','),
+              array_to_string(d.ds, ','), d.automation, d.suspended, r.automates, r.can_remove_ds,
+              (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)),
+              d.signed_at, s.outcome, s.reason, s.dry_run, s.fingerprint, s.streak_since, s.streak_retry_at,
+              s.streak_retries;
+END $$;
+
+CREATE OR REPLACE FUNCTION has_work_left(due_by timestamptz, only_names text[]) RETURNS boolean LANGUAGE sql AS $$
+    SELECT NOT is_paused() AND CASE
+        WHEN only_names IS NULL THEN EXISTS (SELECT FROM schedule WHERE agent IS NULL AND due_at <= due_by)
+        ELSE EXISTS (SELECT FROM schedule WHERE name = ANY (only_names) AND agent IS NULL AND trigger = 'rescan') END
+$$;
+
+DROP TYPE IF EXISTS scan_result CASCADE;
+CREATE TYPE scan_result AS (
+    n integer, name text COLLATE "C", lease bigint,
+    outcome text, -- NULL hands the scan back, to be taken up after delay_ms
+    delay_ms bigint,
+    reason text, detail text, ds text[], dry_run boolean, signed_at bigint,
+    evidence json, -- only with a verdict that belongs in the history
+    fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer
+);
+
+CREATE OR REPLACE FUNCTION record_decision(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    decided bigint;
+BEGIN
+    INSERT INTO decision (name, trigger, outcome, reason, detail, ds_before, ds, dry_run, evidence)
+    SELECT name, s.trigger, result.outcome, result.reason, result.detail, d.ds, as_set(result.ds),
+           coalesce(result.dry_run, false), result.evidence
+    FROM delegation d JOIN schedule s USING (name) WHERE name = result.name
+    RETURNING id INTO STRICT decided;
+    IF result.reason IS NULL AND result.dry_run IS NOT TRUE THEN
+        PERFORM apply_ds(result.name, as_set(result.ds), 'automation', decided);
+        UPDATE delegation SET signed_at = coalesce(result.signed_at, signed_at) WHERE name = result.name;
+    END IF;
+END $$;
+
+-- A verdict counts only while its lease stands. Returns those that counted, and those to be offered again.
+CREATE OR REPLACE FUNCTION record_results(batch json, interval_ms bigint)
+RETURNS TABLE (number integer, recorded boolean) LANGUAGE plpgsql AS $$
+DECLARE
+    results scan_result[] := ARRAY(SELECT r FROM json_populate_recordset(NULL::scan_result, batch) r);
+    held scan_result[];
+    paused boolean;
+BEGIN
+    PERFORM pg_advisory_xact_lock_shared(lock_space(), lock_number('pause'));
+    paused := is_paused();
+    held := ARRAY(SELECT r FROM unnest(results) r JOIN schedule s ON s.name = r.name AND s.lease = r.lease
+                  FOR UPDATE OF s SKIP LOCKED);
+    UPDATE schedule s SET agent = NULL, lease = NULL,
+        ready_at = CASE WHEN r.outcome IS NULL THEN now() + r.delay_ms * interval '1 ms'
+                        WHEN trigger = 'rescan' THEN '-infinity' ELSE due_at END
+    FROM unnest(held) r WHERE s.name = r.name AND (paused OR r.outcome IS NULL);
+    IF NOT paused THEN
+        PERFORM record_decision(r) FROM unnest(held) r WHERE r.evidence IS NOT NULL;
+        RETURN QUERY
+        UPDATE schedule s SET agent = NULL, lease = NULL, due_at = next.at, ready_at = next.at,
+            trigger = CASE WHEN next.at = retry.at THEN 'retry' ELSE 'sweep' END, scanned_at = now(),
+            outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds,
+            dry_run = coalesce(r.dry_run, false), fingerprint = r.fingerprint, streak_since = r.streak_since,
+            streak_retry_at = r.streak_retry_at, streak_retries = r.streak_retries
+        FROM unnest(held) r, LATERAL (SELECT now() + r.delay_ms * interval '1 ms' AS at) retry,
+             LATERAL (SELECT least(retry.at, next_slot(r.name, now(), interval_ms)) AS at) next
+        WHERE s.name = r.name AND r.outcome IS NOT NULL
+        RETURNING r.n, true;
+    END IF;
+    IF cardinality(held) < cardinality(results) THEN
+        RETURN QUERY SELECT r.n, false FROM unnest(results) r JOIN schedule s ON s.name = r.name AND s.lease = r.lease;
+    END IF;
+END $$;
+
+-- One bounded step; true if there may be more. What is undelivered stays, as does each delegation's last decision.
+CREATE OR REPLACE FUNCTION prune(retention_ms bigint) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    cutoff timestamptz := now() - retention_ms * interval '1 ms';
+    step CONSTANT integer := 5000;
+    changes_gone integer;
+    decisions_gone integer;
+    last_position bigint;
+BEGIN
+    WITH gone AS (
+        DELETE FROM change WHERE id IN (
+            SELECT id FROM change WHERE time < cutoff AND NOT EXISTS (SELECT FROM outbox WHERE change = change.id)
+            LIMIT step FOR UPDATE SKIP LOCKED)
+        RETURNING position)
+    SELECT count(*), max(position) INTO changes_gone, last_position FROM gone;
+    UPDATE control SET pruned_position = last_position WHERE pruned_position < last_position;
+    DELETE FROM decision WHERE id IN (
+        SELECT id FROM decision d WHERE time < cutoff
+            AND (EXISTS (SELECT FROM decision later WHERE later.name = d.name AND later.id > d.id)
+                 OR NOT EXISTS (SELECT FROM delegation WHERE name = d.name))
+        LIMIT step FOR UPDATE SKIP LOCKED);
+    GET DIAGNOSTICS decisions_gone = ROW_COUNT;
+    RETURN step IN (changes_gone, decisions_gone);
+END $$;

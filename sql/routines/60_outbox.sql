@@ -1,0 +1,87 @@
+-- Delivery. A courier holds the row's lock while it delivers, so a crash leaves the row for the next one.
+
+-- A new receiver catches up. UPDATE's prerequisites make old steps harmless; others get only the latest.
+CREATE OR REPLACE FUNCTION add_receiver(new_name text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF EXISTS (SELECT FROM receiver WHERE name = new_name) THEN
+        RETURN;
+    END IF;
+    -- Waits for every open transaction that has fanned a change out without this receiver.
+    LOCK receiver IN ACCESS EXCLUSIVE MODE;
+    INSERT INTO receiver VALUES (new_name) ON CONFLICT DO NOTHING;
+    IF FOUND THEN
+        INSERT INTO outbox (receiver, name, change)
+        SELECT new_name, name, id
+        FROM (SELECT name, id, max(id) OVER (PARTITION BY name) AS latest FROM change) c JOIN delegation USING (name)
+        WHERE id = latest OR new_name = 'update';
+    END IF;
+END $$;
+
+CREATE OR REPLACE FUNCTION forget_receiver(old_name text) RETURNS bigint LANGUAGE plpgsql AS $$
+DECLARE
+    dropped bigint := (SELECT count(*) FROM outbox WHERE receiver = old_name);
+BEGIN
+    DELETE FROM receiver WHERE name = old_name;
+    IF NOT FOUND THEN
+        PERFORM refuse(format('%s is not a receiver with a queue', old_name));
+    END IF;
+    RETURN dropped;
+END $$;
+
+CREATE OR REPLACE FUNCTION retry_now(for_receiver text) RETURNS bigint LANGUAGE sql AS $$
+    NOTIFY cdsagent_outbox;
+    WITH hastened AS (
+        UPDATE outbox SET ready_at = now() WHERE (receiver, name, change) IN (
+            SELECT receiver, name, change FROM outbox WHERE receiver = for_receiver AND ready_at > now()
+            FOR UPDATE SKIP LOCKED)
+        RETURNING 1)
+    SELECT count(*) FROM hastened;
+$$;
+
+-- The next change that is the oldest for its domain, as the hook gets it. Locked until the transaction ends.
+CREATE OR REPLACE FUNCTION take_delivery(for_receiver text, ready_by timestamptz) RETURNS SETOF json LANGUAGE sql AS $$
+    SELECT json_build_object('id', id, 'time', rfc3339(time), 'domain', c.name, 'parent', parent, 'change', kind,
+                             'channel', channel, 'ds_before', ds_before, 'ds', ds, 'ds_ttl', ttl,
+                             'registrar', registrar)
+    FROM change c JOIN (
+        SELECT change FROM outbox o
+        WHERE receiver = for_receiver AND ready_at <= now() AND (attempts = 0 OR ready_at <= ready_by)
+          AND NOT EXISTS (SELECT FROM outbox WHERE receiver = o.receiver AND name = o.name AND change < o.change)
+        ORDER BY ready_at LIMIT 1 FOR UPDATE SKIP LOCKED) taken ON taken.change = c.id
+$$;
+
+-- Resolvers could fetch the earlier set until now, so its TTL runs from now.
+CREATE OR REPLACE FUNCTION delivery_done(for_receiver text, change_id bigint) RETURNS void LANGUAGE sql AS $$
+    DELETE FROM outbox WHERE receiver = for_receiver AND change = change_id;
+    UPDATE delegation d SET low_until = clock_timestamp() + make_interval(secs => c.ttl_before)
+    FROM change c
+    WHERE c.id = change_id AND c.kind <> 'ttl' AND d.name = c.name
+      AND d.low_until < clock_timestamp() + make_interval(secs => c.ttl_before);
+$$;
+
+CREATE OR REPLACE FUNCTION delivery_failed(for_receiver text, change_id bigint, why text)
+RETURNS void LANGUAGE sql AS $$
+    UPDATE outbox SET attempts = attempts + 1, error = why,
+                      ready_at = clock_timestamp() + make_interval(secs => least(2 ^ least(attempts, 10), 600))
+    WHERE receiver = for_receiver AND change = change_id;
+    -- No primary takes a DS set for a name that is no longer delegated.
+    DELETE FROM outbox WHERE receiver = 'update' AND receiver = for_receiver AND change = change_id
+        AND NOT EXISTS (SELECT FROM delegation WHERE name = outbox.name);
+$$;
+
+-- The parent holds a set that we did not expect. True unless that is merely a later one of our own.
+CREATE OR REPLACE FUNCTION delivery_conflict(change_id bigint, found_ds text[]) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    domain text := (SELECT name FROM change WHERE id = change_id);
+    reached bigint;
+BEGIN
+    PERFORM FROM schedule WHERE name = domain FOR UPDATE;
+    SELECT max(id) INTO reached FROM outbox o JOIN change c ON c.id = o.change
+    WHERE receiver = 'update' AND o.name = domain AND id > change_id AND c.ds = as_set(found_ds);
+    DELETE FROM outbox WHERE receiver = 'update' AND name = domain AND (reached IS NULL OR change < reached);
+    IF reached IS NOT NULL OR NOT EXISTS (SELECT FROM delegation WHERE name = domain) THEN
+        RETURN false;
+    END IF;
+    RETURN change_by_hand(domain, found_ds, 'parent',
+        'The DS set was changed by hand at the parent''s primary, so ours was not published over it.');
+END $$;

@@ -1,0 +1,161 @@
+-- An import, in one transaction: begin_import, COPY into incoming, finish_import. NULL means "not mentioned".
+
+CREATE OR REPLACE FUNCTION begin_import() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE TEMP TABLE incoming (
+        line bigint, name text COLLATE "C", hosts text[], glue text[], ds text[], ds_ttl integer,
+        automation boolean, statuses text[], registrar text COLLATE "C", tech text, registrant text) ON COMMIT DROP;
+    CREATE TEMP TABLE import_effect (name text COLLATE "C", action text, what text) ON COMMIT DROP;
+END $$;
+
+CREATE OR REPLACE FUNCTION import_refuse_repeats(file text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM incoming WHERE line IN (
+        SELECT line FROM (SELECT line, row_number() OVER (
+            PARTITION BY name, hosts, glue, ds, ds_ttl, automation, statuses, registrar, tech, registrant ORDER BY line)
+            FROM incoming WHERE name IN (SELECT name FROM incoming GROUP BY name HAVING count(*) > 1)) numbered
+        WHERE row_number > 1);
+    PERFORM refuse(format('%s:%s: %s is on line %s too, with other values', file, max(line), name, min(line)))
+    FROM incoming GROUP BY name HAVING count(*) > 1 ORDER BY max(line) LIMIT 1;
+    PERFORM refuse(format('%s:%s: %s is not a known delegation, and has no name servers', file, line, name))
+    FROM (SELECT line, name FROM incoming i
+          WHERE hosts IS NULL AND NOT EXISTS (SELECT FROM delegation WHERE name = i.name) ORDER BY line LIMIT 1) unknown;
+END $$;
+
+CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    stored bigint := (SELECT count(*) FROM delegation WHERE parent = ANY (parents));
+    dropped bigint;
+BEGIN
+    INSERT INTO import_effect SELECT name, 'removed' FROM delegation d
+    WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name);
+    GET DIAGNOSTICS dropped = ROW_COUNT;
+    IF dropped * 10 > stored AND NOT force THEN
+        PERFORM refuse(format('the file lacks %s of the %s stored delegations, which is over a tenth; if it is '
+                              'complete, import it with --force', dropped, stored));
+    END IF;
+    DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect);
+    DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect);
+END $$;
+
+CREATE OR REPLACE FUNCTION glue_for(glue text[], hosts text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
+    SELECT ARRAY(SELECT entry FROM unnest(glue) entry WHERE split_part(entry, ' ', 1) = ANY (hosts))
+$$;
+
+-- Picks out and locks the stored delegations about which the file may have news.
+CREATE OR REPLACE FUNCTION import_compare(zone text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE TEMP TABLE differing ON COMMIT DROP AS
+    SELECT i.* FROM incoming i JOIN delegation d USING (name)
+    WHERE zone <> d.parent OR i.hosts <> d.hosts OR i.glue <> d.glue OR i.ds <> d.ds
+       OR (i.ds IS NOT NULL AND d.superseded <> '{}')
+       OR (i.ds_ttl IS NOT NULL AND i.ds_ttl IS DISTINCT FROM d.normal_ttl)
+       OR i.automation <> d.automation OR i.statuses <> d.statuses OR i.registrar <> coalesce(d.registrar, '')
+       OR i.tech <> coalesce(d.tech, '') OR i.registrant <> coalesce(d.registrant, '');
+    ANALYZE differing;
+    PERFORM FROM schedule WHERE name IN (SELECT name FROM differing) ORDER BY name FOR UPDATE;
+END $$;
+
+CREATE OR REPLACE FUNCTION import_fields(zone text) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    names text[];
+BEGIN
+    WITH changed AS (
+        UPDATE delegation d SET
+            parent = coalesce(zone, d.parent), hosts = coalesce(i.hosts, d.hosts),
+            glue = coalesce(i.glue, glue_for(d.glue, coalesce(i.hosts, d.hosts))),
+            -- A TTL that we lowered is not the parent's choice.
+            normal_ttl = coalesce(nullif(i.ds_ttl, d.low_ttl), d.normal_ttl),
+            automation = coalesce(i.automation, d.automation), statuses = coalesce(i.statuses, d.statuses),
+            registrar = coalesce(i.registrar, d.registrar), tech = coalesce(i.tech, d.tech),
+            registrant = coalesce(i.registrant, d.registrant)
+        FROM differing i JOIN delegation was USING (name) WHERE d.name = i.name
+        RETURNING d.name,
+            concat_ws(', ', CASE WHEN d.hosts <> was.hosts THEN 'name servers' END,
+                CASE WHEN d.glue <> was.glue THEN 'glue' END, CASE WHEN d.automation <> was.automation THEN 'flag' END,
+                CASE WHEN d.statuses <> was.statuses THEN 'statuses' END,
+                CASE WHEN d.registrar IS DISTINCT FROM was.registrar THEN 'registrar' END) AS judged,
+            concat_ws(', ', CASE WHEN d.parent <> was.parent THEN 'parent' END,
+                CASE WHEN d.normal_ttl IS DISTINCT FROM was.normal_ttl THEN 'DS TTL' END,
+                CASE WHEN (d.tech, d.registrant) IS DISTINCT FROM (was.tech, was.registrant) THEN 'contacts' END) AS other
+    ), noted AS (
+        INSERT INTO import_effect SELECT name, 'changed', concat_ws(', ', nullif(judged, ''), nullif(other, ''))
+        FROM changed WHERE judged <> '' OR other <> '')
+    SELECT ARRAY(SELECT name FROM changed WHERE judged <> '') INTO names;
+    PERFORM touch(names, 'change');
+END $$;
+
+-- A set that we have replaced since the file last caught up is lag. Any other is the parent's own doing.
+CREATE OR REPLACE FUNCTION import_ds(force boolean) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    secure bigint := (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}');
+    removals bigint;
+BEGIN
+    CREATE TEMP TABLE compared ON COMMIT DROP AS
+    SELECT name, i.ds, i.ds = d.ds AS same,
+           array_position(d.superseded, encode(sha256(convert_to(i.ds::text, 'UTF8')), 'base64')) AS lag
+    FROM differing i JOIN delegation d USING (name) WHERE i.ds IS NOT NULL;
+    SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
+    IF removals > 10 AND removals * 10 > secure AND NOT force THEN
+        PERFORM refuse(format('the file would remove the DS sets of %s of its %s secure delegations, which is over '
+                              'a tenth; if that is meant, import it with --force', removals, secure));
+    END IF;
+    INSERT INTO import_effect SELECT name, 'changed', 'DS set' FROM compared
+    WHERE CASE WHEN NOT same AND lag IS NULL
+               THEN change_by_hand(name, ds, 'import', 'Changed by hand at the parent, as an imported file shows.') END;
+    -- A file that shows the present set may yet be older than a return to it, if it also matches the oldest.
+    UPDATE delegation d SET superseded = CASE WHEN lag = 1 OR NOT same AND lag > 1 THEN superseded[lag:] ELSE '{}' END
+    FROM compared c WHERE d.name = c.name AND d.superseded <> '{}';
+END $$;
+
+CREATE OR REPLACE FUNCTION import_add(zone text) RETURNS bigint LANGUAGE plpgsql AS $$
+DECLARE
+    added bigint;
+BEGIN
+    WITH new AS (
+        INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, statuses, registrar, tech,
+                                registrant)
+        SELECT name, coalesce(zone, name_above(name)), hosts, coalesce(glue, '{}'), coalesce(ds, '{}'), ds_ttl,
+               coalesce(automation, true), coalesce(statuses, '{}'), registrar, tech, registrant
+        FROM incoming i WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
+        RETURNING name
+    ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100)
+    INSERT INTO schedule (name) SELECT name FROM new;
+    GET DIAGNOSTICS added = ROW_COUNT;
+    NOTIFY cdsagent_schedule;
+    RETURN added;
+END $$;
+
+CREATE OR REPLACE FUNCTION finish_import(file text, zone text, complete boolean, force boolean)
+RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+    added bigint;
+BEGIN
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('import'));
+    ANALYZE incoming;
+    IF EXISTS (SELECT FROM incoming WHERE line > 0) THEN
+        PERFORM import_refuse_repeats(file);
+    END IF;
+    PERFORM meet_registrar(registrar)
+    FROM (SELECT DISTINCT registrar FROM incoming WHERE registrar IS NOT NULL ORDER BY 1) named;
+    IF complete THEN
+        PERFORM import_remove(CASE WHEN zone IS NULL THEN ARRAY(SELECT DISTINCT name_above(name) FROM incoming)
+                                   ELSE ARRAY[zone] END, force);
+    END IF;
+    PERFORM import_compare(zone);
+    PERFORM import_fields(zone);
+    PERFORM import_ds(force);
+    added := import_add(zone);
+    RETURN (
+        WITH effect AS (SELECT name, action, string_agg(what, ', ') AS what,
+                               row_number() OVER (PARTITION BY action ORDER BY name) AS n
+                        FROM import_effect GROUP BY name, action),
+             counts AS (SELECT count(*) FILTER (WHERE action = 'changed') AS changed,
+                               count(*) FILTER (WHERE action = 'removed') AS removed FROM effect)
+        SELECT json_build_object(
+            'added', added, 'changed', changed, 'removed', removed,
+            'unchanged', (SELECT count(*) FROM incoming) - added - changed,
+            'examples', ARRAY(SELECT json_build_object('action', action, 'domain', name, 'what', what)
+                              FROM effect WHERE n <= 100 ORDER BY action, name))
+        FROM counts);
+END $$;

@@ -1,0 +1,50 @@
+-- Who may do what. The roles cannot log in: grant one to a user who can.
+
+CREATE OR REPLACE FUNCTION interface_functions() RETURNS SETOF regprocedure LANGUAGE sql STABLE AS $$
+    SELECT oid::regprocedure FROM pg_proc WHERE pronamespace = 'cdsagent'::regnamespace AND proname IN (
+        'put_delegation', 'remove_delegation', 'set_ds', 'set_automation', 'set_statuses', 'set_registrar',
+        'set_contacts', 'request_rescan', 'put_registrar', 'set_registrar_automation', 'changes_after')
+$$;
+
+CREATE OR REPLACE FUNCTION install_roles() RETURNS void LANGUAGE plpgsql SET search_path = cdsagent, pg_temp AS $$
+DECLARE
+    role text;
+    routine regprocedure;
+BEGIN
+    FOR role IN SELECT unnest('{cdsagent_agent,cdsagent_registry,cdsagent_reader}'::text[]) EXCEPT
+                SELECT rolname FROM pg_roles LOOP
+        BEGIN
+            EXECUTE format('CREATE ROLE %I NOLOGIN', role);
+        EXCEPTION WHEN duplicate_object OR unique_violation THEN
+            NULL; -- made at this moment for another database of the cluster
+        END;
+    END LOOP;
+    GRANT USAGE ON SCHEMA cdsagent TO cdsagent_agent, cdsagent_registry, cdsagent_reader;
+    GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA cdsagent TO cdsagent_agent;
+    REVOKE INSERT, UPDATE, DELETE ON schema_migrations FROM cdsagent_agent;
+    GRANT USAGE ON ALL SEQUENCES IN SCHEMA cdsagent TO cdsagent_agent;
+    GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA cdsagent TO cdsagent_agent;
+    GRANT SELECT ON delegations, registrars, history, changes, poll_records, undelivered
+        TO cdsagent_registry, cdsagent_reader;
+    GRANT SELECT ON contacts TO cdsagent_registry;
+    GRANT EXECUTE ON FUNCTION changes_after TO cdsagent_reader;
+    FOR routine IN SELECT interface_functions() LOOP
+        EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO cdsagent_registry', routine);
+    END LOOP;
+END $$;
+
+REVOKE ALL ON ALL FUNCTIONS IN SCHEMA cdsagent FROM PUBLIC;
+
+DO $$
+DECLARE
+    routine regprocedure;
+BEGIN
+    FOR routine IN SELECT interface_functions() LOOP
+        EXECUTE format('ALTER FUNCTION %s SECURITY DEFINER SET search_path = cdsagent, pg_temp', routine);
+    END LOOP;
+    BEGIN
+        PERFORM install_roles();
+    EXCEPTION WHEN insufficient_privilege THEN
+        NULL; -- an owner who may not create roles can do without them, or have a superuser call install_roles()
+    END;
+END $$;

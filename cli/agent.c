@@ -1,0 +1,120 @@
+#include "cli/agent.h"
+
+#include "base/log.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    PATIENCE_MS = 5000
+};
+
+struct agent {
+    struct call *call;
+    struct shift_plan plan;
+    uv_loop_t *loop;
+    uv_timer_t *patience;
+    struct shift *shift;
+    bool terminating, reload_wanted;
+
+    /* What a reload has prepared, while the present shift ends. */
+    struct shift *next_shift;
+    struct settings *next_settings;
+};
+
+static void lose_patience(uv_timer_t *timer)
+{
+    (void)timer;
+    log_error("the database or a receiver does not answer, so this agent ends without waiting; its work is "
+              "taken up again by the next");
+    _exit(EXIT_FAILURE);
+}
+
+static void on_signal(uv_signal_t *handle, int number)
+{
+    struct agent *agent = handle->data;
+    if (number == SIGHUP && agent->plan.daemon) {
+        agent->reload_wanted = true;
+    } else if (!agent->terminating) {
+        agent->terminating = true;
+        uv_timer_start(agent->patience, lose_patience, PATIENCE_MS, 0);
+    }
+}
+
+static bool same_text(const char *a, const char *b)
+{
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static void prepare_reload(struct agent *agent)
+{
+    struct call *call = agent->call;
+    struct error error;
+    agent->reload_wanted = false;
+    struct settings *settings = settings_load(&call->source, &error);
+    if (settings && (!same_text(settings->database, call->settings->database) ||
+                     !same_text(settings->state_dir, call->settings->state_dir)))
+        error_format(&error, "a new database or state-dir needs a restart");
+    else if (settings)
+        agent->next_shift = shift_new(agent->loop, call->store, settings, agent->plan, &error);
+    if (agent->next_shift) {
+        agent->next_settings = settings;
+        return;
+    }
+    log_error("the settings stay as they were: %s", error.text);
+    settings_free(settings);
+}
+
+static bool work_shift(struct agent *agent, const char *greeting)
+{
+    shift_start(agent->shift, greeting);
+    while (!shift_has_ended(agent->shift)) {
+        uv_run(agent->loop, UV_RUN_ONCE);
+        if (agent->reload_wanted && !agent->next_shift)
+            prepare_reload(agent);
+        if (agent->terminating || agent->next_shift)
+            shift_stop(agent->shift);
+    }
+    return shift_free(agent->shift, &agent->call->error);
+}
+
+static bool work(struct agent *agent)
+{
+    struct call *call = agent->call;
+    const char *greeting = call->settings->dry_run ? "started, as a dry run" : "started";
+    bool ok = work_shift(agent, agent->plan.daemon ? greeting : NULL);
+    while (agent->next_shift) {
+        settings_free(call->settings);
+        call->settings = agent->next_settings;
+        log_set_level(call->settings->log_level);
+        agent->shift = agent->next_shift;
+        agent->next_shift = NULL;
+        if (ok && !agent->terminating)
+            ok = work_shift(agent, call->settings->dry_run ? "reloaded, as a dry run" : "reloaded");
+        else
+            shift_free(agent->shift, &call->error);
+    }
+    if (ok && agent->terminating && !agent->plan.daemon)
+        return error_set(&call->error, "interrupted; what is left stays due");
+    return ok;
+}
+
+bool agent_run(struct call *call, struct shift_plan plan)
+{
+    static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
+    struct agent agent = {.call = call, .plan = plan, .loop = loop_new()};
+    agent.patience = loop_timer(agent.loop, &agent);
+    uv_signal_t *signals[COUNT_OF(numbers)];
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        signals[i] = loop_signal(agent.loop, &agent, numbers[i], on_signal);
+    agent.shift =
+        call_database(call) ? shift_new(agent.loop, call->store, call->settings, plan, &call->error) : NULL;
+    call_disconnect(call);
+    bool ok = agent.shift && work(&agent);
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        loop_close_handle(signals[i]);
+    loop_close_handle(agent.patience);
+    loop_free(agent.loop);
+    return ok;
+}

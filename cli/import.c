@@ -1,0 +1,90 @@
+#include "sql/import.h"
+#include "cli/commands.h"
+#include "cli/output.h"
+#include "registry/source.h"
+
+#include <string.h>
+#include <strings.h>
+
+static bool read_format(struct call *call, enum source_format *format)
+{
+    const char *typed = call_option(call, "format");
+    *format = !typed ? SOURCE_DETECT : strcasecmp(typed, "csv") == 0 ? SOURCE_CSV : SOURCE_ZONE;
+    return *format != SOURCE_ZONE || strcasecmp(typed, "zone") == 0 ||
+           call_misuse(call, "--format takes zone or csv, not \"%s\"", typed);
+}
+
+static bool send_rows(struct call *call, struct source *source)
+{
+    enum source_read result = SOURCE_ROW;
+    while (result == SOURCE_ROW) {
+        struct arena scratch = {0};
+        struct import_row row;
+        result = source_next(source, &row, &scratch, &call->error);
+        if (result == SOURCE_ROW && !import_add(call->connection, &row, &scratch, &call->error))
+            result = SOURCE_FAILED;
+        arena_clear(&scratch);
+    }
+    return result == SOURCE_END;
+}
+
+static void print_examples(const json_t *effect, const char *action, struct arena *arena)
+{
+    const json_t *examples = json_object_get(effect, "examples");
+    json_int_t left = json_integer_value(json_object_get(effect, action));
+    for (size_t i = 0; i < json_array_size(examples); i++) {
+        const json_t *example = json_array_get(examples, i);
+        const char *what = output_text(example, "what", arena);
+        if (strcmp(output_text(example, "action", arena), action) != 0)
+            continue;
+        printf("%-9s%s%s\n", action, output_text(example, "domain", arena),
+               *what ? arena_printf(arena, " (%s)", what) : "");
+        left--;
+    }
+    if (left)
+        printf("%-9sand %" JSON_INTEGER_FORMAT " more\n", action, left);
+}
+
+static void print_effect(struct call *call, json_t *effect, bool dry_run)
+{
+    struct arena *arena = &call->arena;
+    if (call->json) {
+        json_object_del(effect, "examples");
+        output_json(effect);
+        return;
+    }
+    print_examples(effect, "added", arena);
+    print_examples(effect, "changed", arena);
+    print_examples(effect, "removed", arena);
+    printf("%s added, %s changed, %s removed, %s unchanged%s\n", output_text(effect, "added", arena),
+           output_text(effect, "changed", arena), output_text(effect, "removed", arena),
+           output_text(effect, "unchanged", arena), dry_run ? " (a dry run: nothing was stored)" : "");
+}
+
+bool command_import(struct call *call)
+{
+    const uint8_t *origin = NULL;
+    enum source_format format = SOURCE_DETECT;
+    if (!call_origin(call, &origin) || !read_format(call, &format))
+        return false;
+    struct source *source = source_open(call->arguments[0], format, origin, &call->error);
+    if (!source)
+        return false;
+    struct import_options options = {
+        .file = call->arguments[0],
+        .parent = source_parent(source),
+        .complete = source_is_zone(source) || call_option(call, "complete"),
+        .force = call_option(call, "force"),
+        .dry_run = call_option(call, "dry-run"),
+    };
+    json_t *effect =
+        call_database(call) && import_begin(call->connection, &call->error) && send_rows(call, source)
+            ? import_finish(call->connection, &options, &call->error)
+            : NULL;
+    source_close(source);
+    if (!effect)
+        return false;
+    print_effect(call, effect, options.dry_run);
+    json_decref(effect);
+    return true;
+}

@@ -1,0 +1,114 @@
+#include "cli/output.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "registry/spreadsheet.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    WIDTH = 100
+};
+
+struct stream {
+    const struct listing *listing;
+    bool json, csv;
+    size_t count;
+};
+
+void output_json(const json_t *value)
+{
+    char *text = memory_require(json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY));
+    puts(text);
+    free(text);
+}
+
+static const char *scalar_text(const json_t *value, struct arena *arena)
+{
+    if (json_is_integer(value))
+        return arena_printf(arena, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
+    if (json_is_boolean(value))
+        return json_is_true(value) ? "yes" : "no";
+    return json_is_string(value) ? json_string_value(value) : "";
+}
+
+const char *output_text(const json_t *object, const char *key, struct arena *arena)
+{
+    const json_t *value = json_object_get(object, key);
+    const char *text = scalar_text(value, arena);
+    for (size_t i = 0; i < json_array_size(value); i++)
+        text =
+            arena_printf(arena, "%s%s%s", text, i ? ", " : "", scalar_text(json_array_get(value, i), arena));
+    return text;
+}
+
+const char *output_summary(const json_t *verdict, struct arena *arena)
+{
+    const char *reason = output_text(verdict, "reason", arena);
+    return arena_printf(arena, "%s%s%s%s", output_text(verdict, "outcome", arena), *reason ? " " : "", reason,
+                        json_is_true(json_object_get(verdict, "dry_run")) ? " (dry run)" : "");
+}
+
+void output_wrapped(int indent, const char *text)
+{
+    size_t room = (size_t)(WIDTH - indent);
+    while (*text) {
+        size_t size = strlen(text);
+        if (size > room) {
+            const char *blank = memrchr(text, ' ', room + 1);
+            size = blank ? (size_t)(blank - text) : strcspn(text, " ");
+        }
+        printf("%*s%.*s\n", indent, "", (int)size, text);
+        text += size + (text[size] == ' ');
+    }
+}
+
+void output_ds(const char *label, const char *domain, const json_t *records)
+{
+    for (size_t i = 0; i < json_array_size(records); i++)
+        printf("%s%s IN DS %s\n", label, domain, json_string_value(json_array_get(records, i)));
+}
+
+/* With no row, the header. */
+static void print_csv(const char *const *columns, const json_t *row, struct arena *scratch)
+{
+    struct buffer line = {0};
+    for (const char *const *column = columns; *column; column++) {
+        spreadsheet_add_cell(&line, row ? output_text(row, *column, scratch) : *column);
+        buffer_add_text(&line, column[1] ? "," : "\r\n");
+    }
+    fputs(buffer_text(&line), stdout);
+    buffer_free(&line);
+}
+
+static void print_row(void *context, json_t *row)
+{
+    struct stream *stream = context;
+    struct arena scratch = {0};
+    if (stream->csv && !stream->count)
+        print_csv(stream->listing->csv_columns, NULL, &scratch);
+    if (stream->csv)
+        print_csv(stream->listing->csv_columns, row, &scratch);
+    else if (stream->json)
+        output_json(row);
+    else
+        stream->listing->print(row, &scratch);
+    stream->count++;
+    arena_clear(&scratch);
+}
+
+bool output_rows(struct call *call, const struct listing *listing, const char *sql, int count,
+                 const char *const *values)
+{
+    struct stream stream = {listing, call->json, call_option(call, "csv") != NULL, 0};
+    if (stream.json && stream.csv)
+        return call_misuse(call, "choose --json or --csv, not both");
+    if (!call_each(call, sql, count, values, print_row, &stream))
+        return false;
+    if (!stream.count && stream.csv)
+        print_csv(listing->csv_columns, NULL, &call->arena);
+    else if (!stream.count && !stream.json && listing->if_empty)
+        log_info("%s", listing->if_empty);
+    return true;
+}

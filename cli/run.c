@@ -1,0 +1,20 @@
+#include "base/log.h"
+#include "cli/agent.h"
+#include "cli/commands.h"
+
+bool command_run(struct call *call)
+{
+    bool daemon = !call_option(call, "once");
+    bool paused = false;
+    log_set_timestamps(daemon);
+    if (!call_database(call) ||
+        !database_ask(call->connection, "SELECT is_paused()", NO_PARAMETERS, &paused, &call->error))
+        return false;
+    if (paused)
+        log_warning("automation is paused, so nothing is scanned until \"cdsagent resume\"");
+    if (!agent_run(call, (struct shift_plan){.daemon = daemon}))
+        return false;
+    if (daemon)
+        log_info("stopped");
+    return true;
+}

@@ -1,0 +1,26 @@
+/* An agent's parts under one set of settings, wired together: scanner, dispatcher and couriers. */
+#pragma once
+
+#include "base/loop.h"
+#include "sql/store.h"
+
+struct shift;
+
+struct shift_plan {
+    bool daemon;
+    const char *only_names; /* an SQL array of rescanned names to keep to, or NULL */
+};
+
+/* Checks all that can be checked without starting anything. The settings must outlive the shift. */
+struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct settings *settings,
+                        struct shift_plan plan, struct error *error);
+
+/* `greeting` is logged once the agent is registered, unless it is NULL. */
+void shift_start(struct shift *shift, const char *greeting);
+
+/* Gives up the scans under way, and asks the threads to end. The loop must run until they have. */
+void shift_stop(struct shift *shift);
+bool shift_has_ended(const struct shift *shift);
+
+/* For a shift that has ended or was never started. False if it had failed. */
+bool shift_free(struct shift *shift, struct error *error);

@@ -84,7 +84,7 @@ lint:
 	@PYTHON=$(PYTHON) JOBS=$(JOBS) PARTS="$(PARTS)" tests/lint $(COMPILE)
 
 format:
-	clang-format -i $(wildcard $(PARTS:%=%/*.[ch]) tests/*/*.[ch])
+	@clang-format -i $(wildcard $(PARTS:%=%/*.[ch]) tests/*/*.[ch])
 
 install: $(BUILD)/cdsagent
 	install -D -m 755 $(BUILD)/cdsagent $(DESTDIR)$(PREFIX)/bin/cdsagent

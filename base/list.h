@@ -39,6 +39,18 @@ static inline void list_remove(struct list *link)
     link->next = link->previous = NULL;
 }
 
+/* Takes the first member out of a list that is not empty. */
+#define LIST_POP(head, type, member) CONTAINER_OF(list_pop(head), type, member)
+
+static inline struct list *list_pop(struct list *head)
+{
+    struct list *first = head->next;
+    head->next = first->next;
+    head->next->previous = head;
+    first->next = first->previous = NULL;
+    return first;
+}
+
 /* Moves `link` to the start of the list, out of any list that it was in. */
 static inline void list_prepend(struct list *head, struct list *link)
 {

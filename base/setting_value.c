@@ -6,10 +6,8 @@
 #include "base/settings.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 static const char list_separators[] = ", \t";
 
@@ -24,13 +22,6 @@ bool setting_read_text(const struct setting_value *value, struct error *error)
     (void)error;
     *(const char **)value->field = *value->text ? arena_copy_text(value->arena, value->text) : NULL;
     return true;
-}
-
-bool setting_read_file(const struct setting_value *value, struct error *error)
-{
-    if (*value->text && access(value->text, R_OK) != 0)
-        return error_set(error, "cannot read %s: %s", value->text, strerror(errno));
-    return setting_read_text(value, error);
 }
 
 bool setting_read_switch(const struct setting_value *value, struct error *error)

@@ -16,7 +16,6 @@ struct setting_value {
 typedef bool setting_reader(const struct setting_value *value, struct error *error);
 
 setting_reader setting_read_text;       /* const char * */
-setting_reader setting_read_file;       /* const char *, a file that can be read */
 setting_reader setting_read_switch;     /* bool */
 setting_reader setting_read_number;     /* uint64_t */
 setting_reader setting_read_duration;   /* uint64_t, in milliseconds */

@@ -60,9 +60,8 @@ static void work(uv_idle_t *idle);
 
 static void free_lookups(struct list *lookups)
 {
-    for (struct list *link = lookups->next, *next = NULL; link != lookups; link = next) {
-        next = link->next;
-        struct lookup *lookup = CONTAINER_OF(link, struct lookup, link);
+    while (!list_empty(lookups)) {
+        struct lookup *lookup = LIST_POP(lookups, struct lookup, link);
         list_remove(&lookup->deadline.link);
         free(lookup);
     }
@@ -210,13 +209,13 @@ static bool can_take(struct cache *cache, const struct lookup *lookup)
             note_question(cache, lookup->question));
 }
 
-static void start_lookup(struct lookup *lookup, struct cache *cache, const char *problem)
+static void start_first(struct lane *lane, struct cache *cache, const char *problem)
 {
+    struct lookup *lookup = LIST_POP(&lane->queue, struct lookup, link);
     int status = cache ? ub_resolve_async(cache->context, name_text(lookup->question.name).text,
                                           lookup->question.type, 1, lookup, take_result, NULL)
                        : 0;
     if (!cache || status) {
-        list_remove(&lookup->link);
         fail_lookup(lookup, status ? ub_strerror(status) : problem);
         free(lookup);
         return;
@@ -251,13 +250,13 @@ static void serve_lane(struct resolver *resolver, struct lane *lane)
         struct cache *cache = cache_in_use(lane);
         struct error error;
         if (cache && can_take(cache, lookup))
-            start_lookup(lookup, cache, NULL);
+            start_first(lane, cache, NULL);
         else if (lane->cache_count == LIMIT_RESOLVER_CACHES)
             return;
         else if (add_cache(resolver, lane, &error))
             delete_retired(lane);
         else
-            start_lookup(lookup, NULL, error.text);
+            start_first(lane, NULL, error.text);
     }
 }
 

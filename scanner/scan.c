@@ -214,5 +214,5 @@ void scan_start(struct scan_tools *tools, struct arena arena, const struct evide
 void scan_abort_all(struct scan_tools *tools)
 {
     while (!list_empty(&tools->running))
-        free_scan(CONTAINER_OF(tools->running.next, struct scan, link));
+        free_scan(LIST_POP(&tools->running, struct scan, link));
 }

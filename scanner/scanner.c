@@ -146,8 +146,7 @@ static bool may_attempt(const struct scanner *scanner, const struct list *list)
  */
 static void attempt_first(struct scanner *scanner, struct list *list)
 {
-    struct scan_request *request = CONTAINER_OF(list->next, struct scan_request, link);
-    list_remove(&request->link);
+    struct scan_request *request = LIST_POP(list, struct scan_request, link);
     if (list != &scanner->resolved)
         request->since_seconds = (uint32_t)(clock_steady_ms() / 1000);
     scanner->attempts_left--;

@@ -86,7 +86,7 @@ void assignment_free(struct assignment *assignment)
 void assignment_free_all(struct list *assignments)
 {
     while (!list_empty(assignments))
-        assignment_free(CONTAINER_OF(assignments->next, struct assignment, link));
+        assignment_free(LIST_POP(assignments, struct assignment, link));
 }
 
 static void set_result(struct assignment *assignment, json_t *result)

@@ -28,7 +28,7 @@ def pytest_configure(config):
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
     report = (yield).get_result()
-    if report.failed and "agent" in getattr(item, "funcargs", {}):
+    if report.failed and report.when != "teardown" and "agent" in getattr(item, "funcargs", {}):
         report.sections.append(("cdsagent", item.funcargs["agent"].transcript()))
 
 

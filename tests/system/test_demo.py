@@ -35,7 +35,7 @@ def test_demo_tells_its_story(agent, scratch):
         until(lambda: scene in demo.stdout or not demo.running, f"the demo to reach {scene}")
     result = demo.finish().stdout.partition("cdsagent export")[2]
     assert [line.split()[0] for line in result.splitlines() if " DS " in line.expandtabs()] == [
-        "bakery.example.", "bank.example.", "shop.example."]
+        "bakery.example.", "bank.example.", "first-dns.example.", "second-dns.example.", "shop.example."]
 
 
 def test_demo_cleans_up_after_ctrl_c(agent, scratch):

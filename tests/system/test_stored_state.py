@@ -68,7 +68,7 @@ def test_import_with_a_bad_line_stores_nothing(world, agent):
 
 def test_odd_names_survive_the_database(world, agent):
     text = world.publish().read_text()
-    labels = ["o'brien", r"a\.b", r"back\\slash", r"tab\009", r"quote\"", r"high\255", "{a,b}"]
+    labels = ["o'brien", r"a\.b", r"back\\slash", r"tab\009", r"quote\"", r"high\255", r"{a\044b}"]
     world.zone_file.write_text(text + "".join(f"{label}.example. 60 IN NS {world.nsd.name}\n"
                                               f"{label}.example. 60 IN NS {label}.example.net.\n"
                                               for label in labels))

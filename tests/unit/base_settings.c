@@ -118,7 +118,13 @@ static const struct {
     {"algorithms = 0", "\"0\" is not one of"},
     {"algorithms = ,", "at least one"},
     {"log-level = loud", "\"loud\" is not"},
-    {"trust-anchor = /dev/null/root.key", "cannot read /dev/null/root.key"},
+    {"role = reseller", "reseller"},
+    {"blocking-statuses = registryLock, SERVERupdateProhibited", "RFC 10026"},
+    {"blocking-statuses = clientUpdateProhibited", "RFC 10026"},
+    {"blocking-statuses = {lock}", "{lock}"},
+    {"retry-schedule = 5, 10m", "needs a unit"},
+    {"retry-schedule = 5m, 0s", "0s"},
+    {"retry-schedule = ,", "at least one"},
 };
 
 START_TEST(fault_is_told_with_its_line)

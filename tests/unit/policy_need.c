@@ -23,7 +23,7 @@ static const struct {
     {"a malformed signal", {WITH_KEYS}, {.all = {.cds = "new!short"}}},
     {"a bad algorithm", {WITH_KEYS}, {.ds = "", .all = {.cds = "alg5"}}},
     {"an update", {WITH_SOA}, {.all = {.cds = "new"}}},
-    {"a bootstrap", {WITH_SOA, true}, {.ds = "", .all = {.cds = "new"}}},
+    {"a bootstrap", {WITH_SOA, .host_signals = true}, {.ds = "", .all = {.cds = "new"}}},
 };
 
 START_TEST(all_that_is_asked_for)

@@ -21,10 +21,10 @@ static const unsigned checks_giving[REASON_COUNT] = {
 static bool checks_tell_the_verdict(const struct verdict *verdict)
 {
     size_t stop = 0;
-    while (stop < CHECK_COUNT &&
+    while (stop < CHECK_REPLAY &&
            (verdict->checks[stop] == CHECK_PASSED || verdict->checks[stop] == CHECK_WAIVED))
         stop++;
-    if (stop == CHECK_COUNT)
+    if (stop == CHECK_REPLAY)
         return outcome_is_change(verdict->outcome);
     for (size_t later = stop + 1; later < CHECK_COUNT; later++)
         if (verdict->checks[later] != CHECK_NOT_REACHED)

@@ -4,6 +4,7 @@ A script is a function of one `Request`. It may reply any number of times, with 
 """
 
 import collections
+import contextlib
 import functools
 import selectors
 import socket
@@ -91,7 +92,8 @@ class Request:
             self.socket.sendto(wire, self.client)
 
     def hang_up(self):
-        self.socket.shutdown(socket.SHUT_RDWR)
+        with contextlib.suppress(OSError):  # The client may have hung up first.
+            self.socket.shutdown(socket.SHUT_RDWR)
 
 
 class ScriptedServer:

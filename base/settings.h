@@ -11,6 +11,11 @@ struct schedule {
     unsigned count;
 };
 
+struct endpoints {
+    struct endpoint items[LIMIT_LISTEN_ENDPOINTS];
+    unsigned count;
+};
+
 struct settings {
     struct arena arena;
 
@@ -48,6 +53,29 @@ struct settings {
     const char *update_key;
     const char *hook;
     uint64_t hook_timeout_ms;
+
+    /* Notifications. */
+    struct endpoints notify_listen;
+    const char *notify_endpoint;
+    uint64_t notify_rate_per_source;
+    uint64_t notify_rate_per_zone;
+    uint64_t notified_scan_interval_ms;
+
+    /* Telling people. */
+    bool reports;
+    uint64_t reminder_interval_ms;
+    uint64_t escalate_after_ms;
+    uint64_t digest_gather_ms;
+    uint64_t digest_interval_ms;
+    const char *smtp;
+    const char *smtp_tls;
+    const char *smtp_user;
+    const char *smtp_password_file;
+    const char *mail_from;
+    const char *mail_templates;
+    const char *webhook;
+    const char *webhook_secret_file;
+    const char *ca_file;
 
     unsigned log_level; /* enum log_level */
 };

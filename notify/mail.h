@@ -1,0 +1,21 @@
+/* Mail to people, from templates, by SMTP. docs/mail.md has the letters and the settings. */
+#pragma once
+
+#include "base/settings.h"
+#include "notify/delivery.h"
+
+#include <jansson.h>
+#include <stdatomic.h>
+
+struct mailer;
+
+/* Reads the templates and the password, and sends nothing. Call it before starting threads that use it. */
+struct mailer *mailer_new(const struct settings *settings, struct error *error);
+void mailer_free(struct mailer *mailer);
+
+/*
+ * One mail, which is a digest if there are several events. `letter` has `id` (a number that a repeat shares),
+ * `to`, `audience` (operator, tech or registrant) and `events`. Gives up soon after `*cancel` is set.
+ */
+enum delivery mailer_send(struct mailer *mailer, const json_t *letter, const atomic_bool *cancel,
+                          struct error *error);

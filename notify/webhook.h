@@ -1,0 +1,18 @@
+/* Events as signed JSON, posted to one URL. */
+#pragma once
+
+#include "base/settings.h"
+#include "notify/delivery.h"
+
+#include <jansson.h>
+#include <stdatomic.h>
+
+struct webhook;
+
+/* Reads the secret, and sends nothing. Call it before starting threads that use it. */
+struct webhook *webhook_new(const struct settings *settings, struct error *error);
+void webhook_free(struct webhook *webhook);
+
+/* Gives up soon after `*cancel` is set. */
+enum delivery webhook_send(struct webhook *webhook, const json_t *event, const atomic_bool *cancel,
+                           struct error *error);

@@ -1,0 +1,188 @@
+#include "notify/curl_client.h"
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/parse.h"
+#include "base/text_file.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+enum {
+    CONNECT_SECONDS = 30,
+    IDLE_SECONDS = 30,
+};
+
+/* Close-on-exec, since another thread may start the hook at any moment. */
+static curl_socket_t open_socket(void *context, curlsocktype purpose, struct curl_sockaddr *address)
+{
+    (void)purpose;
+    struct client *client = context;
+    if (client->socket_count == CLIENT_SOCKETS)
+        return CURL_SOCKET_BAD;
+    curl_socket_t opened = socket(address->family, address->socktype | SOCK_CLOEXEC, address->protocol);
+    if (opened != CURL_SOCKET_BAD)
+        client->sockets[client->socket_count++] = opened;
+    return opened;
+}
+
+static int close_socket(void *context, curl_socket_t closing)
+{
+    struct client *client = context;
+    for (unsigned i = 0; i < client->socket_count; i++) {
+        if (client->sockets[i] == closing)
+            client->sockets[i] = client->sockets[--client->socket_count];
+    }
+    return close(closing);
+}
+
+/* Even after giving up, libcurl says QUIT and waits minutes for the answer, unless it reads an end. */
+static void stop_listening(const struct client *client)
+{
+    for (unsigned i = 0; i < client->socket_count; i++)
+        shutdown(client->sockets[i], SHUT_RD);
+}
+
+static bool is_cancelled(const struct client *client)
+{
+    return client->cancel && atomic_load(client->cancel);
+}
+
+static bool is_late(const struct client *client)
+{
+    return clock_steady_ms() >= client->deadline_ms;
+}
+
+static int watch(void *context, curl_off_t to_get, curl_off_t got, curl_off_t to_send, curl_off_t sent)
+{
+    (void)to_get, (void)got, (void)to_send, (void)sent;
+    const struct client *client = context;
+    if (!is_cancelled(client) && !is_late(client))
+        return 0;
+    stop_listening(client);
+    return 1;
+}
+
+static void set_callbacks(struct client *client)
+{
+    CURL *curl = client->curl;
+    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, client->complaint);
+    curl_easy_setopt(curl, CURLOPT_OPENSOCKETFUNCTION, open_socket);
+    curl_easy_setopt(curl, CURLOPT_OPENSOCKETDATA, client);
+    curl_easy_setopt(curl, CURLOPT_CLOSESOCKETFUNCTION, close_socket);
+    curl_easy_setopt(curl, CURLOPT_CLOSESOCKETDATA, client);
+    curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, watch);
+    curl_easy_setopt(curl, CURLOPT_XFERINFODATA, client);
+    curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
+}
+
+bool client_open(struct client *client, const char *url, const char *ca_file, struct error *error)
+{
+    if (ca_file && access(ca_file, R_OK) != 0)
+        return error_set(error, "ca-file: %s: %s", ca_file, strerror(errno));
+    if (curl_global_init(CURL_GLOBAL_DEFAULT) != CURLE_OK)
+        return error_set(error, "libcurl cannot start");
+    CURL *curl = client->curl = memory_require(curl_easy_init());
+    set_callbacks(client);
+    curl_easy_setopt(curl, CURLOPT_URL, url);
+    curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(curl, CURLOPT_PROXY, "");
+    curl_easy_setopt(curl, CURLOPT_MAXCONNECTS, 1L);
+    curl_easy_setopt(curl, CURLOPT_MAXAGE_CONN, (long)IDLE_SECONDS);
+    curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, (long)CONNECT_SECONDS);
+    curl_easy_setopt(curl, CURLOPT_SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2);
+    if (ca_file) {
+        curl_easy_setopt(curl, CURLOPT_CAINFO, ca_file);
+        curl_easy_setopt(curl, CURLOPT_CAPATH, (char *)NULL);
+    }
+    return true;
+}
+
+void client_close(struct client *client)
+{
+    if (!client->curl)
+        return;
+    stop_listening(client);
+    curl_easy_cleanup(client->curl);
+    client->curl = NULL;
+    curl_global_cleanup();
+}
+
+bool client_perform(struct client *client, uint64_t timeout_ms, const atomic_bool *cancel,
+                    struct error *error)
+{
+    client->cancel = cancel;
+    client->deadline_ms = clock_steady_ms() + timeout_ms;
+    client->complaint[0] = '\0';
+    CURLcode code = is_cancelled(client) ? CURLE_ABORTED_BY_CALLBACK : curl_easy_perform(client->curl);
+    bool cancelled = is_cancelled(client);
+    client->cancel = NULL;
+    if (code == CURLE_OK)
+        return true;
+    if (cancelled)
+        return error_set(error, "cancelled");
+    if (is_late(client))
+        return error_set(error, "no answer in time");
+    error_format(error, "%s", client->complaint[0] ? client->complaint : curl_easy_strerror(code));
+    client_make_printable(error);
+    return false;
+}
+
+char *client_url_part(CURLU *url, CURLUPart part)
+{
+    char *text = NULL;
+    if (curl_url_get(url, part, &text, 0) != CURLUE_OK)
+        return NULL;
+    char *copy = memory_copy_text(text);
+    curl_free(text);
+    return copy;
+}
+
+static bool read_only_line(struct text_file *file, char **secret, struct error *error)
+{
+    char *line = NULL;
+    enum text_read result;
+    while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
+        line = parse_trim(line);
+        if (*line && *secret)
+            return error_set(error, "%s:%zu: a second line; the file must hold only the secret",
+                             text_file_name(file), text_file_line(file));
+        if (*line)
+            *secret = memory_copy_text(line);
+    }
+    if (result == TEXT_FAILED)
+        return false;
+    return *secret || error_set(error, "%s: the file is empty", text_file_name(file));
+}
+
+char *client_secret_read(const char *path, struct error *error)
+{
+    struct text_file *file = text_file_open(path, error);
+    if (!file)
+        return NULL;
+    char *secret = NULL;
+    bool good = read_only_line(file, &secret, error);
+    text_file_close(file);
+    if (good)
+        return secret;
+    client_secret_free(secret);
+    return NULL;
+}
+
+void client_secret_free(char *secret)
+{
+    if (secret)
+        explicit_bzero(secret, strlen(secret));
+    free(secret);
+}
+
+void client_make_printable(struct error *error)
+{
+    for (char *at = error->text; *at; at++) {
+        if ((unsigned char)*at < ' ' || (unsigned char)*at > '~')
+            *at = '?';
+    }
+}

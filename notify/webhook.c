@@ -1,0 +1,134 @@
+#include "notify/webhook.h"
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "notify/curl_client.h"
+#include "notify/webhook_body.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    TIMEOUT_MS = 15 * 1000,
+    RESPONSE_BYTES = 64 * 1024,
+};
+
+struct webhook {
+    struct client client;
+    char *secret;
+    size_t received;
+};
+
+static bool is_web_url(const char *text)
+{
+    CURLU *url = memory_require(curl_url());
+    bool parsed = text && curl_url_set(url, CURLUPART_URL, text, 0) == CURLUE_OK;
+    char *scheme = parsed ? client_url_part(url, CURLUPART_SCHEME) : NULL;
+    bool good = scheme && (strcmp(scheme, "http") == 0 || strcmp(scheme, "https") == 0);
+    free(scheme);
+    curl_url_cleanup(url);
+    return good;
+}
+
+static size_t discard(const char *data, size_t size, size_t count, void *context)
+{
+    (void)data;
+    struct webhook *webhook = context;
+    webhook->received += size * count;
+    return webhook->received <= RESPONSE_BYTES ? size * count : 0;
+}
+
+static bool prepare(struct webhook *webhook, const struct settings *settings, struct error *error)
+{
+    if (!is_web_url(settings->webhook))
+        return error_set(error, "webhook: expected an http:// or https:// URL");
+    if (!settings->webhook_secret_file)
+        return error_set(error, "webhook needs webhook-secret-file");
+    webhook->secret = client_secret_read(settings->webhook_secret_file, error);
+    if (!webhook->secret)
+        return error_wrap(error, "%s", "webhook-secret-file");
+    if (!client_open(&webhook->client, settings->webhook, settings->ca_file, error))
+        return false;
+    CURL *curl = webhook->client.curl;
+    curl_easy_setopt(curl, CURLOPT_USERAGENT, "cdsagent/" VERSION);
+    curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, discard);
+    curl_easy_setopt(curl, CURLOPT_WRITEDATA, webhook);
+    curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, discard);
+    curl_easy_setopt(curl, CURLOPT_HEADERDATA, webhook);
+    return true;
+}
+
+struct webhook *webhook_new(const struct settings *settings, struct error *error)
+{
+    struct webhook *webhook = memory_new(sizeof(*webhook));
+    if (prepare(webhook, settings, error))
+        return webhook;
+    client_make_printable(error);
+    webhook_free(webhook);
+    return NULL;
+}
+
+void webhook_free(struct webhook *webhook)
+{
+    if (!webhook)
+        return;
+    client_close(&webhook->client);
+    client_secret_free(webhook->secret);
+    free(webhook);
+}
+
+static struct curl_slist *make_headers(const char *secret, const char *body)
+{
+    struct buffer timestamp = {0}, signature = {0};
+    int64_t now = clock_now();
+    buffer_printf(&timestamp, "X-Cdsagent-Timestamp: %" PRId64, now);
+    buffer_add_text(&signature, "X-Cdsagent-Signature: sha256=");
+    webhook_sign(secret, now, body, &signature);
+    const char *const lines[] = {"Content-Type: application/json", "Expect:", timestamp.data, signature.data};
+    struct curl_slist *headers = NULL;
+    for (size_t i = 0; i < COUNT_OF(lines); i++)
+        headers = memory_require(curl_slist_append(headers, lines[i]));
+    buffer_free(&timestamp);
+    buffer_free(&signature);
+    return headers;
+}
+
+/* The final status, whatever became of the response after it; 0, with an error, if there was none. */
+static long post(struct webhook *webhook, const char *body, const atomic_bool *cancel, struct error *error)
+{
+    CURL *curl = webhook->client.curl;
+    struct curl_slist *headers = make_headers(webhook->secret, body);
+    curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
+    curl_easy_setopt(curl, CURLOPT_COPYPOSTFIELDS, body);
+    webhook->received = 0;
+    if (client_perform(&webhook->client, TIMEOUT_MS, cancel, error))
+        error_format(error, "the answer has no status");
+    long status = 0;
+    /* If nothing was sent, the handle still has the last event's status. */
+    if (webhook->received)
+        curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &status);
+    curl_easy_setopt(curl, CURLOPT_HTTPHEADER, (struct curl_slist *)NULL);
+    curl_slist_free_all(headers);
+    return status >= 200 ? status : 0;
+}
+
+enum delivery webhook_send(struct webhook *webhook, const json_t *event, const atomic_bool *cancel,
+                           struct error *error)
+{
+    char *body = webhook_body(event);
+    if (!body) {
+        error_format(error, "the event is not a JSON object");
+        return DELIVERY_HOPELESS;
+    }
+    long status = post(webhook, body, cancel, error);
+    free(body);
+    if (!status) {
+        error_format(error, "the webhook: %s", error->text);
+        return DELIVERY_UNREACHABLE;
+    }
+    if (status / 100 == 2)
+        return DELIVERY_DONE;
+    error_format(error, "the webhook answered with status %ld", status);
+    return DELIVERY_REFUSED;
+}

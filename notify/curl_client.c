@@ -141,12 +141,22 @@ char *client_url_part(CURLU *url, CURLUPart part)
     return copy;
 }
 
+static bool is_utf8(const char *text)
+{
+    while (*text && text_character_size(text))
+        text += text_character_size(text);
+    return !*text;
+}
+
 static bool read_only_line(struct text_file *file, char **secret, struct error *error)
 {
     char *line = NULL;
     enum text_read result;
     while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
         line = parse_trim(line);
+        if (!is_utf8(line))
+            return error_set(error, "%s:%zu: the text is not UTF-8; save the file as UTF-8",
+                             text_file_name(file), text_file_line(file));
         if (*line && *secret)
             return error_set(error, "%s:%zu: a second line; the file must hold only the secret",
                              text_file_name(file), text_file_line(file));

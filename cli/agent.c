@@ -47,6 +47,15 @@ static bool same_text(const char *a, const char *b)
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
+static bool same_endpoints(const struct endpoints *a, const struct endpoints *b)
+{
+    for (unsigned i = 0; i < a->count && i < b->count; i++)
+        if (a->items[i].port != b->items[i].port ||
+            address_compare(&a->items[i].address, &b->items[i].address) != 0)
+            return false;
+    return a->count == b->count;
+}
+
 static void prepare_reload(struct agent *agent)
 {
     struct call *call = agent->call;
@@ -54,8 +63,9 @@ static void prepare_reload(struct agent *agent)
     agent->reload_wanted = false;
     struct settings *settings = settings_load(&call->source, &error);
     if (settings && (!same_text(settings->database, call->settings->database) ||
-                     !same_text(settings->state_dir, call->settings->state_dir)))
-        error_format(&error, "a new database or state-dir needs a restart");
+                     !same_text(settings->state_dir, call->settings->state_dir) ||
+                     !same_endpoints(&settings->notify_listen, &call->settings->notify_listen)))
+        error_format(&error, "a new database, state-dir or notify-listen needs a restart");
     else if (settings)
         agent->next_shift = shift_new(agent->loop, call->store, settings, agent->plan, &error);
     if (agent->next_shift) {

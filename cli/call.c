@@ -38,6 +38,15 @@ const char *call_domain(struct call *call, const char *typed)
     return name ? arena_copy_text(&call->arena, name_text(name).text) : NULL;
 }
 
+const uint8_t **call_names(struct call *call)
+{
+    const uint8_t **names = ARENA_ARRAY(&call->arena, const uint8_t *, call->argument_count);
+    for (size_t i = 0; i < call->argument_count; i++)
+        if (!(names[i] = call_name(call, call->arguments[i])))
+            return NULL;
+    return names;
+}
+
 bool call_id(struct call *call, const char **id)
 {
     uint64_t number = 0;

@@ -39,6 +39,9 @@ bool call_switch(struct call *call, const char *name, const char **value);
 const uint8_t *call_name(struct call *call, const char *typed);
 const char *call_domain(struct call *call, const char *typed);
 
+/* All arguments as names. NULL after a wrong call. */
+const uint8_t **call_names(struct call *call);
+
 /* The value of --id, or NULL if it was not given. */
 bool call_id(struct call *call, const char **id);
 

@@ -31,7 +31,8 @@ bool command_outbox_retry(struct call *call)
 {
     return output_rows(
         call, &(struct listing){.print = print_hastened},
-        "SELECT json_build_object('hastened', coalesce(sum(retry_now(name)), 0)) FROM receiver",
+        "SELECT json_build_object('hastened', coalesce(sum(retry_now(receiver) + "
+        "retry_messages_now(receiver)), 0)) FROM (SELECT DISTINCT receiver FROM undelivered) waiting",
         NO_PARAMETERS);
 }
 
@@ -43,6 +44,7 @@ static void print_dropped(const json_t *row, struct arena *arena)
 bool command_outbox_forget(struct call *call)
 {
     return output_rows(call, &(struct listing){.print = print_dropped},
-                       "SELECT json_build_object('dropped', forget_receiver($1))",
+                       "SELECT json_build_object('dropped', CASE WHEN $1 IN ('report', 'mail', 'webhook') "
+                       "THEN close_channel($1) ELSE forget_receiver($1) END)",
                        PARAMETERS(call->arguments[0]));
 }

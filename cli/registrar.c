@@ -1,9 +1,7 @@
-#include "base/parse.h"
 #include "cli/commands.h"
 #include "cli/output.h"
+#include "dns/dsync.h"
 #include "registry/fields.h"
-
-#include <string.h>
 
 static void print_registrar(const json_t *row, struct arena *arena)
 {
@@ -18,16 +16,14 @@ static void print_registrar(const json_t *row, struct arena *arena)
 
 static bool read_endpoint(struct call *call, const char **endpoint)
 {
-    const char *typed = *endpoint = call_option(call, "notify-endpoint");
-    if (!typed || !*typed)
+    struct dsync dsync;
+    *endpoint = call_option(call, "notify-endpoint");
+    if (!*endpoint || !**endpoint)
         return true;
-    const char *colon = strchr(typed, ':');
-    uint64_t port = 0;
-    if (!colon || !parse_number(colon + 1, UINT16_MAX, &port) || !port)
-        return call_misuse(call, "--notify-endpoint takes HOST:PORT, not \"%s\"", typed);
-    const char *host = call_domain(call, arena_printf(&call->arena, "%.*s", (int)(colon - typed), typed));
-    *endpoint = host ? arena_printf(&call->arena, "%s%s", host, colon) : NULL;
-    return host != NULL;
+    if (!dsync_parse(*endpoint, &dsync, &call->error))
+        return call_misuse(call, "--notify-endpoint: %s", call->error.text);
+    *endpoint = arena_printf(&call->arena, "%s:%u", name_text(dsync.target).text, dsync.port);
+    return true;
 }
 
 bool command_registrar_set(struct call *call)

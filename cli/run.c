@@ -12,9 +12,14 @@ bool command_run(struct call *call)
         return false;
     if (paused)
         log_warning("automation is paused, so nothing is scanned until \"cdsagent resume\"");
-    if (!agent_run(call, (struct shift_plan){.daemon = daemon}))
+    if (!daemon)
+        return agent_run(call, (struct shift_plan){0});
+    struct sockets sockets;
+    if (!sockets_open(&sockets, &call->settings->notify_listen, &call->error))
         return false;
-    if (daemon)
+    bool ok = agent_run(call, (struct shift_plan){.daemon = true, .notify_sockets = &sockets});
+    sockets_close(&sockets);
+    if (ok)
         log_info("stopped");
-    return true;
+    return ok;
 }

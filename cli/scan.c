@@ -148,11 +148,8 @@ bool command_scan(struct call *call)
 {
     const char *file = call_option(call, "zone");
     const uint8_t *origin = NULL;
-    const uint8_t **names = ARENA_ARRAY(&call->arena, const uint8_t *, call->argument_count);
-    for (size_t i = 0; i < call->argument_count; i++)
-        if (!(names[i] = call_name(call, call->arguments[i])))
-            return false;
-    if (!call_origin(call, &origin))
+    const uint8_t **names = call_names(call);
+    if (!names || !call_origin(call, &origin))
         return false;
     if (!file && (origin || !call->argument_count))
         return call_misuse(call, origin ? "--origin goes with --zone"

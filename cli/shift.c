@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "notify/courier.h"
+#include "notify/listener.h"
 #include "scanner/scanner.h"
 #include "sql/dispatcher.h"
 
@@ -14,15 +15,18 @@ struct shift {
     uv_async_t *alarm;
     struct scanner *scanner;
     struct list scanning;
-    struct dispatcher dispatcher;
+    struct dispatcher dispatchers[2]; /* the second is a daemon's urgent one */
+    size_t dispatcher_count;
+    struct listener *listener;
     struct courier couriers[RECEIVER_COUNT];
     const char *greeting;
-    bool started, delivering, stopping;
+    bool delivering, stopping;
 };
 
 struct task {
     struct scan_request request;
     struct assignment *assignment;
+    struct dispatcher *dispatcher;
 };
 
 static struct assignment *assignment_of(struct scan_request *request)
@@ -37,31 +41,48 @@ static struct delegation describe(void *context, struct scan_request *request, s
     return assignment_of(request)->delegation;
 }
 
+static void hand_back(struct scan_request *request)
+{
+    const struct task *task = CONTAINER_OF(request, struct task, request);
+    dispatcher_return(task->dispatcher, task->assignment);
+}
+
 static void finished(void *context, struct scan_request *request, const struct evidence *evidence,
                      const struct verdict *verdict)
 {
     struct shift *shift = context;
     assignment_conclude(assignment_of(request), &shift->policy, evidence, verdict,
                         shift->crew.settings->dry_run);
-    dispatcher_return(&shift->dispatcher, assignment_of(request));
+    hand_back(request);
 }
 
 static void postponed(void *context, struct scan_request *request, uint64_t delay_ms)
 {
-    struct shift *shift = context;
+    (void)context;
     assignment_postpone(assignment_of(request), delay_ms);
-    dispatcher_return(&shift->dispatcher, assignment_of(request));
+    hand_back(request);
 }
 
-static void submit_claimed(struct shift *shift)
+static void notified(void *context, const struct notification *notification, struct admission admission)
+{
+    struct dispatcher *urgent = context;
+    struct note note = {.notification = *notification,
+                        .scan = admission.scan,
+                        .limited = admission.limited,
+                        .delay_ms = admission.delay_ms};
+    if (inbox_add(&urgent->inbox, &note))
+        worker_wake(&urgent->worker);
+}
+
+static void submit_claimed(struct shift *shift, struct dispatcher *dispatcher)
 {
     struct list claimed;
     list_init(&claimed);
-    dispatcher_take(&shift->dispatcher, &claimed);
+    dispatcher_take(dispatcher, &claimed);
     for (struct list *link = claimed.next; link != &claimed; link = link->next) {
         struct assignment *assignment = CONTAINER_OF(link, struct assignment, link);
         struct task *task = arena_new(&assignment->arena, sizeof(*task));
-        *task = (struct task){{.urgent = assignment->urgent}, assignment};
+        *task = (struct task){{.urgent = assignment->urgent}, assignment, dispatcher};
         scanner_submit(shift->scanner, &task->request);
     }
     list_take_all(&shift->scanning, &claimed);
@@ -77,21 +98,24 @@ static void start_couriers(struct shift *shift)
 static void look_around(uv_async_t *alarm)
 {
     struct shift *shift = alarm->data;
-    const struct dispatcher *dispatcher = &shift->dispatcher;
+    bool registered = true;
+    for (size_t i = 0; i < shift->dispatcher_count && !shift->stopping; i++) {
+        struct dispatcher *dispatcher = &shift->dispatchers[i];
+        submit_claimed(shift, dispatcher);
+        registered = registered && dispatcher->registered;
+        if (worker_has_ended(&dispatcher->worker) && dispatcher->worker.failed)
+            shift_stop(shift);
+    }
     if (shift->stopping)
         return;
-    if (shift->greeting && dispatcher->registered) {
+    if (shift->greeting && registered) {
         log_info("%s", shift->greeting);
         shift->greeting = NULL;
     }
-    submit_claimed(shift);
-    if (!worker_has_ended(&dispatcher->worker))
-        return;
-    if (dispatcher->worker.failed) {
-        shift_stop(shift);
-    } else if (!shift->delivering) {
+    const struct dispatcher *first = shift->dispatchers;
+    if (!shift->delivering && worker_has_ended(&first->worker) && !first->worker.failed) {
         if (!shift->plan.only_names)
-            log_info("%zu scanned, %zu changed", dispatcher->verdict_count, dispatcher->change_count);
+            log_info("%zu scanned, %zu changed", first->verdict_count, first->change_count);
         start_couriers(shift);
     }
 }
@@ -113,8 +137,8 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
     shift->scanner =
         scanner_new(loop, settings, (struct scanner_client){shift, describe, finished, postponed}, error);
     bool ok = shift->scanner != NULL;
-    for (enum receiver receiver = 0; ok && receiver < RECEIVER_COUNT; receiver++)
-        ok = courier_prepare(&shift->couriers[receiver], receiver, settings, error);
+    for (size_t i = 0; ok && i < RECEIVER_COUNT; i++)
+        ok = courier_prepare(&shift->couriers[i], i, settings, error);
     if (ok)
         return shift;
     shift_free(shift, error);
@@ -125,27 +149,38 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
 void shift_start(struct shift *shift, const char *greeting)
 {
     shift->greeting = greeting;
-    shift->started = true;
-    dispatcher_start(&shift->dispatcher, &shift->crew, shift->plan.only_names);
-    if (shift->plan.daemon)
-        start_couriers(shift);
+    shift->dispatcher_count = shift->plan.daemon ? 2 : 1;
+    if (!shift->plan.daemon) {
+        dispatcher_start(&shift->dispatchers[0], &shift->crew, DISPATCH_ALL, shift->plan.only_names);
+        return;
+    }
+    dispatcher_start(&shift->dispatchers[0], &shift->crew, DISPATCH_SWEEP, NULL);
+    dispatcher_start(&shift->dispatchers[1], &shift->crew, DISPATCH_URGENT, NULL);
+    if (shift->plan.notify_sockets->count)
+        shift->listener = listener_start(shift->plan.notify_sockets, shift->crew.settings, notified,
+                                         &shift->dispatchers[1]);
+    start_couriers(shift);
 }
 
 void shift_stop(struct shift *shift)
 {
     shift->stopping = true;
+    listener_stop(shift->listener);
+    shift->listener = NULL;
     scanner_free(shift->scanner);
     shift->scanner = NULL;
     assignment_free_all(&shift->scanning);
-    worker_stop(&shift->dispatcher.worker);
+    for (size_t i = 0; i < shift->dispatcher_count; i++)
+        worker_stop(&shift->dispatchers[i].worker);
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
         worker_stop(&shift->couriers[i].worker);
 }
 
 bool shift_has_ended(const struct shift *shift)
 {
-    bool ended = (shift->stopping || (shift->delivering && !shift->plan.daemon)) &&
-                 worker_has_ended(&shift->dispatcher.worker);
+    bool ended = shift->stopping || (shift->delivering && !shift->plan.daemon);
+    for (size_t i = 0; i < shift->dispatcher_count; i++)
+        ended = ended && worker_has_ended(&shift->dispatchers[i].worker);
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
         ended = ended && worker_has_ended(&shift->couriers[i].worker);
     return ended;
@@ -154,9 +189,11 @@ bool shift_has_ended(const struct shift *shift)
 bool shift_free(struct shift *shift, struct error *error)
 {
     shift_stop(shift);
-    bool ok = worker_join(&shift->dispatcher.worker, error);
-    if (shift->started)
-        dispatcher_clear(&shift->dispatcher);
+    bool ok = true;
+    for (size_t i = 0; i < shift->dispatcher_count; i++) {
+        ok = worker_join(&shift->dispatchers[i].worker, error) && ok;
+        dispatcher_clear(&shift->dispatchers[i]);
+    }
     for (size_t i = 0; i < RECEIVER_COUNT; i++) {
         ok = worker_join(&shift->couriers[i].worker, error) && ok;
         courier_clear(&shift->couriers[i]);

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "base/loop.h"
+#include "base/sockets.h"
 #include "sql/store.h"
 
 struct shift;
 
 struct shift_plan {
     bool daemon;
-    const char *only_names; /* an SQL array of rescanned names to keep to, or NULL */
+    const struct sockets *notify_sockets; /* of a daemon */
+    const char *only_names;               /* an SQL array of rescanned names to keep to, or NULL */
 };
 
 /* Checks all that can be checked without starting anything. The settings must outlive the shift. */

@@ -9,11 +9,6 @@
 #include <string.h>
 
 enum {
-    FLAG_RESPONSE = 0x8000,
-    MASK_OPCODE = 0x7800,
-    FLAG_AUTHORITATIVE = 0x0400,
-    FLAG_TRUNCATED = 0x0200,
-    MASK_RCODE = 0x000F,
     POINTER = 0xC0,
     POINTERS_MAX = 127, /* one for each label of the longest name */
     RECORD_FIXED_SIZE = 10,
@@ -134,6 +129,11 @@ static bool nsec3_is_whole(const uint8_t *data, size_t size)
     return size >= 6 && size >= 6U + data[4] && size >= 6U + data[4] + data[5 + data[4]];
 }
 
+static bool ends_in_place(struct layout layout, size_t after_names, size_t end)
+{
+    return layout.exact ? after_names + layout.after == end : after_names + layout.after <= end;
+}
+
 static bool record_is_whole(struct rdata wire, const struct record *record)
 {
     if (record->type == DNS_TYPE_NSEC3)
@@ -145,26 +145,56 @@ static bool record_is_whole(struct rdata wire, const struct record *record)
     for (size_t i = 0; i < layout.names; i++)
         if (!read_name(wire, &at, name))
             return false;
-    return layout.exact ? at + layout.after == end : at + layout.after <= end;
+    return ends_in_place(layout, at, end);
 }
 
-/* With no message around it, a name that is compressed cannot be whole. */
-static bool is_plain_name(struct rdata rdata, size_t *at)
+bool message_plain_name(struct rdata data, size_t *at, uint8_t out[NAME_SIZE_MAX])
 {
-    size_t start = *at;
-    uint8_t name[NAME_SIZE_MAX];
-    return read_name(rdata, at, name) && *at - start == name_size(name) &&
-           memcmp(name, rdata.data + start, *at - start) == 0;
+    size_t end = *at;
+    while (end < data.size && data.data[end] && data.data[end] <= NAME_LABEL_MAX)
+        end += 1U + data.data[end];
+    if (end >= data.size || data.data[end] || end - *at >= NAME_SIZE_MAX)
+        return false;
+    memcpy(out, data.data + *at, end - *at + 1);
+    *at = end + 1;
+    return true;
 }
 
 bool message_check_rdata(uint16_t type, struct rdata rdata)
 {
+    if (type == DNS_TYPE_NSEC3)
+        return nsec3_is_whole(rdata.data, rdata.size);
     struct layout layout = layout_of(type);
     size_t at = layout.before;
+    uint8_t name[NAME_SIZE_MAX];
     for (size_t i = 0; i < layout.names; i++)
-        if (!is_plain_name(rdata, &at))
+        if (!message_plain_name(rdata, &at, name))
             return false;
-    return record_is_whole(rdata, &(struct record){.type = type, .data_size = rdata.size});
+    return ends_in_place(layout, at, rdata.size);
+}
+
+static void read_opt(struct message *message, const struct record *record)
+{
+    message->rcode |= record->ttl >> 24 << 4;
+    message->has_edns = true;
+    message->edns_version = (uint8_t)(record->ttl >> 16);
+    message->options = (struct rdata){message->wire.data + record->data_at, record->data_size};
+}
+
+bool message_report_channel(const struct message *message, uint8_t agent_domain[NAME_SIZE_MAX])
+{
+    struct rdata options = message->options;
+    for (size_t at = 0, end = 0; at + 4 <= options.size; at = end) {
+        end = at + 4 + wire_u16(options.data + at + 2);
+        if (wire_u16(options.data + at) != OPTION_REPORT_CHANNEL)
+            continue;
+        at += 4;
+        if (!message_plain_name(options, &at, agent_domain) || at != end)
+            return false;
+        name_to_lower(agent_domain);
+        return *agent_domain != 0;
+    }
+    return false;
 }
 
 static bool read_section(struct message *message, enum message_section section, size_t *at)
@@ -176,7 +206,7 @@ static bool read_section(struct message *message, enum message_section section, 
         if (!read_record(message->wire, at, &record))
             return false;
         if (record.type == DNS_TYPE_OPT)
-            message->rcode |= record.ttl >> 24 << 4;
+            read_opt(message, &record);
         else if (record.class == DNS_CLASS_IN && !record_is_whole(message->wire, &record))
             return false;
     }

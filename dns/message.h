@@ -36,6 +36,9 @@ struct message {
     struct rdata wire;
     bool authoritative;
     unsigned rcode; /* with the upper bits from EDNS */
+    bool has_edns;
+    uint8_t edns_version;
+    struct rdata options;
     size_t starts[SECTION_COUNT];
     unsigned counts[SECTION_COUNT];
 };
@@ -67,6 +70,12 @@ bool message_read(struct rdata wire, struct message *message);
 
 /* The same test of fields, for the data of one record that comes from elsewhere. */
 bool message_check_rdata(uint16_t type, struct rdata rdata);
+
+/* Reads an uncompressed name at `*at`, in the case that it has, and moves past it. */
+bool message_plain_name(struct rdata data, size_t *at, uint8_t out[NAME_SIZE_MAX]);
+
+/* False unless the message has a well-formed Report-Channel option (RFC 9567 §5) that is not the root. */
+bool message_report_channel(const struct message *message, uint8_t agent_domain[NAME_SIZE_MAX]);
 
 struct record_cursor message_records(const struct message *message, enum message_section section);
 

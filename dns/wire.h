@@ -8,6 +8,7 @@ enum dns_type {
     DNS_TYPE_NS = 2,
     DNS_TYPE_CNAME = 5,
     DNS_TYPE_SOA = 6,
+    DNS_TYPE_TXT = 16,
     DNS_TYPE_AAAA = 28,
     DNS_TYPE_OPT = 41,
     DNS_TYPE_DS = 43,
@@ -17,10 +18,21 @@ enum dns_type {
     DNS_TYPE_NSEC3 = 50,
     DNS_TYPE_CDS = 59,
     DNS_TYPE_CDNSKEY = 60,
+    DNS_TYPE_DSYNC = 66,
 };
 
 enum {
-    DNS_CLASS_IN = 1
+    DNS_CLASS_IN = 1,
+    OPTION_REPORT_CHANNEL = 18,
+};
+
+/* In a header's second pair of octets. */
+enum header_bits {
+    FLAG_RESPONSE = 0x8000,
+    MASK_OPCODE = 0x7800,
+    FLAG_AUTHORITATIVE = 0x0400,
+    FLAG_TRUNCATED = 0x0200,
+    MASK_RCODE = 0x000F,
 };
 
 static inline uint16_t wire_u16(const uint8_t *at)

@@ -63,6 +63,10 @@ struct evidence {
     bool host_signals_fetched;
     struct host_signal *host_signals;
     size_t host_signal_count;
+
+    /* Where to tell the DNS operator of trouble, or NULL. No verdict depends on them. */
+    const uint8_t *agent_domain;
+    const char *operator_mail;
 };
 
 uint16_t topic_type(enum topic topic);

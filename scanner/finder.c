@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "dns/wire.h"
 #include "scanner/exchange.h"
+#include "scanner/lookup.h"
 #include "scanner/servers.h"
 
 #include <stdlib.h>
@@ -14,8 +15,7 @@ enum {
 
 struct finder {
     const struct settings *settings;
-    uv_loop_t *loop;
-    struct resolver *resolver;
+    struct lookups lookups;
     struct exchange *exchange;
 };
 
@@ -26,11 +26,6 @@ struct search {
     size_t awaited;
     bool referred; /* the NS set is the parent's own */
     const char *trouble;
-};
-
-struct wanted_answer {
-    struct search *search;
-    struct resolver_answer answer;
 };
 
 struct parent_query {
@@ -48,10 +43,9 @@ struct finder *finder_new(const struct settings *settings, struct error *error)
 {
     struct finder *finder = memory_new(sizeof(*finder));
     finder->settings = settings;
-    finder->loop = loop_new();
-    finder->exchange = exchange_new(finder->loop, settings, ignore_easing, NULL);
-    finder->resolver = resolver_new(finder->loop, settings, error);
-    if (finder->resolver)
+    bool opened = lookups_open(&finder->lookups, settings, error);
+    finder->exchange = exchange_new(finder->lookups.loop, settings, ignore_easing, NULL);
+    if (opened)
         return finder;
     finder_free(finder);
     return NULL;
@@ -59,30 +53,14 @@ struct finder *finder_new(const struct settings *settings, struct error *error)
 
 void finder_free(struct finder *finder)
 {
-    resolver_free(finder->resolver);
     exchange_free(finder->exchange);
-    loop_free(finder->loop);
+    lookups_close(&finder->lookups);
     free(finder);
-}
-
-static void keep_answer(void *context, uint16_t type, const struct resolver_answer *answer)
-{
-    (void)type;
-    struct wanted_answer *wanted = context;
-    wanted->answer = *answer;
-    wanted->answer.result = lookup_result_copy(wanted->search->arena, &answer->result);
-    wanted->search->awaited--;
 }
 
 static struct resolver_answer look_up(struct search *search, const uint8_t *name, uint16_t type)
 {
-    struct wanted_answer wanted = {.search = search};
-    search->awaited = 1;
-    resolver_ask(search->finder->resolver, RESOLVER_CACHED, (struct question){name, type}, keep_answer,
-                 &wanted);
-    while (search->awaited)
-        uv_run(search->finder->loop, UV_RUN_ONCE);
-    return wanted.answer;
+    return lookups_ask(&search->finder->lookups, name, type, search->arena);
 }
 
 static bool find_ds(struct search *search, struct error *error)
@@ -167,28 +145,12 @@ static void take_referral(struct query *query, const struct message *reply, cons
             arena_printf(search->arena, "%s %s", address_text(&query->peer->endpoint.address).text, failure);
 }
 
-static size_t find_addresses(struct search *search, const uint8_t *host, struct address *addresses)
-{
-    struct rrset records = rrset_union(search->arena, look_up(search, host, DNS_TYPE_A).result.records,
-                                       look_up(search, host, DNS_TYPE_AAAA).result.records);
-    size_t count = 0;
-    for (size_t i = 0; i < records.count && count < ADDRESSES_A_HOST; i++) {
-        address_from_octets(records.records[i].data, records.records[i].size, &addresses[count]);
-        const char *objection = servers_objection(search->finder->settings, &addresses[count]);
-        if (!objection)
-            count++;
-        else if (!search->trouble)
-            search->trouble =
-                arena_printf(search->arena, "%s %s", address_text(&addresses[count]).text, objection);
-    }
-    return count;
-}
-
 static void ask_parent_host(struct search *search, const uint8_t *host)
 {
     struct address addresses[ADDRESSES_A_HOST];
     struct parent_query queries[ADDRESSES_A_HOST];
-    size_t count = find_addresses(search, host, addresses);
+    size_t count = lookups_addresses(&search->finder->lookups, search->finder->settings, host, addresses,
+                                     ADDRESSES_A_HOST, &search->trouble, search->arena);
     for (size_t i = 0; i < count; i++) {
         queries[i] = (struct parent_query){{.question = {search->delegation->name, DNS_TYPE_NS},
                                             .peer = exchange_peer(search->finder->exchange, &addresses[i]),
@@ -198,7 +160,7 @@ static void ask_parent_host(struct search *search, const uint8_t *host)
         exchange_ask(&queries[i].query, false);
     }
     for (search->awaited = count; search->awaited && !search->referred;)
-        uv_run(search->finder->loop, UV_RUN_ONCE);
+        uv_run(search->finder->lookups.loop, UV_RUN_ONCE);
     for (size_t i = 0; i < count; i++) {
         exchange_cancel(&queries[i].query);
         queries[i].query.peer->holders--;

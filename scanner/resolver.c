@@ -7,6 +7,7 @@
 
 #include "base/clock.h"
 #include "base/limits.h"
+#include "dns/wire.h"
 #include "scanner/unbound.h"
 
 #include <ctype.h>
@@ -167,6 +168,19 @@ static struct lookup_result read_result(const struct ub_result *result, struct a
     return out;
 }
 
+static const uint8_t *denying_zone(const struct ub_result *result, struct arena *arena)
+{
+    struct message message;
+    struct record record;
+    if (result->havedata ||
+        !message_read((struct rdata){result->answer_packet, (size_t)result->answer_len}, &message))
+        return NULL;
+    for (struct record_cursor at = message_records(&message, SECTION_AUTHORITY); message_next(&at, &record);)
+        if (record.type == DNS_TYPE_SOA)
+            return name_copy(arena, record.owner);
+    return NULL;
+}
+
 static void take_result(void *argument, int status, struct ub_result *result)
 {
     struct lookup *lookup = argument;
@@ -177,7 +191,8 @@ static void take_result(void *argument, int status, struct ub_result *result)
         fail_lookup(lookup, ub_strerror(status));
     else
         answer_lookup(lookup, &(struct resolver_answer){read_result(result, &arena), !result->nxdomain,
-                                                        result->canonname != NULL, (uint32_t)result->ttl});
+                                                        result->canonname != NULL, (uint32_t)result->ttl,
+                                                        denying_zone(result, &arena)});
     arena_clear(&arena);
     ub_resolve_free(result);
     list_remove(&lookup->link);
@@ -213,7 +228,7 @@ static void start_first(struct lane *lane, struct cache *cache, const char *prob
 {
     struct lookup *lookup = LIST_POP(&lane->queue, struct lookup, link);
     int status = cache ? ub_resolve_async(cache->context, name_text(lookup->question.name).text,
-                                          lookup->question.type, 1, lookup, take_result, NULL)
+                                          lookup->question.type, DNS_CLASS_IN, lookup, take_result, NULL)
                        : 0;
     if (!cache || status) {
         fail_lookup(lookup, status ? ub_strerror(status) : problem);

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/limits.h"
 #include "dns/wire.h"
+#include "policy/trouble.h"
 #include "scanner/answer.h"
 #include "scanner/servers.h"
 
@@ -24,6 +25,7 @@ struct scan {
     struct scan_tools *tools;
     struct arena arena;
     struct evidence evidence;
+    struct verdict *verdict; /* once it is made */
     void *tag;
     bool hurried;
     struct peer **peers;  /* for each server; NULL for one without an address */
@@ -82,6 +84,27 @@ static void give_up_on(struct scan *scan, struct server *server, const char *why
     }
 }
 
+static void note_contacts(struct scan *scan, const struct message *reply, const struct answer *soa)
+{
+    struct evidence *evidence = &scan->evidence;
+    uint8_t agent_domain[NAME_SIZE_MAX];
+    if (!evidence->agent_domain && message_report_channel(reply, agent_domain) &&
+        trouble_allows_agent(&evidence->delegation, agent_domain))
+        evidence->agent_domain = name_copy(&scan->arena, agent_domain);
+    if (!evidence->operator_mail && soa->records.count)
+        evidence->operator_mail = trouble_mail_address(soa->records.records[0], &scan->arena);
+}
+
+/* The verdict stands whatever comes of this. */
+static void take_late_soa(struct query *query, const struct message *reply, const char *failure)
+{
+    struct scan *scan = CONTAINER_OF(query, struct probe, query)->scan;
+    struct answer soa;
+    if (!failure && !answer_read(reply, query->question.name, TOPIC_SOA, &soa, &scan->arena))
+        note_contacts(scan, reply, &soa);
+    note_arrival(scan);
+}
+
 static void take_reply(struct query *query, const struct message *reply, const char *failure)
 {
     struct probe *probe = CONTAINER_OF(query, struct probe, query);
@@ -91,10 +114,12 @@ static void take_reply(struct query *query, const struct message *reply, const c
         failure = lack_of_room(scan);
     if (!failure)
         failure = answer_read(reply, query->question.name, probe->topic, answer, &scan->arena);
-    if (failure)
+    if (failure) {
         give_up_on(scan, probe->server, failure);
-    else
+    } else {
         answer->over_tcp = query->over_tcp;
+        note_contacts(scan, reply, &probe->server->answers[TOPIC_SOA]);
+    }
     note_arrival(scan);
 }
 
@@ -106,7 +131,7 @@ static void ask_server(struct scan *scan, size_t index, enum topic topic, bool o
     probe->topic = topic;
     probe->query.question = (struct question){scan->evidence.delegation.name, topic_type(topic)};
     probe->query.peer = scan->peers[index];
-    probe->query.done = take_reply;
+    probe->query.done = scan->verdict ? take_late_soa : take_reply;
     probe->query.over_tcp = over_tcp;
     scan->awaited++;
     exchange_ask(&probe->query, scan->hurried);
@@ -173,21 +198,46 @@ static void ask_for_signals(struct scan *scan)
     }
 }
 
+/* Mail about trouble needs the SOA's RNAME, which an early check does not fetch. */
+static void ask_for_operator(struct scan *scan)
+{
+    const struct evidence *evidence = &scan->evidence;
+    if (!scan->tools->wants_operator_mail ||
+        scan->verdict->checks[CHECK_AUTHENTICATION] != CHECK_NOT_REACHED ||
+        trouble_of(&scan->tools->policy, scan->verdict, &(struct streak){.retries = LIMIT_RETRIES}) !=
+            TROUBLE_FOUND)
+        return;
+    scan->probes = arena_new(&scan->arena, sizeof(struct probe));
+    scan->probe_count = 0;
+    for (size_t i = 0; i < evidence->server_count && !scan->probe_count; i++)
+        if (!evidence->servers[i].unheard)
+            ask_server(scan, i, TOPIC_SOA, false);
+}
+
+static void start_round(struct scan *scan)
+{
+    const struct policy *policy = &scan->tools->policy;
+    int64_t now = clock_now();
+    struct need need = policy_next_need(policy, &scan->evidence, now, &scan->arena);
+    if (!need.topics && !need.host_signals) {
+        struct verdict verdict = policy_judge(policy, &scan->evidence, now, &scan->arena);
+        scan->verdict = arena_copy(&scan->arena, &verdict, sizeof(verdict));
+        ask_for_operator(scan);
+        return;
+    }
+    ask_servers(scan, need);
+    if (need.host_signals)
+        ask_for_signals(scan);
+}
+
 static void advance(struct scan *scan)
 {
-    struct scan_tools *tools = scan->tools;
-    int64_t now = clock_now();
-    while (!scan->awaited) {
-        struct need need = policy_next_need(&tools->policy, &scan->evidence, now, &scan->arena);
-        if (!need.topics && !need.host_signals) {
-            struct verdict verdict = policy_judge(&tools->policy, &scan->evidence, now, &scan->arena);
-            tools->finished(tools, scan->tag, &scan->evidence, &verdict);
-            free_scan(scan);
-            return;
-        }
-        ask_servers(scan, need);
-        if (need.host_signals)
-            ask_for_signals(scan);
+    while (!scan->awaited && !scan->verdict)
+        start_round(scan);
+    if (!scan->awaited) {
+        scan->tools->finished(scan->tools, scan->tag, &scan->evidence, scan->verdict);
+        free_scan(scan);
+        return;
     }
     /* Later rounds go ahead of new scans, so that one scan's answers are close in time. */
     scan->hurried = true;

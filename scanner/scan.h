@@ -12,6 +12,7 @@ struct scan_tools {
     struct exchange *exchange;
     struct resolver *resolver;
     struct policy policy;
+    bool wants_operator_mail;
     void (*finished)(struct scan_tools *tools, void *tag, const struct evidence *evidence,
                      const struct verdict *verdict);
     struct list running;

@@ -230,6 +230,7 @@ struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, st
         .tools = {.exchange = exchange_new(loop, settings, on_eased, scanner),
                   .resolver = resolver,
                   .policy = policy_from_settings(settings),
+                  .wants_operator_mail = settings->smtp != NULL,
                   .finished = on_finished},
         .hosts = hosts_new(resolver, settings->address_families, on_resolved, scanner),
         .idle = loop_idle(loop, scanner),

@@ -4,6 +4,7 @@
 #include "dns/wire.h"
 #include "policy/json.h"
 #include "policy/streak.h"
+#include "policy/trouble.h"
 #include "sql/stored_delegation.h"
 
 #include <stdlib.h>
@@ -144,6 +145,16 @@ static void add_record(struct assignment *assignment, json_t *result, const stru
                      rehearsed ? " (dry run)" : "", verdict->detail);
 }
 
+static void add_trouble(json_t *result, enum trouble trouble, const struct evidence *evidence)
+{
+    if (trouble != TROUBLE_UNKNOWN)
+        json_object_set_new(result, "trouble", json_boolean(trouble == TROUBLE_FOUND));
+    if (trouble == TROUBLE_FOUND && evidence->agent_domain)
+        json_object_set_new(result, "agent_domain", json_string(name_text(evidence->agent_domain).text));
+    if (trouble == TROUBLE_FOUND && evidence->operator_mail)
+        json_object_set_new(result, "operator_mail", json_string(evidence->operator_mail));
+}
+
 void assignment_conclude(struct assignment *assignment, const struct policy *policy,
                          const struct evidence *evidence, const struct verdict *verdict, bool dry_run)
 {
@@ -154,9 +165,10 @@ void assignment_conclude(struct assignment *assignment, const struct policy *pol
                                json_of_rrset(DNS_TYPE_DS, verdict->ds));
     if (change && dry_run)
         json_object_set_new(result, "dry_run", json_true());
+    struct streak streak = {0};
     if (!is_routine(evidence, verdict)) {
         struct arena scratch = {0};
-        struct streak streak = streak_after(policy, evidence, verdict, verdict->time, &scratch);
+        streak = streak_after(policy, evidence, verdict, verdict->time, &scratch);
         arena_clear(&scratch);
         if (assignment->changes_ds || !is_repeat(assignment, verdict, &streak) ||
             (change && !assignment->was_dry_run))
@@ -164,5 +176,7 @@ void assignment_conclude(struct assignment *assignment, const struct policy *pol
         if (!assignment->changes_ds)
             add_streak(result, &streak, verdict->time);
     }
+    if (!dry_run)
+        add_trouble(result, trouble_of(policy, verdict, &streak), evidence);
     set_result(assignment, result);
 }

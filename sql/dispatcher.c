@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 enum {
+    LOCKED_WAIT_MS = 5,
     BUSY_WAIT_MS = 50,
     SHORTEST_TICK_MS = 100,
     LONGEST_TICK_MS = 1000,
@@ -26,14 +27,25 @@ static struct number_text milliseconds(uint64_t value)
     return sql_number((int64_t)value);
 }
 
+static bool keeps_house(const struct dispatcher *dispatcher)
+{
+    return dispatcher->kind != DISPATCH_URGENT && !dispatcher->only_names;
+}
+
+static const char *kind_name(const struct dispatcher *dispatcher)
+{
+    static const char *const names[] = {"all", "sweep", "urgent"};
+    return names[dispatcher->kind];
+}
+
 static bool adopt_settings(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
     const struct settings *settings = worker->crew.settings;
-    return dispatcher->only_names || database_run(worker->connection, "SELECT adopt_settings($1, $2)",
-                                                  PARAMETERS(milliseconds(settings->scan_interval_ms).text,
-                                                             sql_boolean(settings->dry_run)),
-                                                  &worker->error);
+    return !keeps_house(dispatcher) || database_run(worker->connection, "SELECT adopt_settings($1, $2)",
+                                                    PARAMETERS(milliseconds(settings->scan_interval_ms).text,
+                                                               sql_boolean(settings->dry_run)),
+                                                    &worker->error);
 }
 
 static bool begin(struct worker *worker)
@@ -47,7 +59,7 @@ static bool begin(struct worker *worker)
         return false;
     PGresult *row =
         database_query(worker->connection, "SELECT register_agent($1, $2, $3, $4, $5), now()",
-                       PARAMETERS(host, sql_number(getpid()).text, sql_boolean(worker->crew.daemon),
+                       PARAMETERS(host, sql_number(getpid()).text, kind_name(dispatcher),
                                   sql_boolean(settings->dry_run), milliseconds(settings->lease_ms).text),
                        &worker->error);
     if (!row)
@@ -65,6 +77,7 @@ static bool begin(struct worker *worker)
 static void note_recorded(struct dispatcher *dispatcher, const struct assignment *assignment)
 {
     dispatcher->verdict_count++;
+    dispatcher->more_due |= assignment->urgent; /* a notification may have come meanwhile */
     dispatcher->change_count += assignment->changes_ds;
     /* A rescan prints its verdicts itself. */
     if (assignment->news && !dispatcher->only_names)
@@ -184,27 +197,23 @@ static bool hand_out(struct dispatcher *dispatcher, const PGresult *rows)
 
 static bool has_room(const struct dispatcher *dispatcher)
 {
-    return dispatcher->held <= LIMIT_CLAIMED_SCANS - 2 * LIMIT_DATABASE_BATCH;
+    return dispatcher->held + LIMIT_DATABASE_BATCH <=
+           (dispatcher->kind == DISPATCH_URGENT ? LIMIT_URGENT_SCANS : LIMIT_CLAIMED_SCANS);
 }
 
-/* The last batch's worth of room is kept for rescans. */
 static bool claim(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
-    bool roomy = has_room(dispatcher);
-    bool notified = worker->notified;
+    dispatcher->more_due |= worker->notified;
     worker->notified = false;
-    dispatcher->more_due |= notified;
-    if (!(roomy ? dispatcher->more_due : notified))
+    if (!dispatcher->more_due || !has_room(dispatcher))
         return true;
-    size_t most = roomy ? LIMIT_DATABASE_BATCH : LIMIT_CLAIMED_SCANS - dispatcher->held;
     PGresult *rows = database_query(
-        worker->connection, "SELECT * FROM claim($1, $2, $3, $4, $5, string_to_array($6, ','))",
-        PARAMETERS(dispatcher->agent.text, sql_number((int64_t)most).text, roomy ? "infinity" : "-infinity",
-                   dispatcher->due_by, dispatcher->only_names, worker->crew.settings->blocking_statuses),
+        worker->connection, "SELECT * FROM claim($1, $2, $3, $4, string_to_array($5, ','))",
+        PARAMETERS(dispatcher->agent.text, sql_number(LIMIT_DATABASE_BATCH).text, dispatcher->due_by,
+                   dispatcher->only_names, worker->crew.settings->blocking_statuses),
         &worker->error);
-    if (roomy)
-        dispatcher->more_due = rows && PQntuples(rows) == LIMIT_DATABASE_BATCH;
+    dispatcher->more_due = rows && PQntuples(rows) == LIMIT_DATABASE_BATCH;
     bool ok = rows && hand_out(dispatcher, rows);
     PQclear(rows);
     return ok;
@@ -214,7 +223,7 @@ static bool prune(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
     const struct settings *settings = worker->crew.settings;
-    bool more = !dispatcher->only_names && !settings->dry_run && clock_steady_ms() >= dispatcher->prune_at_ms;
+    bool more = keeps_house(dispatcher) && !settings->dry_run && clock_steady_ms() >= dispatcher->prune_at_ms;
     while (more) {
         if (!database_ask(worker->connection, "SELECT prune($1)",
                           PARAMETERS(milliseconds(settings->retention_ms).text), &more, &worker->error))
@@ -260,7 +269,10 @@ static enum worker_step tend(struct dispatcher *dispatcher)
 static enum worker_step step(struct worker *worker, int *wait_ms)
 {
     struct dispatcher *dispatcher = dispatcher_of(worker);
-    if (!record_results(dispatcher))
+    bool notes_left = false;
+    if (!record_results(dispatcher) ||
+        !inbox_flush(&dispatcher->inbox, worker->connection, !worker->crew.settings->dry_run,
+                     &dispatcher->more_due, &notes_left, &worker->error))
         return WORKER_RECONNECT;
     enum worker_step tended = clock_steady_ms() >= dispatcher->tend_at_ms ? tend(dispatcher) : WORKER_GO_ON;
     if (tended != WORKER_GO_ON)
@@ -272,7 +284,9 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
                        PARAMETERS(dispatcher->due_by, dispatcher->only_names), &work_left, &worker->error)))
         return WORKER_RECONNECT;
     if (!dispatcher->more_due || !has_room(dispatcher))
-        *wait_ms = dispatcher->held ? BUSY_WAIT_MS : (int)tick_ms(worker->crew.settings);
+        *wait_ms = notes_left         ? LOCKED_WAIT_MS
+                   : dispatcher->held ? BUSY_WAIT_MS
+                                      : (int)tick_ms(worker->crew.settings);
     return work_left ? WORKER_GO_ON : WORKER_DONE;
 }
 
@@ -280,15 +294,22 @@ static void end(struct worker *worker)
 {
     struct dispatcher *dispatcher = dispatcher_of(worker);
     struct error error;
-    if (!worker->failed && !record_results(dispatcher))
+    bool stored = false;
+    bool left = false;
+    if (!worker->failed &&
+        (!record_results(dispatcher) ||
+         !inbox_flush(&dispatcher->inbox, worker->connection, false, &stored, &left, &worker->error)))
         log_warning("%s", worker->error.text);
     database_run(worker->connection, "SELECT retire_agent($1)", PARAMETERS(dispatcher->agent.text), &error);
 }
 
-void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, const char *only_names)
+void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, enum dispatch_kind kind,
+                      const char *only_names)
 {
     static const struct worker_job job = {begin, step, end};
+    dispatcher->kind = kind;
     dispatcher->only_names = only_names;
+    inbox_init(&dispatcher->inbox);
     pthread_mutex_init(&dispatcher->lock, NULL);
     list_init(&dispatcher->claimed);
     list_init(&dispatcher->returned);
@@ -301,6 +322,7 @@ void dispatcher_clear(struct dispatcher *dispatcher)
     assignment_free_all(&dispatcher->claimed);
     assignment_free_all(&dispatcher->returned);
     assignment_free_all(&dispatcher->recording);
+    inbox_clear(&dispatcher->inbox);
     pthread_mutex_destroy(&dispatcher->lock);
 }
 

@@ -2,10 +2,20 @@
 #pragma once
 
 #include "sql/assignment.h"
+#include "sql/inbox.h"
 #include "sql/worker.h"
+
+/* A daemon has one of each of the last two, so that no batch of the sweep stands in a notification's way. */
+enum dispatch_kind {
+    DISPATCH_ALL,
+    DISPATCH_SWEEP,
+    DISPATCH_URGENT,
+};
 
 struct dispatcher {
     struct worker worker;
+    enum dispatch_kind kind;
+    struct inbox inbox;
     const char *only_names; /* an array of rescanned names to keep to, or NULL */
     atomic_bool registered;
 
@@ -24,7 +34,8 @@ struct dispatcher {
 };
 
 /* It must be zeroed. Unless the crew is a daemon's, it ends once all that was due at its start is done. */
-void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, const char *only_names);
+void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, enum dispatch_kind kind,
+                      const char *only_names);
 
 /* Once its worker has been joined. */
 void dispatcher_clear(struct dispatcher *dispatcher);

@@ -46,21 +46,29 @@ static PGconn *reach(struct store *store, struct error *error)
     return revived ? database_connect(store->conninfo, error) : NULL;
 }
 
-static struct number_text seconds_of(uint64_t milliseconds)
-{
-    return sql_number((int64_t)(milliseconds + 999) / 1000);
-}
-
 static bool pass_settings(PGconn *connection, const struct settings *settings, struct error *error)
 {
-    return database_run(connection,
-                        "SELECT set_config('cdsagent.low_ttl', $1, false), "
-                        "set_config('cdsagent.low_ttl_period', $2, false), "
-                        "set_config('cdsagent.default_ttl', $3, false)",
-                        PARAMETERS(seconds_of(settings->low_ttl_ms).text,
-                                   seconds_of(settings->low_ttl_period_ms).text,
-                                   seconds_of(settings->default_ttl_ms).text),
-                        error);
+    const struct {
+        const char *key;
+        uint64_t milliseconds;
+    } durations[] = {
+        {"low_ttl", settings->low_ttl_ms},
+        {"low_ttl_period", settings->low_ttl_period_ms},
+        {"default_ttl", settings->default_ttl_ms},
+        {"notified_scan_interval", settings->notified_scan_interval_ms},
+        {"reminder_interval", settings->reminder_interval_ms},
+        {"escalate_after", settings->escalate_after_ms},
+        {"digest_gather", settings->digest_gather_ms},
+        {"digest_interval", settings->digest_interval_ms},
+    };
+    struct buffer sql = {0};
+    buffer_printf(&sql, "SET cdsagent.reports = %s", sql_boolean(settings->reports));
+    for (size_t i = 0; i < COUNT_OF(durations); i++)
+        buffer_printf(&sql, "; SET cdsagent.%s = '%s'", durations[i].key,
+                      sql_number((int64_t)(durations[i].milliseconds + 999) / 1000).text);
+    bool ok = database_script(connection, sql.data, error);
+    buffer_free(&sql);
+    return ok;
 }
 
 PGconn *store_connect(struct store *store, const struct settings *settings, struct error *error)

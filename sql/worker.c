@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "base/thread.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -76,11 +77,11 @@ void worker_start(struct worker *worker, const struct crew *crew, const struct w
     worker->crew = *crew;
     worker->job = job;
     worker->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    int status = worker->wake < 0 ? errno : pthread_create(&worker->thread, NULL, work, worker);
-    if (status == 0)
-        return;
-    log_error("cannot start a thread: %s", strerror(status));
-    exit(EXIT_FAILURE);
+    if (worker->wake < 0) {
+        log_error("cannot start a thread: %s", strerror(errno));
+        exit(EXIT_FAILURE);
+    }
+    worker->thread = thread_start(work, worker);
 }
 
 void worker_wake(struct worker *worker)

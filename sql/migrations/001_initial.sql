@@ -47,7 +47,7 @@ CREATE INDEX ON delegation (low_until) WHERE low_until IS NOT NULL;
 CREATE TABLE schedule (
     name text COLLATE "C" PRIMARY KEY,
     due_at timestamptz NOT NULL DEFAULT now(),
-    -- The order of work: -infinity when urgent, later than due_at when postponed, infinity when claimed.
+    -- The order of work: later than due_at when postponed, and infinity when claimed.
     ready_at timestamptz NOT NULL DEFAULT now(),
     trigger text NOT NULL DEFAULT 'new',
     agent integer,
@@ -64,13 +64,13 @@ CREATE TABLE schedule (
     streak_retries integer
 );
 CREATE INDEX ON schedule (ready_at);
-CREATE SEQUENCE lease_number;
+CREATE INDEX ON schedule (ready_at) WHERE trigger IN ('rescan', 'notify');
 
 CREATE TABLE agent (
     id integer GENERATED ALWAYS AS IDENTITY (CYCLE) PRIMARY KEY,
     host text NOT NULL,
     pid integer NOT NULL,
-    daemon boolean NOT NULL,
+    kind text NOT NULL CHECK (kind IN ('all', 'sweep', 'urgent')), -- a daemon has a row of each of the last two
     dry_run boolean NOT NULL,
     started_at timestamptz NOT NULL DEFAULT now(),
     expires_at timestamptz NOT NULL

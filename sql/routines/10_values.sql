@@ -69,3 +69,12 @@ $$;
 CREATE OR REPLACE FUNCTION rfc3339(moment timestamptz) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT to_char(moment AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')
 $$;
+
+CREATE OR REPLACE FUNCTION is_urgent(trigger text) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT trigger IN ('rescan', 'notify')
+$$;
+
+-- The back-off after so many earlier failures.
+CREATE OR REPLACE FUNCTION next_attempt(attempts integer) RETURNS timestamptz LANGUAGE sql AS $$
+    SELECT clock_timestamp() + make_interval(secs => least(2 ^ least(attempts, 10), 600))
+$$;

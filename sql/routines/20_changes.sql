@@ -20,9 +20,9 @@ END $$;
 CREATE OR REPLACE FUNCTION touch(names text[], new_trigger text) RETURNS void LANGUAGE sql AS $$
     UPDATE schedule SET
         agent = NULL, lease = NULL, due_at = least(due_at, now()),
-        ready_at = CASE WHEN 'rescan' IN (trigger, new_trigger) THEN '-infinity' ELSE least(due_at, now()) END,
-        trigger = CASE WHEN trigger = 'rescan' OR new_trigger IS NULL THEN trigger
-                       WHEN trigger = 'new' AND new_trigger <> 'rescan' THEN trigger ELSE new_trigger END
+        ready_at = least(due_at, now()),
+        trigger = CASE WHEN new_trigger = 'rescan' OR trigger IN ('sweep', 'retry') THEN coalesce(new_trigger, trigger)
+                       ELSE trigger END
     WHERE name = ANY (names) AND (new_trigger IS NOT NULL OR lease IS NOT NULL);
     NOTIFY cdsagent_schedule;
 $$;
@@ -69,11 +69,11 @@ BEGIN
         superseded = CASE WHEN cardinality(superseded) < 64 THEN superseded ELSE superseded[:1] || superseded[3:] END
                      || encode(sha256(convert_to(was.ds::text, 'UTF8')), 'base64'),
         suspended = new_ds = '{}' AND channel <> 'automation',
-        normal_ttl = normal, low_ttl = low,
+        automated = channel = 'automation', normal_ttl = normal, low_ttl = low,
         low_until = greatest(low_until, clock_timestamp()
                              + make_interval(secs => greatest(cached, ttl_setting('low_ttl_period'))))
     WHERE name = domain;
-    PERFORM publish(was, new_ds, cached, low, channel, by_decision);
+    PERFORM publish(was, new_ds, cached, low, channel, by_decision), tell_of_change(was, new_ds, channel);
 END $$;
 
 -- False if the set is as it was. It makes no scan due, which could undo the change before anyone saw it.

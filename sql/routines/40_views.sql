@@ -32,7 +32,9 @@ WHERE channel = 'automation' AND kind <> 'ttl' AND registrar IS NOT NULL;
 
 CREATE OR REPLACE VIEW undelivered AS
 SELECT receiver, o.name AS domain, o.change AS id, c.time, kind AS change, attempts, ready_at AS next_attempt, error
-FROM outbox o JOIN change c ON c.id = o.change;
+FROM outbox o JOIN change c ON c.id = o.change
+UNION ALL
+SELECT receiver, name, id, time, event ->> 'event', attempts, ready_at, error FROM message;
 
 CREATE OR REPLACE FUNCTION changes_after(cursor bigint, most integer DEFAULT 1000)
 RETURNS SETOF changes LANGUAGE plpgsql STABLE AS $$

@@ -12,6 +12,11 @@ RETURNS timestamptz LANGUAGE sql STABLE AS $$
     SELECT slot_from(name, (date_part('epoch', scanned) * 1000)::bigint + interval_ms / 10, interval_ms)
 $$;
 
+CREATE OR REPLACE FUNCTION sweep_ms(announces boolean, interval_ms bigint) RETURNS bigint LANGUAGE sql STABLE AS $$
+    SELECT CASE WHEN announces THEN greatest(interval_ms, 1000 * current_setting('cdsagent.notified_scan_interval')::bigint)
+                ELSE interval_ms END
+$$;
+
 -- The advisory lock shows at once that a process has died; the lease covers one that hangs or is cut off.
 CREATE OR REPLACE VIEW live_agent AS
 SELECT * FROM agent WHERE expires_at > now() AND id::oid IN (
@@ -19,13 +24,13 @@ SELECT * FROM agent WHERE expires_at > now() AND id::oid IN (
     WHERE locktype = 'advisory' AND classid = lock_space()::oid AND objsubid = 2
       AND database = (SELECT oid FROM pg_database WHERE datname = current_database()));
 
-CREATE OR REPLACE FUNCTION register_agent(on_host text, process integer, is_daemon boolean, is_dry_run boolean,
+CREATE OR REPLACE FUNCTION register_agent(on_host text, process integer, of_kind text, is_dry_run boolean,
                                           lease_ms bigint) RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
     new_id integer;
 BEGIN
-    INSERT INTO agent (host, pid, daemon, dry_run, expires_at)
-    VALUES (on_host, process, is_daemon, is_dry_run, now() + lease_ms * interval '1 ms') RETURNING id INTO new_id;
+    INSERT INTO agent (host, pid, kind, dry_run, expires_at)
+    VALUES (on_host, process, of_kind, is_dry_run, now() + lease_ms * interval '1 ms') RETURNING id INTO new_id;
     PERFORM pg_advisory_unlock_all();
     PERFORM pg_advisory_lock(lock_space(), new_id);
     RETURN new_id;
@@ -37,17 +42,16 @@ CREATE OR REPLACE FUNCTION adopt_settings(interval_ms bigint, is_dry_run boolean
                        default_ttl = ttl_setting('default_ttl');
     UPDATE schedule s SET due_at = sooner.at, ready_at = sooner.at
     FROM (SELECT name, CASE WHEN dry_run AND NOT is_dry_run THEN now()
-                            ELSE next_slot(name, scanned_at, interval_ms) END AS at
+                            ELSE next_slot(name, scanned_at, sweep_ms(announces, interval_ms)) END AS at
           FROM schedule
           WHERE agent IS NULL AND due_at > now()
-            AND (dry_run AND NOT is_dry_run OR due_at > scanned_at + interval_ms * interval '1.2 ms')
+            AND (dry_run AND NOT is_dry_run OR due_at > scanned_at + sweep_ms(announces, interval_ms) * interval '1.2 ms')
           FOR UPDATE SKIP LOCKED) sooner
     WHERE s.name = sooner.name;
 $$;
 
 CREATE OR REPLACE FUNCTION retire_agent(agent_id integer) RETURNS void LANGUAGE sql AS $$
-    UPDATE schedule SET agent = NULL, lease = NULL,
-                        ready_at = CASE WHEN trigger = 'rescan' THEN '-infinity' ELSE due_at END
+    UPDATE schedule SET agent = NULL, lease = NULL, ready_at = due_at
     WHERE name IN (SELECT name FROM schedule WHERE ready_at = 'infinity' AND agent = agent_id FOR UPDATE SKIP LOCKED);
     UPDATE agent SET expires_at = '-infinity' WHERE id = agent_id;
     DELETE FROM agent WHERE id = agent_id
@@ -79,41 +83,47 @@ BEGIN
     SELECT * INTO self FROM agent WHERE id = agent_id AND isfinite(expires_at);
     PERFORM retire_agent(id)
     FROM (SELECT id FROM agent WHERE id NOT IN (SELECT id FROM live_agent) FOR UPDATE SKIP LOCKED) dead;
-    IF NOT self.dry_run AND NOT is_paused() THEN
+    IF self.kind <> 'urgent' AND NOT self.dry_run AND NOT is_paused() THEN
         PERFORM restore_ttls();
     END IF;
     RETURN self.id IS NOT NULL;
 END $$;
 
-CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, ready_by timestamptz, due_by timestamptz,
-                                 only_names text[], blocking text[])
+CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, due_by timestamptz, only_names text[], blocking text[])
 RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue text, ds text, automation boolean,
                suspended boolean, automates boolean, can_remove_ds boolean, lock text, signed_at bigint,
                outcome text, reason text, dry_run boolean, fingerprint text, streak_since bigint,
                streak_retry_at bigint, streak_retries integer) LANGUAGE plpgsql AS $$
 DECLARE
     names text[];
+    takes text;
 BEGIN
-    PERFORM FROM agent WHERE id = agent_id AND isfinite(expires_at) FOR KEY SHARE;
+    -- A claim that a crash undoes merely voids its scans. Leases are random, so none comes twice even then.
+    SET LOCAL synchronous_commit = off;
+    SELECT kind INTO takes FROM agent WHERE id = agent_id AND isfinite(expires_at) FOR KEY SHARE;
     IF NOT FOUND OR is_paused() THEN
         RETURN;
-    ELSIF only_names IS NULL THEN
-        names := ARRAY(SELECT name FROM schedule WHERE ready_at <= least(ready_by, now()) AND due_at <= due_by
-                       ORDER BY ready_at LIMIT most FOR UPDATE SKIP LOCKED);
-    ELSE
+    ELSIF only_names IS NOT NULL THEN
         names := ARRAY(SELECT name FROM schedule WHERE name = ANY (only_names) AND agent IS NULL AND trigger = 'rescan'
                        LIMIT most FOR UPDATE SKIP LOCKED);
+    ELSIF takes = 'urgent' THEN
+        names := ARRAY(SELECT name FROM schedule WHERE ready_at <= now() AND is_urgent(trigger)
+                       ORDER BY ready_at LIMIT most FOR UPDATE SKIP LOCKED);
+    ELSE
+        names := ARRAY(SELECT name FROM schedule
+                       WHERE ready_at <= now() AND due_at <= due_by AND (takes = 'all' OR NOT is_urgent(trigger))
+                       ORDER BY ready_at LIMIT most FOR UPDATE SKIP LOCKED);
     END IF;
     IF names = '{}' THEN
         RETURN;
     END IF;
-    lease_id := nextval('lease_number');
+    lease_id := random() * 1e18;
     -- A statement of its own, whose snapshot is younger than the locks and so shows the rows as they are.
     RETURN QUERY
-    UPDATE schedule s SET agent = agent_id, lease = lease_id, ready_at = 'infinity'
+    UPDATE schedule s SET agent = agent_id, lease = lease_id, ready_at = 'infinity', again_at = NULL
     FROM delegation d LEFT JOIN registrar r ON r.id = d.registrar
     WHERE s.name = ANY (names) AND d.name = s.name
-    RETURNING s.name, lease_id, s.trigger = 'rescan', array_to_string(d.hosts, ','), array_to_string(d.glue, ','),
+    RETURNING s.name, lease_id, is_urgent(s.trigger), array_to_string(d.hosts, ','), array_to_string(d.glue, ','),
               array_to_string(d.ds, ','), d.automation, d.suspended, r.automates, r.can_remove_ds,
               (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)),
               d.signed_at, s.outcome, s.reason, s.dry_run, s.fingerprint, s.streak_since, s.streak_retry_at,
@@ -133,7 +143,9 @@ CREATE TYPE scan_result AS (
     delay_ms bigint,
     reason text, detail text, ds text[], dry_run boolean, signed_at bigint,
     evidence json, -- only with a verdict that belongs in the history
-    fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer
+    fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
+    trouble boolean, -- NULL if the scan shows neither a problem nor the end of one
+    agent_domain text, operator_mail text
 );
 
 CREATE OR REPLACE FUNCTION record_decision(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
@@ -151,6 +163,30 @@ BEGIN
     END IF;
 END $$;
 
+CREATE OR REPLACE FUNCTION follow_trouble(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    d delegation := (SELECT stored FROM delegation stored WHERE name = result.name);
+    s schedule := (SELECT stored FROM schedule stored WHERE name = result.name);
+BEGIN
+    IF result.trouble THEN
+        UPDATE schedule SET trouble_since = now() WHERE name = d.name AND trouble_since IS NULL;
+        PERFORM tell_of_trouble(d, coalesce(s.trouble_since, now()),
+                                jsonb_build_object('outcome', result.outcome, 'reason', result.reason, 'detail', result.detail),
+                                coalesce(allowed_agent(s.agent_domain, d.hosts), result.agent_domain), result.operator_mail,
+                                result.evidence IS NOT NULL OR s.trigger = 'notify');
+    ELSE
+        UPDATE schedule SET trouble_since = NULL, agent_domain = NULL WHERE name = d.name;
+        PERFORM tell_of_relief(d, s.trouble_since, CASE WHEN result.outcome <> 'skipped' THEN result.detail END);
+    END IF;
+END $$;
+
+-- RFC 9859 §4.3: a child is trusted to announce its changes from when it does until a sweep finds one.
+CREATE OR REPLACE FUNCTION still_announces(was boolean, trigger text, r scan_result) RETURNS boolean
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN trigger = 'notify' AND r.reason IS NULL THEN true
+                WHEN trigger = 'sweep' AND r.evidence IS NOT NULL THEN false ELSE was END
+$$;
+
 -- A verdict counts only while its lease stands. Returns those that counted, and those to be offered again.
 CREATE OR REPLACE FUNCTION record_results(batch json, interval_ms bigint)
 RETURNS TABLE (number integer, recorded boolean) LANGUAGE plpgsql AS $$
@@ -164,20 +200,22 @@ BEGIN
     held := ARRAY(SELECT r FROM unnest(results) r JOIN schedule s ON s.name = r.name AND s.lease = r.lease
                   FOR UPDATE OF s SKIP LOCKED);
     UPDATE schedule s SET agent = NULL, lease = NULL,
-        ready_at = CASE WHEN r.outcome IS NULL THEN now() + r.delay_ms * interval '1 ms'
-                        WHEN trigger = 'rescan' THEN '-infinity' ELSE due_at END
+        ready_at = CASE WHEN r.outcome IS NULL THEN least(again_at, now() + r.delay_ms * interval '1 ms') ELSE due_at END
     FROM unnest(held) r WHERE s.name = r.name AND (paused OR r.outcome IS NULL);
     IF NOT paused THEN
         PERFORM record_decision(r) FROM unnest(held) r WHERE r.evidence IS NOT NULL;
+        PERFORM follow_trouble(r) FROM unnest(held) r JOIN schedule s USING (name)
+        WHERE r.trouble OR NOT r.trouble AND (s.trouble_since IS NOT NULL OR s.agent_domain IS NOT NULL);
         RETURN QUERY
-        UPDATE schedule s SET agent = NULL, lease = NULL, due_at = next.at, ready_at = next.at,
-            trigger = CASE WHEN next.at = retry.at THEN 'retry' ELSE 'sweep' END, scanned_at = now(),
+        UPDATE schedule s SET agent = NULL, lease = NULL, again_at = NULL, scanned_at = now(),
+            (due_at, ready_at, trigger, announces) = (
+                SELECT at, at, CASE at WHEN again_at THEN 'notify' WHEN retry THEN 'retry' ELSE 'sweep' END, announcing
+                FROM (SELECT now() + r.delay_ms * interval '1 ms', still_announces(announces, trigger, r)) a (retry, announcing),
+                     least(again_at, retry, next_slot(r.name, now(), sweep_ms(announcing, interval_ms))) at),
             outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds,
             dry_run = coalesce(r.dry_run, false), fingerprint = r.fingerprint, streak_since = r.streak_since,
             streak_retry_at = r.streak_retry_at, streak_retries = r.streak_retries
-        FROM unnest(held) r, LATERAL (SELECT now() + r.delay_ms * interval '1 ms' AS at) retry,
-             LATERAL (SELECT least(retry.at, next_slot(r.name, now(), interval_ms)) AS at) next
-        WHERE s.name = r.name AND r.outcome IS NOT NULL
+        FROM unnest(held) r WHERE s.name = r.name AND r.outcome IS NOT NULL
         RETURNING r.n, true;
     END IF;
     IF cardinality(held) < cardinality(results) THEN
@@ -207,5 +245,6 @@ BEGIN
                  OR NOT EXISTS (SELECT FROM delegation WHERE name = d.name))
         LIMIT step FOR UPDATE SKIP LOCKED);
     GET DIAGNOSTICS decisions_gone = ROW_COUNT;
+    PERFORM prune_telling(cutoff);
     RETURN step IN (changes_gone, decisions_gone);
 END $$;

@@ -61,8 +61,7 @@ $$;
 
 CREATE OR REPLACE FUNCTION delivery_failed(for_receiver text, change_id bigint, why text)
 RETURNS void LANGUAGE sql AS $$
-    UPDATE outbox SET attempts = attempts + 1, error = why,
-                      ready_at = clock_timestamp() + make_interval(secs => least(2 ^ least(attempts, 10), 600))
+    UPDATE outbox SET attempts = attempts + 1, error = why, ready_at = next_attempt(attempts)
     WHERE receiver = for_receiver AND change = change_id;
     -- No primary takes a DS set for a name that is no longer delegated.
     DELETE FROM outbox WHERE receiver = 'update' AND receiver = for_receiver AND change = change_id

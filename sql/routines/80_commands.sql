@@ -73,8 +73,8 @@ CREATE OR REPLACE FUNCTION show_status() RETURNS json LANGUAGE sql STABLE AS $$
         'delegations', coalesce(sum(n), 0),
         'due', coalesce(sum(due), 0),
         'due_since', rfc3339(min(oldest)),
-        'agents', ARRAY(SELECT json_build_object('host', host, 'pid', pid, 'daemon', daemon, 'dry_run', dry_run,
-                                                 'started', rfc3339(started_at)) FROM live_agent ORDER BY id),
+        'agents', ARRAY(SELECT json_build_object('host', host, 'pid', pid, 'daemon', kind = 'sweep', 'dry_run', dry_run,
+                                                 'started', rfc3339(started_at)) FROM live_agent WHERE kind <> 'urgent' ORDER BY id),
         'outcomes', (SELECT coalesce(json_object_agg(outcome, n), '{}') FROM (
             SELECT outcome, sum(n) AS n FROM tally WHERE outcome IS NOT NULL GROUP BY 1 ORDER BY 2 DESC) o),
         'reasons', (SELECT coalesce(json_object_agg(reason, n ORDER BY n DESC), '{}') FROM tally WHERE reason IS NOT NULL),
@@ -83,7 +83,8 @@ CREATE OR REPLACE FUNCTION show_status() RETURNS json LANGUAGE sql STABLE AS $$
                 'receiver', r.name, 'pending', count(u.id), 'failing', count(u.error), 'oldest', rfc3339(min(u.time)),
                 'error', (SELECT domain || ': ' || error FROM undelivered
                           WHERE receiver = r.name AND error IS NOT NULL ORDER BY id LIMIT 1))
-            FROM receiver r LEFT JOIN undelivered u ON u.receiver = r.name GROUP BY r.name ORDER BY r.name),
+            FROM (SELECT name FROM receiver UNION SELECT name FROM channel UNION SELECT receiver FROM message) r
+            LEFT JOIN undelivered u ON u.receiver = r.name GROUP BY r.name ORDER BY r.name),
         'conflicts', ARRAY(SELECT DISTINCT name FROM change
                            WHERE time > now() - interval '7 days' AND channel = 'parent' ORDER BY name LIMIT 100))
     FROM tally
@@ -98,7 +99,7 @@ $$;
 CREATE OR REPLACE FUNCTION rescan_state(names text[]) RETURNS json LANGUAGE sql AS $$
     SELECT json_build_object(
         'pending', count(*) > 0, 'paused', is_paused(),
-        'served', EXISTS (SELECT FROM live_agent WHERE daemon) OR count(*) = count(live_agent.id))
+        'served', EXISTS (SELECT FROM live_agent WHERE kind = 'urgent') OR count(*) = count(live_agent.id))
     FROM schedule LEFT JOIN live_agent ON live_agent.id = agent WHERE name = ANY (names) AND trigger = 'rescan'
 $$;
 

@@ -3,7 +3,8 @@
 CREATE OR REPLACE FUNCTION interface_functions() RETURNS SETOF regprocedure LANGUAGE sql STABLE AS $$
     SELECT oid::regprocedure FROM pg_proc WHERE pronamespace = 'cdsagent'::regnamespace AND proname IN (
         'put_delegation', 'remove_delegation', 'set_ds', 'set_automation', 'set_statuses', 'set_registrar',
-        'set_contacts', 'request_rescan', 'put_registrar', 'set_registrar_automation', 'changes_after')
+        'set_contacts', 'request_rescan', 'put_registrar', 'set_registrar_automation', 'set_opt_out',
+        'changes_after')
 $$;
 
 CREATE OR REPLACE FUNCTION install_roles() RETURNS void LANGUAGE plpgsql SET search_path = cdsagent, pg_temp AS $$
@@ -26,7 +27,7 @@ BEGIN
     GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA cdsagent TO cdsagent_agent;
     GRANT SELECT ON delegations, registrars, history, changes, poll_records, undelivered
         TO cdsagent_registry, cdsagent_reader;
-    GRANT SELECT ON contacts TO cdsagent_registry;
+    GRANT SELECT ON contacts, opt_outs TO cdsagent_registry;
     GRANT EXECUTE ON FUNCTION changes_after TO cdsagent_reader;
     FOR routine IN SELECT interface_functions() LOOP
         EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO cdsagent_registry', routine);

@@ -1,0 +1,220 @@
+#include "notify/listener.h"
+
+#include "base/clock.h"
+#include "base/loop.h"
+#include "base/thread.h"
+#include "dns/wire.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    LENGTH_SIZE = 2,
+    READS_A_TURN = 64,
+};
+
+struct connection {
+    struct deadline deadline;
+    struct listener *listener;
+    struct address from;
+    int descriptor;
+    uv_poll_t *poll;
+    size_t filled;
+    uint8_t data[LENGTH_SIZE + LIMIT_NOTIFY_BYTES];
+};
+
+struct listener {
+    listener_callback *callback;
+    void *context;
+    pthread_t thread;
+    uv_loop_t *loop;
+    uv_async_t *stop;
+    uv_poll_t *polls[2 * LIMIT_LISTEN_ENDPOINTS];
+    struct gate *gate;
+    struct deadline_queue connections; /* all of them, oldest first */
+};
+
+static void take_message(struct listener *listener, const struct address *from, struct rdata wire,
+                         struct notify_reply *reply)
+{
+    struct notification notification;
+    if (!notify_read(wire, &notification, reply))
+        return;
+    struct admission admission = gate_admit(listener->gate, from, &notification, clock_steady_us());
+    if (admission.scan || admission.limited)
+        listener->callback(listener->context, &notification, admission);
+}
+
+static int descriptor_of(const uv_poll_t *poll)
+{
+    int descriptor = -1;
+    uv_fileno((const uv_handle_t *)poll, &descriptor);
+    return descriptor;
+}
+
+/* The reply reuses the header, whose control data says which of our addresses to send from. */
+static bool read_datagram(struct listener *listener, int descriptor)
+{
+    uint8_t data[LIMIT_NOTIFY_BYTES];
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo))] = {0};
+    union socket_address address;
+    struct iovec vector = {data, sizeof(data)};
+    struct msghdr header = {.msg_name = &address,
+                            .msg_namelen = sizeof(address),
+                            .msg_iov = &vector,
+                            .msg_iovlen = 1,
+                            .msg_control = control,
+                            .msg_controllen = sizeof(control)};
+    ssize_t size = recvmsg(descriptor, &header, 0);
+    if (size < 0 || header.msg_flags & MSG_TRUNC)
+        return size >= 0;
+    struct endpoint from = endpoint_from_socket(&address);
+    struct notify_reply reply;
+    take_message(listener, &from.address, (struct rdata){data, (size_t)size}, &reply);
+    struct cmsghdr *info = CMSG_FIRSTHDR(&header);
+    if (info && info->cmsg_level == IPPROTO_IP)
+        memset(CMSG_DATA(info) + offsetof(struct in_pktinfo, ipi_ifindex), 0,
+               sizeof(int)); /* any route out */
+    vector = (struct iovec){reply.data, reply.size};
+    if (reply.size)
+        sendmsg(descriptor, &header, 0);
+    return true;
+}
+
+static void read_datagrams(uv_poll_t *poll, int status, int events)
+{
+    (void)events;
+    if (status < 0)
+        uv_poll_start(poll, UV_READABLE, read_datagrams); /* libuv stops watching after an error */
+    for (unsigned turn = 0; turn < READS_A_TURN && read_datagram(poll->data, descriptor_of(poll)); turn++)
+        continue;
+}
+
+static void hang_up(struct deadline *deadline)
+{
+    struct connection *connection = CONTAINER_OF(deadline, struct connection, deadline);
+    list_remove(&deadline->link);
+    loop_close_handle(connection->poll);
+    close(connection->descriptor);
+    free(connection);
+}
+
+/* False if the client is to be dropped: it sent garbage, or does not read its replies. */
+static bool answer_first(struct connection *connection, size_t size)
+{
+    struct notify_reply reply;
+    take_message(connection->listener, &connection->from,
+                 (struct rdata){connection->data + LENGTH_SIZE, size}, &reply);
+    connection->filled -= LENGTH_SIZE + size;
+    memmove(connection->data, connection->data + LENGTH_SIZE + size, connection->filled);
+    uint8_t framed[LENGTH_SIZE + sizeof(reply.data)];
+    wire_put_u16(framed, (uint16_t)reply.size);
+    memcpy(framed + LENGTH_SIZE, reply.data, reply.size);
+    return reply.size && send(connection->descriptor, framed, LENGTH_SIZE + reply.size, MSG_NOSIGNAL) ==
+                             (ssize_t)(LENGTH_SIZE + reply.size);
+}
+
+static void read_stream(uv_poll_t *poll, int status, int events)
+{
+    (void)events;
+    struct connection *connection = poll->data;
+    ssize_t count = read(connection->descriptor, connection->data + connection->filled,
+                         sizeof(connection->data) - connection->filled);
+    bool ok = status == 0 && (count > 0 || (count < 0 && errno == EAGAIN));
+    connection->filled += count > 0 ? (size_t)count : 0;
+    while (ok && connection->filled >= LENGTH_SIZE) {
+        size_t size = wire_u16(connection->data);
+        if (size <= LIMIT_NOTIFY_BYTES && connection->filled < LENGTH_SIZE + size)
+            return;
+        ok = size <= LIMIT_NOTIFY_BYTES && answer_first(connection, size);
+    }
+    if (!ok)
+        hang_up(&connection->deadline);
+}
+
+/* The oldest connection gives way, the source's own first, so that idle ones cannot lock others out. */
+static void make_room(struct listener *listener, const struct address *source)
+{
+    struct list *all = &listener->connections.deadlines;
+    struct connection *own_oldest = NULL;
+    size_t own_count = 0;
+    size_t count = 0;
+    for (struct list *link = all->previous; link != all; link = link->previous, count++) {
+        struct connection *connection = CONTAINER_OF(link, struct connection, deadline.link);
+        if (address_compare(&connection->from, source) == 0) {
+            own_oldest = connection;
+            own_count++;
+        }
+    }
+    if (own_oldest && own_count >= LIMIT_NOTIFY_CONNECTIONS_PER_SOURCE)
+        hang_up(&own_oldest->deadline);
+    else if (count >= LIMIT_NOTIFY_CONNECTIONS)
+        hang_up(LIST_POP(all, struct deadline, link));
+}
+
+/* One at a turn, so that each gets to be read before the next can push it out. */
+static void accept_connection(uv_poll_t *poll, int status, int events)
+{
+    (void)status;
+    (void)events;
+    struct listener *listener = poll->data;
+    union socket_address address = {0};
+    socklen_t size = sizeof(address);
+    int descriptor = accept4(descriptor_of(poll), &address.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (descriptor < 0)
+        return;
+    struct endpoint from = endpoint_from_socket(&address);
+    struct connection *connection = memory_new(sizeof(*connection));
+    connection->listener = listener;
+    connection->from = gate_source(&from.address);
+    connection->descriptor = descriptor;
+    make_room(listener, &connection->from);
+    connection->poll = loop_watch(listener->loop, connection, descriptor, read_stream);
+    deadline_start(&listener->connections, &connection->deadline, clock_steady_ms());
+}
+
+static void leave_loop(uv_async_t *stop)
+{
+    uv_stop(stop->loop);
+}
+
+static void *listen_until_stopped(void *argument)
+{
+    uv_run(((struct listener *)argument)->loop, UV_RUN_DEFAULT);
+    return NULL;
+}
+
+struct listener *listener_start(const struct sockets *sockets, const struct settings *settings,
+                                listener_callback *callback, void *context)
+{
+    struct listener *listener = memory_new(sizeof(*listener));
+    *listener = (struct listener){
+        .callback = callback, .context = context, .loop = loop_new(), .gate = gate_new(settings)};
+    listener->stop = loop_async(listener->loop, listener, leave_loop);
+    deadline_queue_init(&listener->connections, listener->loop, LIMIT_NOTIFY_CONNECTION_MS, hang_up);
+    for (size_t i = 0; i < sockets->count; i++) {
+        listener->polls[2 * i] = loop_watch(listener->loop, listener, sockets->udp[i], read_datagrams);
+        listener->polls[2 * i + 1] = loop_watch(listener->loop, listener, sockets->tcp[i], accept_connection);
+    }
+    listener->thread = thread_start(listen_until_stopped, listener);
+    return listener;
+}
+
+void listener_stop(struct listener *listener)
+{
+    if (!listener)
+        return;
+    uv_async_send(listener->stop);
+    pthread_join(listener->thread, NULL);
+    while (!list_empty(&listener->connections.deadlines))
+        hang_up(LIST_POP(&listener->connections.deadlines, struct deadline, link));
+    for (size_t i = 0; i < COUNT_OF(listener->polls); i++)
+        loop_close_handle(listener->polls[i]);
+    deadline_queue_close(&listener->connections);
+    loop_close_handle(listener->stop);
+    loop_free(listener->loop);
+    gate_free(listener->gate);
+    free(listener);
+}

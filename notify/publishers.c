@@ -1,0 +1,116 @@
+/* The receivers that carry DS changes to the parent zone. */
+#include "base/log.h"
+#include "base/memory.h"
+#include "dns/wire.h"
+#include "notify/courier.h"
+#include "notify/hook.h"
+#include "notify/update.h"
+#include "policy/json.h"
+#include "sql/stored_delegation.h"
+
+#include <stdlib.h>
+
+static bool store_result(struct courier *courier, const json_t *change, enum delivery result,
+                         const struct error *why)
+{
+    const char *receiver = courier->receiver->name;
+    if (result == DELIVERY_DONE) {
+        log_debug("%s: change %s was delivered by %s", item_text(change, "domain"), item_id(change).text,
+                  receiver);
+        return courier_run(courier, "SELECT delivery_done($1, $2)",
+                           PARAMETERS(receiver, item_id(change).text));
+    }
+    log_warning("%s: not delivered by %s, and kept to be tried again: %s", item_text(change, "domain"),
+                receiver, why->text);
+    return courier_run(courier, "SELECT delivery_failed($1, $2, $3)",
+                       PARAMETERS(receiver, item_id(change).text, why->text));
+}
+
+static bool has_update(const struct settings *settings)
+{
+    return settings->update_server.address.family != ADDRESS_NONE;
+}
+
+static void *open_update(const struct settings *settings, struct error *error)
+{
+    error_format(error, "update-server needs update-key, the file with the TSIG key");
+    return settings->update_key
+               ? updater_new(&settings->update_server, settings->update_key, settings->timeout_ms, error)
+               : NULL;
+}
+
+static void close_update(void *tool)
+{
+    updater_free(tool);
+}
+
+static enum delivery send_update(struct updater *updater, const json_t *json, struct rrset *found,
+                                 struct arena *arena, struct error *error)
+{
+    uint8_t name[NAME_SIZE_MAX];
+    uint8_t parent[NAME_SIZE_MAX];
+    struct ds_change change = {
+        .name = name, .parent = parent, .ttl = (uint32_t)json_integer_value(json_object_get(json, "ds_ttl"))};
+    error_format(error, "the stored change is damaged");
+    if (!name_parse(item_text(json, "domain"), NULL, name, error) ||
+        !name_parse(item_text(json, "parent"), NULL, parent, error) ||
+        !json_read_rrset(json_object_get(json, "ds_before"), DNS_TYPE_DS, &change.before, arena) ||
+        !json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &change.after, arena))
+        return DELIVERY_REFUSED;
+    return updater_send(updater, &change, found, arena, error);
+}
+
+static bool store_conflict(struct worker *worker, const json_t *change, const char *found)
+{
+    bool by_hand = false;
+    if (!database_ask(worker->connection, "SELECT delivery_conflict($1, $2)",
+                      PARAMETERS(item_id(change).text, found), &by_hand, &worker->error))
+        return false;
+    if (by_hand)
+        log_warning(
+            "%s: conflict: the DS set was changed by hand at the parent's primary, so it was left as it is "
+            "there, and is now the stored one",
+            item_text(change, "domain"));
+    return true;
+}
+
+static bool deliver_update(struct courier *courier, const json_t *change, enum delivery *result)
+{
+    struct arena arena = {0};
+    struct rrset found = {0};
+    struct error why;
+    *result = send_update(courier->tool, change, &found, &arena, &why);
+    bool ok = *result == DELIVERY_CONFLICT
+                  ? store_conflict(&courier->worker, change, stored_ds_array(found, &arena))
+                  : store_result(courier, change, *result, &why);
+    arena_clear(&arena);
+    return ok;
+}
+
+const struct receiver update_receiver = {
+    "update",     has_update,    "SELECT add_receiver($1)", "SELECT take_delivery('update', $1)", open_update,
+    close_update, deliver_update};
+
+static bool has_hook(const struct settings *settings)
+{
+    return settings->hook != NULL;
+}
+
+static void *open_hook(const struct settings *settings, struct error *error)
+{
+    return hook_check(settings->hook, error) ? memory_copy_text(settings->hook) : NULL;
+}
+
+static bool deliver_to_hook(struct courier *courier, const json_t *change, enum delivery *result)
+{
+    struct worker *worker = &courier->worker;
+    struct error why;
+    char *input = memory_require(json_dumps(change, JSON_COMPACT));
+    *result = hook_run(courier->tool, input, worker->crew.settings->hook_timeout_ms, &worker->stopping, &why);
+    free(input);
+    return store_result(courier, change, *result, &why);
+}
+
+const struct receiver hook_receiver = {
+    "hook", has_hook,       "SELECT add_receiver($1)", "SELECT take_delivery('hook', $1)", open_hook,
+    free,   deliver_to_hook};

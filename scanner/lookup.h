@@ -1,0 +1,27 @@
+/* The resolver for callers that have no event loop, and wait. */
+#pragma once
+
+#include "scanner/resolver.h"
+
+#include <stdatomic.h>
+
+struct lookups {
+    uv_loop_t *loop;
+    struct resolver *resolver;
+    const atomic_bool
+        *cancel; /* may be NULL. Once it is set, what is unanswered fails; only close may follow */
+};
+
+/* Close it even after a failure. */
+bool lookups_open(struct lookups *lookups, const struct settings *settings, struct error *error);
+void lookups_close(struct lookups *lookups);
+
+/* Asks all at once. The answers point into the arena. */
+void lookups_ask_all(struct lookups *lookups, enum resolver_mode mode, const struct question *questions,
+                     struct resolver_answer *answers, size_t count, struct arena *arena);
+struct resolver_answer lookups_ask(struct lookups *lookups, const uint8_t *name, uint16_t type,
+                                   struct arena *arena);
+
+/* Up to `most` of a host's addresses that the settings allow. `trouble` is set if one is passed over. */
+size_t lookups_addresses(struct lookups *lookups, const struct settings *settings, const uint8_t *host,
+                         struct address *addresses, size_t most, const char **trouble, struct arena *arena);

@@ -1,0 +1,99 @@
+-- Who is told what, and how often.
+
+CREATE OR REPLACE FUNCTION agent_duration(key text) RETURNS interval LANGUAGE sql STABLE AS $$
+    SELECT current_setting('cdsagent.' || key)::bigint * interval '1 s'
+$$;
+
+CREATE OR REPLACE FUNCTION receiver_for(audience text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN audience IN ('report', 'webhook') THEN audience ELSE 'mail' END
+$$;
+
+CREATE OR REPLACE FUNCTION can_tell(audience text, recipient text) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT recipient IS NOT NULL AND CASE
+            WHEN audience = 'report' THEN current_setting('cdsagent.reports', true) = 'true'
+            ELSE EXISTS (SELECT FROM channel WHERE name = receiver_for(audience)) END
+       AND NOT EXISTS (SELECT FROM mailbox WHERE address = lower(recipient) AND opted_out)
+$$;
+
+CREATE OR REPLACE FUNCTION tell(d delegation, to_audience text, to_recipient text, what jsonb)
+RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF can_tell(to_audience, to_recipient) THEN
+        INSERT INTO message (receiver, audience, recipient, name, event)
+        VALUES (receiver_for(to_audience), to_audience, to_recipient, d.name,
+                what || jsonb_build_object('domain', d.name, 'registrar', d.registrar));
+        NOTIFY cdsagent_outbox;
+    END IF;
+END $$;
+
+CREATE OR REPLACE FUNCTION tell_of_change(was delegation, new_ds text[], channel text) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    kind text := kind_of_change(was.ds, new_ds);
+    what jsonb := jsonb_build_object('event', 'change', 'change', kind, 'channel', channel, 'ds_before', was.ds,
+                                     'ds', new_ds);
+BEGIN
+    PERFORM tell(was, 'webhook', '', what);
+    IF NOT (kind = 'update' AND channel = 'automation' AND was.automated) THEN
+        PERFORM tell(was, 'tech', was.tech, what);
+        PERFORM tell(was, 'registrant', was.registrant, what) WHERE lower(was.registrant) IS DISTINCT FROM lower(was.tech);
+    END IF;
+END $$;
+
+-- Twice, then at doubling intervals. The second time comes early if there is `news`.
+-- An operator's count stays whatever the address, which the child could otherwise change at each scan.
+CREATE OR REPLACE FUNCTION remind(d delegation, of_reason text, to_audience text, to_recipient text, what jsonb,
+                                  news boolean) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    so_far told;
+    count integer := 0;
+BEGIN
+    IF NOT can_tell(to_audience, to_recipient) THEN
+        RETURN;
+    END IF;
+    SELECT * INTO so_far FROM told WHERE (name, reason, audience) = (d.name, of_reason, to_audience);
+    IF FOUND AND (so_far.recipient = to_recipient OR to_audience IN ('operator', 'report')) THEN
+        count := so_far.times;
+        IF so_far.next_at > now() AND NOT (news AND count = 1) THEN
+            RETURN;
+        END IF;
+    END IF;
+    -- A twentieth early, so that a daily sweep does not miss a daily reminder by a moment.
+    INSERT INTO told VALUES (d.name, of_reason, to_audience, to_recipient, count + 1,
+                             now() + agent_duration('reminder_interval') * 0.95 * 2 ^ least(count, 12),
+                             of_reason <> 'rate-limited')
+    ON CONFLICT (name, reason, audience) DO UPDATE SET
+        recipient = excluded.recipient, times = excluded.times, next_at = excluded.next_at, unresolved = excluded.unresolved;
+    PERFORM tell(d, to_audience, to_recipient, what);
+END $$;
+
+-- RFC 9859 §4.2.1: reports go nowhere but to the child's own DNS operator.
+CREATE OR REPLACE FUNCTION allowed_agent(agent_domain text, hosts text[]) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT agent_domain FROM unnest(hosts) host WHERE right('.' || agent_domain, length(host) + 1) = '.' || host LIMIT 1
+$$;
+
+CREATE OR REPLACE FUNCTION tell_of_trouble(d delegation, since timestamptz, trouble jsonb, agent_domain text, rname text,
+                                           news boolean) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    reason text := trouble ->> 'reason';
+    what jsonb := trouble || jsonb_build_object('event', 'problem', 'since', rfc3339(since));
+BEGIN
+    IF can_tell('report', agent_domain) THEN
+        PERFORM remind(d, reason, 'report', agent_domain, what, news);
+    ELSIF lower(rname) IS DISTINCT FROM lower(d.tech) THEN
+        PERFORM remind(d, reason, 'operator', rname, what, news);
+    END IF;
+    PERFORM remind(d, reason, 'tech', d.tech, what, news), remind(d, reason, 'webhook', '', what, news);
+    IF now() - since >= agent_duration('escalate_after') THEN
+        what := what || '{"event": "escalation"}';
+        PERFORM remind(d, 'lasting', 'registrant', d.registrant, what, false), remind(d, 'lasting', 'webhook', '', what, false);
+    END IF;
+END $$;
+
+-- Only those who heard of the trouble hear of its end, and of contacts only those who still are.
+CREATE OR REPLACE FUNCTION tell_of_relief(d delegation, since timestamptz, detail text) RETURNS void LANGUAGE sql AS $$
+    SELECT tell(d, audience, recipient, jsonb_build_object('event', 'resolved', 'since', rfc3339(since), 'detail', detail))
+    FROM (SELECT DISTINCT audience, recipient FROM told
+          WHERE name = d.name AND unresolved AND audience <> 'report' AND detail IS NOT NULL
+            AND recipient = CASE audience WHEN 'tech' THEN d.tech WHEN 'registrant' THEN d.registrant ELSE recipient END) heard;
+    UPDATE told SET unresolved = false WHERE name = d.name AND unresolved;
+$$;

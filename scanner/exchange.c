@@ -21,6 +21,7 @@ struct exchange {
     struct deadline_queue udp_deadlines, tcp_deadlines;
     struct list ready_peers, tcp_ready, refused;
     unsigned connections;
+    unsigned promised; /* the connections, and the queries that are ready for one */
     struct query *by_id[UINT16_MAX + 1];
 };
 
@@ -54,15 +55,26 @@ static void enqueue(struct query *query, bool first)
     wake_peer(query->peer);
 }
 
+/* A peer's share shrinks with what is free, so that servers that stall leave connections for others. */
+static bool may_connect(const struct peer *peer)
+{
+    unsigned weight = peer->connections * (LIMIT_TCP_CONNECTIONS / LIMIT_TCP_PER_ADDRESS);
+    return !weight || weight + peer->exchange->promised <= LIMIT_TCP_CONNECTIONS;
+}
+
+static void grant_connections(struct peer *peer)
+{
+    while (!list_empty(&peer->tcp_queue) && may_connect(peer)) {
+        peer->connections++;
+        peer->exchange->promised++;
+        move_to(first_query(&peer->tcp_queue), QUERY_TCP_READY, &peer->exchange->tcp_ready);
+    }
+}
+
 static void seek_connection(struct query *query)
 {
-    struct peer *peer = query->peer;
-    if (peer->connections == LIMIT_TCP_PER_ADDRESS) {
-        move_to(query, QUERY_TCP_QUEUED, &peer->tcp_queue);
-        return;
-    }
-    peer->connections++;
-    move_to(query, QUERY_TCP_READY, &peer->exchange->tcp_ready);
+    move_to(query, QUERY_TCP_QUEUED, &query->peer->tcp_queue);
+    grant_connections(query->peer);
 }
 
 /* Gives up what the query's present stage holds. */
@@ -79,8 +91,8 @@ static void leave_stage(struct query *query)
     }
     if (query->stage == QUERY_TCP || query->stage == QUERY_TCP_READY) {
         peer->connections--;
-        if (!list_empty(&peer->tcp_queue))
-            seek_connection(first_query(&peer->tcp_queue));
+        peer->exchange->promised--;
+        grant_connections(peer);
     }
     query->stage = QUERY_IDLE;
     wake_peer(peer);

@@ -3,6 +3,8 @@
 The troubled host comes first in the zone file, and the tests look at the order of events, not at speed.
 """
 
+import dns.flags
+
 from harness.agent import summary
 from harness.process import NEVER, until
 from harness.scripted import silent
@@ -80,3 +82,22 @@ def test_thousands_of_delegations_each_get_one_verdict(world, agent):
     verdicts = agent.scan(world.publish(), rate_per_address=250)
     assert sorted(verdicts) == names
     assert {summary(verdict) for verdict in verdicts.values()} == {"unchanged no-signal"}
+
+
+def test_servers_that_stall_over_tcp_hold_up_no_other(world, agent):
+    def stall(request):
+        if not request.tcp:
+            reply = request.empty_answer()
+            reply.flags |= dns.flags.TC
+            request.send(reply)
+
+    stalling, late = [world.server(stall) for _ in range(40)], world.scripted(silent)
+    world.crowd("a", 10, world.host("many.example.net.", *stalling))
+    world.crowd("z", 1, late)
+    scan = agent.start("scan", "--zone", world.publish(), timeout=NEVER)
+    until(lambda: all(len(server.requests) > 20 for server in stalling) and len(late.server.requests) == 2,
+          "every stalling server to have a connection")
+    for request in late.server.requests[:2]:
+        stall(request)
+    until(lambda: any(request.tcp for request in late.server.requests), "a connection to the other server")
+    scan.kill()

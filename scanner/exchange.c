@@ -110,6 +110,11 @@ static void leave_udp(struct query *query)
     query->port = NULL;
 }
 
+void exchange_ease(struct peer *peer)
+{
+    peer->exchange->eased(peer->exchange->context, peer);
+}
+
 void exchange_cancel(struct query *query)
 {
     if (query->stage == QUERY_IDLE)
@@ -118,7 +123,7 @@ void exchange_cancel(struct query *query)
     leave_stage(query);
     leave_udp(query);
     peer->unanswered--;
-    peer->exchange->eased(peer->exchange->context, peer);
+    exchange_ease(peer);
 }
 
 static void conclude(struct query *query, const struct message *reply, const char *failure)

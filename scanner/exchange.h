@@ -51,5 +51,8 @@ struct peer *exchange_peer(struct exchange *exchange, const struct address *addr
 /* Never calls back before it returns. With `first`, the query goes ahead of the peer's backlog. */
 void exchange_ask(struct query *query, bool first);
 
+/* Has `eased` called, for a backlog that the exchange does not see. */
+void exchange_ease(struct peer *peer);
+
 /* Harmless on a query that is done. */
 void exchange_cancel(struct query *query);

@@ -25,6 +25,7 @@ struct peer {
     struct list open_link;
     struct list parked;
     unsigned parked_count;
+    unsigned vouching; /* running scans that wait for RFC 9615 signals */
     uint64_t postponed_until_us;
 };
 

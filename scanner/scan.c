@@ -30,6 +30,7 @@ struct scan {
     struct probe *probes; /* of this round */
     size_t probe_count;
     size_t awaited;
+    size_t open_signals;
     size_t charged_bytes;
 };
 
@@ -124,6 +125,22 @@ static void ask_servers(struct scan *scan, struct need need)
                 ask_server(scan, i, topic, need.over_tcp);
 }
 
+/* A look-up counts against the child's servers, so that admission holds back more of the same operator's. */
+static void count_vouching(struct scan *scan, bool begins)
+{
+    if (begins ? scan->open_signals++ : --scan->open_signals)
+        return;
+    for (size_t i = 0; i < scan->evidence.server_count; i++) {
+        struct peer *peer = scan->peers[i];
+        if (peer && begins) {
+            peer->vouching++;
+        } else if (peer) {
+            peer->vouching--;
+            exchange_ease(peer);
+        }
+    }
+}
+
 static void take_signal(void *context, uint16_t type, const struct resolver_answer *answer)
 {
     struct signal_probe *probe = context;
@@ -131,6 +148,7 @@ static void take_signal(void *context, uint16_t type, const struct resolver_answ
     const char *lack = lack_of_room(scan);
     probe->signal->results[type == DNS_TYPE_CDS ? TOPIC_CDS : TOPIC_CDNSKEY] =
         lack ? (struct lookup_result){.problem = lack} : lookup_result_copy(&scan->arena, &answer->result);
+    count_vouching(scan, false);
     note_arrival(scan);
 }
 
@@ -153,6 +171,7 @@ static void ask_for_signal(struct scan *scan, struct host_signal *signal)
     const uint8_t *kept = name_copy(&scan->arena, name);
     for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
         scan->awaited++;
+        count_vouching(scan, true);
         resolver_ask(scan->tools->resolver, RESOLVER_FRESH, (struct question){kept, topic_type(topic)},
                      take_signal, probe);
     }

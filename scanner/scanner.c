@@ -72,7 +72,8 @@ static size_t free_places(const struct scanner *scanner)
 /* Silent servers, however many, can thus never take all of the places. */
 static bool has_room(const struct scanner *scanner, const struct peer *peer, size_t leeway)
 {
-    return peer->queued < leeway * scanner->backlog && peer->unanswered < leeway * free_places(scanner);
+    return peer->queued < leeway * scanner->backlog && peer->unanswered < leeway * free_places(scanner) &&
+           peer->vouching < leeway * LIMIT_VOUCHING_PER_ADDRESS;
 }
 
 /* Leeway for one that has waited keeps a crowd from being passed to and fro between two busy servers. */

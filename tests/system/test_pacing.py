@@ -4,10 +4,11 @@ The troubled host comes first in the zone file, and the tests look at the order 
 """
 
 import dns.flags
+import dns.rrset
 
 from harness.agent import summary
 from harness.process import NEVER, until
-from harness.scripted import silent
+from harness.scripted import relaying_to, silent
 
 
 def await_all(host, names):
@@ -100,4 +101,32 @@ def test_servers_that_stall_over_tcp_hold_up_no_other(world, agent):
     for request in late.server.requests[:2]:
         stall(request)
     until(lambda: any(request.tcp for request in late.server.requests), "a connection to the other server")
+    scan.kill()
+
+
+def test_silent_signal_zone_holds_up_no_other_bootstrap(world, agent):
+    def ask_for_a_key(request):
+        reply = request.empty_answer()
+        if request.type == "CDS":
+            reply.answer = [dns.rrset.from_text(request.owner, 60, "IN", "CDS", "1 13 2 " + "AB" * 32)]
+        request.send(reply)
+
+    def resolve(request):
+        if not request.name.startswith("_dsboot.a"):
+            relaying_to(world.tree.resolver.address)(request)
+
+    big, relay = world.scripted(ask_for_a_key), world.server(resolve)
+    late = world.scripted(silent)
+    world.crowd("a", 1000, big)
+    child = world.child("z", [late]).roll().announce()
+    scan = agent.start("scan", "--zone", world.publish(), resolver=relay.address, timeout=NEVER,
+                       rate_per_address=400)
+    counts = []
+
+    def settled():
+        counts.append(len(big.server.requests))
+        return counts[-1] > 400 and counts[-20:] == counts[-1:] * 20
+    until(settled, "the big host's scans to come to rest")
+    late.server.release()
+    until(lambda: any(child.name in request.name for request in relay.requests), "the other signal's look-up")
     scan.kill()

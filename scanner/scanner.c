@@ -168,6 +168,22 @@ static void admit_parked(struct scanner *scanner)
     }
 }
 
+/* Slow look-ups would otherwise keep all of the client's claims. These go behind whatever else is due. */
+static void postpone_stale(struct scanner *scanner, struct list *lane)
+{
+    uint64_t now_us = clock_steady_us();
+    for (struct list *link = lane->next, *next = NULL; link != lane; link = next) {
+        next = link->next;
+        struct scan_request *request = CONTAINER_OF(link, struct scan_request, link);
+        if (request->urgent)
+            continue;
+        if (now_us < 1000000 * (uint64_t)request->since_seconds + LONGEST_WAIT_US / 2)
+            return;
+        list_remove(link);
+        scanner->client.postponed(scanner->client.context, request, 0);
+    }
+}
+
 static void admit(uv_idle_t *idle)
 {
     struct scanner *scanner = idle->data;
@@ -183,6 +199,9 @@ static void admit(uv_idle_t *idle)
             attempt_first(scanner, &scanner->lanes[lane]);
     while (may_attempt(scanner, &scanner->arrivals))
         attempt_first(scanner, &scanner->arrivals);
+    for (enum host_lane lane = 0; lane < LANE_COUNT && scanner->client.postponed; lane++)
+        if (!hosts_lane_has_room(scanner->hosts, lane))
+            postpone_stale(scanner, &scanner->lanes[lane]);
     if (more || !scanner->attempts_left)
         uv_idle_start(idle, admit);
 }

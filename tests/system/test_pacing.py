@@ -130,3 +130,21 @@ def test_silent_signal_zone_holds_up_no_other_bootstrap(world, agent):
     late.server.release()
     until(lambda: any(child.name in request.name for request in relay.requests), "the other signal's look-up")
     scan.kill()
+
+
+def test_hosts_that_do_not_resolve_hold_up_no_other_in_the_daemon(world, agent, database):
+    def resolve(request):
+        if not request.name.startswith("ns.a"):
+            relaying_to(world.tree.resolver.address)(request)
+
+    relay, healthy = world.server(resolve), world.scripted()
+    others = world.crowd("z", 5, healthy)
+    zone_file = world.publish()
+    with zone_file.open("a") as file:
+        file.writelines(f"a{number}.example. 60 IN NS ns.a{number}.example.\n" for number in range(20000))
+    agent.run("import", zone_file)
+    database.sql("UPDATE cdsagent.schedule SET (due_at, ready_at) = (SELECT due, due FROM (SELECT now() - "
+                 "CASE WHEN name LIKE 'a%' THEN interval '1 hour' ELSE interval '1 s' END AS due) chosen)")
+    daemon = agent.daemon(resolver=relay.address, timeout="1s", address_families="ipv4")
+    await_all(healthy, others)
+    daemon.stop()

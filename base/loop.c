@@ -5,6 +5,10 @@
 
 #include <stdlib.h>
 
+enum {
+    STALL_MS = 100
+};
+
 static void *new_handle(size_t size, void *owner)
 {
     uv_handle_t *handle = memory_new(size);
@@ -86,10 +90,26 @@ void loop_free(uv_loop_t *loop)
     free(loop);
 }
 
+/*
+ * libuv runs timers before it reads. After a stall, such as a write to a full pipe, answers that came in time
+ * are still unread, so they get a moment first. Only once in a row, so that deadlines do expire under load.
+ */
+static bool reprieve(struct deadline_queue *queue, uint64_t now_ms)
+{
+    const struct deadline *first = LIST_FIRST_OF(&queue->deadlines, struct deadline, link);
+    queue->reprieved = !queue->reprieved && first && first->at_ms + STALL_MS < now_ms;
+    return queue->reprieved;
+}
+
 static void expire_due(uv_timer_t *timer)
 {
     struct deadline_queue *queue = timer->data;
     uint64_t now_ms = clock_steady_ms();
+    if (reprieve(queue, now_ms)) {
+        uv_update_time(timer->loop);
+        uv_timer_start(timer, expire_due, STALL_MS, 0);
+        return;
+    }
     struct deadline *first = NULL;
     while ((first = LIST_FIRST_OF(&queue->deadlines, struct deadline, link)) && first->at_ms <= now_ms) {
         list_remove(&first->link);

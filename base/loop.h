@@ -35,6 +35,7 @@ struct deadline_queue {
     struct list deadlines;
     uv_timer_t *timer;
     uint64_t duration_ms;
+    bool reprieved; /* set while overdue deadlines wait for unread input */
     void (*expire)(struct deadline *deadline);
 };
 

@@ -14,7 +14,10 @@
 #include <uthash.h>
 
 enum {
-    FRESH_CACHE_AGE_MS = 60000
+    FRESH_CACHE_AGE_MS = 60000,
+    /* A lost signal look-up refuses a bootstrap, so those wait for a busy resolver much longer. */
+    CACHED_YOUTH_MS = 40,
+    FRESH_YOUTH_MS = 500,
 };
 
 struct asked_question {
@@ -34,12 +37,14 @@ struct cache {
 
 struct lane {
     struct list queue, caches;
-    size_t running, cache_count;
+    struct deadline_queue youths;
+    size_t running, young, cache_count;
 };
 
 struct lookup {
     struct list link; /* in the lane's queue, then in its cache's look-ups */
     struct deadline deadline;
+    struct deadline youth; /* while its query may still be in a server's receive buffer */
     struct resolver *resolver;
     struct lane *lane;
     struct cache *cache;
@@ -63,6 +68,7 @@ static void free_lookups(struct list *lookups)
     while (!list_empty(lookups)) {
         struct lookup *lookup = LIST_POP(lookups, struct lookup, link);
         list_remove(&lookup->deadline.link);
+        list_remove(&lookup->youth.link);
         free(lookup);
     }
 }
@@ -105,6 +111,8 @@ static void answer_lookup(struct lookup *lookup, const struct resolver_answer *a
     resolver_callback *callback = lookup->callback;
     lookup->callback = NULL;
     list_remove(&lookup->deadline.link);
+    lookup->lane->young -= list_linked(&lookup->youth.link);
+    list_remove(&lookup->youth.link);
     if (lookup->cache) {
         lookup->cache->awaited--;
         lookup->lane->running--;
@@ -123,6 +131,13 @@ static void abandon(struct deadline *deadline)
     struct lookup *lookup = CONTAINER_OF(deadline, struct lookup, deadline);
     lookup->cache->abandoned++;
     fail_lookup(lookup, "the resolver gave no answer in time");
+}
+
+static void grow_up(struct deadline *youth)
+{
+    struct lookup *lookup = CONTAINER_OF(youth, struct lookup, youth);
+    lookup->lane->young--;
+    uv_idle_start(lookup->resolver->idle, work);
 }
 
 /* The reason quotes names that the other side chose. */
@@ -225,6 +240,8 @@ static void start_first(struct lane *lane, struct cache *cache, const char *prob
     lookup->lane->running++;
     list_append(&cache->lookups, &lookup->link);
     deadline_start(&lookup->resolver->deadlines, &lookup->deadline, clock_steady_ms());
+    lane->young++;
+    deadline_start(&lane->youths, &lookup->youth, clock_steady_ms());
 }
 
 static struct cache *cache_in_use(struct lane *lane)
@@ -245,7 +262,8 @@ static void delete_retired(struct lane *lane)
 static void serve_lane(struct resolver *resolver, struct lane *lane)
 {
     delete_retired(lane);
-    while (!list_empty(&lane->queue) && lane->running < LIMIT_RESOLVER_LOOKUPS) {
+    while (!list_empty(&lane->queue) && lane->running < LIMIT_RESOLVER_LOOKUPS &&
+           lane->young < LIMIT_YOUNG_QUERIES) {
         struct lookup *lookup = CONTAINER_OF(lane->queue.next, struct lookup, link);
         struct cache *cache = cache_in_use(lane);
         struct error error;
@@ -276,6 +294,8 @@ struct resolver *resolver_new(uv_loop_t *loop, const struct settings *settings, 
     for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++) {
         list_init(&resolver->lanes[i].queue);
         list_init(&resolver->lanes[i].caches);
+        deadline_queue_init(&resolver->lanes[i].youths, loop,
+                            i == RESOLVER_FRESH ? FRESH_YOUTH_MS : CACHED_YOUTH_MS, grow_up);
     }
     if (unbound_setup_load(&resolver->setup, settings, error) &&
         add_cache(resolver, &resolver->lanes[RESOLVER_CACHED], error))
@@ -293,6 +313,7 @@ void resolver_free(struct resolver *resolver)
         while (lane->cache_count)
             delete_cache(lane, cache_in_use(lane));
         free_lookups(&lane->queue);
+        deadline_queue_close(&lane->youths);
     }
     deadline_queue_close(&resolver->deadlines);
     loop_close_handle(resolver->idle);

@@ -3,6 +3,8 @@
 The troubled host comes first in the zone file, and the tests look at the order of events, not at speed.
 """
 
+import time
+
 import dns.flags
 import dns.rrset
 
@@ -148,3 +150,16 @@ def test_hosts_that_do_not_resolve_hold_up_no_other_in_the_daemon(world, agent, 
     daemon = agent.daemon(resolver=relay.address, timeout="1s", address_families="ipv4")
     await_all(healthy, others)
     daemon.stop()
+
+
+def test_look_ups_do_not_leave_in_one_burst(world, agent):
+    resolver = world.server(silent)
+    zone_file = world.publish()
+    with zone_file.open("a") as file:
+        file.writelines(f"d{number}.example. 60 IN NS ns.{zone}{number}.example.\n"
+                        for number in range(256) for zone in "de")
+    start = time.monotonic()
+    scan = agent.start("scan", "--zone", zone_file, resolver=resolver.address, timeout=NEVER)
+    until(lambda: len(resolver.attempts) >= 1024, "every look-up to begin")
+    assert time.monotonic() - start >= 0.5  # Sixteen rounds of 64, 40 ms apart.
+    scan.kill()

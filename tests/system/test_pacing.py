@@ -9,8 +9,8 @@ import dns.flags
 import dns.rrset
 
 from harness.agent import summary
-from harness.process import NEVER, until
-from harness.scripted import relaying_to, silent
+from harness.process import NEVER, PATIENCE, until
+from harness.scripted import open_socket, relaying_to, silent
 
 
 def await_all(host, names):
@@ -153,13 +153,16 @@ def test_hosts_that_do_not_resolve_hold_up_no_other_in_the_daemon(world, agent, 
 
 
 def test_look_ups_do_not_leave_in_one_burst(world, agent):
-    resolver = world.server(silent)
     zone_file = world.publish()
     with zone_file.open("a") as file:
         file.writelines(f"d{number}.example. 60 IN NS ns.{zone}{number}.example.\n"
                         for number in range(256) for zone in "de")
-    start = time.monotonic()
-    scan = agent.start("scan", "--zone", zone_file, resolver=resolver.address, timeout=NEVER)
-    until(lambda: len(resolver.attempts) >= 1024, "every look-up to begin")
-    assert time.monotonic() - start >= 0.5  # Sixteen rounds of 64, 40 ms apart.
+    # A bare socket, as a scripted server reads too slowly to tell.
+    with open_socket("127.53.2.250", 53) as resolver:
+        resolver.settimeout(PATIENCE)
+        start = time.monotonic()
+        scan = agent.start("scan", "--zone", zone_file, resolver="127.53.2.250", timeout=NEVER)
+        for _ in range(1024):
+            resolver.recv(512)
+        assert time.monotonic() - start >= 0.4  # 64 at a time, 40 ms apart, and some repeats.
     scan.kill()

@@ -3,9 +3,14 @@
 The troubled host comes first in the zone file, and the tests look at the order of events, not at speed.
 """
 
+import time
+
+import dns.flags
+import dns.rrset
+
 from harness.agent import summary
-from harness.process import NEVER, until
-from harness.scripted import silent
+from harness.process import NEVER, PATIENCE, until
+from harness.scripted import open_socket, relaying_to, silent
 
 
 def await_all(host, names):
@@ -80,3 +85,84 @@ def test_thousands_of_delegations_each_get_one_verdict(world, agent):
     verdicts = agent.scan(world.publish(), rate_per_address=250)
     assert sorted(verdicts) == names
     assert {summary(verdict) for verdict in verdicts.values()} == {"unchanged no-signal"}
+
+
+def test_servers_that_stall_over_tcp_hold_up_no_other(world, agent):
+    def stall(request):
+        if not request.tcp:
+            reply = request.empty_answer()
+            reply.flags |= dns.flags.TC
+            request.send(reply)
+
+    stalling, late = [world.server(stall) for _ in range(40)], world.scripted(silent)
+    world.crowd("a", 10, world.host("many.example.net.", *stalling))
+    world.crowd("z", 1, late)
+    scan = agent.start("scan", "--zone", world.publish(), timeout=NEVER)
+    until(lambda: all(len(server.requests) > 20 for server in stalling) and len(late.server.requests) == 2,
+          "every stalling server to have a connection")
+    for request in late.server.requests[:2]:
+        stall(request)
+    until(lambda: any(request.tcp for request in late.server.requests), "a connection to the other server")
+    scan.kill()
+
+
+def test_silent_signal_zone_holds_up_no_other_bootstrap(world, agent):
+    def ask_for_a_key(request):
+        reply = request.empty_answer()
+        if request.type == "CDS":
+            reply.answer = [dns.rrset.from_text(request.owner, 60, "IN", "CDS", "1 13 2 " + "AB" * 32)]
+        request.send(reply)
+
+    def resolve(request):
+        if not request.name.startswith("_dsboot.a"):
+            relaying_to(world.tree.resolver.address)(request)
+
+    big, relay = world.scripted(ask_for_a_key), world.server(resolve)
+    late = world.scripted(silent)
+    world.crowd("a", 1000, big)
+    child = world.child("z", [late]).roll().announce()
+    scan = agent.start("scan", "--zone", world.publish(), resolver=relay.address, timeout=NEVER,
+                       rate_per_address=400)
+    counts = []
+
+    def settled():
+        counts.append(len(big.server.requests))
+        return counts[-1] > 400 and counts[-20:] == counts[-1:] * 20
+    until(settled, "the big host's scans to come to rest")
+    late.server.release()
+    until(lambda: any(child.name in request.name for request in relay.requests), "the other signal's look-up")
+    scan.kill()
+
+
+def test_hosts_that_do_not_resolve_hold_up_no_other_in_the_daemon(world, agent, database):
+    def resolve(request):
+        if not request.name.startswith("ns.a"):
+            relaying_to(world.tree.resolver.address)(request)
+
+    relay, healthy = world.server(resolve), world.scripted()
+    others = world.crowd("z", 5, healthy)
+    zone_file = world.publish()
+    with zone_file.open("a") as file:
+        file.writelines(f"a{number}.example. 60 IN NS ns.a{number}.example.\n" for number in range(20000))
+    agent.run("import", zone_file)
+    database.sql("UPDATE cdsagent.schedule SET (due_at, ready_at) = (SELECT due, due FROM (SELECT now() - "
+                 "CASE WHEN name LIKE 'a%' THEN interval '1 hour' ELSE interval '1 s' END AS due) chosen)")
+    daemon = agent.daemon(resolver=relay.address, timeout="1s", address_families="ipv4")
+    await_all(healthy, others)
+    daemon.stop()
+
+
+def test_look_ups_do_not_leave_in_one_burst(world, agent):
+    zone_file = world.publish()
+    with zone_file.open("a") as file:
+        file.writelines(f"d{number}.example. 60 IN NS ns.{zone}{number}.example.\n"
+                        for number in range(256) for zone in "de")
+    # A bare socket, as a scripted server reads too slowly to tell.
+    with open_socket("127.53.2.250", 53) as resolver:
+        resolver.settimeout(PATIENCE)
+        start = time.monotonic()
+        scan = agent.start("scan", "--zone", zone_file, resolver="127.53.2.250", timeout=NEVER)
+        for _ in range(1024):
+            resolver.recv(512)
+        assert time.monotonic() - start >= 0.4  # 64 at a time, 40 ms apart, and some repeats.
+    scan.kill()

@@ -47,7 +47,9 @@ CREATE OR REPLACE FUNCTION publish(was delegation, new_ds text[], old_ttl intege
                 CASE WHEN was.ds <> '{}' THEN old_ttl END, CASE WHEN new_ds <> '{}' THEN new_ttl END,
                 was.number, was.registrar, was.statuses)
         RETURNING id)
-    INSERT INTO outbox (receiver, name, change) SELECT receiver.name, was.name, made.id FROM receiver, made;
+    -- The lock makes add_receiver wait for us, and passes over a receiver that is being forgotten.
+    INSERT INTO outbox (receiver, name, change)
+    SELECT r.name, was.name, made.id FROM (SELECT name FROM receiver FOR KEY SHARE) r, made;
     NOTIFY cdsagent_outbox;
 $$;
 

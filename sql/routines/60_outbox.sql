@@ -1,26 +1,32 @@
 -- Delivery. A courier holds the row's lock while it delivers, so a crash leaves the row for the next one.
 
--- A new receiver catches up. UPDATE's prerequisites make old steps harmless; others get only the latest.
+-- A new receiver catches up on each domain's latest change. UPDATE needs the earlier steps too, since the parent may
+-- be at any of them, but none that would lead a parent away from the present set.
 CREATE OR REPLACE FUNCTION add_receiver(new_name text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     IF EXISTS (SELECT FROM receiver WHERE name = new_name) THEN
         RETURN;
     END IF;
-    -- Waits for every open transaction that has fanned a change out without this receiver.
-    LOCK receiver IN ACCESS EXCLUSIVE MODE;
+    -- Waits for every open transaction that has fanned a change out without this receiver. A stronger mode
+    -- would also wait for readers, among them another caller that has got this far.
+    LOCK receiver IN EXCLUSIVE MODE;
     INSERT INTO receiver VALUES (new_name) ON CONFLICT DO NOTHING;
     IF FOUND THEN
         INSERT INTO outbox (receiver, name, change)
         SELECT new_name, name, id
-        FROM (SELECT name, id, max(id) OVER (PARTITION BY name) AS latest FROM change) c JOIN delegation USING (name)
-        WHERE id = latest OR new_name = 'update';
+        FROM (SELECT name, id, max(id) OVER (PARTITION BY name) AS latest, c.ds_before = d.ds AS leads_away
+              FROM change c JOIN delegation d USING (name, number)) steps
+        WHERE id = latest OR new_name = 'update' AND NOT leads_away;
     END IF;
 END $$;
 
 CREATE OR REPLACE FUNCTION forget_receiver(old_name text) RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
-    dropped bigint := (SELECT count(*) FROM outbox WHERE receiver = old_name);
+    dropped bigint;
 BEGIN
+    -- This waits for a delivery under way, so it comes before the lock that holds up every DS change.
+    DELETE FROM outbox WHERE receiver = old_name;
+    GET DIAGNOSTICS dropped = ROW_COUNT;
     DELETE FROM receiver WHERE name = old_name;
     IF NOT FOUND THEN
         PERFORM refuse(format('%s is not a receiver with a queue', old_name));
@@ -40,14 +46,15 @@ $$;
 
 -- The next change that is the oldest for its domain, as the hook gets it. Locked until the transaction ends.
 CREATE OR REPLACE FUNCTION take_delivery(for_receiver text, ready_by timestamptz) RETURNS SETOF json LANGUAGE sql AS $$
+    SELECT set_config('idle_in_transaction_session_timeout', '0', true); -- a delivery has a time limit of its own
     SELECT json_build_object('id', id, 'time', rfc3339(time), 'domain', c.name, 'parent', parent, 'change', kind,
                              'channel', channel, 'ds_before', ds_before, 'ds', ds, 'ds_ttl', ttl,
                              'registrar', registrar)
-    FROM change c JOIN (
+    FROM change c WHERE id = (
         SELECT change FROM outbox o
         WHERE receiver = for_receiver AND ready_at <= now() AND (attempts = 0 OR ready_at <= ready_by)
           AND NOT EXISTS (SELECT FROM outbox WHERE receiver = o.receiver AND name = o.name AND change < o.change)
-        ORDER BY ready_at LIMIT 1 FOR UPDATE SKIP LOCKED) taken ON taken.change = c.id
+        ORDER BY ready_at LIMIT 1 FOR UPDATE SKIP LOCKED)
 $$;
 
 -- Resolvers could fetch the earlier set until now, so its TTL runs from now.
@@ -77,11 +84,16 @@ DECLARE
 BEGIN
     PERFORM FROM schedule WHERE name = domain FOR UPDATE;
     SELECT max(id) INTO reached FROM outbox o JOIN change c ON c.id = o.change
-    WHERE receiver = 'update' AND o.name = domain AND id > change_id AND c.ds = as_set(found_ds);
+    WHERE receiver = 'update' AND o.name = domain AND id > change_id AND as_set(found_ds) IN (c.ds_before, c.ds);
     DELETE FROM outbox WHERE receiver = 'update' AND name = domain AND (reached IS NULL OR change < reached);
     IF reached IS NOT NULL OR NOT EXISTS (SELECT FROM delegation WHERE name = domain) THEN
         RETURN false;
     END IF;
     RETURN change_by_hand(domain, found_ds, 'parent',
         'The DS set was changed by hand at the parent''s primary, so ours was not published over it.');
+EXCEPTION WHEN invalid_parameter_value THEN
+    -- An error would leave this change at the head of the queue, in the way of every other domain.
+    PERFORM delivery_failed('update', change_id, 'the DS set at the primary was changed by hand to one that cannot be '
+                                                 'stored; mend it there: ' || SQLERRM);
+    RETURN false;
 END $$;

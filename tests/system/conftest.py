@@ -13,7 +13,9 @@ pytest.register_assert_rewrite("harness.agent")
 
 from harness import namespace  # noqa: E402
 from harness.agent import Agent  # noqa: E402
+from harness.outbox import Hook  # noqa: E402
 from harness.postgres import Cluster  # noqa: E402
+from harness.process import NEVER  # noqa: E402
 from harness.world import Tree, World  # noqa: E402
 
 
@@ -74,6 +76,15 @@ def agent(binary, folder, world):
                   allow_private_addresses="yes", rate_per_address=0, timeout="2s")
     yield agent
     agent.close()
+
+
+@pytest.fixture
+def hook(agent, folder):
+    """A hook program, which the agent is set to run."""
+    hook = Hook(folder / "hook")
+    agent.settings.update(hook=hook.program, hook_timeout=NEVER)
+    yield hook
+    hook.mend()
 
 
 @pytest.fixture

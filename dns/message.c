@@ -157,14 +157,21 @@ static bool is_plain_name(struct rdata rdata, size_t *at)
            memcmp(name, rdata.data + start, *at - start) == 0;
 }
 
+/* The data is put behind a blank header, since no name is read from where a header would be. */
 bool message_check_rdata(uint16_t type, struct rdata rdata)
 {
+    struct buffer padded = {0};
+    buffer_add(&padded, (uint8_t[MESSAGE_HEADER_SIZE]){0}, MESSAGE_HEADER_SIZE);
+    buffer_add(&padded, rdata.data, rdata.size);
+    struct rdata wire = {(const uint8_t *)padded.data, padded.size};
+    struct record record = {.type = type, .data_at = MESSAGE_HEADER_SIZE, .data_size = rdata.size};
+    bool whole = record_is_whole(wire, &record);
     struct layout layout = layout_of(type);
-    size_t at = layout.before;
-    for (size_t i = 0; i < layout.names; i++)
-        if (!is_plain_name(rdata, &at))
-            return false;
-    return record_is_whole(rdata, &(struct record){.type = type, .data_size = rdata.size});
+    size_t at = record.data_at + layout.before;
+    for (size_t i = 0; whole && i < layout.names; i++)
+        whole = is_plain_name(wire, &at);
+    buffer_free(&padded);
+    return whole;
 }
 
 static bool read_section(struct message *message, enum message_section section, size_t *at)

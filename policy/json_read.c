@@ -139,6 +139,16 @@ static bool read_delegation(const json_t *json, struct delegation *delegation, s
            json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &delegation->ds, arena);
 }
 
+/* A missing part would read as an empty one, and give a verdict that was never made. */
+static bool has_all_parts(const json_t *json)
+{
+    return number_at(json, "time") > 0 && number_at(json, "time") <= UINT32_MAX &&
+           json_is_array(json_object_get(json, "name_servers")) &&
+           json_is_array(json_object_get(json, "servers")) &&
+           json_is_object(json_object_get(json, "policy")) &&
+           json_is_object(json_object_get(json, "standing"));
+}
+
 bool json_read_evidence(const json_t *json, struct case_file *file, struct arena *arena, struct error *error)
 {
     const json_t *servers = json_object_get(json, "servers");
@@ -154,7 +164,7 @@ bool json_read_evidence(const json_t *json, struct case_file *file, struct arena
                      .host_signal_count = json_array_size(signals)},
     };
     struct evidence *evidence = &file->evidence;
-    bool ok = read_delegation(json, &evidence->delegation, arena);
+    bool ok = has_all_parts(json) && read_delegation(json, &evidence->delegation, arena);
     for (size_t i = 0; ok && i < evidence->server_count; i++)
         ok = read_server(json_array_get(servers, i), &evidence->servers[i], arena);
     for (size_t i = 0; ok && i < evidence->host_signal_count; i++)

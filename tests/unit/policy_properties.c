@@ -1,5 +1,7 @@
 /* What must hold of any verdict, tried on random scenarios. A test's index is its seed. */
 #include "dns/ds.h"
+#include "policy/json.h"
+#include "policy/streak.h"
 #include "tests/unit/keyring.h"
 #include "tests/unit/oracle.h"
 #include "tests/unit/scenario.h"
@@ -270,6 +272,49 @@ START_TEST(answers_not_asked_for_never_change_a_verdict)
 }
 END_TEST
 
+static void add_random_standing(struct trial *trial)
+{
+    struct evidence *evidence = &trial->evidence;
+    bool over_tcp = test_random(4);
+    for (size_t i = 0; i < evidence->server_count; i++)
+        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
+            evidence->servers[i].answers[topic].over_tcp = over_tcp;
+    trial->policy.retry_schedule = (struct schedule){{300, 600}, 2};
+    trial->policy.bootstrap_delay = (int64_t)test_random(3) * DAY;
+    evidence->delegation.standing = (struct standing){
+        .registrar_cannot_remove = !test_random(4),
+        .lock = test_random(4) ? NULL : "own",
+        .signed_at = NOW - (int64_t)test_random(4) * DAY,
+        .streak = {evidence_fingerprint(evidence, &test_arena), NOW - DAY, NOW + (int64_t)test_random(2),
+                   (unsigned)test_random(3)},
+    };
+    trial->verdict = judge(trial, evidence);
+}
+
+static void assert_json_loses_nothing(const struct trial *plain)
+{
+    struct trial trial = {.policy = plain->policy, .evidence = scenario_copy(&plain->evidence)};
+    add_random_standing(&trial);
+    json_t *json = json_of_evidence(&trial.policy, &trial.evidence, &trial.verdict);
+    struct case_file file;
+    struct error error;
+    ck_assert(json_read_evidence(json, &file, &test_arena, &error));
+    const struct verdict again = policy_judge(&file.policy, &file.evidence, file.time, &test_arena);
+    ck_assert_str_eq(scenario_summary(&again), scenario_summary(&trial.verdict));
+    ck_assert_str_eq(again.detail, trial.verdict.detail);
+    ck_assert(rrset_equal(again.ds, trial.verdict.ds));
+    json_t *rewritten = json_of_evidence(&file.policy, &file.evidence, &again);
+    ck_assert(json_equal(rewritten, json));
+    json_decref(rewritten);
+    json_decref(json);
+}
+
+START_TEST(stored_evidence_gives_the_same_verdict)
+{
+    for_random_trials(_i, assert_json_loses_nothing);
+}
+END_TEST
+
 SUITE(properties)
 {
     tcase_add_unchecked_fixture(tests, keyring_create, NULL);
@@ -280,4 +325,5 @@ SUITE(properties)
     tcase_add_loop_test(tests, unheard_server_never_yields_a_change, 0, SEEDS);
     tcase_add_loop_test(tests, missing_answers_never_yield_a_change, 0, SEEDS);
     tcase_add_loop_test(tests, answers_not_asked_for_never_change_a_verdict, 0, SEEDS);
+    tcase_add_loop_test(tests, stored_evidence_gives_the_same_verdict, 0, SEEDS);
 }

@@ -57,6 +57,8 @@ static enum check_result check_server(struct inquiry *inquiry, struct witness *w
 /* A validator may read only the records of one digest type (RFC 4509 §3), so each type must do alone. */
 static enum check_result check_proposed(struct inquiry *inquiry)
 {
+    if (inquiry->evidence->incomplete)
+        return check_form(inquiry);
     struct rrset whole = inquiry->delegation->proposed;
     struct rrset parts[] = {ds_set_of_digest(inquiry->arena, whole, DIGEST_SHA256),
                             ds_set_of_digest(inquiry->arena, whole, DIGEST_SHA384)};

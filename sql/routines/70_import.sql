@@ -23,16 +23,14 @@ BEGIN
 END $$;
 
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
-DECLARE
-    stored bigint := (SELECT count(*) FROM delegation WHERE parent = ANY (parents));
-    dropped bigint;
 BEGIN
     INSERT INTO import_effect SELECT name, 'removed' FROM delegation d
     WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name);
-    GET DIAGNOSTICS dropped = ROW_COUNT;
-    IF dropped * 10 > stored AND NOT force THEN
-        PERFORM refuse(format('the file lacks %s of the %s stored delegations, which is over a tenth; if it is '
-                              'complete, import it with --force', dropped, stored));
+    IF FOUND AND NOT force THEN
+        PERFORM refuse(format('the file lacks %s of the %s stored delegations of %s, which is over a tenth; if it is '
+                              'complete, import it with --force', count(e.name), count(*), parent))
+        FROM delegation d LEFT JOIN import_effect e USING (name) WHERE parent = ANY (parents)
+        GROUP BY parent HAVING count(e.name) * 10 > count(*);
     END IF;
     DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect);
     DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect);
@@ -46,7 +44,8 @@ $$;
 CREATE OR REPLACE FUNCTION import_compare(zone text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE TEMP TABLE differing ON COMMIT DROP AS
-    SELECT i.* FROM incoming i JOIN delegation d USING (name)
+    SELECT i.*, CASE WHEN d.ds <> '{}' THEN d.normal_ttl END AS ttl_before
+    FROM incoming i JOIN delegation d USING (name)
     WHERE zone <> d.parent OR i.hosts <> d.hosts OR i.glue <> d.glue OR i.ds <> d.ds
        OR (i.ds IS NOT NULL AND d.superseded <> '{}')
        OR (i.ds_ttl IS NOT NULL AND i.ds_ttl IS DISTINCT FROM d.normal_ttl)
@@ -103,8 +102,12 @@ BEGIN
     INSERT INTO import_effect SELECT name, 'changed', 'DS set' FROM compared
     WHERE CASE WHEN NOT same AND lag IS NULL
                THEN change_by_hand(name, ds, 'import', 'Changed by hand at the parent, as an imported file shows.') END;
-    -- A file that shows the present set may yet be older than a return to it, if it also matches the oldest.
-    UPDATE delegation d SET superseded = CASE WHEN lag = 1 OR NOT same AND lag > 1 THEN superseded[lag:] ELSE '{}' END
+    -- The file may have cut the usual TTL as well, but resolvers hold the earlier set for the earlier one.
+    UPDATE delegation d SET low_until = greatest(low_until, clock_timestamp() + make_interval(secs => ttl_before))
+    FROM differing i WHERE d.name = i.name AND ttl_before > d.normal_ttl
+      AND d.name IN (SELECT name FROM compared WHERE NOT same AND lag IS NULL);
+    -- A file that shows the present set may yet be older than a return to it.
+    UPDATE delegation d SET superseded = coalesce(superseded[lag:], '{}')
     FROM compared c WHERE d.name = c.name AND d.superseded <> '{}';
 END $$;
 

@@ -46,6 +46,8 @@ BEGIN
         RETURN refuse(format('%L is not glue: one of the name servers, a blank, and an address', entry));
     END IF;
     RETURN name_key(fields[1]) || ' ' || host(fields[2]::inet);
+EXCEPTION WHEN invalid_text_representation THEN
+    RETURN refuse(format('%L is not an IP address', fields[2]));
 END $$;
 
 CREATE OR REPLACE FUNCTION checked_status(status text) RETURNS text LANGUAGE sql AS $$
@@ -64,6 +66,15 @@ CREATE OR REPLACE FUNCTION checked_mail(address text) RETURNS text LANGUAGE sql 
                 WHEN address ~ '^[^[:space:][:cntrl:]@<>,;:"()\\]+@[^[:space:][:cntrl:]@<>,;:"()\\]+$'
                      AND octet_length(address) <= 254 THEN address
                 ELSE refuse(format('%L is not one bare mail address', address)) END
+$$;
+
+CREATE OR REPLACE FUNCTION checked_registrar(id text) RETURNS text LANGUAGE sql AS $$
+    SELECT CASE WHEN id ~ '^[^[:cntrl:] ]([^[:cntrl:]]{0,62}[^[:cntrl:] ])?$' THEN id
+                ELSE refuse(format('%L is not a registrar ID: up to 64 characters, with no blank at either end', id)) END
+$$;
+
+CREATE OR REPLACE FUNCTION refuse_null(value anyelement, what text) RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(what || ' cannot be NULL') WHERE value IS NULL
 $$;
 
 CREATE OR REPLACE FUNCTION rfc3339(moment timestamptz) RETURNS text LANGUAGE sql STABLE AS $$

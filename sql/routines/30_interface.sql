@@ -45,6 +45,7 @@ CREATE OR REPLACE FUNCTION set_automation(domain text, enabled boolean) RETURNS 
 DECLARE
     key text := lock_delegation(domain);
 BEGIN
+    PERFORM refuse_null(enabled, 'the flag');
     UPDATE delegation SET automation = enabled WHERE name = key AND automation IS DISTINCT FROM enabled;
     RETURN touch_if(FOUND, key);
 END $$;
@@ -54,13 +55,15 @@ DECLARE
     key text := lock_delegation(domain);
     wanted text[] := as_set(ARRAY(SELECT checked_status(status) FROM unnest(statuses) status));
 BEGIN
+    PERFORM refuse_null(statuses, 'the list of statuses');
     UPDATE delegation d SET statuses = wanted WHERE name = key AND d.statuses <> wanted;
     RETURN touch_if(FOUND, key);
 END $$;
 
 -- The share lock makes a concurrent put_registrar wait, and so see the domains that are being moved.
 CREATE OR REPLACE FUNCTION meet_registrar(registrar_id text) RETURNS void LANGUAGE sql AS $$
-    INSERT INTO registrar (id) SELECT registrar_id WHERE registrar_id IS NOT NULL ON CONFLICT DO NOTHING;
+    INSERT INTO registrar (id) SELECT checked_registrar(registrar_id) WHERE registrar_id IS NOT NULL
+    ON CONFLICT DO NOTHING;
     SELECT FROM registrar WHERE id = registrar_id FOR SHARE;
 $$;
 
@@ -112,7 +115,7 @@ BEGIN
         notify_endpoint := checked_name(split_part(notify_endpoint, ':', 1)) || ':'
                            || split_part(notify_endpoint, ':', 2)::integer;
     END IF;
-    INSERT INTO registrar VALUES (id) ON CONFLICT DO NOTHING;
+    INSERT INTO registrar VALUES (checked_registrar(id)) ON CONFLICT DO NOTHING;
     SELECT * INTO was FROM registrar r WHERE r.id = id FOR NO KEY UPDATE;
     UPDATE registrar r SET automates = coalesce(automates, r.automates),
                            can_remove_ds = coalesce(can_remove_ds, r.can_remove_ds),
@@ -127,6 +130,7 @@ CREATE OR REPLACE FUNCTION set_registrar_automation(id text, enabled boolean) RE
 DECLARE
     names text[];
 BEGIN
+    PERFORM refuse_null(enabled, 'the flag');
     PERFORM FROM registrar r WHERE r.id = set_registrar_automation.id FOR NO KEY UPDATE;
     IF NOT FOUND THEN
         RAISE no_data_found USING MESSAGE = format('%s is not a known registrar', id);

@@ -37,7 +37,9 @@ FROM outbox o JOIN change c ON c.id = o.change;
 CREATE OR REPLACE FUNCTION changes_after(cursor bigint, most integer DEFAULT 1000)
 RETURNS SETOF changes LANGUAGE plpgsql STABLE AS $$
 BEGIN
-    IF cursor > 0 AND cursor < (SELECT pruned_position FROM control) THEN
+    IF most < 0 THEN
+        PERFORM refuse(format('cannot return %s changes', most));
+    ELSIF cursor > 0 AND cursor < (SELECT pruned_position FROM control) THEN
         RAISE snapshot_too_old USING
             MESSAGE = format('changes after position %s have been pruned', cursor),
             HINT = 'Read cdsagent.delegations afresh, and follow the feed from its end.';

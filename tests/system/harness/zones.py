@@ -51,6 +51,7 @@ class Zone:
         self.keys = list(keys)  # Published in DNSKEY. Each signs everything, unless `signers` says otherwise.
         self.signers = {}       # Type -> the keys that sign it.
         self.expired = set()    # Types whose signatures have run out.
+        self.inception = None   # Of all other signatures, in Unix seconds. None is a day before signing.
         self.nsec3 = False
         self.records = {}
         self.set(name, "NS", hosts)
@@ -76,7 +77,7 @@ class Zone:
 
     def edition(self):
         """The zone as it now stands. It is signed again, under a new serial, only after a change."""
-        state = repr((self.keys, self.signers, self.expired, self.nsec3, self.records))
+        state = repr((self.keys, self.signers, self.expired, self.inception, self.nsec3, self.records))
         if self._edition is None or self._edition[0] != state:
             self._edition = state, Edition(self)
         return self._edition[1]
@@ -122,7 +123,8 @@ class Edition:
         signed = [(owner, rdtype) for owner in types for rdtype in types[owner]
                   if not (rdtype == "NS" and owner in cuts)]
         for owner, rdtype in signed + denials:
-            start = int(time.time()) - (30 * DAY if rdtype in zone.expired else DAY)
+            now = int(time.time())
+            start = now - 30 * DAY if rdtype in zone.expired else zone.inception or now - DAY
             rrsigs = [dns.dnssec.sign(self.rrsets[owner, rdtype], key.private, self.apex, key.dnskey,
                                       inception=start, expiration=start + 14 * DAY)
                       for key in zone.signers.get(rdtype, zone.keys)]

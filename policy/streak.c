@@ -104,9 +104,20 @@ struct streak streak_extend(const struct policy *policy, const struct evidence *
     return streak;
 }
 
-static bool is_retried(const struct verdict *verdict)
+bool verdict_lacks_lookup(const struct evidence *evidence, const struct verdict *verdict)
 {
-    return verdict->reason == REASON_UNREACHABLE || verdict->reason == REASON_INCONSISTENT_NAMESERVERS ||
+    for (size_t i = 0; verdict->reason == REASON_BOOTSTRAP_UNAUTHENTICATED && i < evidence->host_signal_count;
+         i++)
+        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
+            if (evidence->host_signals[i].results[topic].security == SECURITY_FAILED)
+                return true;
+    return false;
+}
+
+static bool is_retried(const struct evidence *evidence, const struct verdict *verdict)
+{
+    return verdict_lacks_lookup(evidence, verdict) || verdict->reason == REASON_UNREACHABLE ||
+           verdict->reason == REASON_INCONSISTENT_NAMESERVERS ||
            verdict->reason == REASON_INCONSISTENT_TYPES || verdict->checks[CHECK_ALL_HEARD] == CHECK_WAIVED;
 }
 
@@ -114,7 +125,7 @@ struct streak streak_after(const struct policy *policy, const struct evidence *e
                            const struct verdict *verdict, int64_t now, struct arena *arena)
 {
     struct streak streak = streak_extend(policy, evidence, now, arena);
-    if (is_retried(verdict))
+    if (is_retried(evidence, verdict))
         return streak;
     if (verdict->checks[CHECK_DELAY] == CHECK_NOT_REACHED)
         return (struct streak){.fingerprint = streak.fingerprint};

@@ -19,6 +19,9 @@ struct fingerprint fingerprint_parse(const char *text);
 struct streak streak_extend(const struct policy *policy, const struct evidence *evidence, int64_t now,
                             struct arena *arena);
 
+/* Whether a bootstrap was refused with a look-up that got no answer, which may be our own side's fault. */
+bool verdict_lacks_lookup(const struct evidence *evidence, const struct verdict *verdict);
+
 /* What to store with the verdict. Its fingerprint is set whether or not there is a streak. */
 struct streak streak_after(const struct policy *policy, const struct evidence *evidence,
                            const struct verdict *verdict, int64_t now, struct arena *arena);

@@ -1,22 +1,21 @@
 #include "policy/trouble.h"
 
+#include "policy/streak.h"
+
 #include <string.h>
 
 #define ALPHANUMERIC "abcdefghijklmnopqrstuvwxyz0123456789"
 
-enum trouble trouble_of(const struct policy *policy, const struct verdict *verdict,
-                        const struct streak *streak)
+enum trouble trouble_of(const struct policy *policy, const struct evidence *evidence,
+                        const struct verdict *verdict, const struct streak *streak)
 {
+    /* Halfway through the retries there is still time to mend a server before it is passed over. */
+    if (verdict->checks[CHECK_ALL_HEARD] == CHECK_STOPPED || verdict_lacks_lookup(evidence, verdict))
+        return 2 * streak->retries >= policy->retry_schedule.count ? TROUBLE_FOUND : TROUBLE_UNKNOWN;
     if (verdict->outcome == OUTCOME_REJECTED || verdict->reason == REASON_LOCKED ||
         verdict->reason == REASON_DS_BROKEN)
         return TROUBLE_FOUND;
-    if (verdict->reason != REASON_UNREACHABLE)
-        return TROUBLE_NONE;
-    /* Halfway through the retries there is still time to mend a server before it is passed over. */
-    return verdict->checks[CHECK_ALL_HEARD] == CHECK_STOPPED &&
-                   2 * streak->retries >= policy->retry_schedule.count
-               ? TROUBLE_FOUND
-               : TROUBLE_UNKNOWN;
+    return verdict->reason == REASON_UNREACHABLE ? TROUBLE_UNKNOWN : TROUBLE_NONE;
 }
 
 bool trouble_allows_agent(const struct delegation *delegation, const uint8_t *agent_domain)

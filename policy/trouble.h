@@ -10,8 +10,8 @@ enum trouble {
 };
 
 /* `streak` is the one after this scan. */
-enum trouble trouble_of(const struct policy *policy, const struct verdict *verdict,
-                        const struct streak *streak);
+enum trouble trouble_of(const struct policy *policy, const struct evidence *evidence,
+                        const struct verdict *verdict, const struct streak *streak);
 
 /* Whether reports may go there: it must be at or below a name server's name (RFC 9859 §4.2.1). */
 bool trouble_allows_agent(const struct delegation *delegation, const uint8_t *agent_domain);

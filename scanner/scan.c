@@ -223,8 +223,8 @@ static void ask_for_operator(struct scan *scan)
     const struct evidence *evidence = &scan->evidence;
     if (!scan->tools->wants_operator_mail ||
         scan->verdict->checks[CHECK_AUTHENTICATION] != CHECK_NOT_REACHED ||
-        trouble_of(&scan->tools->policy, scan->verdict, &(struct streak){.retries = LIMIT_RETRIES}) !=
-            TROUBLE_FOUND)
+        trouble_of(&scan->tools->policy, evidence, scan->verdict,
+                   &(struct streak){.retries = LIMIT_RETRIES}) != TROUBLE_FOUND)
         return;
     scan->probes = arena_new(&scan->arena, sizeof(struct probe));
     scan->probe_count = 0;

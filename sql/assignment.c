@@ -177,6 +177,6 @@ void assignment_conclude(struct assignment *assignment, const struct policy *pol
             add_streak(result, &streak, verdict->time);
     }
     if (!dry_run)
-        add_trouble(result, trouble_of(policy, verdict, &streak), evidence);
+        add_trouble(result, trouble_of(policy, evidence, verdict, &streak), evidence);
     set_result(assignment, result);
 }

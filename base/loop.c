@@ -46,6 +46,11 @@ uv_async_t *loop_async(uv_loop_t *loop, void *owner, uv_async_cb callback)
     return async;
 }
 
+void loop_stop_on_call(uv_async_t *async)
+{
+    uv_stop(async->loop);
+}
+
 uv_signal_t *loop_signal(uv_loop_t *loop, void *owner, int number, uv_signal_cb callback)
 {
     uv_signal_t *handle = new_handle(sizeof(*handle), owner);

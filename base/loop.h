@@ -14,6 +14,9 @@ uv_idle_t *loop_idle(uv_loop_t *loop, void *owner);
 uv_async_t *loop_async(uv_loop_t *loop, void *owner, uv_async_cb callback);
 uv_signal_t *loop_signal(uv_loop_t *loop, void *owner, int number, uv_signal_cb callback);
 
+/* A callback for loop_async, with which another thread can end uv_run. */
+void loop_stop_on_call(uv_async_t *async);
+
 /* NULL if the descriptor cannot be watched. Close the handle before the descriptor. */
 uv_poll_t *loop_watch(uv_loop_t *loop, void *owner, int descriptor, uv_poll_cb on_readable);
 

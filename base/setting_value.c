@@ -167,3 +167,11 @@ bool setting_read_endpoints(const struct setting_value *value, struct error *err
     }
     return true;
 }
+
+bool setting_read_sweep(const struct setting_value *value, struct error *error)
+{
+    bool *quick = value->field;
+    *quick = strcasecmp(value->text, "quick") == 0;
+    return *quick || strcasecmp(value->text, "full") == 0 ||
+           error_set(error, "\"%s\" is not full or quick", value->text);
+}

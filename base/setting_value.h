@@ -27,3 +27,4 @@ setting_reader setting_read_role;       /* const char * */
 setting_reader setting_read_locks;      /* const char * */
 setting_reader setting_read_schedule;   /* struct schedule */
 setting_reader setting_read_endpoints;  /* struct endpoints */
+setting_reader setting_read_sweep;      /* bool, true for quick */

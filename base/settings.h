@@ -23,6 +23,8 @@ struct settings {
     const char *database;
     const char *state_dir;
     uint64_t scan_interval_ms;
+    bool quick_sweep;
+    uint64_t audit_interval_ms;
     uint64_t lease_ms;
     uint64_t retention_ms;
     bool dry_run;
@@ -31,6 +33,7 @@ struct settings {
     struct endpoint resolver; /* of no family when not set */
     const char *root_hints;
     const char *trust_anchor;
+    uint64_t threads;
     uint64_t timeout_ms;
     uint64_t rate_per_address;
     uint64_t server_port;

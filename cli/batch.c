@@ -1,7 +1,8 @@
 #include "cli/batch.h"
 
-#include "scanner/scanner.h"
+#include "scanner/pool.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 
 enum {
@@ -10,8 +11,9 @@ enum {
 
 struct progress {
     const struct batch *batch;
-    uv_loop_t *loop;
     struct scan_request *requests;
+    uv_async_t *done;
+    pthread_mutex_t lock; /* held for each call of the batch's `finished` and `tick` */
     size_t left;
 };
 
@@ -26,33 +28,41 @@ static void finished(void *context, struct scan_request *request, const struct e
 {
     (void)request;
     struct progress *progress = context;
+    pthread_mutex_lock(&progress->lock);
     if (!progress->batch->finished(progress->batch->context, evidence, verdict) || !--progress->left)
-        uv_stop(progress->loop);
+        uv_async_send(progress->done);
+    pthread_mutex_unlock(&progress->lock);
 }
 
 static void tick(uv_timer_t *timer)
 {
-    const struct progress *progress = timer->data;
+    struct progress *progress = timer->data;
+    pthread_mutex_lock(&progress->lock);
     progress->batch->tick(progress->batch->context);
+    pthread_mutex_unlock(&progress->lock);
 }
 
 bool batch_scan(const struct batch *batch, const struct settings *settings, struct error *error)
 {
-    struct progress progress = {batch, loop_new(), memory_new(batch->count * sizeof(struct scan_request)),
-                                batch->count};
-    struct scanner *scanner = scanner_new(
-        progress.loop, settings, (struct scanner_client){&progress, describe, finished, NULL}, error);
-    bool started = scanner != NULL;
-    uv_timer_t *timer = loop_timer(progress.loop, &progress);
+    struct progress progress = {.batch = batch, .lock = PTHREAD_MUTEX_INITIALIZER, .left = batch->count};
+    struct pool *pool =
+        pool_new(settings, (struct scanner_client){&progress, describe, finished, NULL}, error);
+    if (!pool)
+        return false;
+    uv_loop_t *loop = loop_new();
+    uv_timer_t *timer = loop_timer(loop, &progress);
+    progress.done = loop_async(loop, NULL, loop_stop_on_call);
+    progress.requests = memory_new(batch->count * sizeof(struct scan_request));
     if (batch->tick)
         uv_timer_start(timer, tick, TICK_MS, TICK_MS);
-    for (size_t i = 0; started && i < batch->count; i++)
-        scanner_submit(scanner, &progress.requests[i]);
-    if (started && batch->count)
-        uv_run(progress.loop, UV_RUN_DEFAULT);
+    for (size_t i = 0; i < batch->count; i++)
+        pool_submit(pool, &progress.requests[i]);
+    if (batch->count)
+        uv_run(loop, UV_RUN_DEFAULT);
+    pool_free(pool);
     loop_close_handle(timer);
-    scanner_free(scanner);
-    loop_free(progress.loop);
+    loop_close_handle(progress.done);
+    loop_free(loop);
     free(progress.requests);
-    return started;
+    return true;
 }

@@ -7,6 +7,7 @@
 struct batch {
     size_t count;
     void *context;
+    /* May be called on several threads at once. */
     struct delegation (*describe)(void *context, size_t index, struct arena *arena);
     /* False ends the batch early. */
     bool (*finished)(void *context, const struct evidence *evidence, const struct verdict *verdict);

@@ -3,8 +3,8 @@
 #define ANY SIZE_MAX
 
 const struct command commands[] = {
-    {"scan", "NAME... | --zone FILE [--origin ZONE] [NAME...]",
-     "Print verdicts; needs no database and changes nothing", "zone= origin=", 0, ANY, command_scan},
+    {"scan", "NAME... | --zone FILE [--origin ZONE] [NAME...] [--quick]",
+     "Print verdicts; needs no database and changes nothing", "zone= origin= quick", 0, ANY, command_scan},
     {"import", "FILE [--origin ZONE] [--format zone|csv] [--complete] [--dry-run] [--force]",
      "Load or refresh delegations from a zone file or CSV", "origin= format= complete dry-run force", 1, 1,
      command_import},

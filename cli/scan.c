@@ -1,5 +1,6 @@
 #include "base/clock.h"
 #include "base/log.h"
+#include "base/random.h"
 #include "cli/batch.h"
 #include "cli/commands.h"
 #include "cli/output.h"
@@ -17,13 +18,19 @@ struct sweep {
     size_t count, done;
     size_t tally[OUTCOME_COUNT][REASON_COUNT];
     uint64_t start_ms;
+    bool quick;
+    unsigned first_turn;
     bool progress_shown;
 };
 
 static struct delegation describe(void *context, size_t index, struct arena *arena)
 {
     const struct sweep *sweep = context;
-    return sweep->chosen ? sweep->chosen[index] : zone_delegation(sweep->zone, index, arena);
+    struct delegation delegation =
+        sweep->chosen ? sweep->chosen[index] : zone_delegation(sweep->zone, index, arena);
+    delegation.quick = sweep->quick;
+    delegation.turn = sweep->first_turn + (unsigned)index;
+    return delegation;
 }
 
 static double seconds_taken(const struct sweep *sweep)
@@ -60,7 +67,7 @@ static bool print_verdict(void *context, const struct evidence *evidence, const 
     } else if (sweep->chosen) {
         printf("%s", sweep->done > 1 ? "\n" : "");
         report_print(evidence, verdict);
-    } else if (verdict->reason != REASON_NO_SIGNAL && verdict->reason != REASON_IN_SYNC) {
+    } else if (!verdict_is_quiet(verdict)) {
         hide_progress(sweep);
         printf("%s  %s\n", name_text(evidence->delegation.name).text, verdict_summary(verdict).text);
         output_wrapped(4, verdict->detail);
@@ -154,7 +161,7 @@ bool command_scan(struct call *call)
     if (!file && (origin || !call->argument_count))
         return call_misuse(call, origin ? "--origin goes with --zone"
                                         : "name a domain, or a zone file with --zone");
-    struct sweep sweep = {.call = call};
+    struct sweep sweep = {.call = call, .quick = call_option(call, "quick"), .first_turn = random_u16()};
     if (file && !(sweep.zone = zone_read(file, origin, &call->error)))
         return false;
     bool ok = scan(&sweep, names);

@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "notify/courier.h"
 #include "notify/listener.h"
-#include "scanner/scanner.h"
+#include "scanner/pool.h"
 #include "sql/dispatcher.h"
 
 #include <stdlib.h>
@@ -13,8 +13,7 @@ struct shift {
     struct shift_plan plan;
     struct policy policy;
     uv_async_t *alarm;
-    struct scanner *scanner;
-    struct list scanning;
+    struct pool *scanners;
     struct dispatcher dispatchers[2]; /* the second is a daemon's urgent one */
     size_t dispatcher_count;
     struct listener *listener;
@@ -74,18 +73,16 @@ static void notified(void *context, const struct notification *notification, str
         worker_wake(&urgent->worker);
 }
 
-static void submit_claimed(struct shift *shift, struct dispatcher *dispatcher)
+static void submit(void *context, struct dispatcher *dispatcher, struct assignment *assignment)
 {
-    struct list claimed;
-    list_init(&claimed);
-    dispatcher_take(dispatcher, &claimed);
-    for (struct list *link = claimed.next; link != &claimed; link = link->next) {
-        struct assignment *assignment = CONTAINER_OF(link, struct assignment, link);
-        struct task *task = arena_new(&assignment->arena, sizeof(*task));
-        *task = (struct task){{.urgent = assignment->urgent}, assignment, dispatcher};
-        scanner_submit(shift->scanner, &task->request);
-    }
-    list_take_all(&shift->scanning, &claimed);
+    struct task *task = arena_new(&assignment->arena, sizeof(*task));
+    *task = (struct task){{.urgent = assignment->urgent}, assignment, dispatcher};
+    pool_submit(((struct shift *)context)->scanners, &task->request);
+}
+
+static void share(void *context, unsigned agents)
+{
+    pool_set_agents(((struct shift *)context)->scanners, agents);
 }
 
 static void start_couriers(struct shift *shift)
@@ -101,7 +98,6 @@ static void look_around(uv_async_t *alarm)
     bool registered = true;
     for (size_t i = 0; i < shift->dispatcher_count && !shift->stopping; i++) {
         struct dispatcher *dispatcher = &shift->dispatchers[i];
-        submit_claimed(shift, dispatcher);
         registered = registered && dispatcher->registered;
         if (worker_has_ended(&dispatcher->worker) && dispatcher->worker.failed)
             shift_stop(shift);
@@ -115,7 +111,7 @@ static void look_around(uv_async_t *alarm)
     const struct dispatcher *first = shift->dispatchers;
     if (!shift->delivering && worker_has_ended(&first->worker) && !first->worker.failed) {
         if (!shift->plan.only_names)
-            log_info("%zu scanned, %zu changed", first->verdict_count, first->change_count);
+            log_info("%zu scanned, %zu changed", first->recorder.verdict_count, first->recorder.change_count);
         start_couriers(shift);
     }
 }
@@ -133,10 +129,9 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
     shift->plan = plan;
     shift->policy = policy_from_settings(settings);
     shift->alarm = loop_async(loop, shift, look_around);
-    list_init(&shift->scanning);
-    shift->scanner =
-        scanner_new(loop, settings, (struct scanner_client){shift, describe, finished, postponed}, error);
-    bool ok = shift->scanner != NULL;
+    shift->scanners =
+        pool_new(settings, (struct scanner_client){shift, describe, finished, postponed}, error);
+    bool ok = shift->scanners != NULL;
     for (size_t i = 0; ok && i < RECEIVER_COUNT; i++)
         ok = courier_prepare(&shift->couriers[i], i, settings, error);
     if (ok)
@@ -148,14 +143,15 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
 /* A single run delivers after it has scanned, so that its own changes go out too. */
 void shift_start(struct shift *shift, const char *greeting)
 {
+    static const struct dispatch_client client = {submit, share};
     shift->greeting = greeting;
     shift->dispatcher_count = shift->plan.daemon ? 2 : 1;
     if (!shift->plan.daemon) {
-        dispatcher_start(&shift->dispatchers[0], &shift->crew, DISPATCH_ALL, shift->plan.only_names);
+        dispatcher_start(&shift->dispatchers[0], &shift->crew, client, DISPATCH_ALL, shift->plan.only_names);
         return;
     }
-    dispatcher_start(&shift->dispatchers[0], &shift->crew, DISPATCH_SWEEP, NULL);
-    dispatcher_start(&shift->dispatchers[1], &shift->crew, DISPATCH_URGENT, NULL);
+    dispatcher_start(&shift->dispatchers[0], &shift->crew, client, DISPATCH_SWEEP, NULL);
+    dispatcher_start(&shift->dispatchers[1], &shift->crew, client, DISPATCH_URGENT, NULL);
     if (shift->plan.notify_sockets->count)
         shift->listener = listener_start(shift->plan.notify_sockets, shift->crew.settings, notified,
                                          &shift->dispatchers[1]);
@@ -167,9 +163,8 @@ void shift_stop(struct shift *shift)
     shift->stopping = true;
     listener_stop(shift->listener);
     shift->listener = NULL;
-    scanner_free(shift->scanner);
-    shift->scanner = NULL;
-    assignment_free_all(&shift->scanning);
+    if (shift->scanners)
+        pool_stop(shift->scanners);
     for (size_t i = 0; i < shift->dispatcher_count; i++)
         worker_stop(&shift->dispatchers[i].worker);
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
@@ -198,6 +193,7 @@ bool shift_free(struct shift *shift, struct error *error)
         ok = worker_join(&shift->couriers[i].worker, error) && ok;
         courier_clear(&shift->couriers[i]);
     }
+    pool_free(shift->scanners);
     loop_close_handle(shift->alarm);
     free(shift);
     return ok;

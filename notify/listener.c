@@ -175,11 +175,6 @@ static void accept_connection(uv_poll_t *poll, int status, int events)
     deadline_start(&listener->connections, &connection->deadline, clock_steady_ms());
 }
 
-static void leave_loop(uv_async_t *stop)
-{
-    uv_stop(stop->loop);
-}
-
 static void *listen_until_stopped(void *argument)
 {
     uv_run(((struct listener *)argument)->loop, UV_RUN_DEFAULT);
@@ -192,7 +187,7 @@ struct listener *listener_start(const struct sockets *sockets, const struct sett
     struct listener *listener = memory_new(sizeof(*listener));
     *listener = (struct listener){
         .callback = callback, .context = context, .loop = loop_new(), .gate = gate_new(settings)};
-    listener->stop = loop_async(listener->loop, listener, leave_loop);
+    listener->stop = loop_async(listener->loop, listener, loop_stop_on_call);
     deadline_queue_init(&listener->connections, listener->loop, LIMIT_NOTIFY_CONNECTION_MS, hang_up);
     for (size_t i = 0; i < sockets->count; i++) {
         listener->polls[2 * i] = loop_watch(listener->loop, listener, sockets->udp[i], read_datagrams);

@@ -18,5 +18,8 @@ struct delegation {
     size_t host_count;
     struct rrset ds;
     struct standing standing;
+    /* RFC 9975 §3: one server that confirms the status quo is enough, and `turn` says which to try. */
+    bool quick;
+    unsigned turn;
     struct rrset proposed; /* a DS set given by hand, to be checked in place of what the child asks for */
 };

@@ -28,6 +28,17 @@ const char *server_label(struct arena *arena, const struct server *server)
     return arena_printf(arena, "%s (%s)", name_text(server->host).text, address_text(&server->address).text);
 }
 
+bool evidence_shows_our_fault(const struct evidence *evidence)
+{
+    bool ours = false;
+    for (size_t i = 0; i < evidence->server_count; i++)
+        ours |= evidence->servers[i].our_fault;
+    for (size_t i = 0; i < evidence->host_signal_count; i++)
+        ours |= evidence->host_signals[i].results[TOPIC_CDS].our_fault ||
+                evidence->host_signals[i].results[TOPIC_CDNSKEY].our_fault;
+    return ours;
+}
+
 bool server_has_signal(const struct server *server)
 {
     return server->answers[TOPIC_CDS].records.count || server->answers[TOPIC_CDNSKEY].records.count;

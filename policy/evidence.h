@@ -32,6 +32,7 @@ struct server {
     const uint8_t *host;
     struct address address;
     const char *unheard; /* why, as in "answered REFUSED"; NULL while it is heard */
+    bool our_fault;      /* it may be unheard because our own network or resolver is down */
     struct answer answers[TOPIC_COUNT];
 };
 
@@ -47,6 +48,7 @@ struct lookup_result {
     enum security security;
     const char *problem; /* when it failed or is bogus */
     struct rrset records;
+    bool our_fault; /* it failed while our own resolver was down */
 };
 
 /* What is published at _dsboot.CHILD._signal.HOST (RFC 9615 §3.2). */
@@ -59,6 +61,7 @@ struct evidence {
     struct delegation delegation;
     struct server *servers;
     size_t server_count;
+    size_t spare_count;     /* further servers after those, which a quick scan has not asked */
     const char *incomplete; /* the limit that cut the gathering short, as in "over 64 addresses", or NULL */
     bool host_signals_fetched;
     struct host_signal *host_signals;
@@ -75,6 +78,9 @@ const char *security_name(enum security security);
 
 /* "ns1.example.net. (192.0.2.1)", or the host alone if it has no address. */
 const char *server_label(struct arena *arena, const struct server *server);
+
+/* Whether anything is missing from it that we cannot blame on the child. */
+bool evidence_shows_our_fault(const struct evidence *evidence);
 
 bool server_has_signal(const struct server *server);
 struct signed_rrset answer_rrset(const struct answer *answer, const uint8_t *owner, enum topic topic);

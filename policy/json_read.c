@@ -77,6 +77,7 @@ static bool read_server(const json_t *json, struct server *server, struct arena 
             return false;
     }
     const char *address = text_at(json, "address");
+    server->our_fault = json_is_true(json_object_get(json, "our_fault"));
     server->unheard = text_at(json, "unheard");
     return read_name(text_at(json, "host"), &server->host, arena) &&
            (!address || address_parse(address, &server->address));
@@ -90,6 +91,7 @@ static bool read_host_signal(const json_t *json, struct host_signal *signal, str
         for (enum security security = SECURITY_FAILED; security <= SECURITY_SECURE; security++)
             if (is_text(found, "security", security_name(security)))
                 result->security = security;
+        result->our_fault = json_is_true(json_object_get(found, "our_fault"));
         result->problem = text_at(found, "problem");
         if (!json_read_rrset(json_object_get(found, "records"), topic_type(topic), &result->records, arena))
             return false;

@@ -57,8 +57,9 @@ static json_t *server_json(const struct server *server)
         if (server->answers[topic].received)
             json_object_set_new(answers, topic_name(topic), answer_json(&server->answers[topic], topic));
     struct address_text address = address_text(&server->address);
-    return json_pack("{so ss? ss? so}", "host", name_json(server->host), "address",
-                     *address.text ? address.text : NULL, "unheard", server->unheard, "answers", answers);
+    return json_pack("{so sb ss? ss? so}", "host", name_json(server->host), "our_fault", server->our_fault,
+                     "address", *address.text ? address.text : NULL, "unheard", server->unheard, "answers",
+                     answers);
 }
 
 static json_t *host_signals_json(const struct evidence *evidence)
@@ -69,9 +70,9 @@ static json_t *host_signals_json(const struct evidence *evidence)
         for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
             const struct lookup_result *result = &evidence->host_signals[i].results[topic];
             json_object_set_new(signal, topic_name(topic),
-                                json_pack("{ss ss? so}", "security", security_name(result->security),
-                                          "problem", result->problem, "records",
-                                          json_of_rrset(topic_type(topic), result->records)));
+                                json_pack("{ss sb ss? so}", "security", security_name(result->security),
+                                          "our_fault", result->our_fault, "problem", result->problem,
+                                          "records", json_of_rrset(topic_type(topic), result->records)));
         }
         json_array_append_new(array, signal);
     }

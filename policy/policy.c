@@ -24,8 +24,9 @@ static const char *list_unheard(const struct inquiry *inquiry)
     for (size_t i = 0; i < evidence->server_count; i++) {
         const struct server *server = &evidence->servers[i];
         if (server->unheard && count++ < UNHEARD_SHOWN)
-            list = arena_printf(inquiry->arena, "%s%s%s %s", list ? list : "", list ? "; " : "",
-                                server_label(inquiry->arena, server), server->unheard);
+            list = arena_printf(inquiry->arena, "%s%s%s %s%s", list ? list : "", list ? "; " : "",
+                                server_label(inquiry->arena, server), server->unheard,
+                                server->our_fault ? ", perhaps through a fault on the parent's side" : "");
     }
     return count > UNHEARD_SHOWN
                ? arena_printf(inquiry->arena, "%s; and %zu more", list, count - UNHEARD_SHOWN)
@@ -116,15 +117,24 @@ static struct need need_of_authentication(const struct inquiry *inquiry)
                          .host_signals = !secure && !inquiry->evidence->host_signals_fetched};
 }
 
+/* In a quick scan, CDS records that are the DS set confirm the status quo whatever CDNSKEY says. */
+static unsigned missing_signals(const struct inquiry *inquiry)
+{
+    const struct delegation *delegation = inquiry->delegation;
+    unsigned cds = missing_topic(inquiry, TOPIC_CDS);
+    if (delegation->quick && delegation->ds.count && inquiry->witness_count == 1 &&
+        (cds || rrset_equal(witness_records(inquiry->witnesses, TOPIC_CDS), delegation->ds)))
+        return cds;
+    return cds | missing_topic(inquiry, TOPIC_CDNSKEY);
+}
+
 /* Evidence is fetched only when the check that reads it is reached. */
 static struct need need_of(const struct inquiry *inquiry, enum check check)
 {
     unsigned keys = missing_topic(inquiry, TOPIC_DNSKEY);
     switch (check) {
     case CHECK_SIGNAL:
-        return (struct need){.topics = missing_topic(inquiry, TOPIC_CDS) |
-                                       missing_topic(inquiry, TOPIC_CDNSKEY) |
-                                       (inquiry->delegation->ds.count ? keys : 0)};
+        return (struct need){.topics = missing_signals(inquiry) | (inquiry->delegation->ds.count ? keys : 0)};
     case CHECK_FORM:
         return (struct need){.topics = keys};
     case CHECK_AUTHENTICATION:
@@ -154,7 +164,9 @@ static bool run_checks(struct inquiry *inquiry, bool gathering)
         if (!applies(inquiry, check))
             continue;
         struct need need = need_of(inquiry, check);
-        if (need.topics || need.host_signals) {
+        if (check > CHECK_CHANGE && inquiry->delegation->quick)
+            need = (struct need){.full_scan = true};
+        if (need.topics || need.host_signals || need.full_scan) {
             inquiry->need = need;
             inquiry_stop(inquiry, REASON_UNREACHABLE, "The scan ended before all answers were in.");
             return false;

@@ -19,6 +19,7 @@ struct need {
     unsigned topics; /* 1 << topic, for each that every server still heard must be asked about */
     bool over_tcp;
     bool host_signals;
+    bool full_scan; /* a quick one is not enough */
 };
 
 /* Whether the verdict follows from stored state alone, so that the child is not to be queried. */

@@ -28,6 +28,7 @@ bool retries_are_over(const struct inquiry *inquiry)
 {
     const struct policy *policy = inquiry->policy;
     return inquiry->delegation->standing.streak.since && policy->retry_schedule.count &&
+           !evidence_shows_our_fault(inquiry->evidence) &&
            streak_extend(policy, inquiry->evidence, inquiry->now, inquiry->arena).retries >=
                policy->retry_schedule.count;
 }

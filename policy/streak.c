@@ -48,6 +48,7 @@ struct fingerprint evidence_fingerprint(const struct evidence *evidence, struct 
         stances[i] = stance_of(&evidence->servers[i], arena);
 
     struct buffer all = {0};
+    buffer_add_char(&all, (char)evidence_shows_our_fault(evidence));
     add_records(&all, delegation->ds);
     add_records(&all, rrset_from(hosts, delegation->host_count));
     add_records(&all, rrset_from(stances, evidence->server_count));

@@ -11,7 +11,9 @@ enum trouble trouble_of(const struct policy *policy, const struct evidence *evid
 {
     /* Halfway through the retries there is still time to mend a server before it is passed over. */
     if (verdict->checks[CHECK_ALL_HEARD] == CHECK_STOPPED || verdict_lacks_lookup(evidence, verdict))
-        return 2 * streak->retries >= policy->retry_schedule.count ? TROUBLE_FOUND : TROUBLE_UNKNOWN;
+        return 2 * streak->retries >= policy->retry_schedule.count && !evidence_shows_our_fault(evidence)
+                   ? TROUBLE_FOUND
+                   : TROUBLE_UNKNOWN;
     if (verdict->outcome == OUTCOME_REJECTED || verdict->reason == REASON_LOCKED ||
         verdict->reason == REASON_DS_BROKEN)
         return TROUBLE_FOUND;

@@ -63,6 +63,11 @@ struct verdict_text verdict_summary(const struct verdict *verdict)
     return out;
 }
 
+bool verdict_is_quiet(const struct verdict *verdict)
+{
+    return verdict->reason == REASON_NO_SIGNAL || verdict->reason == REASON_IN_SYNC;
+}
+
 bool outcome_is_change(enum outcome outcome)
 {
     return outcome == OUTCOME_UPDATE || outcome == OUTCOME_BOOTSTRAP || outcome == OUTCOME_DELETE;

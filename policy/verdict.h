@@ -83,6 +83,9 @@ struct verdict_text {
 /* "update", or "rejected would-break". */
 struct verdict_text verdict_summary(const struct verdict *verdict);
 
+/* Whether the child asks for nothing new, and nothing is amiss. */
+bool verdict_is_quiet(const struct verdict *verdict);
+
 bool outcome_is_change(enum outcome outcome);
 enum outcome reason_outcome(enum reason reason);
 

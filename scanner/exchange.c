@@ -11,11 +11,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum {
+    PROOF_SLACK_MS = 2000
+};
+
 struct exchange {
     uv_loop_t *loop;
     uv_idle_t *idle;
     void (*eased)(void *context, struct peer *peer);
     void *context;
+    const struct settings *settings;
+    const atomic_uint *sharers;
+    uint64_t heard_ms[ADDRESS_IPV6 + 1]; /* when any address of the family last replied */
     struct peers peers;
     struct udp *udp;
     struct deadline_queue udp_deadlines, tcp_deadlines;
@@ -151,9 +158,19 @@ static void retry_or_fail(struct query *query, const char *failure)
     enqueue(query, true);
 }
 
+/* Silence is the server's only if some address of its family was heard while it was being asked. */
+static bool path_is_proven(const struct query *query)
+{
+    const struct exchange *exchange = query->peer->exchange;
+    uint64_t heard_ms = exchange->heard_ms[query->peer->endpoint.address.family];
+    return heard_ms && clock_steady_ms() - heard_ms <=
+                           (LIMIT_UDP_TRIES + 2) * exchange->settings->timeout_ms + PROOF_SLACK_MS;
+}
+
 static void time_out(struct deadline *deadline)
 {
     struct query *query = CONTAINER_OF(deadline, struct query, deadline);
+    query->our_fault = !path_is_proven(query);
     retry_or_fail(query, query->over_tcp ? "did not answer over TCP" : "did not answer");
 }
 
@@ -175,8 +192,11 @@ static void take_datagram(void *context, const struct udp_port *port, const stru
         query = query->same_id;
     if (!query)
         return;
+    uint64_t now_us = clock_steady_us();
+    exchange->heard_ms[from->address.family] = now_us / 1000;
+    query->our_fault = false;
     if (query->tries == 1)
-        pace_measure(&query->peer->pace, clock_steady_us() - query->ticket.sent_us);
+        pace_measure(&query->peer->pace, now_us - query->ticket.sent_us);
     if (!cut && !message_is_truncated(wire)) {
         take_reply(query, wire);
         return;
@@ -216,6 +236,7 @@ static void refuse(void *tag, int error_number)
 static void report_refusal(struct query *query)
 {
     int number = query->error_number;
+    query->our_fault = true;
     char failure[128];
     snprintf(failure, sizeof(failure), "cannot be sent to from this machine (%s)", uv_strerror(-number));
     bool no_ipv6 = query->peer->endpoint.address.family == ADDRESS_IPV6 &&
@@ -260,6 +281,13 @@ static void open_connection(struct query *query)
     deadline_start(&exchange->tcp_deadlines, &query->deadline, clock_steady_ms());
 }
 
+uint64_t exchange_interval_us(const struct exchange *exchange)
+{
+    uint64_t rate = exchange->settings->rate_per_address;
+    uint64_t sharers = exchange->sharers ? *exchange->sharers : 1;
+    return rate ? (1000000 * sharers + rate - 1) / rate : 0;
+}
+
 static void end_pause(uv_timer_t *timer)
 {
     wake_peer(timer->data);
@@ -274,7 +302,7 @@ static void serve_peer(struct exchange *exchange, struct peer *peer, uint64_t no
         query->stage = QUERY_IDLE;
         query->tries++;
         peer->queued--;
-        pace_send(&peer->pace, &query->ticket, now_us);
+        pace_send(&peer->pace, &query->ticket, now_us, exchange_interval_us(exchange));
         if (query->over_tcp)
             seek_connection(query);
         else
@@ -303,16 +331,18 @@ static void work(uv_idle_t *idle)
         report_refusal(first_query(&exchange->refused));
 }
 
-struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings,
+struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings, const atomic_uint *sharers,
                               void (*eased)(void *context, struct peer *peer), void *context)
 {
     struct exchange *exchange = memory_new(sizeof(*exchange));
     exchange->loop = loop;
     exchange->idle = loop_idle(loop, exchange);
+    exchange->settings = settings;
+    exchange->sharers = sharers;
     exchange->eased = eased;
     exchange->context = context;
     exchange->udp = udp_new(loop, (struct udp_events){exchange, take_datagram, refuse});
-    peers_init(&exchange->peers, loop, settings->rate_per_address, (uint16_t)settings->server_port);
+    peers_init(&exchange->peers, loop, (uint16_t)settings->server_port);
     deadline_queue_init(&exchange->udp_deadlines, loop, settings->timeout_ms, time_out);
     /* One round trip to connect, and one to ask. */
     deadline_queue_init(&exchange->tcp_deadlines, loop, 2 * settings->timeout_ms, time_out);

@@ -5,6 +5,8 @@
 #include "dns/message.h"
 #include "scanner/peer.h"
 
+#include <stdatomic.h>
+
 struct exchange;
 struct query;
 
@@ -27,6 +29,7 @@ struct query {
     struct peer *peer;
     query_callback *done;
     bool over_tcp;
+    bool our_fault; /* set with a failure that nothing shows to be the server's */
 
     uint8_t tries;
     uint16_t id;
@@ -39,12 +42,16 @@ struct query {
     struct query *same_id;
 };
 
-/* `eased` is called whenever a peer's backlog shrinks. */
-struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings,
+/* Each address's rate is divided by `*sharers`, unless that is NULL. `eased` is called whenever a peer's
+ * backlog shrinks. */
+struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings, const atomic_uint *sharers,
                               void (*eased)(void *context, struct peer *peer), void *context);
 
 /* Every query must be done or cancelled. */
 void exchange_free(struct exchange *exchange);
+
+/* Between two queries to one address; 0 for no limit. */
+uint64_t exchange_interval_us(const struct exchange *exchange);
 
 struct peer *exchange_peer(struct exchange *exchange, const struct address *address);
 

@@ -17,7 +17,7 @@ struct findings {
     struct address *addresses;
     size_t count;
     char *problem;
-    bool name_exists;
+    bool name_exists, our_fault;
 };
 
 struct host {
@@ -35,7 +35,7 @@ struct host {
 };
 
 struct hosts {
-    struct resolver *resolver;
+    struct canary *resolver;
     unsigned families;
     void (*resolved)(void *context, struct list *waiting);
     void *context;
@@ -58,7 +58,7 @@ static void free_host(struct host *host)
     free(host);
 }
 
-struct hosts *hosts_new(struct resolver *resolver, unsigned families,
+struct hosts *hosts_new(struct canary *resolver, unsigned families,
                         void (*resolved)(void *context, struct list *waiting), void *context)
 {
     struct hosts *hosts = memory_new(sizeof(*hosts));
@@ -113,7 +113,8 @@ static void settle(struct host *host)
     clear_findings(&host->known);
     struct findings known = host->known = host->coming;
     host->coming = (struct findings){0};
-    host->view = (struct host_addresses){known.addresses, known.count, known.problem, known.name_exists};
+    host->view = (struct host_addresses){known.addresses, known.count, known.problem, known.name_exists,
+                                         known.our_fault};
     host->expires_ms = clock_steady_ms() + 1000 * (uint64_t)host->keep_seconds;
     hosts->resolving[host->lane]--;
     if (HASH_COUNT(hosts->by_name) > LIMIT_HOSTS_REMEMBERED)
@@ -136,6 +137,7 @@ static void take_answer(void *context, uint16_t type, const struct resolver_answ
     }
     if (answer->result.problem && !coming->problem)
         coming->problem = memory_copy_text(answer->result.problem);
+    coming->our_fault |= answer->result.our_fault;
     coming->name_exists |= answer->name_exists;
 
     uint32_t keep = answer->ttl < KEEP_LEAST_SECONDS ? KEEP_LEAST_SECONDS : answer->ttl;
@@ -163,8 +165,8 @@ static void ask(struct host *host, enum address_family family, uint16_t type)
     if (!(host->hosts->families & family))
         return;
     host->open_lookups++;
-    resolver_ask(host->hosts->resolver, RESOLVER_CACHED, (struct question){host->name, type}, take_answer,
-                 host);
+    canary_ask(host->hosts->resolver, RESOLVER_CACHED, (struct question){host->name, type}, take_answer,
+               host);
 }
 
 struct list *hosts_resolve(struct hosts *hosts, const uint8_t *name, enum host_lane lane)

@@ -1,7 +1,7 @@
 /* The addresses of name server hosts, looked up once for all the delegations that share them. */
 #pragma once
 
-#include "scanner/resolver.h"
+#include "scanner/canary.h"
 
 struct hosts;
 
@@ -10,6 +10,7 @@ struct host_addresses {
     size_t count;
     const char *problem; /* why there may be more than these; NULL if every look-up had an answer */
     bool name_exists;
+    bool our_fault;
 };
 
 /* Hosts inside their own child are many and fail often, so they get a share of their own. */
@@ -20,7 +21,7 @@ enum host_lane {
 };
 
 /* `resolved` is called whenever a host's look-ups end, with the list of those who waited for it. */
-struct hosts *hosts_new(struct resolver *resolver, unsigned families,
+struct hosts *hosts_new(struct canary *resolver, unsigned families,
                         void (*resolved)(void *context, struct list *waiting), void *context);
 void hosts_free(struct hosts *hosts);
 

@@ -8,9 +8,9 @@ enum {
     MOST_HOLD_US = 100000,
 };
 
-void pace_init(struct pace *pace, uint64_t rate)
+void pace_init(struct pace *pace)
 {
-    *pace = (struct pace){.interval_us = rate ? (1000000 + rate - 1) / rate : 0};
+    *pace = (struct pace){0};
     list_init(&pace->young);
 }
 
@@ -38,10 +38,10 @@ uint64_t pace_wait_us(struct pace *pace, uint64_t now_us)
     return 0;
 }
 
-void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us)
+void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us, uint64_t interval_us)
 {
     pace_return(pace, ticket);
-    pace->next_us = (pace->next_us > now_us ? pace->next_us : now_us) + pace->interval_us;
+    pace->next_us = (pace->next_us > now_us ? pace->next_us : now_us) + interval_us;
     ticket->sent_us = now_us;
     list_append(&pace->young, &ticket->link);
     pace->young_count++;

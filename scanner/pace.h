@@ -12,19 +12,18 @@ struct pace_ticket {
 };
 
 struct pace {
-    uint64_t interval_us; /* between queries; 0 for no limit */
-    uint64_t next_us;     /* when the next is due, were there no bursts */
+    uint64_t next_us; /* when the next is due, were there no bursts */
     struct list young;
     unsigned young_count;
     uint64_t least_rtt_us, smooth_rtt_us;
 };
 
-void pace_init(struct pace *pace, uint64_t rate);
+void pace_init(struct pace *pace);
 
 /* 0 if a query may go now. */
 uint64_t pace_wait_us(struct pace *pace, uint64_t now_us);
 
-void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us);
+void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us, uint64_t interval_us);
 
 /* For a query that was answered or given up. Harmless on a ticket that was never sent. */
 void pace_return(struct pace *pace, struct pace_ticket *ticket);

@@ -1,8 +1,9 @@
 #include "scanner/peer.h"
 
+#include "base/clock.h"
+
 #include <stdlib.h>
 
-/* Longer than the slowest rate's interval, so that forgetting an address never raises its rate. */
 enum {
     FORGET_MS = 2000
 };
@@ -18,9 +19,10 @@ static void free_peer(struct peer *peer)
 static void forget_idle(uv_timer_t *timer)
 {
     struct peers *peers = timer->data;
+    uint64_t now_us = clock_steady_us();
     for (struct peer *peer = peers->by_address, *next = NULL; peer && peers->by_address; peer = next) {
         next = peer->hh.next;
-        bool busy = peer->holders || peer->parked_count;
+        bool busy = peer->holders || peer->parked_count || peer->pace.next_us > now_us;
         if (busy || peer->touched) {
             peer->touched = busy;
             continue;
@@ -32,9 +34,9 @@ static void forget_idle(uv_timer_t *timer)
         uv_timer_stop(timer);
 }
 
-void peers_init(struct peers *peers, uv_loop_t *loop, uint64_t rate, uint16_t port)
+void peers_init(struct peers *peers, uv_loop_t *loop, uint16_t port)
 {
-    *peers = (struct peers){.timer = loop_timer(loop, peers), .rate = rate, .port = port};
+    *peers = (struct peers){.timer = loop_timer(loop, peers), .port = port};
 }
 
 void peers_close(struct peers *peers)
@@ -54,7 +56,7 @@ static struct peer *add_peer(struct peers *peers, const struct address *address)
         uv_timer_start(peers->timer, forget_idle, FORGET_MS, FORGET_MS);
     struct peer *peer = memory_new(sizeof(*peer));
     peer->endpoint = (struct endpoint){*address, peers->port};
-    pace_init(&peer->pace, peers->rate);
+    pace_init(&peer->pace);
     list_init(&peer->queue);
     list_init(&peer->tcp_queue);
     list_init(&peer->parked);

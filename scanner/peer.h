@@ -32,11 +32,10 @@ struct peer {
 struct peers {
     struct peer *by_address;
     uv_timer_t *timer;
-    uint64_t rate;
     uint16_t port;
 };
 
-void peers_init(struct peers *peers, uv_loop_t *loop, uint64_t rate, uint16_t port);
+void peers_init(struct peers *peers, uv_loop_t *loop, uint16_t port);
 void peers_close(struct peers *peers);
 
 /* Lasts until the loop runs, or for as long as it has holders or parked scans. */

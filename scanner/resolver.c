@@ -32,6 +32,7 @@ struct cache {
     uint64_t born_ms;
     struct list lookups;
     size_t awaited, abandoned;
+    bool spent;
     struct arena arena;
     struct asked_question *asked;
 };
@@ -232,7 +233,7 @@ static bool note_question(struct cache *cache, struct question question)
 
 static bool can_take(struct cache *cache, const struct lookup *lookup)
 {
-    if (cache->abandoned >= LIMIT_ABANDONED_LOOKUPS)
+    if (cache->spent || cache->abandoned >= LIMIT_ABANDONED_LOOKUPS)
         return false;
     return lookup->lane != &lookup->resolver->lanes[RESOLVER_FRESH] ||
            (clock_steady_ms() - cache->born_ms < FRESH_CACHE_AGE_MS &&
@@ -349,6 +350,13 @@ void resolver_ask(struct resolver *resolver, enum resolver_mode mode, struct que
     uv_idle_start(resolver->idle, work);
 }
 
+void resolver_start_afresh(struct resolver *resolver)
+{
+    for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++)
+        if (resolver->lanes[i].cache_count)
+            cache_in_use(&resolver->lanes[i])->spent = true;
+}
+
 struct lookup_result lookup_result_copy(struct arena *arena, const struct lookup_result *result)
 {
     struct rdata *records = ARENA_ARRAY(arena, struct rdata, result->records.count);
@@ -356,5 +364,6 @@ struct lookup_result lookup_result_copy(struct arena *arena, const struct lookup
         records[i] = rdata_copy(arena, result->records.records[i].data, result->records.records[i].size);
     return (struct lookup_result){result->security,
                                   result->problem ? arena_copy_text(arena, result->problem) : NULL,
-                                  {records, result->records.count}};
+                                  {records, result->records.count},
+                                  result->our_fault};
 }

@@ -34,4 +34,7 @@ void resolver_free(struct resolver *resolver);
 void resolver_ask(struct resolver *resolver, enum resolver_mode mode, struct question question,
                   resolver_callback *callback, void *context);
 
+/* Later look-ups use nothing that has been learnt so far. */
+void resolver_start_afresh(struct resolver *resolver);
+
 struct lookup_result lookup_result_copy(struct arena *arena, const struct lookup_result *result);

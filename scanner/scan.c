@@ -111,11 +111,13 @@ static void take_reply(struct query *query, const struct message *reply, const c
     struct probe *probe = CONTAINER_OF(query, struct probe, query);
     struct scan *scan = probe->scan;
     struct answer *answer = &probe->server->answers[probe->topic];
-    if (!failure)
-        failure = lack_of_room(scan);
+    const char *lack = failure ? NULL : lack_of_room(scan);
+    if (lack)
+        failure = lack;
     if (!failure)
         failure = answer_read(reply, query->question.name, probe->topic, answer, &scan->arena);
     if (failure) {
+        probe->server->our_fault = query->our_fault || (lack && !scan->evidence.incomplete);
         give_up_on(scan, probe->server, failure);
     } else {
         answer->over_tcp = query->over_tcp;
@@ -146,7 +148,7 @@ static void ask_servers(struct scan *scan, struct need need)
     scan->probe_count = 0;
     for (size_t i = 0; i < evidence->server_count; i++)
         for (enum topic topic = 0; topic < TOPIC_COUNT && !evidence->servers[i].unheard; topic++)
-            if (need.topics & 1U << topic)
+            if (need.topics & 1U << topic && (need.over_tcp || !evidence->servers[i].answers[topic].received))
                 ask_server(scan, i, topic, need.over_tcp);
 }
 
@@ -197,8 +199,8 @@ static void ask_for_signal(struct scan *scan, struct host_signal *signal)
     for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
         scan->awaited++;
         count_vouching(scan, true);
-        resolver_ask(scan->tools->resolver, RESOLVER_FRESH, (struct question){kept, topic_type(topic)},
-                     take_signal, probe);
+        canary_ask(&scan->tools->canary, RESOLVER_FRESH, (struct question){kept, topic_type(topic)},
+                   take_signal, probe);
     }
 }
 
@@ -233,18 +235,46 @@ static void ask_for_operator(struct scan *scan)
             ask_server(scan, i, TOPIC_SOA, false);
 }
 
-static void start_round(struct scan *scan)
+static void hold_peers(struct scan *scan)
 {
-    const struct policy *policy = &scan->tools->policy;
-    int64_t now = clock_now();
-    struct need need = policy_next_need(policy, &scan->evidence, now, &scan->arena);
-    if (!need.topics && !need.host_signals) {
-        struct verdict verdict = policy_judge(policy, &scan->evidence, now, &scan->arena);
-        scan->verdict = arena_copy(&scan->arena, &verdict, sizeof(verdict));
-        ask_for_operator(scan);
+    for (size_t i = 0; i < scan->evidence.server_count; i++) {
+        if (scan->evidence.servers[i].unheard || scan->peers[i])
+            continue;
+        scan->peers[i] = exchange_peer(scan->tools->exchange, &scan->evidence.servers[i].address);
+        scan->peers[i]->holders++;
+    }
+}
+
+/* Turns a quick scan into a full one. */
+static void widen(struct scan *scan)
+{
+    scan->evidence.delegation.quick = false;
+    scan->evidence.server_count += scan->evidence.spare_count;
+    scan->evidence.spare_count = 0;
+    hold_peers(scan);
+}
+
+static void judge(struct scan *scan, int64_t now)
+{
+    struct verdict verdict = policy_judge(&scan->tools->policy, &scan->evidence, now, &scan->arena);
+    if (scan->evidence.delegation.quick && !verdict_is_quiet(&verdict)) {
+        widen(scan);
         return;
     }
-    ask_servers(scan, need);
+    scan->verdict = arena_copy(&scan->arena, &verdict, sizeof(verdict));
+    ask_for_operator(scan);
+}
+
+static void start_round(struct scan *scan)
+{
+    int64_t now = clock_now();
+    struct need need = policy_next_need(&scan->tools->policy, &scan->evidence, now, &scan->arena);
+    if (need.full_scan)
+        widen(scan);
+    else if (!need.topics && !need.host_signals)
+        judge(scan, now);
+    if (need.topics)
+        ask_servers(scan, need);
     if (need.host_signals)
         ask_for_signals(scan);
 }
@@ -268,13 +298,8 @@ void scan_start(struct scan_tools *tools, struct arena arena, const struct evide
     struct scan *scan = arena_new(&arena, sizeof(*scan));
     *scan =
         (struct scan){.tools = tools, .arena = arena, .evidence = *evidence, .tag = tag, .hurried = urgent};
-    scan->peers = ARENA_ARRAY(&scan->arena, struct peer *, evidence->server_count);
-    for (size_t i = 0; i < evidence->server_count; i++) {
-        if (evidence->servers[i].unheard)
-            continue;
-        scan->peers[i] = exchange_peer(tools->exchange, &evidence->servers[i].address);
-        scan->peers[i]->holders++;
-    }
+    scan->peers = ARENA_ARRAY(&scan->arena, struct peer *, evidence->server_count + evidence->spare_count);
+    hold_peers(scan);
     list_append(&tools->running, &scan->link);
     tools->running_count++;
     advance(scan);

@@ -93,7 +93,7 @@ static struct peer *find_busy_peer(struct scanner *scanner, const struct scan_re
 /* About how long the server takes for each scan, by its rate limit or by its silence. */
 static uint64_t turn_us(const struct scanner *scanner, const struct peer *peer)
 {
-    uint64_t query_us = peer->pace.interval_us;
+    uint64_t query_us = exchange_interval_us(scanner->tools.exchange);
     if (peer->unanswered >= free_places(scanner) && peer->unanswered) {
         uint64_t silent_us = 1000 * scanner->settings->timeout_ms * LIMIT_UDP_TRIES / peer->unanswered;
         query_us = silent_us > query_us ? silent_us : query_us;
@@ -237,8 +237,8 @@ static size_t backlog_for(uint64_t rate)
     return rate / 4 < LEAST_BACKLOG ? LEAST_BACKLOG : rate / 4;
 }
 
-struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, struct scanner_client client,
-                            struct error *error)
+struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, const atomic_uint *sharers,
+                            struct scanner_client client, struct error *error)
 {
     struct resolver *resolver = resolver_new(loop, settings, error);
     if (!resolver)
@@ -247,15 +247,15 @@ struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, st
     *scanner = (struct scanner){
         .settings = settings,
         .client = client,
-        .tools = {.exchange = exchange_new(loop, settings, on_eased, scanner),
-                  .resolver = resolver,
+        .tools = {.exchange = exchange_new(loop, settings, sharers, on_eased, scanner),
                   .policy = policy_from_settings(settings),
                   .wants_operator_mail = settings->smtp != NULL,
                   .finished = on_finished},
-        .hosts = hosts_new(resolver, settings->address_families, on_resolved, scanner),
+        .hosts = hosts_new(&scanner->tools.canary, settings->address_families, on_resolved, scanner),
         .idle = loop_idle(loop, scanner),
         .backlog = backlog_for(settings->rate_per_address),
     };
+    canary_init(&scanner->tools.canary, resolver);
     struct list *lists[] = {&scanner->tools.running,      &scanner->arrivals,
                             &scanner->resolved,           &scanner->open_peers,
                             &scanner->lanes[LANE_SHARED], &scanner->lanes[LANE_IN_CHILD]};
@@ -268,7 +268,8 @@ void scanner_free(struct scanner *scanner)
 {
     if (!scanner)
         return;
-    resolver_free(scanner->tools.resolver);
+    resolver_free(scanner->tools.canary.resolver);
+    canary_clear(&scanner->tools.canary);
     scan_abort_all(&scanner->tools);
     exchange_free(scanner->tools.exchange);
     hosts_free(scanner->hosts);

@@ -79,7 +79,29 @@ static void add_host(struct listing *listing, const struct name_server *host,
         add_address(listing, &resolved->addresses[i]);
     const char *trouble = host_trouble(listing, host, resolved);
     if (trouble)
-        evidence->servers[evidence->server_count++] = (struct server){.host = host->name, .unheard = trouble};
+        evidence->servers[evidence->server_count++] =
+            (struct server){.host = host->name, .unheard = trouble, .our_fault = resolved->our_fault};
+}
+
+/* Puts the server whose turn it is first, and keeps the others spare. */
+static void narrow(struct evidence *evidence)
+{
+    struct server *servers = evidence->servers;
+    size_t usable = 0;
+    for (size_t i = 0; i < evidence->server_count; i++)
+        usable += !servers[i].unheard;
+    size_t chosen = 0;
+    for (size_t passed = 0;
+         usable && (servers[chosen].unheard || passed++ < evidence->delegation.turn % usable);)
+        chosen++;
+    evidence->delegation.quick = usable > 0;
+    if (!usable)
+        return;
+    struct server first = servers[chosen];
+    servers[chosen] = servers[0];
+    servers[0] = first;
+    evidence->spare_count = evidence->server_count - 1;
+    evidence->server_count = 1;
 }
 
 void servers_list(struct evidence *evidence, const struct host_addresses *const *resolved,
@@ -95,4 +117,6 @@ void servers_list(struct evidence *evidence, const struct host_addresses *const 
     evidence->servers = arena_copy(arena, servers, evidence->server_count * sizeof(*servers));
     if (delegation->host_count > LIMIT_ADDRESSES)
         evidence->incomplete = "over 64 name servers";
+    if (delegation->quick)
+        narrow(evidence);
 }

@@ -30,6 +30,7 @@ enum column {
     COLUMN_STREAK_SINCE,
     COLUMN_STREAK_RETRY_AT,
     COLUMN_STREAK_RETRIES,
+    COLUMN_QUICK_TURN,
     COLUMN_COUNT,
 };
 
@@ -65,6 +66,8 @@ struct assignment *assignment_read(const PGresult *rows, int row, struct error *
         return NULL;
     }
     assignment->delegation.standing = read_standing(cells, &arena);
+    assignment->delegation.quick = *cells[COLUMN_QUICK_TURN] != '\0';
+    assignment->delegation.turn = (unsigned)strtoul(cells[COLUMN_QUICK_TURN], NULL, 10);
     assignment->domain = arena_copy_text(&arena, cells[COLUMN_DOMAIN]);
     assignment->lease = arena_copy_text(&arena, cells[COLUMN_LEASE]);
     assignment->urgent = *cells[COLUMN_URGENT] == 't';
@@ -108,8 +111,7 @@ void assignment_postpone(struct assignment *assignment, uint64_t delay_ms)
 
 static bool is_routine(const struct evidence *evidence, const struct verdict *verdict)
 {
-    return verdict->reason == REASON_NO_SIGNAL || verdict->reason == REASON_IN_SYNC ||
-           policy_skips(&evidence->delegation);
+    return verdict_is_quiet(verdict) || policy_skips(&evidence->delegation);
 }
 
 static bool is_repeat(const struct assignment *assignment, const struct verdict *verdict,
@@ -163,6 +165,8 @@ void assignment_conclude(struct assignment *assignment, const struct policy *pol
     json_t *result = json_pack("{ss ss* ss so}", "outcome", outcome_name(verdict->outcome), "reason",
                                reason_name(verdict->reason), "detail", verdict->detail, "ds",
                                json_of_rrset(DNS_TYPE_DS, verdict->ds));
+    if (evidence->delegation.quick)
+        json_object_set_new(result, "quick", json_true());
     if (change && dry_run)
         json_object_set_new(result, "dry_run", json_true());
     struct streak streak = {0};

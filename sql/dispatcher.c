@@ -13,8 +13,6 @@ enum {
     SHORTEST_TICK_MS = 100,
     LONGEST_TICK_MS = 1000,
     PRUNE_EVERY_MS = 3600000,
-    STALE_VERDICT_MS = 600000,
-    AFTER_FAILURE_MS = 60000,
 };
 
 static struct dispatcher *dispatcher_of(struct worker *worker)
@@ -74,131 +72,48 @@ static bool begin(struct worker *worker)
     return true;
 }
 
-static void note_recorded(struct dispatcher *dispatcher, const struct assignment *assignment)
-{
-    dispatcher->verdict_count++;
-    dispatcher->more_due |= assignment->urgent; /* a notification may have come meanwhile */
-    dispatcher->change_count += assignment->changes_ds;
-    /* A rescan prints its verdicts itself. */
-    if (assignment->news && !dispatcher->only_names)
-        log_info("%s", assignment->news);
-}
-
-/* One transaction. Those whose rows someone else has locked go to `busy`; the rest are finished with. */
-static bool record_batch(struct dispatcher *dispatcher, struct assignment **batch, size_t count,
-                         struct list *busy)
-{
-    struct worker *worker = &dispatcher->worker;
-    struct buffer json = {0};
-    uint64_t now_ms = clock_steady_ms();
-    for (size_t i = 0; i < count; i++) {
-        if (now_ms - batch[i]->concluded_ms > STALE_VERDICT_MS)
-            assignment_postpone(batch[i], 0);
-        buffer_printf(&json, "%c{\"n\":%zu,%s}", i ? ',' : '[', i, batch[i]->result);
-    }
-    buffer_add_char(&json, ']');
-    PGresult *rows = database_query(
-        worker->connection, "SELECT * FROM record_results($1, $2)",
-        PARAMETERS(json.data, milliseconds(worker->crew.settings->scan_interval_ms).text), &worker->error);
-    buffer_free(&json);
-    if (!rows)
-        return false;
-    for (int row = 0; row < PQntuples(rows); row++) {
-        size_t number = strtoul(PQgetvalue(rows, row, 0), NULL, 10);
-        if (number >= count || !batch[number])
-            continue;
-        if (*PQgetvalue(rows, row, 1) == 't') {
-            note_recorded(dispatcher, batch[number]);
-        } else {
-            list_append(busy, &batch[number]->link);
-            batch[number] = NULL;
-        }
-    }
-    PQclear(rows);
-    for (size_t i = 0; i < count; i++) {
-        if (batch[i]) {
-            assignment_free(batch[i]);
-            dispatcher->held--;
-        }
-    }
-    return true;
-}
-
-/* After a batch has failed, so that one verdict that cannot be stored does not hold up the others. */
-static bool record_singly(struct dispatcher *dispatcher, struct assignment **batch, size_t count,
-                          struct list *busy)
-{
-    struct worker *worker = &dispatcher->worker;
-    for (size_t i = 0; i < count && !database_is_lost(worker->connection); i++) {
-        if (record_batch(dispatcher, &batch[i], 1, busy))
-            continue;
-        error_format(&worker->error, "%s: the verdict was not stored: %s", batch[i]->domain,
-                     worker->error.text);
-        if (!worker->crew.daemon || database_is_lost(worker->connection))
-            return false;
-        log_error("%s", worker->error.text);
-        assignment_postpone(batch[i], AFTER_FAILURE_MS);
-        if (!record_batch(dispatcher, &batch[i], 1, busy))
-            return false;
-    }
-    return !database_is_lost(worker->connection);
-}
-
 static bool record_results(struct dispatcher *dispatcher)
 {
-    struct list *recording = &dispatcher->recording;
     pthread_mutex_lock(&dispatcher->lock);
-    list_take_all(recording, &dispatcher->returned);
+    /* A notification may have come during one of these scans. */
+    dispatcher->more_due |= dispatcher->returned_count && dispatcher->kind != DISPATCH_SWEEP;
+    list_take_all(&dispatcher->recorder.waiting, &dispatcher->returned);
     dispatcher->returned_count = 0;
     pthread_mutex_unlock(&dispatcher->lock);
+    return recorder_flush(&dispatcher->recorder);
+}
 
-    struct list busy;
-    list_init(&busy);
-    bool ok = true;
-    while (ok && !list_empty(recording)) {
-        struct assignment *batch[LIMIT_DATABASE_BATCH];
-        size_t count = 0;
-        for (struct list *link = recording->next; link != recording && count < COUNT_OF(batch);
-             link = link->next)
-            batch[count++] = CONTAINER_OF(link, struct assignment, link);
-        ok = record_batch(dispatcher, batch, count, &busy) || record_singly(dispatcher, batch, count, &busy);
-    }
-    list_take_all(recording, &busy);
-    return ok;
+static size_t count_held(const struct dispatcher *dispatcher)
+{
+    return dispatcher->claimed_count - dispatcher->recorder.settled_count;
 }
 
 static bool hand_out(struct dispatcher *dispatcher, const PGresult *rows)
 {
     struct worker *worker = &dispatcher->worker;
-    struct list fresh;
-    list_init(&fresh);
+    struct assignment *fresh[LIMIT_DATABASE_BATCH];
     size_t count = 0;
-    bool sound = true;
-    for (int row = 0; row < PQntuples(rows); row++) {
-        struct assignment *assignment = assignment_read(rows, row, &worker->error);
-        if (assignment) {
-            list_append(&fresh, &assignment->link);
+    for (int row = 0; row < PQntuples(rows) && count < COUNT_OF(fresh); row++) {
+        if ((fresh[count] = assignment_read(rows, row, &worker->error)))
             count++;
-        } else if (worker->crew.daemon) {
+        else if (worker->crew.daemon)
             log_error("%s", worker->error.text); /* it stays claimed, and so is reported once */
-        } else {
-            sound = false;
-        }
     }
-    dispatcher->held += count;
+    dispatcher->claimed_count += count;
     pthread_mutex_lock(&dispatcher->lock);
-    list_take_all(&dispatcher->claimed, &fresh);
-    dispatcher->out_count += count;
+    for (size_t i = 0; i < count; i++)
+        list_append(&dispatcher->out, &fresh[i]->link);
     pthread_mutex_unlock(&dispatcher->lock);
-    if (count)
-        worker->crew.alert(worker->crew.context);
-    return sound;
+    for (size_t i = 0; i < count; i++)
+        dispatcher->client.scan(worker->crew.context, dispatcher, fresh[i]);
+    return worker->crew.daemon || count == (size_t)PQntuples(rows);
 }
 
-static bool has_room(const struct dispatcher *dispatcher)
+static bool may_claim(const struct dispatcher *dispatcher)
 {
-    return dispatcher->held + LIMIT_DATABASE_BATCH <=
-           (dispatcher->kind == DISPATCH_URGENT ? LIMIT_URGENT_SCANS : LIMIT_CLAIMED_SCANS);
+    size_t most = dispatcher->kind == DISPATCH_URGENT ? LIMIT_URGENT_SCANS : LIMIT_CLAIMED_SCANS;
+    return dispatcher->more_due && count_held(dispatcher) + LIMIT_DATABASE_BATCH <= most &&
+           clock_steady_ms() >= dispatcher->claim_from_ms;
 }
 
 static bool claim(struct dispatcher *dispatcher)
@@ -206,12 +121,14 @@ static bool claim(struct dispatcher *dispatcher)
     struct worker *worker = &dispatcher->worker;
     dispatcher->more_due |= worker->notified;
     worker->notified = false;
-    if (!dispatcher->more_due || !has_room(dispatcher))
+    if (!may_claim(dispatcher))
         return true;
+    struct number_text audit_ms = milliseconds(worker->crew.settings->audit_interval_ms);
     PGresult *rows = database_query(
-        worker->connection, "SELECT * FROM claim($1, $2, $3, $4, string_to_array($5, ','))",
+        worker->connection, "SELECT * FROM claim($1, $2, $3, $4, string_to_array($5, ','), $6)",
         PARAMETERS(dispatcher->agent.text, sql_number(LIMIT_DATABASE_BATCH).text, dispatcher->due_by,
-                   dispatcher->only_names, worker->crew.settings->blocking_statuses),
+                   dispatcher->only_names, worker->crew.settings->blocking_statuses,
+                   worker->crew.settings->quick_sweep ? audit_ms.text : NULL),
         &worker->error);
     dispatcher->more_due = rows && PQntuples(rows) == LIMIT_DATABASE_BATCH;
     bool ok = rows && hand_out(dispatcher, rows);
@@ -246,20 +163,35 @@ static uint64_t tick_ms(const struct settings *settings)
     return tick < SHORTEST_TICK_MS ? SHORTEST_TICK_MS : tick > LONGEST_TICK_MS ? LONGEST_TICK_MS : tick;
 }
 
+/* A newcomer holds back until the others have had a tick in which to notice it and slow down. */
+static void share_rate(struct dispatcher *dispatcher, unsigned agents)
+{
+    const struct settings *settings = dispatcher->worker.crew.settings;
+    if (!dispatcher->claim_from_ms)
+        dispatcher->claim_from_ms =
+            clock_steady_ms() +
+            (agents > 1 && settings->rate_per_address && keeps_house(dispatcher) ? tick_ms(settings) : 0);
+    dispatcher->client.share(dispatcher->worker.crew.context, agents);
+}
+
 static enum worker_step tend(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
     const struct settings *settings = worker->crew.settings;
     bool newer = false;
-    bool alive = false;
     dispatcher->tend_at_ms = clock_steady_ms() + tick_ms(settings);
     worker->notified = true;
     if (!schema_check(worker->connection, &newer, &worker->error))
         return newer ? WORKER_FAILED : WORKER_RECONNECT;
-    bool ok = database_ask(worker->connection, "SELECT tend($1, $2)",
-                           PARAMETERS(dispatcher->agent.text, milliseconds(settings->lease_ms).text), &alive,
-                           &worker->error);
-    if (ok && !alive) {
+    PGresult *row = database_query(worker->connection, "SELECT tend($1, $2)",
+                                   PARAMETERS(dispatcher->agent.text, milliseconds(settings->lease_ms).text),
+                                   &worker->error);
+    bool ok = row != NULL;
+    unsigned agents = ok ? (unsigned)strtoul(PQgetvalue(row, 0, 0), NULL, 10) : 0;
+    PQclear(row);
+    if (agents) {
+        share_rate(dispatcher, agents);
+    } else if (ok) {
         log_warning("this agent's lease ran out, and its scans were given back; it registers anew");
         ok = begin(worker);
     }
@@ -279,14 +211,14 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
         return tended;
     bool work_left = true;
     if (!claim(dispatcher) ||
-        (!worker->crew.daemon && !dispatcher->held &&
+        (!worker->crew.daemon && !count_held(dispatcher) &&
          !database_ask(worker->connection, "SELECT has_work_left($1, $2)",
                        PARAMETERS(dispatcher->due_by, dispatcher->only_names), &work_left, &worker->error)))
         return WORKER_RECONNECT;
-    if (!dispatcher->more_due || !has_room(dispatcher))
-        *wait_ms = notes_left         ? LOCKED_WAIT_MS
-                   : dispatcher->held ? BUSY_WAIT_MS
-                                      : (int)tick_ms(worker->crew.settings);
+    if (!may_claim(dispatcher))
+        *wait_ms = notes_left               ? LOCKED_WAIT_MS
+                   : count_held(dispatcher) ? BUSY_WAIT_MS
+                                            : (int)tick_ms(worker->crew.settings);
     return work_left ? WORKER_GO_ON : WORKER_DONE;
 }
 
@@ -303,34 +235,30 @@ static void end(struct worker *worker)
     database_run(worker->connection, "SELECT retire_agent($1)", PARAMETERS(dispatcher->agent.text), &error);
 }
 
-void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, enum dispatch_kind kind,
-                      const char *only_names)
+void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, struct dispatch_client client,
+                      enum dispatch_kind kind, const char *only_names)
 {
     static const struct worker_job job = {begin, step, end};
+    dispatcher->client = client;
     dispatcher->kind = kind;
+    /* A rescan prints its verdicts itself. */
+    dispatcher->recorder = (struct recorder){.worker = &dispatcher->worker, .quiet = only_names != NULL};
     dispatcher->only_names = only_names;
     inbox_init(&dispatcher->inbox);
     pthread_mutex_init(&dispatcher->lock, NULL);
-    list_init(&dispatcher->claimed);
+    list_init(&dispatcher->out);
     list_init(&dispatcher->returned);
-    list_init(&dispatcher->recording);
+    list_init(&dispatcher->recorder.waiting);
     worker_start(&dispatcher->worker, crew, &job);
 }
 
 void dispatcher_clear(struct dispatcher *dispatcher)
 {
-    assignment_free_all(&dispatcher->claimed);
+    assignment_free_all(&dispatcher->out);
     assignment_free_all(&dispatcher->returned);
-    assignment_free_all(&dispatcher->recording);
+    assignment_free_all(&dispatcher->recorder.waiting);
     inbox_clear(&dispatcher->inbox);
     pthread_mutex_destroy(&dispatcher->lock);
-}
-
-void dispatcher_take(struct dispatcher *dispatcher, struct list *into)
-{
-    pthread_mutex_lock(&dispatcher->lock);
-    list_take_all(into, &dispatcher->claimed);
-    pthread_mutex_unlock(&dispatcher->lock);
 }
 
 void dispatcher_return(struct dispatcher *dispatcher, struct assignment *assignment)
@@ -338,9 +266,8 @@ void dispatcher_return(struct dispatcher *dispatcher, struct assignment *assignm
     bool pressing = assignment->urgent || assignment->changes_ds;
     pthread_mutex_lock(&dispatcher->lock);
     list_append(&dispatcher->returned, &assignment->link);
-    dispatcher->out_count--;
     dispatcher->returned_count++;
-    pressing |= !dispatcher->out_count || dispatcher->returned_count == LIMIT_DATABASE_BATCH;
+    pressing |= list_empty(&dispatcher->out) || dispatcher->returned_count == LIMIT_DATABASE_BATCH;
     pthread_mutex_unlock(&dispatcher->lock);
     if (pressing)
         worker_wake(&dispatcher->worker);

@@ -1,9 +1,8 @@
-/* The worker that claims due delegations for the loop, and commits what comes back. */
+/* The worker that claims due delegations for the scanners, and commits what comes back. */
 #pragma once
 
-#include "sql/assignment.h"
 #include "sql/inbox.h"
-#include "sql/worker.h"
+#include "sql/recorder.h"
 
 /* A daemon has one of each of the last two, so that no batch of the sweep stands in a notification's way. */
 enum dispatch_kind {
@@ -12,36 +11,41 @@ enum dispatch_kind {
     DISPATCH_URGENT,
 };
 
+struct dispatcher;
+
+/* Called on the dispatcher's thread, with the crew's context. */
+struct dispatch_client {
+    void (*scan)(void *context, struct dispatcher *dispatcher, struct assignment *assignment);
+    void (*share)(void *context, unsigned agents); /* how many are running on the database */
+};
+
 struct dispatcher {
     struct worker worker;
+    struct dispatch_client client;
     enum dispatch_kind kind;
-    struct inbox inbox;
     const char *only_names; /* an array of rescanned names to keep to, or NULL */
+    struct inbox inbox;
     atomic_bool registered;
 
-    pthread_mutex_t lock; /* for the next four */
-    struct list claimed, returned;
-    size_t out_count, returned_count;
+    pthread_mutex_t lock; /* for the next three */
+    struct list out, returned;
+    size_t returned_count;
 
     /* The thread's own. */
     struct number_text agent;
-    struct list recording;
-    size_t held;
+    struct recorder recorder;
+    size_t claimed_count;
     char due_by[64];
     bool more_due;
-    uint64_t tend_at_ms, prune_at_ms;
-    size_t verdict_count, change_count;
+    uint64_t claim_from_ms, tend_at_ms, prune_at_ms;
 };
 
 /* It must be zeroed. Unless the crew is a daemon's, it ends once all that was due at its start is done. */
-void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, enum dispatch_kind kind,
-                      const char *only_names);
+void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, struct dispatch_client client,
+                      enum dispatch_kind kind, const char *only_names);
 
-/* Once its worker has been joined. */
+/* Frees every assignment, once its worker has been joined. */
 void dispatcher_clear(struct dispatcher *dispatcher);
 
-/* Moves new assignments to `into`. */
-void dispatcher_take(struct dispatcher *dispatcher, struct list *into);
-
-/* Takes back one that is concluded or postponed. */
+/* Takes back one that is concluded or postponed. Safe in any thread. */
 void dispatcher_return(struct dispatcher *dispatcher, struct assignment *assignment);

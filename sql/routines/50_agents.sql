@@ -72,8 +72,9 @@ BEGIN
     RETURN FOUND;
 END $$;
 
--- Renews the agent's lease, frees the work of dead agents and restores TTLs. False if the agent was retired.
-CREATE OR REPLACE FUNCTION tend(agent_id integer, lease_ms bigint) RETURNS boolean LANGUAGE plpgsql AS $$
+-- Renews the agent's lease, frees the work of dead agents and restores TTLs.
+-- Returns how many agents there are, or 0 if this one was retired.
+CREATE OR REPLACE FUNCTION tend(agent_id integer, lease_ms bigint) RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
     self agent;
     lease interval := lease_ms * interval '1 ms';
@@ -86,14 +87,16 @@ BEGIN
     IF self.kind <> 'urgent' AND NOT self.dry_run AND NOT is_paused() THEN
         PERFORM restore_ttls();
     END IF;
-    RETURN self.id IS NOT NULL;
+    RETURN CASE WHEN self.id IS NULL THEN 0
+                ELSE greatest(1, (SELECT count(*) FROM agent WHERE kind <> 'urgent' AND expires_at > now())) END;
 END $$;
 
-CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, due_by timestamptz, only_names text[], blocking text[])
+CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, due_by timestamptz, only_names text[], blocking text[],
+                                 audit_ms bigint) -- NULL unless the sweep is quick
 RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue text, ds text, automation boolean,
                suspended boolean, automates boolean, can_remove_ds boolean, lock text, signed_at bigint,
                outcome text, reason text, dry_run boolean, fingerprint text, streak_since bigint,
-               streak_retry_at bigint, streak_retries integer) LANGUAGE plpgsql AS $$
+               streak_retry_at bigint, streak_retries integer, quick_turn bigint) LANGUAGE plpgsql AS $$
 DECLARE
     names text[];
     takes text;
@@ -127,7 +130,11 @@ BEGIN
               array_to_string(d.ds, ','), d.automation, d.suspended, r.automates, r.can_remove_ds,
               (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)),
               d.signed_at, s.outcome, s.reason, s.dry_run, s.fingerprint, s.streak_since, s.streak_retry_at,
-              s.streak_retries;
+              s.streak_retries,
+              -- Audits have slots too, so that they are spread over their interval.
+              CASE WHEN audit_ms IS NOT NULL AND s.trigger = 'sweep' AND s.reason IN ('no-signal', 'in-sync')
+                        AND slot_from(s.name || 'audit', (date_part('epoch', s.audited_at) * 1000)::bigint, audit_ms) > now()
+                   THEN d.number + s.quick_scans END;
 END $$;
 
 CREATE OR REPLACE FUNCTION has_work_left(due_by timestamptz, only_names text[]) RETURNS boolean LANGUAGE sql AS $$
@@ -141,7 +148,7 @@ CREATE TYPE scan_result AS (
     n integer, name text COLLATE "C", lease bigint,
     outcome text, -- NULL hands the scan back, to be taken up after delay_ms
     delay_ms bigint,
-    reason text, detail text, ds text[], dry_run boolean, signed_at bigint,
+    reason text, detail text, ds text[], dry_run boolean, quick boolean, signed_at bigint,
     evidence json, -- only with a verdict that belongs in the history
     fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
     trouble boolean, -- NULL if the scan shows neither a problem nor the end of one
@@ -212,6 +219,8 @@ BEGIN
                 SELECT at, at, CASE at WHEN again_at THEN 'notify' WHEN retry THEN 'retry' ELSE 'sweep' END, announcing
                 FROM (SELECT now() + r.delay_ms * interval '1 ms', still_announces(announces, trigger, r)) a (retry, announcing),
                      least(again_at, retry, next_slot(r.name, now(), sweep_ms(announcing, interval_ms))) at),
+            audited_at = CASE WHEN r.quick THEN audited_at ELSE now() END,
+            quick_scans = quick_scans + (r.quick IS TRUE)::integer,
             outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds,
             dry_run = coalesce(r.dry_run, false), fingerprint = r.fingerprint, streak_since = r.streak_since,
             streak_retry_at = r.streak_retry_at, streak_retries = r.streak_retries

@@ -31,8 +31,9 @@ SOURCES = $(wildcard $(PARTS:%=%/*.c))
 SQL = $(sort $(wildcard sql/migrations/*.sql)) $(sort $(wildcard sql/routines/*.sql))
 LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/embedded_sql.o
 TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
+BENCH_HELPERS = $(BUILD)/bench-reader $(BUILD)/bench-relay
 
-.PHONY: all deps demo check lint format install uninstall clean have-libraries
+.PHONY: all deps demo check bench lint format install uninstall clean have-libraries
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/cdsagent
@@ -44,6 +45,11 @@ $(BUILD)/cdsagent: $(BUILD)/cli/main.o $(LIBRARY_OBJECTS)
 $(BUILD)/unit-tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS)
 	@echo "  LD  $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $$(pkg-config --libs check)
+
+$(BUILD)/bench-reader: $(LIBRARY_OBJECTS)
+$(BENCH_HELPERS): $(BUILD)/bench-%: $(BUILD)/tests/bench/%.o
+	@echo "  LD  $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
 $(TEST_OBJECTS): WARNINGS = -Wall
 
@@ -78,6 +84,11 @@ check:
 	@$(MAKE) --no-print-directory -j$(JOBS) SANITIZE=1 BUILD=$(BUILD)/sanitized all $(BUILD)/sanitized/unit-tests
 	@tests/run $(BUILD) $(BUILD)/sanitized
 
+bench:
+	@$(MAKE) --no-print-directory deps DEPS="build bench"
+	@$(MAKE) --no-print-directory -s -j$(JOBS) all $(BENCH_HELPERS)
+	@$(PYTHON) -B tests/bench/bench --build $(BUILD) $(ARGS)
+
 lint:
 	@$(MAKE) --no-print-directory deps DEPS="build check lint"
 	@$(MAKE) --no-print-directory -s -j$(JOBS) WERROR=1 BUILD=$(BUILD)/strict all
@@ -97,4 +108,4 @@ uninstall:
 clean:
 	rm -rf $(BUILD)
 
--include $(patsubst %.o,%.d,$(BUILD)/cli/main.o $(LIBRARY_OBJECTS) $(TEST_OBJECTS))
+-include $(patsubst %.o,%.d,$(BUILD)/cli/main.o $(LIBRARY_OBJECTS) $(TEST_OBJECTS)) $(wildcard $(BUILD)/tests/bench/*.d)

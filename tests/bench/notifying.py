@@ -89,9 +89,10 @@ def _announce(database, children):
 
 
 def _measure(stage, database, children):
-    add, queries, start = stage.table.add, stage.queries(), time.monotonic()
+    add = stage.table.add
+    (began,), = database.rows("SELECT now()")
     delays, backlog = _announce(database, children)
-    query_rate = (stage.queries() - queries) / (time.monotonic() - start)
+    scanned = database.number(f"SELECT count(*) FROM cdsagent.delegations WHERE scanned_at >= '{began}'")
     names = ",".join(child.name for child in children)
     decided = database.rows("SELECT domain, trigger, outcome, array_to_string(ds, ',') FROM cdsagent.history "
                             f"WHERE domain = ANY ('{{{names}}}') ORDER BY 1")
@@ -104,7 +105,7 @@ def _measure(stage, database, children):
     add("99th percentile", delays[math.ceil(0.99 * len(delays)) - 1], "ms", most=250)
     add("slowest", delays[-1], "ms")
     add("looks at the sweep, each finding a backlog", len(backlog))
-    add("queries a second meanwhile", round(query_rate))
+    add("other delegations scanned meanwhile", scanned - len(children))
 
 
 def notify(stage):

@@ -44,20 +44,23 @@ struct address gate_source(const struct address *address)
 }
 
 /*
- * A zone over its limit is scanned at its next turn, and whatever else arrives before then is covered by that
- * scan. So a stranger who uses up a zone's limit delays its operator's notification, but cannot make it void.
+ * A zone over its limit is scanned at its next turn. So a stranger who uses up a zone's limit delays its
+ * operator's notification, but cannot make it void. One that finds the next turn booked still asks for a
+ * scan, no sooner than that turn: the schedule holds one time for a zone, and an earlier scan may have
+ * replaced it.
  */
 struct admission gate_admit(struct gate *gate, const struct address *from,
                             const struct notification *notification, uint64_t now_us)
 {
     struct address source = gate_source(from);
-    uint64_t wait_us = rate_book(gate->sources, &source, sizeof(source), now_us, 0);
-    if (!wait_us)
-        wait_us = rate_book(gate->zones, notification->zone, name_size(notification->zone), now_us,
-                            gate->zone_interval_us);
-    bool scan = wait_us != RATE_REFUSED;
+    bool scan = !rate_book(gate->sources, &source, sizeof(source), now_us, 0);
+    uint64_t wait_us = scan ? rate_book(gate->zones, notification->zone, name_size(notification->zone),
+                                        now_us, gate->zone_interval_us)
+                            : 0;
+    if (wait_us == RATE_REFUSED)
+        wait_us = gate->zone_interval_us;
     return (struct admission){.scan = scan,
-                              .delay_ms = scan ? (wait_us + 999) / 1000 : 0,
-                              .limited = wait_us && *notification->agent_domain &&
+                              .delay_ms = (wait_us + 999) / 1000,
+                              .limited = (!scan || wait_us) && *notification->agent_domain &&
                                          !rate_book(gate->complaints, &source, sizeof(source), now_us, 0)};
 }

@@ -95,11 +95,22 @@ static const char *advice_for(const json_t *event)
     return "If this is unexpected, contact the registrar.";
 }
 
+/* In a sentence, the final dot would read as a full stop. */
+static void add_domain(struct buffer *out, const json_t *value)
+{
+    size_t start = out->size;
+    value_add_text(out, value, VALUE_BYTES);
+    if (out->size > start + 1 && out->data[out->size - 1] == '.')
+        out->data[--out->size] = '\0';
+}
+
 void value_add(struct buffer *out, const json_t *event, const char *placeholder)
 {
     const json_t *value = json_object_get(event, placeholder);
     if (strcmp(placeholder, "advice") == 0)
         buffer_add_text(out, advice_for(event));
+    else if (strcmp(placeholder, "domain") == 0)
+        add_domain(out, value);
     else if (strcmp(placeholder, "ds") == 0 || strcmp(placeholder, "ds_before") == 0)
         add_records(out, value);
     else if (strcmp(placeholder, "time") == 0 || strcmp(placeholder, "since") == 0)

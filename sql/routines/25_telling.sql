@@ -68,7 +68,13 @@ END $$;
 
 -- RFC 9859 §4.2.1: reports go nowhere but to the child's own DNS operator.
 CREATE OR REPLACE FUNCTION allowed_agent(agent_domain text, hosts text[]) RETURNS text LANGUAGE sql IMMUTABLE AS $$
-    SELECT agent_domain FROM unnest(hosts) host WHERE right('.' || agent_domain, length(host) + 1) = '.' || host LIMIT 1
+    SELECT agent_domain FROM unnest(hosts) host
+    WHERE host <> '.' AND right('.' || agent_domain, length(host) + 1) = '.' || host LIMIT 1
+$$;
+
+-- Whether the report's name is within 255 octets, whatever its code. An escape is one octet, and the root another.
+CREATE OR REPLACE FUNCTION report_fits(child text, agent_domain text) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT length(regexp_replace('_er.59.' || child || '99._er.' || agent_domain, '\\\d{3}', 'x', 'g')) < 255
 $$;
 
 CREATE OR REPLACE FUNCTION tell_of_trouble(d delegation, since timestamptz, trouble jsonb, agent_domain text, rname text,
@@ -77,7 +83,7 @@ DECLARE
     reason text := trouble ->> 'reason';
     what jsonb := trouble || jsonb_build_object('event', 'problem', 'since', rfc3339(since));
 BEGIN
-    IF can_tell('report', agent_domain) THEN
+    IF can_tell('report', agent_domain) AND report_fits(d.name, agent_domain) THEN
         PERFORM remind(d, reason, 'report', agent_domain, what, news);
     ELSIF lower(rname) IS DISTINCT FROM lower(d.tech) THEN
         PERFORM remind(d, reason, 'operator', rname, what, news);

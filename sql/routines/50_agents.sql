@@ -182,7 +182,9 @@ BEGIN
                                 coalesce(allowed_agent(s.agent_domain, d.hosts), result.agent_domain), result.operator_mail,
                                 result.evidence IS NOT NULL OR s.trigger = 'notify');
     ELSE
-        UPDATE schedule SET trouble_since = NULL, agent_domain = NULL WHERE name = d.name;
+        -- A notification that came during this scan keeps its agent domain for the next.
+        UPDATE schedule SET trouble_since = NULL, agent_domain = CASE WHEN again_at IS NOT NULL THEN agent_domain END
+        WHERE name = d.name;
         PERFORM tell_of_relief(d, s.trouble_since, CASE WHEN result.outcome <> 'skipped' THEN result.detail END);
     END IF;
 END $$;

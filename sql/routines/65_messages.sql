@@ -57,6 +57,11 @@ BEGIN
         IF NOT FOUND OR NOT pg_try_advisory_xact_lock(lock_space() + 1, hashtext(lower(oldest.recipient))) THEN
             RETURN;
         END IF;
+        -- An opt-out passes over mail that is being tried at that moment.
+        IF EXISTS (SELECT FROM opt_outs WHERE address = lower(oldest.recipient)) THEN
+            DELETE FROM message WHERE id = oldest.id;
+            CONTINUE;
+        END IF;
         later := mail_time(oldest, NOT isfinite(ready_by));
         EXIT WHEN coalesce(later, now()) <= now();
         UPDATE message SET ready_at = later WHERE id IN (

@@ -6,14 +6,18 @@ import random
 import shutil
 import signal
 import socket
+import socketserver
 import subprocess
+import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 PARENT = "example."
+AGENT_HOST, AGENT_ADDRESS = f"cds.{PARENT}", "127.0.53.4"
+RESOLVER_ADDRESS = "127.0.53.5"
 PATIENCE = 30
 TOOLS = ("nsd", "knotd", "drill", "ldns-keygen", "ldns-key2ds", "ldns-signzone")
 
@@ -185,6 +189,34 @@ zone:
 {zones}"""
 
 
+class Relay(socketserver.ThreadingUDPServer):
+    """Passes queries on to a server, and keeps the names asked for, since NSD has no query log."""
+
+    class Handler(socketserver.BaseRequestHandler):
+        server: "Relay"
+
+        def handle(self) -> None:
+            query, client = self.request
+            labels, at = [], 12
+            while at < len(query) and (size := query[at]):
+                labels.append(query[at + 1:at + 1 + size].decode(errors="replace").lower())
+                at += 1 + size
+            self.server.names.append(".".join([*labels, ""]))
+            with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as upstream, suppress(OSError):
+                upstream.settimeout(2)
+                upstream.connect(self.server.target)
+                upstream.send(query)
+                client.sendto(upstream.recv(65535), self.client_address)
+
+    def __init__(self, cleanup: ExitStack, address: str, target: tuple[str, int]) -> None:
+        super().__init__((address, target[1]), self.Handler)
+        self.target = target
+        self.names: list[str] = []
+        threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
+        cleanup.callback(self.server_close)
+        cleanup.callback(self.shutdown)
+
+
 class Stage:
     """A registry and two DNS operators.
 
@@ -201,7 +233,8 @@ class Stage:
         self.knot = Knot(folder / "knot", f"ns.second-dns.{PARENT}", "127.0.53.3")
         self.operators: list[Server] = [self.nsd, self.knot]
         self.servers = [self.registry, *self.operators]
-        self.port = free_port([server.address for server in self.servers])
+        self.port = free_port([AGENT_ADDRESS, RESOLVER_ADDRESS, *(server.address for server in self.servers)])
+        self.resolver = Relay(cleanup, RESOLVER_ADDRESS, (self.registry.address, self.port))
         self.serials = itertools.count(1)
         self.keys = folder / "keys"
         self.keys.mkdir(mode=0o700)
@@ -248,6 +281,12 @@ class Stage:
             owner = f"_dsboot.{child.name}_signal.{server.host}"
             home.records += [f"{owner} {record}" for record in child.request]
             self.store(home, [self.registry], [self.registry])
+        self.reload([self.registry])
+
+    def extend(self, zone: Zone, records: list[str]) -> None:
+        """Add to the parent zone, or to an operator's own."""
+        zone.records += records
+        self.store(zone, [self.registry], [self.registry])
         self.reload([self.registry])
 
     def reload(self, servers: list[Server]) -> None:

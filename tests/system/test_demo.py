@@ -31,8 +31,10 @@ def start_demo(agent, binary):
 
 def test_demo_tells_its_story(agent, scratch):
     demo = start_demo(agent, agent.binary)
-    for scene in ("rollover", "bootstrap", "deletion", "refusal", "inconsistent-nameservers"):
+    for scene in ("rollover", "bootstrap", "deletion", "refusal", "inconsistent-nameservers",
+                  "acknowledged by cds.example.", "_er.59.bank.example.14._er."):
         until(lambda: scene in demo.stdout or not demo.running, f"the demo to reach {scene}")
+        assert scene in demo.stdout, demo.stderr
     result = demo.finish().stdout.partition("cdsagent export")[2]
     assert [line.split()[0] for line in result.splitlines() if " DS " in line.expandtabs()] == [
         "bakery.example.", "bank.example.", "first-dns.example.", "second-dns.example.", "shop.example."]

@@ -16,6 +16,7 @@ from harness.agent import Agent  # noqa: E402
 from harness.outbox import Hook  # noqa: E402
 from harness.postgres import Cluster  # noqa: E402
 from harness.process import NEVER  # noqa: E402
+from harness.telling import MailServer, Monitor  # noqa: E402
 from harness.world import Tree, World  # noqa: E402
 
 
@@ -95,3 +96,24 @@ def database(cluster, agent):
     yield database
     agent.close()
     cluster.drop_database(database)
+
+
+@pytest.fixture
+def smtp(agent):
+    """A mail server, which the agent is set to use."""
+    server = MailServer()
+    agent.settings.update(smtp=server.endpoint, mail_from="dnssec@nic.example", digest_gather="0s")
+    yield server
+    server.stop()
+
+
+@pytest.fixture(scope="session")
+def monitoring_server():
+    return Monitor(namespace.SCRATCH / "monitor")
+
+
+@pytest.fixture
+def monitor(monitoring_server, world):
+    """A monitoring agent (RFC 9567) that has had no report yet."""
+    monitoring_server.join(world)
+    return monitoring_server

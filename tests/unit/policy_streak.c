@@ -50,6 +50,9 @@ static const struct {
     {{.all = {.cds = "spare"}}, 0},
     {{.all = {.cds = "new by new"}}, 0},
     {{ROLLING}, 0},
+    {{ROLLING, .ds = "", .hosts = {{0}, {.security = "failed", .cds = ""}}}, 300},
+    {{ROLLING, .ds = "", .hosts = {{0}, {.cdnskey_security = "failed"}}}, 300},
+    {{ROLLING, .ds = "", .hosts = {{0}, {.security = "insecure"}}}, 0},
 };
 
 START_TEST(only_what_time_may_mend_is_retried)

@@ -53,6 +53,7 @@ class Zone:
         self.expired = set()    # Types whose signatures have run out.
         self.inception = None   # Of all other signatures, in Unix seconds. None is a day before signing.
         self.nsec3 = False
+        self.rname = "hostmaster.example."
         self.records = {}
         self.set(name, "NS", hosts)
         self._edition = None
@@ -77,7 +78,8 @@ class Zone:
 
     def edition(self):
         """The zone as it now stands. It is signed again, under a new serial, only after a change."""
-        state = repr((self.keys, self.signers, self.expired, self.inception, self.nsec3, self.records))
+        state = repr((self.keys, self.signers, self.expired, self.inception, self.nsec3, self.rname,
+                      self.records))
         if self._edition is None or self._edition[0] != state:
             self._edition = state, Edition(self)
         return self._edition[1]
@@ -91,7 +93,7 @@ class Edition:
         self.apex = dns.name.from_text(zone.name)
         self.rrsets, self.signatures = {}, {}
         primary = zone.records[zone.name, "NS"][0]
-        self._add(self.apex, "SOA", [f"{primary} hostmaster.example. {self.serial} 7200 900 1209600 {TTL}"])
+        self._add(self.apex, "SOA", [f"{primary} {zone.rname} {self.serial} 7200 900 1209600 {TTL}"])
         self._add(self.apex, "DNSKEY", [str(key) for key in zone.keys])
         for (owner, rdtype), rdatas in zone.records.items():
             self._add(dns.name.from_text(owner), rdtype, rdatas)

@@ -99,13 +99,14 @@ static void set_result(struct assignment *assignment, json_t *result)
     json_object_set_new(result, "lease", json_string(assignment->lease));
     free(assignment->result);
     assignment->result = memory_require(json_dumps(result, JSON_COMPACT | JSON_EMBED));
-    assignment->concluded_ms = clock_steady_ms();
+    assignment->routine_detail = NULL;
     json_decref(result);
 }
 
 void assignment_postpone(struct assignment *assignment, uint64_t delay_ms)
 {
     assignment->news = NULL;
+    assignment->concluded_ms = clock_steady_ms();
     set_result(assignment, json_pack("{sI}", "delay_ms", (json_int_t)delay_ms));
 }
 
@@ -157,30 +158,57 @@ static void add_trouble(json_t *result, enum trouble trouble, const struct evide
         json_object_set_new(result, "operator_mail", json_string(evidence->operator_mail));
 }
 
+static json_t *new_result(const struct verdict *verdict)
+{
+    return json_pack("{ss ss* ss so}", "outcome", outcome_name(verdict->outcome), "reason",
+                     reason_name(verdict->reason), "detail", verdict->detail, "ds",
+                     json_of_rrset(DNS_TYPE_DS, verdict->ds));
+}
+
+void assignment_spell_out(struct assignment *assignment)
+{
+    json_t *result = new_result(&(struct verdict){.outcome = assignment->last_outcome,
+                                                  .reason = assignment->last_reason,
+                                                  .detail = assignment->routine_detail,
+                                                  .ds = assignment->delegation.ds});
+    json_object_set_new(result, "quick", json_boolean(assignment->quick));
+    if (!assignment->dry_run)
+        json_object_set_new(result, "trouble", json_false());
+    set_result(assignment, result);
+}
+
+static void conclude_notable(struct assignment *assignment, const struct policy *policy,
+                             const struct evidence *evidence, const struct verdict *verdict)
+{
+    bool change = outcome_is_change(verdict->outcome);
+    assignment->changes_ds = change && !assignment->dry_run;
+    json_t *result = new_result(verdict);
+    if (change && assignment->dry_run)
+        json_object_set_new(result, "dry_run", json_true());
+    struct arena scratch = {0};
+    struct streak streak = streak_after(policy, evidence, verdict, verdict->time, &scratch);
+    arena_clear(&scratch);
+    if (assignment->changes_ds || !is_repeat(assignment, verdict, &streak) ||
+        (change && !assignment->was_dry_run))
+        add_record(assignment, result, policy, evidence, verdict);
+    if (!assignment->changes_ds)
+        add_streak(result, &streak, verdict->time);
+    if (!assignment->dry_run)
+        add_trouble(result, trouble_of(policy, evidence, verdict, &streak), evidence);
+    set_result(assignment, result);
+}
+
 void assignment_conclude(struct assignment *assignment, const struct policy *policy,
                          const struct evidence *evidence, const struct verdict *verdict, bool dry_run)
 {
-    bool change = outcome_is_change(verdict->outcome);
-    assignment->changes_ds = change && !dry_run;
-    json_t *result = json_pack("{ss ss* ss so}", "outcome", outcome_name(verdict->outcome), "reason",
-                               reason_name(verdict->reason), "detail", verdict->detail, "ds",
-                               json_of_rrset(DNS_TYPE_DS, verdict->ds));
-    if (evidence->delegation.quick)
-        json_object_set_new(result, "quick", json_true());
-    if (change && dry_run)
-        json_object_set_new(result, "dry_run", json_true());
-    struct streak streak = {0};
+    assignment->concluded_ms = clock_steady_ms();
+    assignment->dry_run = dry_run;
     if (!is_routine(evidence, verdict)) {
-        struct arena scratch = {0};
-        streak = streak_after(policy, evidence, verdict, verdict->time, &scratch);
-        arena_clear(&scratch);
-        if (assignment->changes_ds || !is_repeat(assignment, verdict, &streak) ||
-            (change && !assignment->was_dry_run))
-            add_record(assignment, result, policy, evidence, verdict);
-        if (!assignment->changes_ds)
-            add_streak(result, &streak, verdict->time);
+        conclude_notable(assignment, policy, evidence, verdict);
+        return;
     }
-    if (!dry_run)
-        add_trouble(result, trouble_of(policy, evidence, verdict, &streak), evidence);
-    set_result(assignment, result);
+    assignment->quick = evidence->delegation.quick;
+    assignment->last_outcome = verdict->outcome;
+    assignment->last_reason = verdict->reason;
+    assignment->routine_detail = arena_copy_text(&assignment->arena, verdict->detail);
 }

@@ -13,12 +13,14 @@ struct assignment {
     struct delegation delegation;
     bool urgent;
 
-    /* Of the scan before. */
+    /* Of the scan before, and then of this one if it is routine. */
     bool was_scanned, was_dry_run;
     enum outcome last_outcome;
     enum reason last_reason;
 
     /* Once it is concluded or postponed. */
+    const char *routine_detail; /* of a verdict with nothing to record, which has no `result` yet */
+    bool quick, dry_run;
     char *result;     /* the members of a scan_result, as JSON */
     const char *news; /* a line for the log, if the verdict goes into the history */
     bool changes_ds;
@@ -33,3 +35,6 @@ void assignment_free_all(struct list *assignments);
 void assignment_conclude(struct assignment *assignment, const struct policy *policy,
                          const struct evidence *evidence, const struct verdict *verdict, bool dry_run);
 void assignment_postpone(struct assignment *assignment, uint64_t delay_ms);
+
+/* Gives a routine verdict its `result`. */
+void assignment_spell_out(struct assignment *assignment);

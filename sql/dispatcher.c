@@ -226,11 +226,13 @@ static void end(struct worker *worker)
 {
     struct dispatcher *dispatcher = dispatcher_of(worker);
     struct error error;
-    bool stored = false;
-    bool left = false;
-    if (!worker->failed &&
-        (!record_results(dispatcher) ||
-         !inbox_flush(&dispatcher->inbox, worker->connection, false, &stored, &left, &worker->error)))
+    bool ok = worker->failed || record_results(dispatcher);
+    /* Each of these has been acknowledged. */
+    for (bool stored = !worker->failed, left = true; ok && stored && left;) {
+        stored = false;
+        ok = inbox_flush(&dispatcher->inbox, worker->connection, false, &stored, &left, &worker->error);
+    }
+    if (!ok)
         log_warning("%s", worker->error.text);
     database_run(worker->connection, "SELECT retire_agent($1)", PARAMETERS(dispatcher->agent.text), &error);
 }

@@ -7,9 +7,10 @@
 
 bool import_begin(PGconn *connection, struct error *error)
 {
-    return database_script(
-        connection, "BEGIN; SET LOCAL work_mem = '64MB'; SELECT begin_import(); COPY incoming FROM STDIN",
-        error);
+    return database_script(connection,
+                           "BEGIN; SET LOCAL work_mem = '64MB'; SET LOCAL default_statistics_target = 10; "
+                           "SELECT begin_import(); COPY incoming FROM STDIN",
+                           error);
 }
 
 /* In COPY's text format. */

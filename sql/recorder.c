@@ -4,6 +4,7 @@
 #include "base/log.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     STALE_VERDICT_MS = 600000,
@@ -79,8 +80,71 @@ static bool record_singly(struct recorder *recorder, struct assignment **batch, 
     return !database_is_lost(worker->connection);
 }
 
+static bool is_alike(const struct assignment *a, const struct assignment *b)
+{
+    return a->quick == b->quick && a->last_reason == b->last_reason &&
+           strcmp(a->routine_detail, b->routine_detail) == 0;
+}
+
+/* Those that the short way cannot take are spelt out, and so go the long one. */
+static bool record_alike(struct recorder *recorder, struct assignment **batch, size_t count)
+{
+    struct worker *worker = recorder->worker;
+    struct buffer names = {0};
+    struct buffer leases = {0};
+    for (size_t i = 0; i < count; i++) {
+        sql_array_add(&names, batch[i]->domain);
+        sql_array_add(&leases, batch[i]->lease);
+    }
+    const struct assignment *model = batch[0];
+    PGresult *rows = database_query(
+        worker->connection, "SELECT record_quiet($1, $2, $3, $4, $5, $6, $7)",
+        PARAMETERS(names.data, leases.data, outcome_name(model->last_outcome),
+                   reason_name(model->last_reason), model->routine_detail, sql_boolean(model->quick),
+                   sql_number((int64_t)worker->crew.settings->scan_interval_ms).text),
+        &worker->error);
+    buffer_free(&names);
+    buffer_free(&leases);
+    if (!rows)
+        return false;
+    for (int row = 0; row < PQntuples(rows); row++) {
+        size_t index = strtoul(PQgetvalue(rows, row, 0), NULL, 10) - 1;
+        if (index < count)
+            assignment_spell_out(batch[index]);
+    }
+    PQclear(rows);
+    for (size_t i = 0; i < count; i++) {
+        if (batch[i]->routine_detail) {
+            note_recorded(recorder, batch[i]);
+            assignment_free(batch[i]);
+            recorder->settled_count++;
+        }
+    }
+    return true;
+}
+
+static bool record_routine(struct recorder *recorder)
+{
+    for (;;) {
+        struct assignment *batch[LIMIT_DATABASE_BATCH];
+        size_t count = 0;
+        for (struct list *link = recorder->waiting.next;
+             link != &recorder->waiting && count < COUNT_OF(batch); link = link->next) {
+            struct assignment *assignment = CONTAINER_OF(link, struct assignment, link);
+            if (assignment->routine_detail && (!count || is_alike(batch[0], assignment)))
+                batch[count++] = assignment;
+        }
+        if (!count)
+            return true;
+        if (!record_alike(recorder, batch, count))
+            return false;
+    }
+}
+
 bool recorder_flush(struct recorder *recorder)
 {
+    if (!record_routine(recorder))
+        return false;
     struct list *recording = &recorder->waiting;
     struct list busy;
     list_init(&busy);

@@ -21,7 +21,7 @@ CREATE TABLE registrar (
 
 CREATE TABLE delegation (
     name text COLLATE "C" PRIMARY KEY,
-    number bigint GENERATED ALWAYS AS IDENTITY,
+    number bigint GENERATED ALWAYS AS IDENTITY (CACHE 100),
     parent text COLLATE "C" NOT NULL,
     hosts text[] NOT NULL,
     glue text[] NOT NULL DEFAULT '{}', -- "HOST ADDRESS"
@@ -34,7 +34,7 @@ CREATE TABLE delegation (
     low_until timestamptz,
     automation boolean NOT NULL DEFAULT true,
     suspended boolean NOT NULL DEFAULT false,
-    registrar text COLLATE "C" REFERENCES registrar,
+    registrar text COLLATE "C", -- meet_registrar sees to it; a foreign key would cost an import a trigger for each row
     statuses text[] NOT NULL DEFAULT '{}',
     tech text,
     registrant text,
@@ -56,7 +56,7 @@ CREATE TABLE schedule (
     outcome text,
     reason text,
     detail text,
-    ds text[],
+    ds text[], -- after that verdict; NULL while it is the delegation's
     dry_run boolean NOT NULL DEFAULT false,
     fingerprint text,
     streak_since bigint,

@@ -5,9 +5,10 @@ BEGIN
     RAISE invalid_parameter_value USING MESSAGE = message;
 END $$;
 
-CREATE OR REPLACE FUNCTION as_set(items text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
-    SELECT ARRAY(SELECT DISTINCT item COLLATE "C" FROM unnest(items) item ORDER BY 1)
-$$;
+CREATE OR REPLACE FUNCTION as_set(items text[]) RETURNS text[] LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    RETURN (SELECT ARRAY(SELECT DISTINCT item COLLATE "C" FROM unnest(items) item ORDER BY 1));
+END $$;
 
 CREATE OR REPLACE FUNCTION name_key(typed text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
     SELECT regexp_replace(lower(btrim(typed) COLLATE "C"), '\.?$', '.') COLLATE "default"

@@ -17,7 +17,8 @@ BEGIN
 END $$;
 
 -- Voids and repeats any scan under way. With a trigger, the delegations are due at once in any case.
-CREATE OR REPLACE FUNCTION touch(names text[], new_trigger text) RETURNS void LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION touch(names text[], new_trigger text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
     UPDATE schedule SET
         agent = NULL, lease = NULL, due_at = least(due_at, now()),
         ready_at = least(due_at, now()),
@@ -25,13 +26,14 @@ CREATE OR REPLACE FUNCTION touch(names text[], new_trigger text) RETURNS void LA
                        ELSE trigger END
     WHERE name = ANY (names) AND (new_trigger IS NOT NULL OR lease IS NOT NULL);
     NOTIFY cdsagent_schedule;
-$$;
+END $$;
 
 -- The caller's own setting if it is cdsagent, else that of the last agent to start.
-CREATE OR REPLACE FUNCTION ttl_setting(key text) RETURNS integer LANGUAGE sql STABLE AS $$
-    SELECT coalesce(nullif(current_setting('cdsagent.' || key, true), ''), to_jsonb(control) ->> key)::integer
-    FROM control
-$$;
+CREATE OR REPLACE FUNCTION ttl_setting(key text) RETURNS integer LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT coalesce(nullif(current_setting('cdsagent.' || key, true), ''), to_jsonb(control) ->> key)::integer
+        FROM control);
+END $$;
 
 CREATE OR REPLACE FUNCTION kind_of_change(before text[], after text[]) RETURNS text LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN before = after THEN 'ttl' WHEN after = '{}' THEN 'delete'
@@ -39,7 +41,8 @@ CREATE OR REPLACE FUNCTION kind_of_change(before text[], after text[]) RETURNS t
 $$;
 
 CREATE OR REPLACE FUNCTION publish(was delegation, new_ds text[], old_ttl integer, new_ttl integer,
-                                   by_channel text, by_decision bigint) RETURNS void LANGUAGE sql AS $$
+                                   by_channel text, by_decision bigint) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
     WITH made AS (
         INSERT INTO change (name, parent, kind, channel, decision, ds_before, ds, ttl_before, ttl, number,
                             registrar, statuses)
@@ -51,7 +54,7 @@ CREATE OR REPLACE FUNCTION publish(was delegation, new_ds text[], old_ttl intege
     INSERT INTO outbox (receiver, name, change)
     SELECT r.name, was.name, made.id FROM (SELECT name FROM receiver FOR KEY SHARE) r, made;
     NOTIFY cdsagent_outbox;
-$$;
+END $$;
 
 -- The caller holds the delegation's lock, and has recorded the decision.
 CREATE OR REPLACE FUNCTION apply_ds(domain text, new_ds text[], channel text, by_decision bigint)
@@ -99,6 +102,7 @@ BEGIN
             note || CASE WHEN new_ds = '{}' THEN ' Automation is suspended until there is a DS set again.' ELSE '' END,
             old_ds, new_ds)
     RETURNING id INTO decided;
+    UPDATE schedule SET ds = old_ds WHERE name = key AND ds IS NULL;
     PERFORM apply_ds(key, new_ds, channel, decided), touch(ARRAY[key], NULL);
     RETURN true;
 END $$;

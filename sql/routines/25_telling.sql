@@ -8,12 +8,13 @@ CREATE OR REPLACE FUNCTION receiver_for(audience text) RETURNS text LANGUAGE sql
     SELECT CASE WHEN audience IN ('report', 'webhook') THEN audience ELSE 'mail' END
 $$;
 
-CREATE OR REPLACE FUNCTION can_tell(audience text, recipient text) RETURNS boolean LANGUAGE sql STABLE AS $$
-    SELECT recipient IS NOT NULL AND CASE
-            WHEN audience = 'report' THEN current_setting('cdsagent.reports', true) = 'true'
-            ELSE EXISTS (SELECT FROM channel WHERE name = receiver_for(audience)) END
-       AND NOT EXISTS (SELECT FROM mailbox WHERE address = lower(recipient) AND opted_out)
-$$;
+CREATE OR REPLACE FUNCTION can_tell(audience text, recipient text) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT recipient IS NOT NULL AND CASE
+                WHEN audience = 'report' THEN current_setting('cdsagent.reports', true) = 'true'
+                ELSE EXISTS (SELECT FROM channel WHERE name = receiver_for(audience)) END
+           AND NOT EXISTS (SELECT FROM mailbox WHERE address = lower(recipient) AND opted_out));
+END $$;
 
 CREATE OR REPLACE FUNCTION tell(d delegation, to_audience text, to_recipient text, what jsonb)
 RETURNS void LANGUAGE plpgsql AS $$
@@ -67,10 +68,11 @@ BEGIN
 END $$;
 
 -- RFC 9859 §4.2.1: reports go nowhere but to the child's own DNS operator.
-CREATE OR REPLACE FUNCTION allowed_agent(agent_domain text, hosts text[]) RETURNS text LANGUAGE sql IMMUTABLE AS $$
-    SELECT agent_domain FROM unnest(hosts) host
-    WHERE host <> '.' AND right('.' || agent_domain, length(host) + 1) = '.' || host LIMIT 1
-$$;
+CREATE OR REPLACE FUNCTION allowed_agent(agent_domain text, hosts text[]) RETURNS text LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    RETURN (SELECT agent_domain FROM unnest(hosts) host
+        WHERE host <> '.' AND right('.' || agent_domain, length(host) + 1) = '.' || host LIMIT 1);
+END $$;
 
 -- Whether the report's name is within 255 octets, whatever its code. An escape is one octet, and the root another.
 CREATE OR REPLACE FUNCTION report_fits(child text, agent_domain text) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$

@@ -6,7 +6,7 @@ SELECT name AS domain, parent, hosts AS name_servers, glue, d.ds,
             ELSE coalesce(normal_ttl, (SELECT default_ttl FROM control)) END AS ds_ttl,
        CASE WHEN d.ds <> '{}' AND low_until > now() THEN low_until END AS low_ttl_until,
        automation, suspended, registrar, statuses,
-       scanned_at, outcome, reason, detail, s.ds AS verdict_ds, dry_run, due_at AS next_scan
+       scanned_at, outcome, reason, detail, CASE WHEN outcome IS NOT NULL THEN coalesce(s.ds, d.ds) END AS verdict_ds, dry_run, due_at AS next_scan
 FROM delegation d LEFT JOIN schedule s USING (name);
 
 CREATE OR REPLACE VIEW contacts AS

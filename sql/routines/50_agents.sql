@@ -7,9 +7,14 @@ RETURNS timestamptz LANGUAGE sql STABLE AS $$
 $$;
 
 -- Each delegation has a fixed place in the interval, so that a sweep is spread evenly. One that is very near is left out.
+CREATE OR REPLACE FUNCTION slot_after(name text, scanned_ms bigint, interval_ms bigint)
+RETURNS timestamptz LANGUAGE sql STABLE AS $$
+    SELECT slot_from(name, scanned_ms + interval_ms / 10, interval_ms)
+$$;
+
 CREATE OR REPLACE FUNCTION next_slot(name text, scanned timestamptz, interval_ms bigint)
 RETURNS timestamptz LANGUAGE sql STABLE AS $$
-    SELECT slot_from(name, (date_part('epoch', scanned) * 1000)::bigint + interval_ms / 10, interval_ms)
+    SELECT slot_after(name, (date_part('epoch', scanned) * 1000)::bigint, interval_ms)
 $$;
 
 CREATE OR REPLACE FUNCTION sweep_ms(announces boolean, interval_ms bigint) RETURNS bigint LANGUAGE sql STABLE AS $$
@@ -59,9 +64,10 @@ CREATE OR REPLACE FUNCTION retire_agent(agent_id integer) RETURNS void LANGUAGE 
     NOTIFY cdsagent_schedule;
 $$;
 
-CREATE OR REPLACE FUNCTION is_paused() RETURNS boolean LANGUAGE sql STABLE AS $$
-    SELECT paused_at IS NOT NULL FROM control
-$$;
+CREATE OR REPLACE FUNCTION is_paused() RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT paused_at IS NOT NULL FROM control);
+END $$;
 
 -- Once this has committed, no agent commits another verdict. True if it changed anything.
 CREATE OR REPLACE FUNCTION set_paused(paused boolean) RETURNS boolean LANGUAGE plpgsql AS $$
@@ -98,7 +104,7 @@ RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue te
                outcome text, reason text, dry_run boolean, fingerprint text, streak_since bigint,
                streak_retry_at bigint, streak_retries integer, quick_turn bigint) LANGUAGE plpgsql AS $$
 DECLARE
-    names text[];
+    places tid[];
     takes text;
 BEGIN
     -- A claim that a crash undoes merely voids its scans. Leases are random, so none comes twice even then.
@@ -107,17 +113,17 @@ BEGIN
     IF NOT FOUND OR is_paused() THEN
         RETURN;
     ELSIF only_names IS NOT NULL THEN
-        names := ARRAY(SELECT name FROM schedule WHERE name = ANY (only_names) AND agent IS NULL AND trigger = 'rescan'
+        places := ARRAY(SELECT ctid FROM schedule WHERE name = ANY (only_names) AND agent IS NULL AND trigger = 'rescan'
                        LIMIT most FOR UPDATE SKIP LOCKED);
     ELSIF takes = 'urgent' THEN
-        names := ARRAY(SELECT name FROM schedule WHERE ready_at <= now() AND is_urgent(trigger)
+        places := ARRAY(SELECT ctid FROM schedule WHERE ready_at <= now() AND is_urgent(trigger)
                        ORDER BY ready_at LIMIT most FOR UPDATE SKIP LOCKED);
     ELSE
-        names := ARRAY(SELECT name FROM schedule
+        places := ARRAY(SELECT ctid FROM schedule
                        WHERE ready_at <= now() AND due_at <= due_by AND (takes = 'all' OR NOT is_urgent(trigger))
                        ORDER BY ready_at LIMIT most FOR UPDATE SKIP LOCKED);
     END IF;
-    IF names = '{}' THEN
+    IF cardinality(places) = 0 THEN
         RETURN;
     END IF;
     lease_id := random() * 1e18;
@@ -125,10 +131,11 @@ BEGIN
     RETURN QUERY
     UPDATE schedule s SET agent = agent_id, lease = lease_id, ready_at = 'infinity', again_at = NULL
     FROM delegation d LEFT JOIN registrar r ON r.id = d.registrar
-    WHERE s.name = ANY (names) AND d.name = s.name
+    WHERE s.ctid = ANY (places) AND d.name = s.name
     RETURNING s.name, lease_id, is_urgent(s.trigger), array_to_string(d.hosts, ','), array_to_string(d.glue, ','),
               array_to_string(d.ds, ','), d.automation, d.suspended, r.automates, r.can_remove_ds,
-              (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)),
+              CASE WHEN cardinality(blocking) > 0 THEN
+                  (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)) END,
               d.signed_at, s.outcome, s.reason, s.dry_run, s.fingerprint, s.streak_since, s.streak_retry_at,
               s.streak_retries,
               -- Audits have slots too, so that they are spread over their interval.

@@ -53,5 +53,9 @@ CREATE OR REPLACE FUNCTION show_dsync(zone text) RETURNS SETOF json LANGUAGE sql
         UNION ALL
         SELECT name, parent, false, notify_endpoint FROM delegation JOIN registrar ON id = registrar
         WHERE automates AND parent = coalesce(zone, parent)
+        UNION ALL
+        -- A record two labels down hides the wildcard from its siblings, whose search then ends here (RFC 9859 §4.1).
+        SELECT DISTINCT parent, parent, true, NULL FROM delegation JOIN registrar ON id = registrar
+        WHERE automates AND parent = coalesce(zone, parent) AND name_above(name) <> parent
         ORDER BY parent, own DESC, domain) r;
 $$;

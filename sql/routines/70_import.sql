@@ -87,7 +87,7 @@ END $$;
 -- A set that we have replaced since the file last caught up is lag. Any other is the parent's own doing.
 CREATE OR REPLACE FUNCTION import_ds(force boolean) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    secure bigint := (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}');
+    secure bigint;
     removals bigint;
 BEGIN
     CREATE TEMP TABLE compared ON COMMIT DROP AS
@@ -95,6 +95,7 @@ BEGIN
            array_position(d.superseded, encode(sha256(convert_to(i.ds::text, 'UTF8')), 'base64')) AS lag
     FROM differing i JOIN delegation d USING (name) WHERE i.ds IS NOT NULL;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
+    SELECT count(*) INTO secure FROM incoming JOIN delegation d USING (name) WHERE removals > 10 AND d.ds <> '{}';
     IF removals > 10 AND removals * 10 > secure AND NOT force THEN
         PERFORM refuse(format('the file would remove the DS sets of %s of its %s secure delegations, which is over '
                               'a tenth; if that is meant, import it with --force', removals, secure));

@@ -1,0 +1,44 @@
+-- The short way for what nearly every scan finds: nothing to record, and nothing that was pending.
+-- Returns the numbers, from 1, of those that it has not stored, which record_results then deals with.
+CREATE OR REPLACE FUNCTION record_quiet(names text[], leases bigint[], new_outcome text, new_reason text, new_detail text,
+                                        quick boolean, interval_ms bigint) RETURNS SETOF bigint
+LANGUAGE plpgsql AS $$
+DECLARE
+    stored bigint[];
+    notified_ms bigint := sweep_ms(true, interval_ms);
+    now_ms bigint := date_part('epoch', now()) * 1000;
+BEGIN
+    -- If a crash undoes this, the scans are merely repeated.
+    SET LOCAL synchronous_commit = off;
+    PERFORM pg_advisory_xact_lock_shared(lock_space(), lock_number('pause'));
+    IF NOT is_paused() THEN
+        WITH held AS (
+            SELECT s.ctid, n, slot_after(s.name, now_ms, CASE WHEN announces THEN notified_ms ELSE interval_ms END) AS at
+            FROM unnest(names, leases) WITH ORDINALITY AS q (name, lease, n)
+            JOIN schedule s ON s.name = q.name COLLATE "C" AND s.lease = q.lease
+            WHERE again_at IS NULL AND trouble_since IS NULL AND agent_domain IS NULL
+            FOR UPDATE OF s SKIP LOCKED
+        ), done AS (
+            UPDATE schedule s SET agent = NULL, lease = NULL, scanned_at = now(), due_at = at, ready_at = at, trigger = 'sweep',
+                audited_at = CASE WHEN quick THEN audited_at ELSE now() END, quick_scans = quick_scans + quick::integer,
+                outcome = new_outcome, reason = new_reason, detail = new_detail, ds = NULL, dry_run = false,
+                fingerprint = NULL, streak_since = NULL, streak_retry_at = NULL, streak_retries = NULL
+            FROM held WHERE s.ctid = held.ctid RETURNING n)
+        SELECT array_agg(n) INTO stored FROM done;
+    END IF;
+    IF cardinality(stored) IS DISTINCT FROM cardinality(names) THEN
+        RETURN QUERY SELECT generate_series(1, cardinality(names))::bigint EXCEPT SELECT unnest(stored);
+    END IF;
+END $$;
+
+-- These touch a batch of rows by key. A plan made while the tables were small must not outlive that.
+DO $$
+DECLARE
+    routine regprocedure;
+BEGIN
+    FOR routine IN SELECT oid FROM pg_proc WHERE pronamespace = 'cdsagent'::regnamespace
+                                             AND proname IN ('claim', 'record_results', 'record_quiet') LOOP
+        EXECUTE format('ALTER FUNCTION %s SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off '
+                       'SET enable_bitmapscan = off SET plan_cache_mode = force_generic_plan', routine);
+    END LOOP;
+END $$;

@@ -43,6 +43,17 @@ CREATE TABLE delegation (
 CREATE INDEX ON delegation (registrar) WHERE registrar IS NOT NULL;
 CREATE INDEX ON delegation (low_until) WHERE low_until IS NOT NULL;
 
+-- What restrained automation for a delegation that an import has removed, in case it was only on hold.
+CREATE TABLE departed (
+    name text COLLATE "C" PRIMARY KEY,
+    time timestamptz NOT NULL DEFAULT now(),
+    automation boolean NOT NULL,
+    suspended boolean NOT NULL,
+    registrar text COLLATE "C",
+    statuses text[] NOT NULL,
+    signed_at bigint
+);
+
 -- A row for each delegation, rewritten by each scan. Its row lock is the lock on the delegation.
 CREATE TABLE schedule (
     name text COLLATE "C" PRIMARY KEY,

@@ -33,6 +33,7 @@ END $$;
 CREATE OR REPLACE FUNCTION remove_delegation(domain text) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
     DELETE FROM schedule WHERE name = name_key(domain);
+    DELETE FROM departed WHERE name = name_key(domain);
     DELETE FROM delegation WHERE name = name_key(domain);
     RETURN FOUND;
 END $$;

@@ -33,7 +33,9 @@ BEGIN
         GROUP BY parent HAVING count(e.name) * 10 > count(*);
     END IF;
     DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect);
-    DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect);
+    DELETE FROM departed WHERE name IN (SELECT name FROM import_effect);
+    WITH gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect) RETURNING *)
+    INSERT INTO departed SELECT name, now(), automation, suspended, registrar, statuses, signed_at FROM gone;
 END $$;
 
 CREATE OR REPLACE FUNCTION glue_for(glue text[], hosts text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
@@ -117,11 +119,12 @@ DECLARE
     added bigint;
 BEGIN
     WITH new AS (
-        INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, statuses, registrar, tech,
-                                registrant)
+        INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, suspended, statuses, registrar,
+                                tech, registrant, signed_at)
         SELECT name, coalesce(zone, name_above(name)), hosts, coalesce(glue, '{}'), coalesce(ds, '{}'), ds_ttl,
-               coalesce(automation, true), coalesce(statuses, '{}'), registrar, tech, registrant
-        FROM incoming i WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
+               coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(ds, '{}') = '{}',
+               coalesce(i.statuses, was.statuses, '{}'), coalesce(i.registrar, was.registrar), tech, registrant, signed_at
+        FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
     ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100)
     INSERT INTO schedule (name) SELECT name FROM new;
@@ -146,6 +149,7 @@ BEGIN
         PERFORM import_remove(CASE WHEN zone IS NULL THEN ARRAY(SELECT DISTINCT name_above(name) FROM incoming)
                                    ELSE ARRAY[zone] END, force);
     END IF;
+    DELETE FROM departed WHERE time < now() - interval '30 days';
     PERFORM import_compare(zone);
     PERFORM import_fields(zone);
     PERFORM import_ds(force);

@@ -66,6 +66,22 @@ def test_zone_file_may_drop_a_tenth_and_no_more(world, agent):
     assert [keep(20), keep(17, status=1), keep(18), keep(1, "--force")] == [20, 20, 18, 1]
 
 
+@pytest.mark.parametrize("days, kept", [(29, True), (31, False)])
+def test_delegation_back_from_a_hold_is_as_restrained_as_before(world, agent, database, days, kept):
+    child = world.child().secure()
+    agent.run("import", world.publish())
+    agent.run("set", child.name, "--automation", "off", "--registrar", "one", "--tech", "noc@example.net")
+    agent.run("ds", "remove", child.name)
+    world.remove(child)
+    world.child("other")
+    agent.run("import", world.publish(), "--force")
+    database.sql(f"UPDATE cdsagent.departed SET time = time - interval '{days} days'")
+    back = world.child()
+    assert agent.json("import", world.publish())["added"] == 1
+    assert shown(agent, back, "automation", "suspended", "registrar", "tech") == (
+        [False, True, "one", None] if kept else [True, False, None, None])
+
+
 def test_tenth_is_counted_for_each_parent(agent):
     import_csv(agent, "domain,ns", *rows("example", 50), *rows("co.example", 4))
     lines = ["domain,ns", *rows("example", 50), *rows("co.example", 1)]

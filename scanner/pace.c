@@ -4,7 +4,7 @@
 
 enum {
     BURST_US = 50000,
-    LEAST_HOLD_US = 2000,
+    LEAST_HOLD_US = 1000,
     MOST_HOLD_US = 100000,
 };
 
@@ -20,7 +20,7 @@ void pace_init(struct pace *pace)
  */
 static uint64_t hold_us(const struct pace *pace)
 {
-    uint64_t hold = LEAST_HOLD_US + 2 * (pace->smooth_rtt_us - pace->least_rtt_us);
+    uint64_t hold = LEAST_HOLD_US + pace->smooth_rtt_us - pace->least_rtt_us;
     return hold < MOST_HOLD_US ? hold : MOST_HOLD_US;
 }
 

@@ -1,0 +1,92 @@
+-- What a finished scan does to the store.
+
+DROP TYPE IF EXISTS scan_result CASCADE;
+CREATE TYPE scan_result AS (
+    n integer, name text COLLATE "C", lease bigint,
+    outcome text, -- NULL hands the scan back, to be taken up after delay_ms
+    delay_ms bigint,
+    reason text, detail text, ds text[], dry_run boolean, quick boolean, signed_at bigint,
+    evidence json, -- only with a verdict that belongs in the history
+    fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
+    trouble boolean, -- NULL if the scan shows neither a problem nor the end of one
+    agent_domain text, operator_mail text
+);
+
+CREATE OR REPLACE FUNCTION record_decision(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    decided bigint;
+BEGIN
+    INSERT INTO decision (name, trigger, outcome, reason, detail, ds_before, ds, dry_run, evidence)
+    SELECT name, s.trigger, result.outcome, result.reason, result.detail, d.ds, as_set(result.ds),
+           coalesce(result.dry_run, false), result.evidence
+    FROM delegation d JOIN schedule s USING (name) WHERE name = result.name
+    RETURNING id INTO STRICT decided;
+    IF result.reason IS NULL AND result.dry_run IS NOT TRUE THEN
+        PERFORM apply_ds(result.name, as_set(result.ds), 'automation', decided);
+        UPDATE delegation SET signed_at = coalesce(result.signed_at, signed_at) WHERE name = result.name;
+    END IF;
+END $$;
+
+CREATE OR REPLACE FUNCTION follow_trouble(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    d delegation := (SELECT stored FROM delegation stored WHERE name = result.name);
+    s schedule := (SELECT stored FROM schedule stored WHERE name = result.name);
+BEGIN
+    IF result.trouble THEN
+        UPDATE schedule SET trouble_since = now() WHERE name = d.name AND trouble_since IS NULL;
+        PERFORM tell_of_trouble(d, coalesce(s.trouble_since, now()),
+                                jsonb_build_object('outcome', result.outcome, 'reason', result.reason, 'detail', result.detail),
+                                coalesce(allowed_agent(s.agent_domain, d.hosts), result.agent_domain), result.operator_mail,
+                                result.evidence IS NOT NULL OR s.trigger = 'notify');
+    ELSE
+        -- A notification that came during this scan keeps its agent domain for the next.
+        UPDATE schedule SET trouble_since = NULL, agent_domain = CASE WHEN again_at IS NOT NULL THEN agent_domain END
+        WHERE name = d.name;
+        PERFORM tell_of_relief(d, s.trouble_since, CASE WHEN result.outcome <> 'skipped' THEN result.detail END);
+    END IF;
+END $$;
+
+-- RFC 9859 §4.3: a child is trusted to announce its changes from when it does until a sweep finds one.
+CREATE OR REPLACE FUNCTION still_announces(was boolean, trigger text, r scan_result) RETURNS boolean
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN trigger = 'notify' AND r.reason IS NULL THEN true
+                WHEN trigger = 'sweep' AND r.evidence IS NOT NULL THEN false ELSE was END
+$$;
+
+-- A verdict counts only while its lease stands. Returns those that counted, and those to be offered again.
+CREATE OR REPLACE FUNCTION record_results(batch json, interval_ms bigint)
+RETURNS TABLE (number integer, recorded boolean) LANGUAGE plpgsql AS $$
+DECLARE
+    results scan_result[] := ARRAY(SELECT r FROM json_populate_recordset(NULL::scan_result, batch) r);
+    held scan_result[];
+    paused boolean;
+BEGIN
+    PERFORM pg_advisory_xact_lock_shared(lock_space(), lock_number('pause'));
+    paused := is_paused();
+    held := ARRAY(SELECT r FROM unnest(results) r JOIN schedule s ON s.name = r.name AND s.lease = r.lease
+                  FOR UPDATE OF s SKIP LOCKED);
+    UPDATE schedule s SET agent = NULL, lease = NULL,
+        ready_at = CASE WHEN r.outcome IS NULL THEN least(again_at, now() + r.delay_ms * interval '1 ms') ELSE due_at END
+    FROM unnest(held) r WHERE s.name = r.name AND (paused OR r.outcome IS NULL);
+    IF NOT paused THEN
+        PERFORM record_decision(r) FROM unnest(held) r WHERE r.evidence IS NOT NULL;
+        PERFORM follow_trouble(r) FROM unnest(held) r JOIN schedule s USING (name)
+        WHERE r.trouble OR NOT r.trouble AND (s.trouble_since IS NOT NULL OR s.agent_domain IS NOT NULL);
+        RETURN QUERY
+        UPDATE schedule s SET agent = NULL, lease = NULL, again_at = NULL, scanned_at = now(),
+            (due_at, ready_at, trigger, announces) = (
+                SELECT at, at, CASE at WHEN again_at THEN 'notify' WHEN retry THEN 'retry' ELSE 'sweep' END, announcing
+                FROM (SELECT now() + r.delay_ms * interval '1 ms', still_announces(announces, trigger, r)) a (retry, announcing),
+                     least(again_at, retry, next_slot(r.name, now(), sweep_ms(announcing, interval_ms))) at),
+            audited_at = CASE WHEN r.quick THEN audited_at ELSE now() END,
+            quick_scans = quick_scans + (r.quick IS TRUE)::integer,
+            outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds,
+            dry_run = coalesce(r.dry_run, false), fingerprint = r.fingerprint, streak_since = r.streak_since,
+            streak_retry_at = r.streak_retry_at, streak_retries = r.streak_retries
+        FROM unnest(held) r WHERE s.name = r.name AND r.outcome IS NOT NULL
+        RETURNING r.n, true;
+    END IF;
+    IF cardinality(held) < cardinality(results) THEN
+        RETURN QUERY SELECT r.n, false FROM unnest(results) r JOIN schedule s ON s.name = r.name AND s.lease = r.lease;
+    END IF;
+END $$;

@@ -6,6 +6,7 @@ enum {
     IDLE_WAIT_MS = 500,
     DOWN_AFTER = 3,
     DOWN_WAIT_MS = 5000,
+    MOST_DNS_TIMEOUTS = 32,
 };
 
 static const struct receiver *const receivers[RECEIVER_COUNT] = {
@@ -49,15 +50,29 @@ struct number_text item_id(const json_t *item)
     return sql_number(json_integer_value(json_object_get(item, "id")));
 }
 
+uint64_t courier_longest_dns_ms(const struct settings *settings)
+{
+    return MOST_DNS_TIMEOUTS * settings->timeout_ms;
+}
+
+/* The transaction is idle during a delivery. The server ends it, and frees its rows, if this agent hangs. */
+static bool limit_silence(struct courier *courier)
+{
+    const struct settings *settings = courier->worker.crew.settings;
+    uint64_t limit_ms = settings->lease_ms + courier->receiver->longest_ms(settings);
+    return courier_run(courier,
+                       "SELECT set_config('idle_in_transaction_session_timeout', $1, false), "
+                       "set_config('tcp_user_timeout', $1, false)",
+                       PARAMETERS(sql_number((int64_t)limit_ms).text));
+}
+
 /* A new start may follow a repair, so nothing is left to sit out its back-off. */
 static bool begin(struct worker *worker)
 {
     struct courier *courier = CONTAINER_OF(worker, struct courier, worker);
-    /* A delivery has a time limit of its own, and its transaction is idle meanwhile. */
     if (!receivers_register(worker->connection, worker->crew.settings, &worker->error) ||
-        !database_script(worker->connection,
-                         "SET idle_in_transaction_session_timeout = 0; LISTEN cdsagent_outbox",
-                         &worker->error))
+        !limit_silence(courier) ||
+        !database_script(worker->connection, "LISTEN cdsagent_outbox", &worker->error))
         return false;
     PGresult *row = database_query(worker->connection, "SELECT now(), retry_now($1), retry_messages_now($1)",
                                    PARAMETERS(courier->receiver->name), &worker->error);

@@ -19,6 +19,9 @@ struct receiver {
 
     /* Delivers the item and stores the result. False only if the database fails. */
     bool (*deliver)(struct courier *courier, const json_t *item, enum delivery *result);
+
+    /* A time within which `deliver` has surely returned, unless the agent hangs. */
+    uint64_t (*longest_ms)(const struct settings *settings);
 };
 
 enum {
@@ -48,6 +51,9 @@ void courier_start(struct courier *courier, const struct crew *crew);
 
 /* Once its worker has been joined. */
 void courier_clear(struct courier *courier);
+
+/* A `longest_ms` for a few DNS exchanges or look-ups. */
+uint64_t courier_longest_dns_ms(const struct settings *settings);
 
 /* For `deliver`: a statement on the courier's connection, and a member of an item. */
 bool courier_run(struct courier *courier, const char *sql, int count, const char *const *values);

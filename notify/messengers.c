@@ -9,6 +9,11 @@
 
 #include <stdlib.h>
 
+enum {
+    LONGEST_MAIL_MS = 900000,
+    LONGEST_WEBHOOK_MS = 30000,
+};
+
 static bool store_result(struct courier *courier, const char *ids, const char *subject, enum delivery result,
                          const char *why)
 {
@@ -107,7 +112,8 @@ static bool deliver_reports(struct courier *courier, const json_t *reports, enum
 }
 
 const struct receiver report_receiver = {
-    "report", has_reports, NULL, "SELECT take_reports($1)", open_reports, close_reports, deliver_reports};
+    "report",        has_reports,           NULL, "SELECT take_reports($1)", open_reports, close_reports,
+    deliver_reports, courier_longest_dns_ms};
 
 static bool has_mail(const struct settings *settings)
 {
@@ -137,8 +143,15 @@ static bool deliver_mail(struct courier *courier, const json_t *letter, enum del
     return ok;
 }
 
+static uint64_t longest_mail_ms(const struct settings *settings)
+{
+    (void)settings;
+    return LONGEST_MAIL_MS;
+}
+
 const struct receiver mail_receiver = {
-    "mail", has_mail, "SELECT open_channel($1)", "SELECT take_mail($1)", open_mail, close_mail, deliver_mail};
+    "mail",       has_mail,       "SELECT open_channel($1)", "SELECT take_mail($1)", open_mail, close_mail,
+    deliver_mail, longest_mail_ms};
 
 static bool has_webhook(const struct settings *settings)
 {
@@ -162,6 +175,12 @@ static bool deliver_to_webhook(struct courier *courier, const json_t *event, enu
     return store_one(courier, event, *result, why.text);
 }
 
+static uint64_t longest_webhook_ms(const struct settings *settings)
+{
+    (void)settings;
+    return LONGEST_WEBHOOK_MS;
+}
+
 const struct receiver webhook_receiver = {
     "webhook",    has_webhook,   "SELECT open_channel($1)", "SELECT take_webhook($1)",
-    open_webhook, close_webhook, deliver_to_webhook};
+    open_webhook, close_webhook, deliver_to_webhook,        longest_webhook_ms};

@@ -87,9 +87,14 @@ static bool deliver_update(struct courier *courier, const json_t *change, enum d
     return ok;
 }
 
-const struct receiver update_receiver = {
-    "update",     has_update,    "SELECT add_receiver($1)", "SELECT take_delivery('update', $1)", open_update,
-    close_update, deliver_update};
+const struct receiver update_receiver = {"update",
+                                         has_update,
+                                         "SELECT add_receiver($1)",
+                                         "SELECT take_delivery('update', $1)",
+                                         open_update,
+                                         close_update,
+                                         deliver_update,
+                                         courier_longest_dns_ms};
 
 static bool has_hook(const struct settings *settings)
 {
@@ -111,6 +116,11 @@ static bool deliver_to_hook(struct courier *courier, const json_t *change, enum 
     return store_result(courier, change, *result, &why);
 }
 
+static uint64_t longest_hook_ms(const struct settings *settings)
+{
+    return settings->hook_timeout_ms;
+}
+
 const struct receiver hook_receiver = {
-    "hook", has_hook,       "SELECT add_receiver($1)", "SELECT take_delivery('hook', $1)", open_hook,
-    free,   deliver_to_hook};
+    "hook",    has_hook, "SELECT add_receiver($1)", "SELECT take_delivery('hook', $1)",
+    open_hook, free,     deliver_to_hook,           longest_hook_ms};

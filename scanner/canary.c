@@ -19,6 +19,8 @@ struct errand {
     resolver_callback *callback;
     void *context;
     uint16_t type;
+    enum security security;
+    bool name_exists;
     char *problem;
 };
 
@@ -33,10 +35,11 @@ static void report_failures(struct canary *canary)
 {
     while (!list_empty(&canary->failed)) {
         struct errand *errand = LIST_POP(&canary->failed, struct errand, link);
-        errand->callback(
-            errand->context, errand->type,
-            &(struct resolver_answer){.result = {.problem = errand->problem, .our_fault = !canary->healthy},
-                                      .name_exists = true});
+        errand->callback(errand->context, errand->type,
+                         &(struct resolver_answer){.result = {.security = errand->security,
+                                                              .problem = errand->problem,
+                                                              .our_fault = !canary->healthy},
+                                                   .name_exists = errand->name_exists});
         free_errand(errand);
     }
 }
@@ -75,11 +78,14 @@ static void take_answer(void *context, uint16_t type, const struct resolver_answ
 {
     struct errand *errand = context;
     struct canary *canary = errand->canary;
-    if (answer->result.security != SECURITY_FAILED) {
+    /* Everything is bogus under a stale trust anchor, a wrong clock or a forwarder that drops signatures. */
+    if (answer->result.security >= SECURITY_INSECURE) {
         errand->callback(errand->context, type, answer);
         free_errand(errand);
         return;
     }
+    errand->security = answer->result.security;
+    errand->name_exists = answer->name_exists;
     errand->problem = memory_copy_text(answer->result.problem);
     list_append(&canary->failed, &errand->link);
     if (clock_steady_ms() < canary->known_until_ms)

@@ -61,13 +61,13 @@ static bool check_conninfo(const char *conninfo, struct error *error)
                                         "\"host=db.example dbname=registry\" or a postgresql:// URI");
 }
 
-PGconn *database_connect(const char *conninfo, struct error *error)
+static PGconn *connect_to(const char *conninfo, const char *kind, struct error *error)
 {
     /* What stands before dbname is a default, which the connection string may override. */
-    const char *const keys[] = {
-        "connect_timeout",           "keepalives_idle", "keepalives_interval", "tcp_user_timeout",
-        "fallback_application_name", "dbname",          "client_encoding",     NULL};
-    const char *const values[] = {"10", "30", "10", "60000", "cdsagent", conninfo, "UTF8", NULL};
+    const char *const keys[] = {"connect_timeout",  "keepalives_idle",           "keepalives_interval",
+                                "tcp_user_timeout", "fallback_application_name", "target_session_attrs",
+                                "dbname",           "client_encoding",           NULL};
+    const char *const values[] = {"10", "30", "10", "60000", "cdsagent", kind, conninfo, "UTF8", NULL};
     if (!check_conninfo(conninfo, error))
         return NULL;
     PGconn *connection = memory_require(PQconnectdbParams(keys, values, true));
@@ -82,6 +82,38 @@ PGconn *database_connect(const char *conninfo, struct error *error)
         return connection;
     PQfinish(connection);
     return NULL;
+}
+
+static bool reports_on(const PGconn *connection, const char *parameter)
+{
+    const char *value = PQparameterStatus(connection, parameter);
+    return value && strcmp(value, "on") == 0;
+}
+
+/* libpq takes the first server that answers. A read-only one will do only if there is no other. */
+PGconn *database_connect(const char *conninfo, struct error *error)
+{
+    PGconn *first = connect_to(conninfo, NULL, error);
+    if (!first ||
+        !(reports_on(first, "in_hot_standby") || reports_on(first, "default_transaction_read_only")))
+        return first;
+    struct error ignored;
+    PGconn *writable = connect_to(conninfo, "read-write", &ignored);
+    if (!writable)
+        return first;
+    PQfinish(first);
+    return writable;
+}
+
+bool database_is_unfit(const PGresult *result)
+{
+    /* Read-only; out of disk or memory; an I/O error. */
+    static const char *const classes[] = {"25", "53", "58"};
+    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+    bool unfit = false;
+    for (size_t i = 0; state && i < COUNT_OF(classes); i++)
+        unfit |= strncmp(state, classes[i], 2) == 0;
+    return unfit;
 }
 
 bool database_is_lost(const PGconn *connection)

@@ -29,6 +29,9 @@ PGconn *database_connect(const char *conninfo, struct error *error);
 /* Whether the last failure was the connection's, and not the statement's. */
 bool database_is_lost(const PGconn *connection);
 
+/* Whether a statement failed for the server's condition, so that any other might have failed too. */
+bool database_is_unfit(const PGresult *result);
+
 /* Takes over `result`. Returns it if it shows success, else NULL. */
 PGresult *database_check(PGconn *connection, PGresult *result, struct error *error);
 

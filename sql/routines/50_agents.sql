@@ -88,6 +88,12 @@ BEGIN
     UPDATE agent SET expires_at = now() + lease
     WHERE id = agent_id AND isfinite(expires_at) AND expires_at < now() + lease * 0.75;
     SELECT * INTO self FROM agent WHERE id = agent_id AND isfinite(expires_at);
+    -- A frozen agent that leaves its rows unread keeps the transaction open, and no timeout ends that.
+    PERFORM pg_terminate_backend(l.pid)
+    FROM agent a JOIN pg_locks l ON l.locktype = 'advisory' AND (classid, objid, objsubid) = (lock_space()::oid, a.id::oid, 2)
+    WHERE a.expires_at <= now() AND l.pid <> pg_backend_pid()
+      AND EXISTS (SELECT FROM pg_stat_activity s WHERE s.pid = l.pid AND datname = current_database()
+                                                   AND usename = current_user AND wait_event = 'ClientWrite');
     PERFORM retire_agent(id)
     FROM (SELECT id FROM agent WHERE id NOT IN (SELECT id FROM live_agent) FOR UPDATE SKIP LOCKED) dead;
     IF self.kind <> 'urgent' AND NOT self.dry_run AND NOT is_paused() THEN

@@ -46,7 +46,6 @@ $$;
 
 -- The next change that is the oldest for its domain, as the hook gets it. Locked until the transaction ends.
 CREATE OR REPLACE FUNCTION take_delivery(for_receiver text, ready_by timestamptz) RETURNS SETOF json LANGUAGE sql AS $$
-    SELECT set_config('idle_in_transaction_session_timeout', '0', true); -- a delivery has a time limit of its own
     SELECT json_build_object('id', id, 'time', rfc3339(time), 'domain', c.name, 'parent', parent, 'change', kind,
                              'channel', channel, 'ds_before', ds_before, 'ds', ds, 'ds_ttl', ttl,
                              'registrar', registrar)

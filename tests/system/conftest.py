@@ -1,6 +1,7 @@
 """Moves the suite into its namespaces, and provides the fixtures."""
 
 import os
+import random
 import shutil
 import sys
 import tempfile
@@ -9,13 +10,14 @@ from pathlib import Path
 import pytest
 
 sys.dont_write_bytecode = True
-pytest.register_assert_rewrite("harness.agent")
+pytest.register_assert_rewrite("harness.agent", "harness.rollovers")
 
 from harness import namespace  # noqa: E402
 from harness.agent import Agent  # noqa: E402
 from harness.outbox import Hook  # noqa: E402
 from harness.postgres import Cluster  # noqa: E402
 from harness.process import NEVER  # noqa: E402
+from harness.rollovers import Rollovers  # noqa: E402
 from harness.telling import MailServer, Monitor  # noqa: E402
 from harness.world import Tree, World  # noqa: E402
 
@@ -117,3 +119,16 @@ def monitor(monitoring_server, world):
     """A monitoring agent (RFC 9567) that has had no report yet."""
     monitoring_server.join(world)
     return monitoring_server
+
+
+@pytest.fixture(scope="session")
+def rollovers():
+    return Rollovers(namespace.SCRATCH / "rollovers")
+
+
+@pytest.fixture
+def chance():
+    """Random numbers. What a fixture prints is shown when the test fails."""
+    seed = int(os.environ.get("CDSAGENT_SEED") or random.randrange(1 << 32))
+    print(f"CDSAGENT_SEED={seed}")
+    return random.Random(seed)

@@ -50,9 +50,49 @@ START_TEST(missing_answer_is_needed_only_from_a_heard_server)
 }
 END_TEST
 
+enum {
+    CDS_AND_KEYS = 1 << TOPIC_CDS | 1 << TOPIC_DNSKEY
+};
+
+/* With no verdict, the policy must call for a full scan. */
+static const struct {
+    struct scenario scenario;
+    unsigned topics;
+    const char *verdict;
+} quick_cases[] = {
+    {{.ds = ""}, SIGNALS, "unchanged no-signal"},
+    {{0}, WITH_KEYS, "unchanged no-signal"},
+    {{.all = {.cds = "old"}}, CDS_AND_KEYS, "unchanged in-sync"},
+    {{.all = {.cds = "old", .cdnskey = "new"}}, CDS_AND_KEYS, "unchanged in-sync"},
+    {{.all = {.cdnskey = "old"}}, WITH_KEYS, "unchanged in-sync"},
+    {{.all = {.cds = "new"}}, WITH_KEYS},
+    {{.all = {.cdnskey = "new"}}, WITH_KEYS},
+    {{.all = {.cds = "delete"}}, WITH_KEYS},
+    {{.ds = "", .all = {.cds = "new"}}, WITH_KEYS},
+};
+
+START_TEST(one_server_can_only_confirm_the_status_quo)
+{
+    const struct policy policy = scenario_policy(&quick_cases[_i].scenario);
+    struct evidence full = scenario_evidence(&quick_cases[_i].scenario);
+    full.delegation.quick = true;
+    full.server_count = 1;
+    struct need asked;
+    const struct evidence held = scenario_gather(&policy, &full, &asked);
+    ck_assert_uint_eq(asked.topics, quick_cases[_i].topics);
+    ck_assert(!asked.host_signals);
+    const char *wanted = quick_cases[_i].verdict;
+    ck_assert_int_eq(policy_next_need(&policy, &held, NOW, &test_arena).full_scan, !wanted);
+    /* Not even every answer of that server makes a change. */
+    const struct verdict verdict = policy_judge(&policy, wanted ? &held : &full, NOW, &test_arena);
+    ck_assert_str_eq(scenario_summary(&verdict), wanted ? wanted : "deferred unreachable");
+}
+END_TEST
+
 SUITE(need)
 {
     tcase_add_unchecked_fixture(tests, keyring_create, NULL);
     ADD_TABLE(tests, all_that_is_asked_for, cases);
+    ADD_TABLE(tests, one_server_can_only_confirm_the_status_quo, quick_cases);
     tcase_add_loop_test(tests, missing_answer_is_needed_only_from_a_heard_server, 0, TOPIC_COUNT);
 }

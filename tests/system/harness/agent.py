@@ -1,5 +1,6 @@
 """The program under test. Settings are keyword arguments, with _ for -; None leaves one unset."""
 
+import contextlib
 import json
 import re
 import signal
@@ -7,7 +8,7 @@ import subprocess
 
 from .process import PATIENCE, until
 
-SANITIZER_REPORT = re.compile(r"(Address|Leak|UndefinedBehavior)Sanitizer|: runtime error: ")
+SANITIZER_REPORT = re.compile(r"(Address|Leak|Thread|UndefinedBehavior)Sanitizer|: runtime error: ")
 
 
 def summary(verdict):
@@ -70,6 +71,14 @@ class Run:
         self.process.terminate()
         return self.finish()
 
+    @contextlib.contextmanager
+    def frozen(self):
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
+
     def kill(self):
         self.process.kill()
         self.process.wait(PATIENCE)
@@ -86,7 +95,8 @@ class Agent:
         options = f"log_path={self.reports}/report:halt_on_error=1:exitcode=99"
         self.options = {"cwd": folder, "env": {
             "PATH": "/usr/bin:/bin", "HOME": str(folder), "LANG": "C.UTF-8",
-            "ASAN_OPTIONS": options, "UBSAN_OPTIONS": f"{options}:print_stacktrace=1"}}
+            "ASAN_OPTIONS": options, "TSAN_OPTIONS": f"{options}:report_thread_leaks=0",
+            "UBSAN_OPTIONS": f"{options}:print_stacktrace=1"}}
 
     def start(self, *arguments, popen=None, **settings):
         command = [str(self.binary)]

@@ -3,6 +3,7 @@
 Run as a program, this file is process 1 inside them.
 """
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -38,6 +39,47 @@ def remove_address(address):
 def cover(folder):
     """Hide a folder under an empty one that vanishes with the namespace."""
     subprocess.run(["mount", "--no-mtab", "-t", "tmpfs", "-o", "mode=755", "tmpfs", folder], check=True)
+
+
+@contextlib.contextmanager
+def small_disk(folder, megabytes):
+    """A file system of its own on a folder, which keeps its owner."""
+    assert inside()
+    owner = folder.stat()
+    options = f"size={megabytes}m,mode=700,uid={owner.st_uid},gid={owner.st_gid}"
+    subprocess.run(["mount", "--no-mtab", "-t", "tmpfs", "-o", options, "tmpfs", folder], check=True)
+    try:
+        yield
+    finally:
+        subprocess.run(["umount", "--no-mtab", "--lazy", folder], check=True)
+
+
+@contextlib.contextmanager
+def small_tcp_buffers():
+    """Keep the namespace's connections from growing their buffers."""
+    assert inside()
+    usual = {path: path.read_text() for path in Path("/proc/sys/net/ipv4").glob("tcp_[rw]mem")}
+    for path in usual:
+        path.write_text("4096 131072 131072")
+    try:
+        yield
+    finally:
+        for path, text in usual.items():
+            path.write_text(text)
+
+
+@contextlib.contextmanager
+def no_route(*addresses):
+    """Sending to these local addresses fails, as it does on a machine that has lost its network."""
+    def routes(verb):
+        for address in addresses:
+            subprocess.run(["ip", "route", verb, "prohibit", address, "table", "local"], check=True)
+    assert inside()
+    routes("add")
+    try:
+        yield
+    finally:
+        routes("delete")
 
 
 def unroutable_ipv4_packets():

@@ -20,7 +20,7 @@ def program(name):
 class Database:
     def __init__(self, cluster, name):
         self.cluster, self.name = cluster, name
-        self.conninfo = f"host={ADDRESS} user=registry dbname={name}"
+        self.conninfo = f"host={cluster.address} user=registry dbname={name}"
 
     def sql(self, statement):
         """Run a statement, and return its rows as lines with | between the columns."""
@@ -33,6 +33,8 @@ class Database:
 
 
 class Cluster:
+    address = ADDRESS
+
     def __init__(self, folder):
         self.folder = give_away(folder)
         self._numbers = itertools.count(1)
@@ -41,9 +43,9 @@ class Cluster:
         self.start()
 
     def start(self):
-        self.service = Service([program("postgres"), "-D", self.folder / "data", "-h", ADDRESS, "-k", ""],
-                               self.folder / "log", cwd=self.folder, **unprivileged())
-        probe = [program("pg_isready"), "-q", "-h", ADDRESS, "-U", "registry", "-d", "postgres"]
+        command = [program("postgres"), "-D", self.folder / "data", "-h", self.address, "-k", ""]
+        self.service = Service(command, self.folder / "log", cwd=self.folder, **unprivileged())
+        probe = [program("pg_isready"), "-q", "-h", self.address, "-U", "registry", "-d", "postgres"]
         self.service.until(lambda: subprocess.run(probe).returncode == 0, "PostgreSQL")
 
     def create_database(self):
@@ -84,6 +86,28 @@ class Cluster:
         for backend in processes_in(self.folder):
             with contextlib.suppress(ProcessLookupError):
                 os.kill(backend, number)
+
+
+class Standby(Cluster):
+    """A streaming copy of a cluster, for use in a `with`."""
+
+    address = "127.53.0.6"
+
+    def __init__(self, primary, folder):
+        self.folder = give_away(folder)
+        tool(program("pg_basebackup"), "--no-sync", "--checkpoint=fast", "--write-recovery-conf", "-h",
+             primary.address, "-U", "registry", "-D", folder / "data", cwd=folder, **unprivileged())
+        self.start()
+
+    def promote(self):
+        assert Database(self, "postgres").sql("SELECT pg_promote()") == ["t"]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.service.process.send_signal(signal.SIGQUIT)
+        self.service.process.wait(PATIENCE)
 
 
 def processes_in(folder):

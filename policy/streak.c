@@ -127,6 +127,10 @@ struct streak streak_after(const struct policy *policy, const struct evidence *e
                            const struct verdict *verdict, int64_t now, struct arena *arena)
 {
     struct streak streak = streak_extend(policy, evidence, now, arena);
+    const struct schedule *schedule = &policy->retry_schedule;
+    /* Our own outage may outlast the schedule, and what it held up should not wait for the next sweep. */
+    if (!streak.retry_at && schedule->count && evidence_shows_our_fault(evidence))
+        streak.retry_at = now + schedule->seconds[schedule->count - 1];
     if (is_retried(evidence, verdict))
         return streak;
     if (verdict->checks[CHECK_DELAY] == CHECK_NOT_REACHED)

@@ -46,11 +46,14 @@ static void add_address(struct listing *listing, const struct address *address)
         evidence->incomplete = "over 64 addresses";
 }
 
-/* Glue stands in for a look-up that fails, as it must when the child's own DNSSEC is broken. */
+/*
+ * Glue stands in for a look-up that fails, as it must when the child's own DNSSEC is broken. It does not
+ * while our resolver is down, since the host may well have more addresses.
+ */
 static const char *host_trouble(const struct listing *listing, const struct name_server *host,
                                 const struct host_addresses *resolved)
 {
-    if (resolved->problem && !(listing->usable && host->glue_count))
+    if (resolved->problem && (resolved->our_fault || !(listing->usable && host->glue_count)))
         return arena_printf(listing->arena, "could not be resolved%s (%s)", listing->usable ? " in full" : "",
                             resolved->problem);
     if (listing->usable)

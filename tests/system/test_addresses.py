@@ -92,6 +92,15 @@ def test_look_up_has_a_deadline(world, agent):
     expect(verdict, "deferred unreachable", child.ds)
 
 
+def test_glue_alone_is_not_enough_while_our_resolver_is_down(world, agent):
+    host = Host("ns.child.example.", [world.nsd.server], glue=[world.nsd.server])
+    child = world.child(hosts=[host]).secure().roll()
+    zone_file = world.publish()
+    verdict = agent.verdict(zone_file, child, resolver=world.server(silent).address, timeout="100ms")
+    expect(verdict, "deferred unreachable", child.ds)
+    expect(agent.verdict(zone_file, child), "update", child.wanted)
+
+
 @pytest.mark.parametrize("address", ["127.53.2.1", "::1", "fd53::1"])
 def test_private_address_is_not_asked_by_default(world, agent, address):
     server = world.server(honest, address)

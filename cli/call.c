@@ -79,7 +79,7 @@ PGconn *call_database(struct call *call)
         return call->connection;
     if (!call->store && !(call->store = store_open(call->settings, &call->error)))
         return NULL;
-    PGconn *connection = store_connect(call->store, call->settings, &call->error);
+    PGconn *connection = store_connect(call->store, call->settings, &(bool){false}, &call->error);
     if (connection && receivers_register(connection, call->settings, &call->error))
         call->connection = connection;
     else

@@ -37,6 +37,16 @@ static struct rdata stance_of(const struct server *server, struct arena *arena)
     return copy;
 }
 
+static bool lacks_lookup(const struct evidence *evidence)
+{
+    for (size_t i = 0; i < evidence->host_signal_count; i++)
+        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
+            if (evidence->host_signals[i].results[topic].security == SECURITY_FAILED)
+                return true;
+    return false;
+}
+
+/* Whatever has a scan retried must show in it, or time spent retrying would count towards bootstrap-delay. */
 struct fingerprint evidence_fingerprint(const struct evidence *evidence, struct arena *arena)
 {
     const struct delegation *delegation = &evidence->delegation;
@@ -49,6 +59,7 @@ struct fingerprint evidence_fingerprint(const struct evidence *evidence, struct 
 
     struct buffer all = {0};
     buffer_add_char(&all, (char)evidence_shows_our_fault(evidence));
+    buffer_add_char(&all, (char)lacks_lookup(evidence));
     add_records(&all, delegation->ds);
     add_records(&all, rrset_from(hosts, delegation->host_count));
     add_records(&all, rrset_from(stances, evidence->server_count));
@@ -107,13 +118,7 @@ struct streak streak_extend(const struct policy *policy, const struct evidence *
 
 bool verdict_lacks_lookup(const struct evidence *evidence, const struct verdict *verdict)
 {
-    for (size_t i = 0; verdict->reason == REASON_BOOTSTRAP_UNAUTHENTICATED && i < evidence->host_signal_count;
-         i++)
-        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
-            if (evidence->host_signals[i].results[topic].security == SECURITY_FAILED ||
-                evidence->host_signals[i].results[topic].our_fault)
-                return true;
-    return false;
+    return verdict->reason == REASON_BOOTSTRAP_UNAUTHENTICATED && lacks_lookup(evidence);
 }
 
 static bool is_retried(const struct evidence *evidence, const struct verdict *verdict)

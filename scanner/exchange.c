@@ -158,13 +158,17 @@ static void retry_or_fail(struct query *query, const char *failure)
     enqueue(query, true);
 }
 
-/* Silence is the server's only if some address of its family was heard while it was being asked. */
+/*
+ * Silence is the server's only if some address of its family was heard lately. That is never as long ago as
+ * the first retry, so an outage shows by then.
+ */
 static bool path_is_proven(const struct query *query)
 {
-    const struct exchange *exchange = query->peer->exchange;
-    uint64_t heard_ms = exchange->heard_ms[query->peer->endpoint.address.family];
+    const struct settings *settings = query->peer->exchange->settings;
+    uint64_t heard_ms = query->peer->exchange->heard_ms[query->peer->endpoint.address.family];
+    uint64_t asking_ms = (LIMIT_UDP_TRIES + 2) * settings->timeout_ms + PROOF_SLACK_MS;
     return heard_ms && clock_steady_ms() - heard_ms <=
-                           (LIMIT_UDP_TRIES + 2) * exchange->settings->timeout_ms + PROOF_SLACK_MS;
+                           asking_ms + 1000 * (uint64_t)settings->retry_schedule.seconds[0] / 2;
 }
 
 static void time_out(struct deadline *deadline)

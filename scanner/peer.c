@@ -27,6 +27,7 @@ static void forget_idle(uv_timer_t *timer)
             peer->touched = busy;
             continue;
         }
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it loses track of uthash's head */
         HASH_DELETE(hh, peers->by_address, peer);
         free_peer(peer);
     }

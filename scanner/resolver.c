@@ -262,7 +262,7 @@ static void start_first(struct lane *lane, struct cache *cache, const char *prob
 
 static struct cache *cache_in_use(struct lane *lane)
 {
-    return lane->cache_count ? CONTAINER_OF(lane->caches.previous, struct cache, link) : NULL;
+    return CONTAINER_OF(lane->caches.previous, struct cache, link);
 }
 
 static void delete_retired(struct lane *lane)
@@ -281,10 +281,9 @@ static void serve_lane(struct resolver *resolver, struct lane *lane)
     while (!list_empty(&lane->queue) && lane->running < LIMIT_RESOLVER_LOOKUPS &&
            lane->young < LIMIT_YOUNG_QUERIES) {
         struct lookup *lookup = CONTAINER_OF(lane->queue.next, struct lookup, link);
-        struct cache *cache = cache_in_use(lane);
         struct error error;
-        if (cache && can_take(cache, lookup))
-            start_first(lane, cache, NULL);
+        if (lane->cache_count && can_take(cache_in_use(lane), lookup))
+            start_first(lane, cache_in_use(lane), NULL);
         else if (lane->cache_count == LIMIT_RESOLVER_CACHES)
             return;
         else if (add_cache(resolver, lane, &error))
@@ -326,8 +325,8 @@ void resolver_free(struct resolver *resolver)
         return;
     for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++) {
         struct lane *lane = &resolver->lanes[i];
-        while (lane->cache_count)
-            delete_cache(lane, cache_in_use(lane));
+        while (!list_empty(&lane->caches))
+            delete_cache(lane, LIST_POP(&lane->caches, struct cache, link));
         free_lookups(&lane->queue);
         deadline_queue_close(&lane->youths);
     }

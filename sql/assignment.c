@@ -68,6 +68,7 @@ struct assignment *assignment_read(const PGresult *rows, int row, struct error *
     assignment->delegation.standing = read_standing(cells, &arena);
     assignment->delegation.quick = *cells[COLUMN_QUICK_TURN] != '\0';
     assignment->delegation.turn = (unsigned)strtoul(cells[COLUMN_QUICK_TURN], NULL, 10);
+    assignment->claimed_at = clock_now();
     assignment->domain = arena_copy_text(&arena, cells[COLUMN_DOMAIN]);
     assignment->lease = arena_copy_text(&arena, cells[COLUMN_LEASE]);
     assignment->urgent = *cells[COLUMN_URGENT] == 't';
@@ -106,7 +107,6 @@ static void set_result(struct assignment *assignment, json_t *result)
 void assignment_postpone(struct assignment *assignment, uint64_t delay_ms)
 {
     assignment->news = NULL;
-    assignment->concluded_ms = clock_steady_ms();
     set_result(assignment, json_pack("{sI}", "delay_ms", (json_int_t)delay_ms));
 }
 
@@ -201,7 +201,6 @@ static void conclude_notable(struct assignment *assignment, const struct policy 
 void assignment_conclude(struct assignment *assignment, const struct policy *policy,
                          const struct evidence *evidence, const struct verdict *verdict, bool dry_run)
 {
-    assignment->concluded_ms = clock_steady_ms();
     assignment->dry_run = dry_run;
     if (!is_routine(evidence, verdict)) {
         conclude_notable(assignment, policy, evidence, verdict);

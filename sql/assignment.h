@@ -12,6 +12,7 @@ struct assignment {
     const char *lease;
     struct delegation delegation;
     bool urgent;
+    int64_t claimed_at; /* by the time of day, which goes on while a machine is suspended */
 
     /* Of the scan before, and then of this one if it is routine. */
     bool was_scanned, was_dry_run;
@@ -24,7 +25,6 @@ struct assignment {
     char *result;     /* the members of a scan_result, as JSON */
     const char *news; /* a line for the log, if the verdict goes into the history */
     bool changes_ds;
-    uint64_t concluded_ms;
 };
 
 /* From a row of claim(). NULL if the row holds something that is not a name, an address or a DS record. */

@@ -7,7 +7,8 @@
 #include <string.h>
 
 enum {
-    STALE_VERDICT_MS = 600000,
+    STALE_SECONDS = 600,
+    TIMEOUTS_A_SCAN = 40,
     AFTER_FAILURE_MS = 60000,
 };
 
@@ -25,9 +26,11 @@ static bool record_batch(struct recorder *recorder, struct assignment **batch, s
 {
     struct worker *worker = recorder->worker;
     struct buffer json = {0};
-    uint64_t now_ms = clock_steady_ms();
+    /* After a freeze or an outage, the child may no longer want what it asked for. */
+    int64_t stale_before =
+        clock_now() - STALE_SECONDS - (int64_t)(TIMEOUTS_A_SCAN * worker->crew.settings->timeout_ms / 1000);
     for (size_t i = 0; i < count; i++) {
-        if (now_ms - batch[i]->concluded_ms > STALE_VERDICT_MS)
+        if (batch[i]->claimed_at < stale_before)
             assignment_postpone(batch[i], 0);
         buffer_printf(&json, "%c{\"n\":%zu,%s}", i ? ',' : '[', i, batch[i]->result);
     }

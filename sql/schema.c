@@ -67,10 +67,12 @@ static bool migrate(PGconn *connection, long version, struct error *error)
     return ok;
 }
 
-bool schema_prepare(PGconn *connection, struct error *error)
+bool schema_prepare(PGconn *connection, bool *newer, struct error *error)
 {
     long version = 0;
-    if (!read_version(connection, &version, error))
+    bool usable = read_version(connection, &version, error);
+    *newer = version > known_version();
+    if (!usable)
         return false;
     /* The lock is lock_space() and lock_number('migration'), which may not exist yet. */
     return version == known_version() ||

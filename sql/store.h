@@ -13,4 +13,5 @@ struct store *store_open(const struct settings *settings, struct error *error);
 void store_close(struct store *store);
 
 /* A connection with the present schema and with the settings that SQL needs. Safe in any thread. */
-PGconn *store_connect(struct store *store, const struct settings *settings, struct error *error);
+PGconn *store_connect(struct store *store, const struct settings *settings, bool *newer_schema,
+                      struct error *error);

@@ -18,9 +18,11 @@ enum {
 static enum worker_step take_step(struct worker *worker, int *wait_ms)
 {
     if (!worker->connection) {
-        worker->connection = store_connect(worker->crew.store, worker->crew.settings, &worker->error);
+        bool newer_schema = false;
+        worker->connection =
+            store_connect(worker->crew.store, worker->crew.settings, &newer_schema, &worker->error);
         if (!worker->connection || !worker->job->begin(worker))
-            return WORKER_RECONNECT;
+            return newer_schema ? WORKER_FAILED : WORKER_RECONNECT;
     }
     return worker->job->step(worker, wait_ms);
 }

@@ -49,7 +49,6 @@ CREATE TABLE departed (
     time timestamptz NOT NULL DEFAULT now(),
     automation boolean NOT NULL,
     suspended boolean NOT NULL,
-    registrar text COLLATE "C",
     statuses text[] NOT NULL,
     signed_at bigint
 );

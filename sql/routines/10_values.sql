@@ -90,3 +90,7 @@ $$;
 CREATE OR REPLACE FUNCTION next_attempt(attempts integer) RETURNS timestamptz LANGUAGE sql AS $$
     SELECT clock_timestamp() + make_interval(secs => least(2 ^ least(attempts, 10), 600))
 $$;
+
+CREATE OR REPLACE FUNCTION ds_digest(ds text[]) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT encode(sha256(convert_to(ds::text, 'UTF8')), 'base64')
+$$;

@@ -72,7 +72,7 @@ BEGIN
     UPDATE delegation SET
         ds = new_ds, previous_ds = was.ds,
         superseded = CASE WHEN cardinality(superseded) < 64 THEN superseded ELSE superseded[:1] || superseded[3:] END
-                     || encode(sha256(convert_to(was.ds::text, 'UTF8')), 'base64'),
+                     || ds_digest(was.ds),
         suspended = new_ds = '{}' AND channel <> 'automation',
         automated = channel = 'automation', normal_ttl = normal, low_ttl = low,
         low_until = greatest(low_until, clock_timestamp()
@@ -102,13 +102,13 @@ BEGIN
             note || CASE WHEN new_ds = '{}' THEN ' Automation is suspended until there is a DS set again.' ELSE '' END,
             old_ds, new_ds)
     RETURNING id INTO decided;
-    UPDATE schedule SET ds = old_ds WHERE name = key AND ds IS NULL;
+    UPDATE schedule SET ds = coalesce(ds, old_ds), audited_at = NULL WHERE name = key;
     PERFORM apply_ds(key, new_ds, channel, decided), touch(ARRAY[key], NULL);
     RETURN true;
 END $$;
 
 -- Waits for what is still to be delivered, since the earlier set is served until then.
-CREATE OR REPLACE FUNCTION restore_ttls() RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION restore_ttls(most integer) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     domain text;
     was delegation;
@@ -117,7 +117,7 @@ BEGIN
         SELECT name FROM delegation JOIN schedule USING (name)
         WHERE low_until <= now()
           AND NOT EXISTS (SELECT FROM receiver r JOIN outbox o ON o.receiver = r.name AND o.name = delegation.name)
-        LIMIT 1000 FOR UPDATE OF schedule SKIP LOCKED
+        LIMIT most FOR UPDATE OF schedule SKIP LOCKED
     LOOP
         UPDATE delegation SET low_until = NULL WHERE name = domain AND low_until <= now() RETURNING * INTO was;
         IF was.ds <> '{}' AND was.low_ttl <> was.normal_ttl THEN

@@ -97,7 +97,7 @@ BEGIN
     PERFORM retire_agent(id)
     FROM (SELECT id FROM agent WHERE id NOT IN (SELECT id FROM live_agent) FOR UPDATE SKIP LOCKED) dead;
     IF self.kind <> 'urgent' AND NOT self.dry_run AND NOT is_paused() THEN
-        PERFORM restore_ttls();
+        PERFORM restore_ttls(CASE WHEN self.kind = 'sweep' THEN 1000 END); -- a single run has no next tick
     END IF;
     RETURN CASE WHEN self.id IS NULL THEN 0
                 ELSE greatest(1, (SELECT count(*) FROM agent WHERE kind <> 'urgent' AND expires_at > now())) END;

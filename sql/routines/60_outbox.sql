@@ -2,14 +2,22 @@
 
 -- A new receiver catches up on each domain's latest change. UPDATE needs the earlier steps too, since the parent may
 -- be at any of them, but none that would lead a parent away from the present set.
-CREATE OR REPLACE FUNCTION add_receiver(new_name text) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION add_receiver(new_name text) RETURNS void LANGUAGE plpgsql SET lock_timeout = '50ms' AS $$
 BEGIN
     IF EXISTS (SELECT FROM receiver WHERE name = new_name) THEN
         RETURN;
     END IF;
     -- Waits for every open transaction that has fanned a change out without this receiver. A stronger mode
     -- would also wait for readers, among them another caller that has got this far.
-    LOCK receiver IN EXCLUSIVE MODE;
+    -- It waits in short tries, since every DS change queues behind it meanwhile.
+    LOOP
+        BEGIN
+            LOCK receiver IN EXCLUSIVE MODE;
+            EXIT;
+        EXCEPTION WHEN lock_not_available THEN
+            PERFORM pg_sleep(0.2);
+        END;
+    END LOOP;
     INSERT INTO receiver VALUES (new_name) ON CONFLICT DO NOTHING;
     IF FOUND THEN
         INSERT INTO outbox (receiver, name, change)
@@ -45,25 +53,41 @@ CREATE OR REPLACE FUNCTION retry_now(for_receiver text) RETURNS bigint LANGUAGE 
 $$;
 
 -- The next change that is the oldest for its domain, as the hook gets it. Locked until the transaction ends.
-CREATE OR REPLACE FUNCTION take_delivery(for_receiver text, ready_by timestamptz) RETURNS SETOF json LANGUAGE sql AS $$
-    SELECT json_build_object('id', id, 'time', rfc3339(time), 'domain', c.name, 'parent', parent, 'change', kind,
-                             'channel', channel, 'ds_before', ds_before, 'ds', ds, 'ds_ttl', ttl,
-                             'registrar', registrar)
-    FROM change c WHERE id = (
-        SELECT change FROM outbox o
-        WHERE receiver = for_receiver AND ready_at <= now() AND (attempts = 0 OR ready_at <= ready_by)
-          AND NOT EXISTS (SELECT FROM outbox WHERE receiver = o.receiver AND name = o.name AND change < o.change)
-        ORDER BY ready_at LIMIT 1 FOR UPDATE SKIP LOCKED)
-$$;
+CREATE OR REPLACE FUNCTION take_delivery(for_receiver text, ready_by timestamptz) RETURNS SETOF json
+LANGUAGE plpgsql AS $$
+DECLARE
+    c change;
+BEGIN
+    LOOP
+        SELECT * INTO c FROM change WHERE id = (
+            SELECT change FROM outbox o
+            WHERE receiver = for_receiver AND ready_at <= now() AND (attempts = 0 OR ready_at <= ready_by)
+              AND NOT EXISTS (SELECT FROM outbox WHERE receiver = o.receiver AND name = o.name AND change < o.change)
+            ORDER BY ready_at LIMIT 1 FOR UPDATE SKIP LOCKED);
+        IF NOT FOUND THEN
+            RETURN;
+        END IF;
+        -- The set of a name's former holder must not be published for the next.
+        EXIT WHEN NOT EXISTS (SELECT FROM delegation WHERE name = c.name AND number <> c.number);
+        DELETE FROM outbox WHERE receiver = for_receiver AND change = c.id;
+    END LOOP;
+    RETURN NEXT json_build_object('id', c.id, 'time', rfc3339(c.time), 'domain', c.name, 'parent', c.parent,
+                                  'change', c.kind, 'channel', c.channel, 'ds_before', c.ds_before, 'ds', c.ds,
+                                  'ds_ttl', c.ttl, 'registrar', c.registrar);
+END $$;
 
 -- Resolvers could fetch the earlier set until now, so its TTL runs from now.
-CREATE OR REPLACE FUNCTION delivery_done(for_receiver text, change_id bigint) RETURNS void LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION delivery_done(for_receiver text, change_id bigint) RETURNS void
+LANGUAGE plpgsql SET lock_timeout = '1s' AS $$
+BEGIN
     DELETE FROM outbox WHERE receiver = for_receiver AND change = change_id;
     UPDATE delegation d SET low_until = clock_timestamp() + make_interval(secs => c.ttl_before)
     FROM change c
     WHERE c.id = change_id AND c.kind <> 'ttl' AND d.name = c.name
       AND d.low_until < clock_timestamp() + make_interval(secs => c.ttl_before);
-$$;
+EXCEPTION WHEN lock_not_available THEN
+    PERFORM delivery_failed(for_receiver, change_id, 'an open transaction holds the delegation');
+END $$;
 
 CREATE OR REPLACE FUNCTION delivery_failed(for_receiver text, change_id bigint, why text)
 RETURNS void LANGUAGE sql AS $$
@@ -75,7 +99,8 @@ RETURNS void LANGUAGE sql AS $$
 $$;
 
 -- The parent holds a set that we did not expect. True unless that is merely a later one of our own.
-CREATE OR REPLACE FUNCTION delivery_conflict(change_id bigint, found_ds text[]) RETURNS boolean LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION delivery_conflict(change_id bigint, found_ds text[]) RETURNS boolean
+LANGUAGE plpgsql SET lock_timeout = '1s' AS $$
 DECLARE
     domain text := (SELECT name FROM change WHERE id = change_id);
     reached bigint;
@@ -89,7 +114,10 @@ BEGIN
     END IF;
     RETURN change_by_hand(domain, found_ds, 'parent',
         'The DS set was changed by hand at the parent''s primary, so ours was not published over it.');
-EXCEPTION WHEN invalid_parameter_value THEN
+EXCEPTION WHEN lock_not_available THEN
+    PERFORM delivery_failed('update', change_id, 'an open transaction holds the delegation');
+    RETURN false;
+WHEN invalid_parameter_value THEN
     -- An error would leave this change at the head of the queue, in the way of every other domain.
     PERFORM delivery_failed('update', change_id, 'the DS set at the primary was changed by hand to one that cannot be '
                                                  'stored; mend it there: ' || SQLERRM);

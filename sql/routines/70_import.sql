@@ -35,7 +35,7 @@ BEGIN
     DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect);
     DELETE FROM departed WHERE name IN (SELECT name FROM import_effect);
     WITH gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect) RETURNING *)
-    INSERT INTO departed SELECT name, now(), automation, suspended, registrar, statuses, signed_at FROM gone;
+    INSERT INTO departed SELECT name, now(), automation, suspended, statuses, signed_at FROM gone;
 END $$;
 
 CREATE OR REPLACE FUNCTION glue_for(glue text[], hosts text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
@@ -94,7 +94,7 @@ DECLARE
 BEGIN
     CREATE TEMP TABLE compared ON COMMIT DROP AS
     SELECT name, i.ds, i.ds = d.ds AS same,
-           array_position(d.superseded, encode(sha256(convert_to(i.ds::text, 'UTF8')), 'base64')) AS lag
+           array_position(d.superseded, ds_digest(i.ds)) AS lag
     FROM differing i JOIN delegation d USING (name) WHERE i.ds IS NOT NULL;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
     SELECT count(*) INTO secure FROM incoming JOIN delegation d USING (name) WHERE removals > 10 AND d.ds <> '{}';
@@ -123,7 +123,7 @@ BEGIN
                                 tech, registrant, signed_at)
         SELECT name, coalesce(zone, name_above(name)), hosts, coalesce(glue, '{}'), coalesce(ds, '{}'), ds_ttl,
                coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(ds, '{}') = '{}',
-               coalesce(i.statuses, was.statuses, '{}'), coalesce(i.registrar, was.registrar), tech, registrant, signed_at
+               coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at
         FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
     ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100)

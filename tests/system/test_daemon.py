@@ -211,3 +211,13 @@ def test_sigterm_ends_the_daemon_while_the_database_is_stalled(world, agent, dat
         until(lambda: not daemon.running, "the daemon to end")
     assert daemon.process.returncode in (0, 1)
     assert agent.json("show", child.name)["ds"] == child.ds
+
+
+def test_daemon_ends_if_the_schema_is_newer_when_it_reconnects(agent, database):
+    daemon = agent.daemon()
+    daemon.process.send_signal(signal.SIGSTOP)
+    database.sql("INSERT INTO cdsagent.schema_migrations (version) VALUES (9999)")
+    with database.cluster.down():
+        pass
+    daemon.process.send_signal(signal.SIGCONT)
+    assert "9999" in daemon.finish(status=1).stderr

@@ -216,3 +216,14 @@ def test_change_that_races_with_forget_is_not_refused(world, agent, database, ho
         await_lock_waiters(database, 1)
     change.finish()
     assert (agent.json("show", name, hook=None)["ds"], waiting(database, "hook")) == (made_up(1), 0)
+
+
+def test_change_for_a_former_holder_is_not_delivered(world, agent, database, hook):
+    child = world.child()
+    agent.run("import", world.publish())
+    agent.run("ds", "set", child.name, "1 13 2 " + "AB" * 32, "--force")
+    assert len(agent.lines("outbox", "list")) == 1
+    database.sql(f"SELECT cdsagent.remove_delegation('{child.name}')")
+    agent.run("import", world.zone_file)
+    agent.run("run", "--once", hook="/bin/false")
+    assert agent.lines("outbox", "list") == []

@@ -139,3 +139,14 @@ def test_rescan_notification_and_edit_ask_all(world, agent, database, hosts):
         until(lambda: scanned_at() != before, "another scan")
     assert take_asked(hosts, child.name) == [True, True]
     daemon.stop()
+
+
+def test_sweep_after_a_manual_change_asks_all(world, agent, database, hosts):
+    agent.settings.update(scan_interval="1s")
+    child = world.child(hosts=hosts).secure()
+    agent.run("import", world.publish())
+    sweep(agent, database)
+    take_asked(hosts, child.name)
+    agent.run("ds", "set", child.name, *child.ds, "1 13 2 " + "AB" * 32, "--force")
+    sweep(agent, database)
+    assert take_asked(hosts, child.name) == [True, True]

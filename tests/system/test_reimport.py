@@ -79,7 +79,7 @@ def test_delegation_back_from_a_hold_is_as_restrained_as_before(world, agent, da
     back = world.child()
     assert agent.json("import", world.publish())["added"] == 1
     assert shown(agent, back, "automation", "suspended", "registrar", "tech") == (
-        [False, True, "one", None] if kept else [True, False, None, None])
+        [False, True, None, None] if kept else [True, False, None, None])
 
 
 def test_tenth_is_counted_for_each_parent(agent):

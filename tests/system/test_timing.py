@@ -3,11 +3,13 @@
 import datetime
 import time
 
+import dns.message
+import dns.rcode
 import pytest
 
 from harness.agent import expect, summary
 from harness.process import until
-from harness.scripted import honest
+from harness.scripted import honest, relaying_to
 from harness.stored import age_streaks, history, import_csv, refusing, rescan, set_ds, shown
 from harness.zones import DAY, TTL, Key
 
@@ -194,3 +196,23 @@ def test_file_that_changes_set_and_ttl_together_waits_for_the_earlier_ttl(world,
     for ttl in (7 * DAY, HOUR):
         import_csv(agent, "domain,ns,ds,ds ttl", f"{child.name},ns1.example.net,{Key().ds(child.name)},{ttl}")
     assert seconds_until(agent, child, "low_ttl_until") == pytest.approx(7 * DAY, abs=MINUTE)
+
+
+def test_failed_look_ups_do_not_count_towards_the_delay(world, agent, database):
+    broken = True
+
+    def relay(request):
+        if broken and request.name.startswith("_dsboot."):
+            reply = dns.message.make_response(request.query, recursion_available=True)
+            reply.set_rcode(dns.rcode.SERVFAIL)
+            request.send(reply)
+        else:
+            relaying_to(world.tree.resolver.address)(request)
+
+    child = world.child().roll()
+    agent.settings.update(bootstrap_delay="1h", resolver=world.server(relay).address)
+    agent.run("import", world.publish())
+    expect(rescan(agent, child), "rejected bootstrap-unauthenticated", [])
+    age_streaks(database, 2 * HOUR)
+    broken = False
+    expect(rescan(agent, child), "deferred waiting", [])

@@ -91,7 +91,7 @@ bench:
 
 lint:
 	@$(MAKE) --no-print-directory deps DEPS="build check lint"
-	@$(MAKE) --no-print-directory -s -j$(JOBS) WERROR=1 BUILD=$(BUILD)/strict all
+	@$(MAKE) --no-print-directory -s -j$(JOBS) WERROR=1 CFLAGS=-O0 BUILD=$(BUILD)/strict all
 	@PYTHON=$(PYTHON) JOBS=$(JOBS) PARTS="$(PARTS)" tests/lint $(COMPILE)
 
 format:

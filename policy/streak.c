@@ -41,7 +41,8 @@ static bool lacks_lookup(const struct evidence *evidence)
 {
     for (size_t i = 0; i < evidence->host_signal_count; i++)
         for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
-            if (evidence->host_signals[i].results[topic].security == SECURITY_FAILED)
+            if (evidence->host_signals[i].results[topic].security == SECURITY_FAILED ||
+                evidence->host_signals[i].results[topic].our_fault)
                 return true;
     return false;
 }

@@ -30,6 +30,12 @@ def pytest_configure(config):
         namespace.enter([sys.executable, "-B", "-m", "pytest", *config.invocation_params.args])
 
 
+def pytest_collection_modifyitems(items):
+    """SHARD=1/3 keeps every third test, from the second."""
+    number, count = map(int, os.environ.get("SHARD", "0/1").split("/"))
+    items[:] = items[number::count]
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
     report = (yield).get_result()

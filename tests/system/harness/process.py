@@ -13,9 +13,10 @@ def until(condition, what):
     """Poll `condition` and return its first true value."""
     deadline = time.monotonic() + PATIENCE
     pause = 0.002
-    while not (value := condition()):
+    while (asked := time.monotonic()) and not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(pause)
+        # A condition that starts a program would otherwise take the processor from what it waits for.
+        time.sleep(max(pause, min(2 * (time.monotonic() - asked), 0.3)))
         pause = min(pause * 1.5, 0.05)
     return value
 

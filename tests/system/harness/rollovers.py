@@ -19,7 +19,7 @@ def await_changes(database, least):
 
 class Rollovers:
     def __init__(self, folder):
-        self.host = Host("bulk.example.net.", [Nsd(folder, "127.53.3.1")])
+        self.host = Host("bulk.example.net.", [Nsd(folder, "127.53.20.1")])
         self.children = [Child(f"r{number:03}.{PARENT}", [self.host]).secure().roll()
                          for number in range(COUNT)]
         self.host.server.load([child.zone.edition() for child in self.children])

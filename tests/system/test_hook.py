@@ -175,14 +175,16 @@ def test_hook_that_is_set_up_late_gets_each_domains_latest_change(world, agent, 
 
 
 def test_agents_that_bring_a_new_hook_together_miss_no_open_change(world, agent, database, hook):
-    [name] = delegations(world, agent, hook=None)
+    name, other = delegations(world, agent, 2, hook=None)
+    adding = "SELECT count(*) FROM pg_stat_activity WHERE state = 'active' AND query LIKE 'SELECT add_rec%'"
     with uncommitted(database, f"SELECT cdsagent.set_ds('{name}', '{{{made_up(1)[0]}}}')"):
         runs = [agent.start("run", "--once") for _ in range(2)]
-        await_lock_waiters(database, 2)
+        until(lambda: database.sql(adding) == ["2"], "both agents to be adding the hook")
+        set_ds(database, other, made_up(2))  # Their waiting holds up no other change.
         assert agent.json("status", hook=None)["outbox"] == []
     for run in runs:
         run.finish()
-    assert hook.tags(name, "begun") == [1]
+    assert (hook.tags(name, "begun"), hook.tags(other, "begun")) == ([1], [2])
 
 
 def test_forget_drops_a_queue_and_starts_no_new_one(world, agent, database, hook):

@@ -14,14 +14,14 @@ static bool read_format(struct call *call, enum source_format *format)
            call_misuse(call, "--format takes zone or csv, not \"%s\"", typed);
 }
 
-static bool send_rows(struct call *call, struct source *source)
+static bool send_rows(struct call *call, struct import *import, struct source *source)
 {
     enum source_read result = SOURCE_ROW;
     while (result == SOURCE_ROW) {
         struct arena scratch = {0};
         struct import_row row;
         result = source_next(source, &row, &scratch, &call->error);
-        if (result == SOURCE_ROW && !import_add(call->connection, &row, &scratch, &call->error))
+        if (result == SOURCE_ROW && !import_add(import, &row, &scratch, &call->error))
             result = SOURCE_FAILED;
         arena_clear(&scratch);
     }
@@ -70,21 +70,23 @@ bool command_import(struct call *call)
     struct source *source = source_open(call->arguments[0], format, origin, &call->error);
     if (!source)
         return false;
-    struct import_options options = {
+    struct import import = {
+        .connection = call_database(call),
         .file = call->arguments[0],
         .parent = source_parent(source),
-        .complete = source_is_zone(source) || call_option(call, "complete"),
+        .is_zone = source_is_zone(source),
+        .complete = call_option(call, "complete"),
         .force = call_option(call, "force"),
         .dry_run = call_option(call, "dry-run"),
     };
     json_t *effect =
-        call_database(call) && import_begin(call->connection, &call->error) && send_rows(call, source)
-            ? import_finish(call->connection, &options, &call->error)
+        import.connection && import_begin(&import, &call->error) && send_rows(call, &import, source)
+            ? import_finish(&import, &call->error)
             : NULL;
     source_close(source);
     if (!effect)
         return false;
-    print_effect(call, effect, options.dry_run);
+    print_effect(call, effect, import.dry_run);
     json_decref(effect);
     return true;
 }

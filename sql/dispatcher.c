@@ -63,8 +63,9 @@ static bool begin(struct worker *worker)
     if (!row)
         return false;
     snprintf(dispatcher->agent.text, sizeof(dispatcher->agent.text), "%s", PQgetvalue(row, 0, 0));
-    snprintf(dispatcher->due_by, sizeof(dispatcher->due_by), "%s",
-             worker->crew.daemon ? "infinity" : PQgetvalue(row, 0, 1));
+    if (!dispatcher->registered)
+        snprintf(dispatcher->due_by, sizeof(dispatcher->due_by), "%s",
+                 worker->crew.daemon ? "infinity" : PQgetvalue(row, 0, 1));
     PQclear(row);
     dispatcher->tend_at_ms = 0;
     dispatcher->registered = true;
@@ -181,7 +182,7 @@ static enum worker_step tend(struct dispatcher *dispatcher)
     bool newer = false;
     dispatcher->tend_at_ms = clock_steady_ms() + tick_ms(settings);
     worker->notified = true;
-    if (!schema_check(worker->connection, &newer, &worker->error))
+    if (dispatcher->kind != DISPATCH_URGENT && !schema_check(worker->connection, &newer, &worker->error))
         return newer ? WORKER_FAILED : WORKER_RECONNECT;
     PGresult *row = database_query(worker->connection, "SELECT tend($1, $2)",
                                    PARAMETERS(dispatcher->agent.text, milliseconds(settings->lease_ms).text),

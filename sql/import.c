@@ -5,25 +5,39 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool import_begin(PGconn *connection, struct error *error)
+bool import_begin(struct import *import, struct error *error)
 {
+    PGconn *connection = import->connection;
+    if (!database_script(connection,
+                         "BEGIN; SET LOCAL work_mem = '64MB'; SET LOCAL default_statistics_target = 10",
+                         error) ||
+        (import->is_zone &&
+         !database_ask(connection, "SELECT begin_first_load()", NO_PARAMETERS, &import->first_load, error)))
+        return false;
     return database_script(connection,
-                           "BEGIN; SET LOCAL work_mem = '64MB'; SET LOCAL default_statistics_target = 10; "
-                           "SELECT begin_import(); COPY incoming FROM STDIN",
+                           import->first_load
+                               ? "COPY delegation (parent, name, hosts, glue, ds, normal_ttl) FROM STDIN"
+                               : "SELECT begin_import(); COPY incoming FROM STDIN",
                            error);
 }
 
 /* In COPY's text format. */
-static void add_field(struct buffer *line, const char *text)
+static void add_escaped(struct buffer *line, const char *text)
 {
-    buffer_add_text(line, text ? "\t" : "\t\\N");
-    while (text && *text) {
+    while (*text) {
         size_t plain = strcspn(text, "\\\t\r\n");
         buffer_add(line, text, plain);
         text += plain;
         if (*text)
             buffer_printf(line, "\\%03o", (unsigned)*text++);
     }
+}
+
+static void add_field(struct buffer *line, const char *text)
+{
+    buffer_add_text(line, text ? "\t" : "\t\\N");
+    if (text)
+        add_escaped(line, text);
 }
 
 static int compare_texts(const void *a, const void *b)
@@ -74,23 +88,33 @@ static void add_ds(struct buffer *line, const struct import_row *row, struct are
     add_field(line, row->has_ds_ttl ? ttl.text : NULL);
 }
 
-bool import_add(PGconn *connection, const struct import_row *row, struct arena *scratch, struct error *error)
+static void add_registration(struct buffer *line, const struct import_row *row, struct arena *arena)
+{
+    add_field(line, row->automation == IMPORT_KEEP ? NULL : sql_boolean(row->automation == IMPORT_ON));
+    add_set(line, row->has_statuses, arena_copy(arena, row->statuses, row->status_count * sizeof(char *)),
+            row->status_count);
+    add_field(line, row->registrar);
+    add_field(line, row->tech);
+    add_field(line, row->registrant);
+}
+
+bool import_add(struct import *import, const struct import_row *row, struct arena *scratch,
+                struct error *error)
 {
     struct buffer line = {0};
-    buffer_add_text(&line, sql_number((int64_t)row->line).text);
+    if (import->first_load)
+        add_escaped(&line, name_text(import->parent).text);
+    else
+        buffer_add_text(&line, sql_number((int64_t)row->line).text);
     add_field(&line, name_text(row->delegation.name).text);
     add_hosts(&line, row, scratch);
     add_ds(&line, row, scratch);
-    add_field(&line, row->automation == IMPORT_KEEP ? NULL : sql_boolean(row->automation == IMPORT_ON));
-    add_set(&line, row->has_statuses, arena_copy(scratch, row->statuses, row->status_count * sizeof(char *)),
-            row->status_count);
-    add_field(&line, row->registrar);
-    add_field(&line, row->tech);
-    add_field(&line, row->registrant);
+    if (!import->first_load)
+        add_registration(&line, row, scratch);
     buffer_add_char(&line, '\n');
-    bool sent = PQputCopyData(connection, line.data, (int)line.size) == 1;
+    bool sent = PQputCopyData(import->connection, line.data, (int)line.size) == 1;
     buffer_free(&line);
-    return sent || database_check(connection, NULL, error);
+    return sent || database_check(import->connection, NULL, error);
 }
 
 static bool end_copy(PGconn *connection, struct error *error)
@@ -104,19 +128,25 @@ static bool end_copy(PGconn *connection, struct error *error)
     return true;
 }
 
-json_t *import_finish(PGconn *connection, const struct import_options *options, struct error *error)
+static json_t *store_rows(const struct import *import, struct error *error)
 {
-    if (!end_copy(connection, error))
-        return NULL;
-    struct name_text parent = name_text(options->parent ? options->parent : NAME_ROOT);
-    json_t *effect = database_json(connection, "SELECT finish_import($1, $2, $3, $4)",
-                                   PARAMETERS(options->file, options->parent ? parent.text : NULL,
-                                              sql_boolean(options->complete), sql_boolean(options->force)),
-                                   error);
+    if (import->first_load)
+        return database_json(import->connection, "SELECT finish_first_load()", NO_PARAMETERS, error);
+    struct name_text parent = name_text(import->parent ? import->parent : NAME_ROOT);
+    return database_json(import->connection, "SELECT finish_import($1, $2, $3, $4)",
+                         PARAMETERS(import->file, import->parent ? parent.text : NULL,
+                                    sql_boolean(import->is_zone || import->complete),
+                                    sql_boolean(import->force)),
+                         error);
+}
+
+json_t *import_finish(struct import *import, struct error *error)
+{
+    json_t *effect = end_copy(import->connection, error) ? store_rows(import, error) : NULL;
     /* Without fresh statistics the first sweep would be planned for empty tables. */
     if (effect &&
-        database_script(connection, options->dry_run ? "ROLLBACK" : "ANALYZE delegation, schedule; COMMIT",
-                        error))
+        database_script(import->connection,
+                        import->dry_run ? "ROLLBACK" : "ANALYZE delegation, schedule; COMMIT", error))
         return effect;
     json_decref(effect);
     return NULL;

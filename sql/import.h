@@ -4,17 +4,21 @@
 #include "sql/database.h"
 #include "sql/import_row.h"
 
-struct import_options {
+struct import {
+    PGconn *connection;
     const char *file;      /* for messages */
-    const uint8_t *parent; /* may be NULL */
-    bool complete;         /* stored delegations that the rows lack are removed */
+    const uint8_t *parent; /* may be NULL, unless the rows are a zone's */
+    bool is_zone;          /* the rows are all of a parent's, each once, with its hosts, glue and DS set */
+    bool complete;         /* stored delegations that the rows lack are removed, as they are for a zone */
     bool force;
     bool dry_run;
+    bool first_load; /* set by import_begin if the rows can go straight to their table */
 };
 
 /* After any failure, finish the connection: that undoes everything. */
-bool import_begin(PGconn *connection, struct error *error);
-bool import_add(PGconn *connection, const struct import_row *row, struct arena *scratch, struct error *error);
+bool import_begin(struct import *import, struct error *error);
+bool import_add(struct import *import, const struct import_row *row, struct arena *scratch,
+                struct error *error);
 
 /* The counts `added`, `changed`, `removed` and `unchanged`, with `examples` of them. */
-json_t *import_finish(PGconn *connection, const struct import_options *options, struct error *error);
+json_t *import_finish(struct import *import, struct error *error);

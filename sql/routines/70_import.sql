@@ -1,4 +1,27 @@
 -- An import, in one transaction: begin_import, COPY into incoming, finish_import. NULL means "not mentioned".
+-- With nothing stored there is nothing to compare: begin_first_load, COPY into delegation, finish_first_load.
+
+-- False if anything is stored.
+CREATE OR REPLACE FUNCTION begin_first_load() RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    IF EXISTS (SELECT FROM delegation) THEN
+        RETURN false;
+    END IF;
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('import'));
+    RETURN NOT EXISTS (SELECT FROM delegation) AND NOT EXISTS (SELECT FROM departed);
+END $$;
+
+CREATE OR REPLACE FUNCTION finish_first_load() RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+    added bigint;
+BEGIN
+    -- Another channel may have added a few meanwhile, each with its schedule row.
+    INSERT INTO schedule (name) SELECT name FROM delegation WHERE name NOT IN (SELECT name FROM schedule);
+    GET DIAGNOSTICS added = ROW_COUNT;
+    NOTIFY cdsagent_schedule;
+    RETURN json_build_object('added', added, 'changed', 0, 'removed', 0, 'unchanged', 0, 'examples', ARRAY(
+        SELECT json_build_object('action', 'added', 'domain', name, 'what', NULL) FROM delegation ORDER BY name LIMIT 100));
+END $$;
 
 CREATE OR REPLACE FUNCTION begin_import() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN

@@ -2,6 +2,7 @@
 
 import population
 from harness.postgres import program
+from stage import median
 
 MOST_MIB = 96
 
@@ -65,16 +66,23 @@ def _copy(stage, rows, key):
         return cost
 
 
+def _load_afresh(stage, zone):
+    with stage.cluster.database() as database:
+        return stage.load(database, zone, added=stage.options.rows)
+
+
 def import_(stage):
     count, add = stage.options.rows, stage.table.add
     stage.table.heading(f"import: {count:,} delegations")
     rows, zone = stage.cluster.folder / "rows", stage.cluster.folder / "zone"
     _write_rows(rows, count)
     population.write_parent(zone, population.unserved(count))
-    keyed = stage.repeat(lambda: _copy(stage, rows, "PRIMARY KEY"))
-    heap = stage.repeat(lambda: _copy(stage, rows, ""))
+    # In turns, so that a slow minute of the machine falls on all three.
+    turns = [(_copy(stage, rows, "PRIMARY KEY"), _copy(stage, rows, ""), _load_afresh(stage, zone))
+             for _ in range(stage.options.runs)]
+    keyed, heap, first = map(median, zip(*turns))
     with stage.cluster.database() as database:
-        first = stage.load(database, zone, added=count)
+        stage.load(database, zone, added=count)
         database.rows("CHECKPOINT")
         again = stage.load(database, zone, unchanged=count)
         held = database.rows("SELECT count(*), count(*) FILTER (WHERE ds <> '{}') FROM cdsagent.delegations")

@@ -1,0 +1,1 @@
+-- The routines gain the first load's short way.

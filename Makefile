@@ -9,7 +9,7 @@ JOBS ?= $(shell nproc)
 
 # A folder may include only from those before it; `make lint` checks that.
 PARTS = base dns policy scanner sql notify registry cli
-PACKAGES = ldns libuv libunbound libcrypto libpq jansson libidn2 zlib libxml-2.0 libcurl
+PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 libcurl
 
 CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat
@@ -27,7 +27,7 @@ ifdef SANITIZE
 override CFLAGS = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 endif
 
-SOURCES = $(wildcard $(PARTS:%=%/*.c))
+SOURCES = $(wildcard $(PARTS:%=%/*.c) $(PARTS:%=%/*/*.c))
 SQL = $(sort $(wildcard sql/migrations/*.sql)) $(sort $(wildcard sql/routines/*.sql))
 LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/embedded_sql.o
 TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
@@ -95,7 +95,7 @@ lint:
 	@PYTHON=$(PYTHON) JOBS=$(JOBS) PARTS="$(PARTS)" tests/lint $(COMPILE)
 
 format:
-	@clang-format -i $(wildcard $(PARTS:%=%/*.[ch]) tests/*/*.[ch])
+	@clang-format -i $(wildcard $(PARTS:%=%/*.[ch]) $(PARTS:%=%/*/*.[ch]) tests/*/*.[ch])
 
 install: $(BUILD)/cdsagent
 	install -D -m 755 $(BUILD)/cdsagent $(DESTDIR)$(PREFIX)/bin/cdsagent

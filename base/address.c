@@ -149,3 +149,13 @@ struct endpoint endpoint_from_socket(const union socket_address *from)
     }
     return endpoint;
 }
+
+struct address address_source(const struct address *address)
+{
+    enum {
+        PREFIX_BYTES = 7
+    };
+    struct address source = *address;
+    memset(source.bytes + PREFIX_BYTES, 0, sizeof(source.bytes) - PREFIX_BYTES);
+    return source;
+}

@@ -41,6 +41,9 @@ bool address_from_octets(const uint8_t *octets, size_t size, struct address *add
 struct address_text address_text(const struct address *address);
 int address_compare(const struct address *a, const struct address *b);
 
+/* What counts as one sender: an IPv4 address, or an IPv6 /56. */
+struct address address_source(const struct address *address);
+
 /* Whether the IANA special-purpose registries (RFC 6890) leave it to the public Internet as unicast. */
 bool address_is_global(const struct address *address);
 

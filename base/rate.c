@@ -81,3 +81,8 @@ uint64_t rate_book(struct rate_table *table, const void *key, size_t size, uint6
     entry->rested_us = now_us + owed_us + table->interval_us;
     return wait_us;
 }
+
+bool rate_has_room(struct rate_table *table, const void *key, size_t size, uint64_t now_us)
+{
+    return find_entry(table, hash_key(table, key, size))->rested_us <= now_us + table->burst_us;
+}

@@ -1,6 +1,7 @@
 /* A rate limit for each of any number of keys, in fixed memory. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -18,3 +19,6 @@ void rate_table_free(struct rate_table *table);
  */
 uint64_t rate_book(struct rate_table *table, const void *key, size_t size, uint64_t now_us,
                    uint64_t patience_us);
+
+/* Whether an event could be booked without a wait. */
+bool rate_has_room(struct rate_table *table, const void *key, size_t size, uint64_t now_us);

@@ -108,11 +108,21 @@ bool setting_read_log_level(const struct setting_value *value, struct error *err
     return error_set(error, "\"%s\" is not error, warning, info or debug", value->text);
 }
 
+/* Whether it is the second of two words. */
+static bool read_choice(const char *text, const char *first, const char *second, bool *is_second,
+                        struct error *error)
+{
+    *is_second = strcasecmp(text, second) == 0;
+    return *is_second || strcasecmp(text, first) == 0 ||
+           error_set(error, "\"%s\" is not %s or %s", text, first, second);
+}
+
 bool setting_read_role(const struct setting_value *value, struct error *error)
 {
-    *(const char **)value->field = "registry";
-    return strcasecmp(value->text, "registry") == 0 ||
-           error_set(error, "\"%s\" is not a role of this version, which has only \"registry\"", value->text);
+    bool registrar = false;
+    bool ok = read_choice(value->text, "registry", "registrar", &registrar, error);
+    *(unsigned *)value->field = registrar ? ROLE_REGISTRAR : ROLE_REGISTRY;
+    return ok;
 }
 
 bool setting_read_locks(const struct setting_value *value, struct error *error)
@@ -170,8 +180,10 @@ bool setting_read_endpoints(const struct setting_value *value, struct error *err
 
 bool setting_read_sweep(const struct setting_value *value, struct error *error)
 {
-    bool *quick = value->field;
-    *quick = strcasecmp(value->text, "quick") == 0;
-    return *quick || strcasecmp(value->text, "full") == 0 ||
-           error_set(error, "\"%s\" is not full or quick", value->text);
+    return read_choice(value->text, "full", "quick", value->field, error);
+}
+
+bool setting_read_interface(const struct setting_value *value, struct error *error)
+{
+    return read_choice(value->text, "ds", "key", value->field, error);
 }

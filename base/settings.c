@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #define FIELD(name) offsetof(struct settings, name)
+#define REGISTRY_FIELD(name) offsetof(struct registry_settings, name)
 
 static const char system_file[] = SYSCONFDIR "/cdsagent.conf";
 
@@ -51,7 +52,7 @@ static const struct setting {
     {"update-key", FIELD(update_key), setting_read_text, "", NULL, NULL},
     {"hook", FIELD(hook), setting_read_text, "", NULL, NULL},
     {"hook-timeout", FIELD(hook_timeout_ms), setting_read_duration, "30s", "10ms", "1h"},
-    {"notify-listen", FIELD(notify_listen), setting_read_endpoints, "", NULL, NULL},
+    {"notify-listen", FIELD(listen[DOOR_NOTIFY]), setting_read_endpoints, "", NULL, NULL},
     {"notify-endpoint", FIELD(notify_endpoint), setting_read_text, "", NULL, NULL},
     {"notify-rate-per-source", FIELD(notify_rate_per_source), setting_read_number, "100", "1", "1000000"},
     {"notify-rate-per-zone", FIELD(notify_rate_per_zone), setting_read_number, "6", "1", "60000"},
@@ -71,27 +72,103 @@ static const struct setting {
     {"webhook-secret-file", FIELD(webhook_secret_file), setting_read_text, "", NULL, NULL},
     {"ca-file", FIELD(ca_file), setting_read_text, "", NULL, NULL},
     {"log-level", FIELD(log_level), setting_read_log_level, "info", NULL, NULL},
+    {"tls-certificate", FIELD(tls_certificate), setting_read_text, "", NULL, NULL},
+    {"tls-key", FIELD(tls_key), setting_read_text, "", NULL, NULL},
+    {"epp-listen", FIELD(listen[DOOR_EPP]), setting_read_endpoints, "", NULL, NULL},
+    {"epp-client-ca", FIELD(epp_client_ca), setting_read_text, "", NULL, NULL},
+    {"epp-zones", FIELD(epp_zones), setting_read_text, "", NULL, NULL},
+    {"epp-connections", FIELD(epp_connections), setting_read_number, "256", "1", "10000"},
+    {"epp-connections-per-source", FIELD(epp_connections_per_source), setting_read_number, "64", "1",
+     "10000"},
+    {"epp-sessions", FIELD(epp_sessions), setting_read_number, "32", "1", "10000"},
+    {"epp-login-attempts", FIELD(epp_login_attempts), setting_read_number, "3", "1", "100"},
+    {"epp-idle-timeout", FIELD(epp_idle_timeout_ms), setting_read_duration, "10m", "100ms", "1d"},
+    {"epp-frame-size", FIELD(epp_frame_size), setting_read_number, "65536", "1024", "262144"},
+    {"epp-transfer-period", FIELD(epp_transfer_period_ms), setting_read_duration, "5d", "1s", "60d"},
 };
 
-static bool store(struct settings *settings, const struct setting *setting, const char *text,
+/* Each is written registry.NAME.KEY. */
+static const struct setting registry_table[] = {
+    {"suffixes", REGISTRY_FIELD(suffixes), setting_read_text, "", NULL, NULL},
+    {"server", REGISTRY_FIELD(server), setting_read_text, "", NULL, NULL},
+    {"server-name", REGISTRY_FIELD(server_name), setting_read_text, "", NULL, NULL},
+    {"ca-file", REGISTRY_FIELD(ca_file), setting_read_text, "", NULL, NULL},
+    {"certificate", REGISTRY_FIELD(certificate), setting_read_text, "", NULL, NULL},
+    {"key", REGISTRY_FIELD(key), setting_read_text, "", NULL, NULL},
+    {"client-id", REGISTRY_FIELD(client_id), setting_read_text, "", NULL, NULL},
+    {"password-file", REGISTRY_FIELD(password_file), setting_read_text, "", NULL, NULL},
+    {"interface", REGISTRY_FIELD(key_data), setting_read_interface, "ds", NULL, NULL},
+    {"rate", REGISTRY_FIELD(rate), setting_read_number, "10", "1", "10000"},
+    {"timeout", REGISTRY_FIELD(timeout_ms), setting_read_duration, "30s", "100ms", "10m"},
+    {"acknowledge-poll", REGISTRY_FIELD(acknowledge_poll), setting_read_switch, "no", NULL, NULL},
+};
+
+/* `owner` is the struct that has the setting's field. */
+static bool store(struct arena *arena, void *owner, const struct setting *setting, const char *text,
                   struct error *error)
 {
     const struct setting_value value = {
-        .text = arena_copy_text(&settings->arena, *text ? text : setting->initial),
-        .field = (char *)settings + setting->offset,
+        .text = arena_copy_text(arena, *text ? text : setting->initial),
+        .field = (char *)owner + setting->offset,
         .least = setting->least,
         .most = setting->most,
-        .arena = &settings->arena,
+        .arena = arena,
     };
-    return setting->read(&value, error) || error_wrap(error, "%s", setting->key);
+    return setting->read(&value, error);
+}
+
+static void store_defaults(struct arena *arena, void *owner, const struct setting *rows, size_t count)
+{
+    struct error error;
+    for (size_t i = 0; i < count; i++)
+        store(arena, owner, &rows[i], "", &error);
+}
+
+static const struct setting *find_setting(const struct setting *rows, size_t count, const char *key)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcasecmp(key, rows[i].key) == 0)
+            return &rows[i];
+    return NULL;
+}
+
+/* It is added when first named. NULL if there is no room. */
+static struct registry_settings *find_registry(struct settings *settings, const char *name)
+{
+    for (size_t i = 0; i < settings->registry_count; i++)
+        if (strcasecmp(name, settings->registries[i].name) == 0)
+            return &settings->registries[i];
+    if (settings->registry_count == LIMIT_REGISTRIES)
+        return NULL;
+    struct registry_settings *registry = &settings->registries[settings->registry_count++];
+    registry->name = name;
+    store_defaults(&settings->arena, registry, registry_table, COUNT_OF(registry_table));
+    return registry;
+}
+
+static bool assign(struct settings *settings, const char *key, const char *text, struct error *error)
+{
+    static const char prefix[] = "registry.";
+    const char *name = strncasecmp(key, prefix, strlen(prefix)) == 0 ? key + strlen(prefix) : NULL;
+    const char *dot = name ? strrchr(name, '.') : NULL;
+    const struct setting *setting = dot && dot > name
+                                        ? find_setting(registry_table, COUNT_OF(registry_table), dot + 1)
+                                        : find_setting(table, COUNT_OF(table), key);
+    if (!setting)
+        return error_set(error, "there is no setting named \"%s\"", key);
+    void *owner =
+        dot ? (void *)find_registry(settings, arena_printf(&settings->arena, "%.*s", (int)(dot - name), name))
+            : settings;
+    if (!owner)
+        return error_set(error, "%s: there may be %d registries at most", key, LIMIT_REGISTRIES);
+    return store(&settings->arena, owner, setting, text, error) ||
+           error_wrap(error, "%s", dot ? key : setting->key);
 }
 
 struct settings *settings_new(void)
 {
     struct settings *settings = memory_new(sizeof(*settings));
-    struct error error;
-    for (size_t i = 0; i < COUNT_OF(table); i++)
-        store(settings, &table[i], "", &error);
+    store_defaults(&settings->arena, settings, table, COUNT_OF(table));
     return settings;
 }
 
@@ -118,11 +195,7 @@ bool settings_assign(struct settings *settings, const char *assignment, struct e
     if (!equals)
         return error_set(error, "expected \"key = value\" after \"%.*s\"", (int)strcspn(key, " \t"), key);
     *equals = '\0';
-    key = parse_trim(key);
-    for (size_t i = 0; i < COUNT_OF(table); i++)
-        if (strcasecmp(key, table[i].key) == 0)
-            return store(settings, &table[i], unquote(parse_trim(equals + 1)), error);
-    return error_set(error, "there is no setting named \"%s\"", key);
+    return assign(settings, parse_trim(key), unquote(parse_trim(equals + 1)), error);
 }
 
 /* A comment is a line that starts with # or ;, or what follows a blank and # outside quotes. */

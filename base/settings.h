@@ -16,6 +16,31 @@ struct endpoints {
     unsigned count;
 };
 
+/* What the daemon can listen for. */
+enum door {
+    DOOR_NOTIFY,
+    DOOR_EPP,
+    DOOR_COUNT,
+};
+
+enum role {
+    ROLE_REGISTRY,
+    ROLE_REGISTRAR,
+};
+
+/* A registry that a registrar's agent talks to. */
+struct registry_settings {
+    const char *name;
+    const char *suffixes;
+    const char *server, *server_name, *ca_file;
+    const char *certificate, *key;
+    const char *client_id, *password_file;
+    bool key_data;
+    uint64_t rate;
+    uint64_t timeout_ms;
+    bool acknowledge_poll;
+};
+
 struct settings {
     struct arena arena;
 
@@ -43,7 +68,7 @@ struct settings {
     /* Policy. */
     bool algorithms[UINT8_MAX + 1];
     bool require_all_algorithms;
-    const char *role;
+    unsigned role;                 /* enum role */
     const char *blocking_statuses; /* in lower case, with commas between; "" for none */
     struct schedule retry_schedule;
     uint64_t bootstrap_delay_ms;
@@ -58,7 +83,6 @@ struct settings {
     uint64_t hook_timeout_ms;
 
     /* Notifications. */
-    struct endpoints notify_listen;
     const char *notify_endpoint;
     uint64_t notify_rate_per_source;
     uint64_t notify_rate_per_zone;
@@ -79,6 +103,21 @@ struct settings {
     const char *webhook;
     const char *webhook_secret_file;
     const char *ca_file;
+
+    /* Serving. */
+    struct endpoints listen[DOOR_COUNT];
+    const char *tls_certificate, *tls_key;
+
+    /* EPP. */
+    const char *epp_client_ca;
+    const char *epp_zones;
+    uint64_t epp_connections, epp_connections_per_source, epp_sessions;
+    uint64_t epp_login_attempts;
+    uint64_t epp_idle_timeout_ms;
+    uint64_t epp_frame_size;
+    uint64_t epp_transfer_period_ms;
+    struct registry_settings registries[LIMIT_REGISTRIES];
+    size_t registry_count;
 
     unsigned log_level; /* enum log_level */
 };

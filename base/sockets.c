@@ -41,25 +41,39 @@ static bool open_socket(const struct endpoint *endpoint, int type, int *descript
                      type == SOCK_DGRAM ? "UDP" : "TCP", strerror(errno));
 }
 
-bool sockets_open(struct sockets *sockets, const struct endpoints *endpoints, struct error *error)
+static bool open_door(struct sockets *sockets, const struct endpoints *endpoints, bool with_udp,
+                      struct error *error)
 {
     bool ok = true;
-    for (sockets->count = 0; ok && sockets->count < endpoints->count; sockets->count++) {
+    for (; ok && sockets->count < endpoints->count; sockets->count++) {
         unsigned i = sockets->count;
-        sockets->tcp[i] = -1;
-        ok = open_socket(&endpoints->items[i], SOCK_DGRAM, &sockets->udp[i], error) &&
+        sockets->udp[i] = sockets->tcp[i] = -1;
+        ok = (!with_udp || open_socket(&endpoints->items[i], SOCK_DGRAM, &sockets->udp[i], error)) &&
              open_socket(&endpoints->items[i], SOCK_STREAM, &sockets->tcp[i], error);
     }
-    if (!ok)
-        sockets_close(sockets);
     return ok;
 }
 
-void sockets_close(struct sockets *sockets)
+bool sockets_open(struct sockets doors[DOOR_COUNT], const struct settings *settings, struct error *error)
 {
-    for (unsigned i = 0; i < sockets->count; i++) {
-        close(sockets->udp[i]);
-        close(sockets->tcp[i]);
+    memset(doors, 0, DOOR_COUNT * sizeof(*doors));
+    bool ok = true;
+    for (enum door door = 0; ok && door < DOOR_COUNT; door++)
+        ok = open_door(&doors[door], &settings->listen[door], door == DOOR_NOTIFY, error);
+    if (!ok)
+        sockets_close(doors);
+    return ok;
+}
+
+void sockets_close(struct sockets doors[DOOR_COUNT])
+{
+    for (struct sockets *sockets = doors; sockets < doors + DOOR_COUNT; sockets++) {
+        for (unsigned i = 0; i < sockets->count; i++) {
+            if (sockets->udp[i] >= 0)
+                close(sockets->udp[i]);
+            if (sockets->tcp[i] >= 0)
+                close(sockets->tcp[i]);
+        }
+        sockets->count = 0;
     }
-    sockets->count = 0;
 }

@@ -3,11 +3,11 @@
 
 #include "base/settings.h"
 
-/* Both kinds for each endpoint, not blocking. */
+/* One for each endpoint, not blocking. `udp` is -1 at a door that has only TCP. */
 struct sockets {
     int udp[LIMIT_LISTEN_ENDPOINTS], tcp[LIMIT_LISTEN_ENDPOINTS];
     unsigned count;
 };
 
-bool sockets_open(struct sockets *sockets, const struct endpoints *endpoints, struct error *error);
-void sockets_close(struct sockets *sockets);
+bool sockets_open(struct sockets doors[DOOR_COUNT], const struct settings *settings, struct error *error);
+void sockets_close(struct sockets doors[DOOR_COUNT]);

@@ -4,3 +4,6 @@
 #include <pthread.h>
 
 pthread_t thread_start(void *(*run)(void *argument), void *argument);
+
+/* An eventfd that does not block, with which one thread wakes another. */
+int thread_event(void);

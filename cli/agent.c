@@ -56,16 +56,24 @@ static bool same_endpoints(const struct endpoints *a, const struct endpoints *b)
     return a->count == b->count;
 }
 
+static bool same_doors(const struct settings *a, const struct settings *b)
+{
+    bool same = true;
+    for (enum door door = 0; door < DOOR_COUNT; door++)
+        same = same && same_endpoints(&a->listen[door], &b->listen[door]);
+    return same;
+}
+
 static void prepare_reload(struct agent *agent)
 {
     struct call *call = agent->call;
     struct error error;
     agent->reload_wanted = false;
     struct settings *settings = settings_load(&call->source, &error);
-    if (settings && (!same_text(settings->database, call->settings->database) ||
-                     !same_text(settings->state_dir, call->settings->state_dir) ||
-                     !same_endpoints(&settings->notify_listen, &call->settings->notify_listen)))
-        error_format(&error, "a new database, state-dir or notify-listen needs a restart");
+    if (settings &&
+        (!same_text(settings->database, call->settings->database) ||
+         !same_text(settings->state_dir, call->settings->state_dir) || !same_doors(settings, call->settings)))
+        error_format(&error, "a new database, state-dir or endpoint to listen on needs a restart");
     else if (settings)
         agent->next_shift = shift_new(agent->loop, call->store, settings, agent->plan, &error);
     if (agent->next_shift) {

@@ -1,6 +1,6 @@
 #include "cli/commands.h"
 #include "cli/output.h"
-#include "registry/poll_xml.h"
+#include "registry/epp/message.h"
 
 static const char records_query[] = "SELECT show_poll_records($1, $2)";
 
@@ -20,8 +20,7 @@ static void print_xml(void *context, json_t *row)
 {
     struct xml_stream *stream = context;
     struct buffer xml = {0};
-    size_t queued = (size_t)json_integer_value(json_object_get(row, "queued"));
-    stream->failed = stream->failed || !poll_xml_write(&xml, row, queued, &stream->error);
+    stream->failed = stream->failed || !message_print(&xml, row, &stream->error);
     if (!stream->failed)
         fputs(buffer_text(&xml), stdout);
     buffer_free(&xml);

@@ -14,11 +14,11 @@ bool command_run(struct call *call)
         log_warning("automation is paused, so nothing is scanned until \"cdsagent resume\"");
     if (!daemon)
         return agent_run(call, (struct shift_plan){0});
-    struct sockets sockets;
-    if (!sockets_open(&sockets, &call->settings->notify_listen, &call->error))
+    struct sockets doors[DOOR_COUNT];
+    if (!sockets_open(doors, call->settings, &call->error))
         return false;
-    bool ok = agent_run(call, (struct shift_plan){.daemon = true, .notify_sockets = &sockets});
-    sockets_close(&sockets);
+    bool ok = agent_run(call, (struct shift_plan){.daemon = true, .doors = doors});
+    sockets_close(doors);
     if (ok)
         log_info("stopped");
     return ok;

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "notify/courier.h"
 #include "notify/listener.h"
+#include "registry/epp/server.h"
 #include "scanner/pool.h"
 #include "sql/dispatcher.h"
 
@@ -17,6 +18,8 @@ struct shift {
     struct dispatcher dispatchers[2]; /* the second is a daemon's urgent one */
     size_t dispatcher_count;
     struct listener *listener;
+    struct epp_server *epp;
+    struct acceptor *epp_door;
     struct courier couriers[RECEIVER_COUNT];
     const char *greeting;
     bool delivering, stopping;
@@ -134,6 +137,8 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
     bool ok = shift->scanners != NULL;
     for (size_t i = 0; ok && i < RECEIVER_COUNT; i++)
         ok = courier_prepare(&shift->couriers[i], i, settings, error);
+    if (ok && plan.daemon && plan.doors[DOOR_EPP].count)
+        ok = (shift->epp = epp_server_new(store, settings, error));
     if (ok)
         return shift;
     shift_free(shift, error);
@@ -152,9 +157,11 @@ void shift_start(struct shift *shift, const char *greeting)
     }
     dispatcher_start(&shift->dispatchers[0], &shift->crew, client, DISPATCH_SWEEP, NULL);
     dispatcher_start(&shift->dispatchers[1], &shift->crew, client, DISPATCH_URGENT, NULL);
-    if (shift->plan.notify_sockets->count)
-        shift->listener = listener_start(shift->plan.notify_sockets, shift->crew.settings, notified,
+    if (shift->plan.doors[DOOR_NOTIFY].count)
+        shift->listener = listener_start(&shift->plan.doors[DOOR_NOTIFY], shift->crew.settings, notified,
                                          &shift->dispatchers[1]);
+    if (shift->epp)
+        shift->epp_door = epp_server_start(shift->epp, &shift->plan.doors[DOOR_EPP], &shift->crew);
     start_couriers(shift);
 }
 
@@ -163,6 +170,7 @@ void shift_stop(struct shift *shift)
     shift->stopping = true;
     listener_stop(shift->listener);
     shift->listener = NULL;
+    acceptor_stop(shift->epp_door);
     if (shift->scanners)
         pool_stop(shift->scanners);
     for (size_t i = 0; i < shift->dispatcher_count; i++)
@@ -178,7 +186,7 @@ bool shift_has_ended(const struct shift *shift)
         ended = ended && worker_has_ended(&shift->dispatchers[i].worker);
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
         ended = ended && worker_has_ended(&shift->couriers[i].worker);
-    return ended;
+    return ended && acceptor_has_ended(shift->epp_door);
 }
 
 bool shift_free(struct shift *shift, struct error *error)
@@ -193,6 +201,8 @@ bool shift_free(struct shift *shift, struct error *error)
         ok = worker_join(&shift->couriers[i].worker, error) && ok;
         courier_clear(&shift->couriers[i]);
     }
+    acceptor_free(shift->epp_door);
+    epp_server_free(shift->epp);
     pool_free(shift->scanners);
     loop_close_handle(shift->alarm);
     free(shift);

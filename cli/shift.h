@@ -9,8 +9,8 @@ struct shift;
 
 struct shift_plan {
     bool daemon;
-    const struct sockets *notify_sockets; /* of a daemon */
-    const char *only_names;               /* an SQL array of rescanned names to keep to, or NULL */
+    const struct sockets *doors; /* of a daemon, by enum door */
+    const char *only_names;      /* an SQL array of rescanned names to keep to, or NULL */
 };
 
 /* Checks all that can be checked without starting anything. The settings must outlive the shift. */

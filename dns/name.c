@@ -191,3 +191,17 @@ struct name_text name_text(const uint8_t *name)
     *at = '\0';
     return out;
 }
+
+bool name_list_parse(const char *text, struct name_list *list, struct arena *arena, struct error *error)
+{
+    char *rest = arena_copy_text(arena, text ? text : "");
+    *list = (struct name_list){ARENA_ARRAY(arena, const uint8_t *, strlen(rest) / 2 + 1), 0};
+    for (const char *word; (word = strtok_r(NULL, ", \t", &rest));) {
+        uint8_t name[NAME_SIZE_MAX];
+        /* A suffix is often written with a dot before it. */
+        if (!name_parse_typed(word + (word[0] == '.' && word[1]), name, error))
+            return false;
+        list->names[list->count++] = name_copy(arena, name);
+    }
+    return true;
+}

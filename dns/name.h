@@ -51,3 +51,11 @@ bool name_parse_typed(const char *text, uint8_t out[NAME_SIZE_MAX], struct error
 
 /* With the final dot. Any octet but a letter, a digit, -, _, / or * is written as \DDD. */
 struct name_text name_text(const uint8_t *name);
+
+struct name_list {
+    const uint8_t **names;
+    size_t count;
+};
+
+/* Typed names, with commas or blanks between them. NULL is an empty list. */
+bool name_list_parse(const char *text, struct name_list *list, struct arena *arena, struct error *error);

@@ -39,12 +39,6 @@ bool courier_run(struct courier *courier, const char *sql, int count, const char
     return database_run(courier->worker.connection, sql, count, values, &courier->worker.error);
 }
 
-const char *item_text(const json_t *item, const char *key)
-{
-    const char *text = json_string_value(json_object_get(item, key));
-    return text ? text : "";
-}
-
 struct number_text item_id(const json_t *item)
 {
     return sql_number(json_integer_value(json_object_get(item, "id")));

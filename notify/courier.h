@@ -55,7 +55,6 @@ void courier_clear(struct courier *courier);
 /* A `longest_ms` for a few DNS exchanges or look-ups. */
 uint64_t courier_longest_dns_ms(const struct settings *settings);
 
-/* For `deliver`: a statement on the courier's connection, and a member of an item. */
+/* For `deliver`: a statement on the courier's connection, and an item's number. */
 bool courier_run(struct courier *courier, const char *sql, int count, const char *const *values);
-const char *item_text(const json_t *item, const char *key);
 struct number_text item_id(const json_t *item);

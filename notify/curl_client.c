@@ -2,8 +2,6 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "base/parse.h"
-#include "base/text_file.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -139,54 +137,6 @@ char *client_url_part(CURLU *url, CURLUPart part)
     char *copy = memory_copy_text(text);
     curl_free(text);
     return copy;
-}
-
-static bool is_utf8(const char *text)
-{
-    while (*text && text_character_size(text))
-        text += text_character_size(text);
-    return !*text;
-}
-
-static bool read_only_line(struct text_file *file, char **secret, struct error *error)
-{
-    char *line = NULL;
-    enum text_read result;
-    while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
-        line = parse_trim(line);
-        if (!is_utf8(line))
-            return error_set(error, "%s:%zu: the text is not UTF-8; save the file as UTF-8",
-                             text_file_name(file), text_file_line(file));
-        if (*line && *secret)
-            return error_set(error, "%s:%zu: a second line; the file must hold only the secret",
-                             text_file_name(file), text_file_line(file));
-        if (*line)
-            *secret = memory_copy_text(line);
-    }
-    if (result == TEXT_FAILED)
-        return false;
-    return *secret || error_set(error, "%s: the file is empty", text_file_name(file));
-}
-
-char *client_secret_read(const char *path, struct error *error)
-{
-    struct text_file *file = text_file_open(path, error);
-    if (!file)
-        return NULL;
-    char *secret = NULL;
-    bool good = read_only_line(file, &secret, error);
-    text_file_close(file);
-    if (good)
-        return secret;
-    client_secret_free(secret);
-    return NULL;
-}
-
-void client_secret_free(char *secret)
-{
-    if (secret)
-        explicit_bzero(secret, strlen(secret));
-    free(secret);
 }
 
 void client_make_printable(struct error *error)

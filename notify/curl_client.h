@@ -34,9 +34,5 @@ bool client_perform(struct client *client, uint64_t timeout_ms, const atomic_boo
 /* For the caller to free; NULL if the URL has no such part. */
 char *client_url_part(CURLU *url, CURLUPart part);
 
-/* The one line of a file, without blanks around it. */
-char *client_secret_read(const char *path, struct error *error);
-void client_secret_free(char *secret);
-
 /* Replaces all but printable ASCII. */
 void client_make_printable(struct error *error);

@@ -9,7 +9,6 @@
 enum {
     SECOND_US = 1000000,
     MINUTE_US = 60 * SECOND_US,
-    SOURCE_PREFIX_BYTES = 7,
 };
 
 struct gate {
@@ -36,13 +35,6 @@ void gate_free(struct gate *gate)
     free(gate);
 }
 
-struct address gate_source(const struct address *address)
-{
-    struct address source = *address;
-    memset(source.bytes + SOURCE_PREFIX_BYTES, 0, sizeof(source.bytes) - SOURCE_PREFIX_BYTES);
-    return source;
-}
-
 /*
  * A zone over its limit is scanned at its next turn. So a stranger who uses up a zone's limit delays its
  * operator's notification, but cannot make it void. One that finds the next turn booked still asks for a
@@ -52,7 +44,7 @@ struct address gate_source(const struct address *address)
 struct admission gate_admit(struct gate *gate, const struct address *from,
                             const struct notification *notification, uint64_t now_us)
 {
-    struct address source = gate_source(from);
+    struct address source = address_source(from);
     bool scan = !rate_book(gate->sources, &source, sizeof(source), now_us, 0);
     uint64_t wait_us = scan ? rate_book(gate->zones, notification->zone, name_size(notification->zone),
                                         now_us, gate->zone_interval_us)

@@ -15,9 +15,6 @@ struct admission {
 struct gate *gate_new(const struct settings *settings);
 void gate_free(struct gate *gate);
 
-/* The part of an address that counts as one source: all of IPv4, and the /56 of IPv6. */
-struct address gate_source(const struct address *address);
-
 /* With neither `scan` nor `limited` there is nothing to do. */
 struct admission gate_admit(struct gate *gate, const struct address *from,
                             const struct notification *notification, uint64_t now_us);

@@ -168,7 +168,7 @@ static void accept_connection(uv_poll_t *poll, int status, int events)
     struct endpoint from = endpoint_from_socket(&address);
     struct connection *connection = memory_new(sizeof(*connection));
     connection->listener = listener;
-    connection->from = gate_source(&from.address);
+    connection->from = address_source(&from.address);
     connection->descriptor = descriptor;
     make_room(listener, &connection->from);
     connection->poll = loop_watch(listener->loop, connection, descriptor, read_stream);

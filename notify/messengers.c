@@ -1,5 +1,6 @@
 /* The receivers that tell people and their systems: report queries, mail and the webhook. */
 #include "base/log.h"
+#include "base/member.h"
 #include "dns/wire.h"
 #include "notify/courier.h"
 #include "notify/mail.h"
@@ -34,7 +35,7 @@ static bool store_one(struct courier *courier, const json_t *item, enum delivery
 {
     struct buffer ids = {0};
     sql_array_add(&ids, item_id(item).text);
-    bool ok = store_result(courier, ids.data, item_text(item, "domain"), result, why);
+    bool ok = store_result(courier, ids.data, member_text(item, "domain"), result, why);
     buffer_free(&ids);
     return ok;
 }
@@ -64,9 +65,9 @@ static const uint8_t *query_name(const json_t *report, struct arena *arena)
     uint8_t agent_domain[NAME_SIZE_MAX];
     uint8_t name[NAME_SIZE_MAX];
     struct error ignored;
-    return name_parse(item_text(report, "domain"), NULL, child, &ignored) &&
-                   name_parse(item_text(report, "agent_domain"), NULL, agent_domain, &ignored) &&
-                   report_name(child, report_code(item_text(report, "reason")), agent_domain, name)
+    return name_parse(member_text(report, "domain"), NULL, child, &ignored) &&
+                   name_parse(member_text(report, "agent_domain"), NULL, agent_domain, &ignored) &&
+                   report_name(child, report_code(member_text(report, "reason")), agent_domain, name)
                ? name_copy(arena, name)
                : NULL;
 }
@@ -138,7 +139,7 @@ static bool deliver_mail(struct courier *courier, const json_t *letter, enum del
     struct buffer ids = {0};
     for (size_t i = 0; i < json_array_size(events); i++)
         sql_array_add(&ids, item_id(json_array_get(events, i)).text);
-    bool ok = store_result(courier, sql_array_text(&ids), item_text(letter, "to"), *result, why.text);
+    bool ok = store_result(courier, sql_array_text(&ids), member_text(letter, "to"), *result, why.text);
     buffer_free(&ids);
     return ok;
 }

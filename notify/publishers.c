@@ -1,5 +1,6 @@
 /* The receivers that carry DS changes to the parent zone. */
 #include "base/log.h"
+#include "base/member.h"
 #include "base/memory.h"
 #include "dns/wire.h"
 #include "notify/courier.h"
@@ -15,12 +16,12 @@ static bool store_result(struct courier *courier, const json_t *change, enum del
 {
     const char *receiver = courier->receiver->name;
     if (result == DELIVERY_DONE) {
-        log_debug("%s: change %s was delivered by %s", item_text(change, "domain"), item_id(change).text,
+        log_debug("%s: change %s was delivered by %s", member_text(change, "domain"), item_id(change).text,
                   receiver);
         return courier_run(courier, "SELECT delivery_done($1, $2)",
                            PARAMETERS(receiver, item_id(change).text));
     }
-    log_warning("%s: not delivered by %s, and kept to be tried again: %s", item_text(change, "domain"),
+    log_warning("%s: not delivered by %s, and kept to be tried again: %s", member_text(change, "domain"),
                 receiver, why->text);
     return courier_run(courier, "SELECT delivery_failed($1, $2, $3)",
                        PARAMETERS(receiver, item_id(change).text, why->text));
@@ -52,8 +53,8 @@ static enum delivery send_update(struct updater *updater, const json_t *json, st
     struct ds_change change = {
         .name = name, .parent = parent, .ttl = (uint32_t)json_integer_value(json_object_get(json, "ds_ttl"))};
     error_format(error, "the stored change is damaged");
-    if (!name_parse(item_text(json, "domain"), NULL, name, error) ||
-        !name_parse(item_text(json, "parent"), NULL, parent, error) ||
+    if (!name_parse(member_text(json, "domain"), NULL, name, error) ||
+        !name_parse(member_text(json, "parent"), NULL, parent, error) ||
         !json_read_rrset(json_object_get(json, "ds_before"), DNS_TYPE_DS, &change.before, arena) ||
         !json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &change.after, arena))
         return DELIVERY_REFUSED;
@@ -70,7 +71,7 @@ static bool store_conflict(struct worker *worker, const json_t *change, const ch
         log_warning(
             "%s: conflict: the DS set was changed by hand at the parent's primary, so it was left as it is "
             "there, and is now the stored one",
-            item_text(change, "domain"));
+            member_text(change, "domain"));
     return true;
 }
 

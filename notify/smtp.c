@@ -1,6 +1,7 @@
 #include "notify/smtp.h"
 
 #include "base/memory.h"
+#include "base/secret.h"
 #include "notify/curl_client.h"
 
 #include <arpa/inet.h>
@@ -109,12 +110,12 @@ static bool set_credentials(CURL *curl, const struct settings *settings, struct 
         return error_set(error, "smtp-user and smtp-password-file must be set together");
     if (!settings->smtp_user)
         return true;
-    char *password = client_secret_read(settings->smtp_password_file, error);
+    char *password = secret_read(settings->smtp_password_file, error);
     if (!password)
         return error_wrap(error, "%s", "smtp-password-file");
     curl_easy_setopt(curl, CURLOPT_USERNAME, settings->smtp_user);
     curl_easy_setopt(curl, CURLOPT_PASSWORD, password);
-    client_secret_free(password);
+    secret_free(password);
     return true;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/secret.h"
 #include "notify/curl_client.h"
 #include "notify/webhook_body.h"
 
@@ -45,7 +46,7 @@ static bool prepare(struct webhook *webhook, const struct settings *settings, st
         return error_set(error, "webhook: expected an http:// or https:// URL");
     if (!settings->webhook_secret_file)
         return error_set(error, "webhook needs webhook-secret-file");
-    webhook->secret = client_secret_read(settings->webhook_secret_file, error);
+    webhook->secret = secret_read(settings->webhook_secret_file, error);
     if (!webhook->secret)
         return error_wrap(error, "%s", "webhook-secret-file");
     if (!client_open(&webhook->client, settings->webhook, settings->ca_file, error))
@@ -74,7 +75,7 @@ void webhook_free(struct webhook *webhook)
     if (!webhook)
         return;
     client_close(&webhook->client);
-    client_secret_free(webhook->secret);
+    secret_free(webhook->secret);
     free(webhook);
 }
 

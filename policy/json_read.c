@@ -1,25 +1,10 @@
+#include "base/member.h"
 #include "dns/message.h"
 #include "dns/wire.h"
 #include "policy/json.h"
 #include "policy/streak.h"
 
 #include <string.h>
-
-static const char *text_at(const json_t *object, const char *key)
-{
-    return json_string_value(json_object_get(object, key));
-}
-
-static int64_t number_at(const json_t *object, const char *key)
-{
-    return json_integer_value(json_object_get(object, key));
-}
-
-static bool is_text(const json_t *object, const char *key, const char *expected)
-{
-    const char *text = text_at(object, key);
-    return text && strcmp(text, expected) == 0;
-}
 
 static bool read_name(const char *text, const uint8_t **name, struct arena *arena)
 {
@@ -61,8 +46,8 @@ static bool read_answer(const json_t *json, enum topic topic, struct answer *ans
                               .denial_count = json_array_size(list)};
     for (size_t i = 0; i < answer->denial_count; i++) {
         const json_t *denial = json_array_get(list, i);
-        denials[i].type = is_text(denial, "type", "NSEC") ? DNS_TYPE_NSEC : DNS_TYPE_NSEC3;
-        if (!read_name(text_at(denial, "owner"), &denials[i].owner, arena) ||
+        denials[i].type = member_equals(denial, "type", "NSEC") ? DNS_TYPE_NSEC : DNS_TYPE_NSEC3;
+        if (!read_name(member_or_null(denial, "owner"), &denials[i].owner, arena) ||
             !read_signed(denial, denials[i].type, &denials[i].records, &denials[i].signatures, arena))
             return false;
     }
@@ -76,10 +61,10 @@ static bool read_server(const json_t *json, struct server *server, struct arena 
         if (answer && !read_answer(answer, topic, &server->answers[topic], arena))
             return false;
     }
-    const char *address = text_at(json, "address");
+    const char *address = member_or_null(json, "address");
     server->our_fault = json_is_true(json_object_get(json, "our_fault"));
-    server->unheard = text_at(json, "unheard");
-    return read_name(text_at(json, "host"), &server->host, arena) &&
+    server->unheard = member_or_null(json, "unheard");
+    return read_name(member_or_null(json, "host"), &server->host, arena) &&
            (!address || address_parse(address, &server->address));
 }
 
@@ -89,21 +74,21 @@ static bool read_host_signal(const json_t *json, struct host_signal *signal, str
         const json_t *found = json_object_get(json, topic_name(topic));
         struct lookup_result *result = &signal->results[topic];
         for (enum security security = SECURITY_FAILED; security <= SECURITY_SECURE; security++)
-            if (is_text(found, "security", security_name(security)))
+            if (member_equals(found, "security", security_name(security)))
                 result->security = security;
         result->our_fault = json_is_true(json_object_get(found, "our_fault"));
-        result->problem = text_at(found, "problem");
+        result->problem = member_or_null(found, "problem");
         if (!json_read_rrset(json_object_get(found, "records"), topic_type(topic), &result->records, arena))
             return false;
     }
-    return read_name(text_at(json, "host"), &signal->host, arena);
+    return read_name(member_or_null(json, "host"), &signal->host, arena);
 }
 
 static struct policy read_policy(const json_t *json)
 {
     struct policy policy = {.require_all_algorithms =
                                 json_is_true(json_object_get(json, "require_all_algorithms")),
-                            .bootstrap_delay = number_at(json, "bootstrap_delay")};
+                            .bootstrap_delay = member_number(json, "bootstrap_delay")};
     const json_t *algorithms = json_object_get(json, "algorithms");
     for (size_t i = 0; i < json_array_size(algorithms); i++)
         policy.algorithms[(uint8_t)json_integer_value(json_array_get(algorithms, i))] = true;
@@ -117,13 +102,13 @@ static struct policy read_policy(const json_t *json)
 static struct standing read_standing(const json_t *json)
 {
     const json_t *streak = json_object_get(json, "streak");
-    const char *fingerprint = text_at(streak, "fingerprint");
+    const char *fingerprint = member_or_null(streak, "fingerprint");
     return (struct standing){
         .registrar_cannot_remove = json_is_true(json_object_get(json, "registrar_cannot_remove")),
-        .lock = text_at(json, "lock"),
-        .signed_at = number_at(json, "signed_at"),
-        .streak = {fingerprint_parse(fingerprint ? fingerprint : ""), number_at(streak, "since"),
-                   number_at(streak, "retry_at"), (unsigned)number_at(streak, "retries")},
+        .lock = member_or_null(json, "lock"),
+        .signed_at = member_number(json, "signed_at"),
+        .streak = {fingerprint_parse(fingerprint ? fingerprint : ""), member_number(streak, "since"),
+                   member_number(streak, "retry_at"), (unsigned)member_number(streak, "retries")},
     };
 }
 
@@ -137,14 +122,14 @@ static bool read_delegation(const json_t *json, struct delegation *delegation, s
     for (size_t i = 0; i < delegation->host_count; i++)
         if (!read_name(json_string_value(json_array_get(names, i)), &hosts[i].name, arena))
             return false;
-    return read_name(text_at(json, "domain"), &delegation->name, arena) &&
+    return read_name(member_or_null(json, "domain"), &delegation->name, arena) &&
            json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &delegation->ds, arena);
 }
 
 /* A missing part would read as an empty one, and give a verdict that was never made. */
 static bool has_all_parts(const json_t *json)
 {
-    return number_at(json, "time") > 0 && number_at(json, "time") <= UINT32_MAX &&
+    return member_number(json, "time") > 0 && member_number(json, "time") <= UINT32_MAX &&
            json_is_array(json_object_get(json, "name_servers")) &&
            json_is_array(json_object_get(json, "servers")) &&
            json_is_object(json_object_get(json, "policy")) &&
@@ -157,10 +142,10 @@ bool json_read_evidence(const json_t *json, struct case_file *file, struct arena
     const json_t *signals = json_object_get(json, "host_signals");
     *file = (struct case_file){
         .policy = read_policy(json_object_get(json, "policy")),
-        .time = number_at(json, "time"),
+        .time = member_number(json, "time"),
         .evidence = {.servers = ARENA_ARRAY(arena, struct server, json_array_size(servers)),
                      .server_count = json_array_size(servers),
-                     .incomplete = text_at(json, "incomplete"),
+                     .incomplete = member_or_null(json, "incomplete"),
                      .host_signals_fetched = json_is_array(signals),
                      .host_signals = ARENA_ARRAY(arena, struct host_signal, json_array_size(signals)),
                      .host_signal_count = json_array_size(signals)},

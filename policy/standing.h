@@ -18,9 +18,11 @@ struct streak {
 };
 
 struct standing {
+    bool undelegated; /* it is registered, with no name server */
     bool automation_off;
     bool suspended;
     bool registrar_automates;
+    bool registry_automates;
     bool registrar_cannot_remove;
     const char *lock;  /* a status that blocks changes, or NULL */
     int64_t signed_at; /* of the last accepted request */

@@ -6,7 +6,8 @@
 bool policy_skips(const struct delegation *delegation)
 {
     const struct standing *standing = &delegation->standing;
-    return standing->automation_off || standing->suspended || standing->registrar_automates;
+    return standing->automation_off || standing->suspended || standing->registrar_automates ||
+           standing->registry_automates || standing->undelegated;
 }
 
 void explain_skip(struct inquiry *inquiry)
@@ -15,10 +16,15 @@ void explain_skip(struct inquiry *inquiry)
     if (standing->automation_off)
         inquiry_stop(inquiry, REASON_AUTOMATION_DISABLED,
                      "DS automation is turned off for this domain. The registrar can turn it on.");
+    else if (standing->registry_automates)
+        inquiry_stop(inquiry, REASON_REGISTRY_AUTOMATES,
+                     "The registry maintains this domain's DS set itself, so the registrar does not.");
     else if (standing->suspended)
         inquiry_stop(inquiry, REASON_SUSPENDED,
                      "The DS set was removed by hand, which suspends automation. It resumes when the "
                      "registrar provisions a DS set again.");
+    else if (standing->undelegated)
+        inquiry_stop(inquiry, REASON_UNREACHABLE, "The domain has no name server to ask.");
     else
         inquiry_stop(inquiry, REASON_REGISTRAR_AUTOMATES,
                      "The registrar maintains this domain's DS set itself, so the registry does not.");

@@ -20,6 +20,7 @@ enum column {
     COLUMN_AUTOMATION,
     COLUMN_SUSPENDED,
     COLUMN_AUTOMATES,
+    COLUMN_REGISTRY_AUTOMATES,
     COLUMN_CAN_REMOVE_DS,
     COLUMN_LOCK,
     COLUMN_SIGNED_AT,
@@ -38,9 +39,11 @@ enum column {
 static struct standing read_standing(const char *const *cells, struct arena *arena)
 {
     struct standing standing = {
+        .undelegated = !*cells[COLUMN_HOSTS],
         .automation_off = *cells[COLUMN_AUTOMATION] == 'f',
         .suspended = *cells[COLUMN_SUSPENDED] == 't',
         .registrar_automates = *cells[COLUMN_AUTOMATES] == 't',
+        .registry_automates = *cells[COLUMN_REGISTRY_AUTOMATES] == 't',
         .registrar_cannot_remove = *cells[COLUMN_CAN_REMOVE_DS] == 'f',
         .lock = *cells[COLUMN_LOCK] ? arena_copy_text(arena, cells[COLUMN_LOCK]) : NULL,
         .signed_at = strtoll(cells[COLUMN_SIGNED_AT], NULL, 10),

@@ -90,12 +90,17 @@ static bool reports_on(const PGconn *connection, const char *parameter)
     return value && strcmp(value, "on") == 0;
 }
 
+bool database_is_standby(const PGconn *connection)
+{
+    return reports_on(connection, "in_hot_standby") ||
+           reports_on(connection, "default_transaction_read_only");
+}
+
 /* libpq takes the first server that answers. A read-only one will do only if there is no other. */
 PGconn *database_connect(const char *conninfo, struct error *error)
 {
     PGconn *first = connect_to(conninfo, NULL, error);
-    if (!first ||
-        !(reports_on(first, "in_hot_standby") || reports_on(first, "default_transaction_read_only")))
+    if (!first || !database_is_standby(first))
         return first;
     struct error ignored;
     PGconn *writable = connect_to(conninfo, "read-write", &ignored);
@@ -116,6 +121,12 @@ bool database_is_unfit(const PGresult *result)
     return unfit;
 }
 
+bool database_has_refused(const PGresult *result)
+{
+    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+    return state && (strcmp(state, "22023") == 0 || strcmp(state, "P0002") == 0);
+}
+
 bool database_is_lost(const PGconn *connection)
 {
     return PQstatus(connection) != CONNECTION_OK;
@@ -126,10 +137,8 @@ PGresult *database_check(PGconn *connection, PGresult *result, struct error *err
     ExecStatusType status = PQresultStatus(result);
     if (status != PGRES_FATAL_ERROR && status != PGRES_BAD_RESPONSE)
         return result;
-    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
     const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
-    /* These two are our own refusals, which are written for the user. */
-    if (state && (strcmp(state, "22023") == 0 || strcmp(state, "P0002") == 0))
+    if (database_has_refused(result))
         error_format(error, "%s", message);
     else
         describe_failure(message ? message : PQerrorMessage(connection), error);

@@ -130,9 +130,10 @@ static bool end_copy(PGconn *connection, struct error *error)
 
 static json_t *store_rows(const struct import *import, struct error *error)
 {
-    if (import->first_load)
-        return database_json(import->connection, "SELECT finish_first_load()", NO_PARAMETERS, error);
     struct name_text parent = name_text(import->parent ? import->parent : NAME_ROOT);
+    if (import->first_load)
+        return database_json(import->connection, "SELECT finish_first_load($1)", PARAMETERS(parent.text),
+                             error);
     return database_json(import->connection, "SELECT finish_import($1, $2, $3, $4)",
                          PARAMETERS(import->file, import->parent ? parent.text : NULL,
                                     sql_boolean(import->is_zone || import->complete),

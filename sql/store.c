@@ -62,7 +62,8 @@ static bool pass_settings(PGconn *connection, const struct settings *settings, s
         {"digest_interval", settings->digest_interval_ms},
     };
     struct buffer sql = {0};
-    buffer_printf(&sql, "SET cdsagent.reports = %s", sql_boolean(settings->reports));
+    buffer_printf(&sql, "SET cdsagent.reports = %s; SET cdsagent.registrar_role = %s",
+                  sql_boolean(settings->reports), sql_boolean(settings->role == ROLE_REGISTRAR));
     for (size_t i = 0; i < COUNT_OF(durations); i++)
         buffer_printf(&sql, "; SET cdsagent.%s = '%s'", durations[i].key,
                       sql_number((int64_t)(durations[i].milliseconds + 999) / 1000).text);

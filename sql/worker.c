@@ -4,9 +4,6 @@
 #include "base/log.h"
 #include "base/thread.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -78,11 +75,7 @@ void worker_start(struct worker *worker, const struct crew *crew, const struct w
 {
     worker->crew = *crew;
     worker->job = job;
-    worker->wake = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (worker->wake < 0) {
-        log_error("cannot start a thread: %s", strerror(errno));
-        exit(EXIT_FAILURE);
-    }
+    worker->wake = thread_event();
     worker->thread = thread_start(work, worker);
 }
 

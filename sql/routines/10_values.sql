@@ -51,13 +51,28 @@ EXCEPTION WHEN invalid_text_representation THEN
     RETURN refuse(format('%L is not an IP address', fields[2]));
 END $$;
 
+CREATE OR REPLACE FUNCTION epp_statuses() RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
+    SELECT '{clientDeleteProhibited,clientHold,clientRenewProhibited,clientTransferProhibited,clientUpdateProhibited,
+             inactive,ok,pendingCreate,pendingDelete,pendingRenew,pendingTransfer,pendingUpdate,serverDeleteProhibited,
+             serverHold,serverRenewProhibited,serverTransferProhibited,serverUpdateProhibited}'::text[]
+$$;
+
+-- RFC 5731 §2.3.
+CREATE OR REPLACE FUNCTION is_in_zone(hosts text[], statuses text[]) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT hosts <> '{}' AND NOT statuses && '{clientHold,serverHold}'
+$$;
+
+CREATE OR REPLACE FUNCTION roid(number bigint) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT 'D' || number::text || '-CDSAGENT'
+$$;
+
+CREATE OR REPLACE FUNCTION is_registrar_role() RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT current_setting('cdsagent.registrar_role', true) IS NOT DISTINCT FROM 'true'
+$$;
+
 CREATE OR REPLACE FUNCTION checked_status(status text) RETURNS text LANGUAGE sql AS $$
     SELECT coalesce(
-        (SELECT standard FROM unnest('{clientDeleteProhibited,clientHold,clientRenewProhibited,
-            clientTransferProhibited,clientUpdateProhibited,inactive,ok,pendingCreate,pendingDelete,
-            pendingRenew,pendingTransfer,pendingUpdate,serverDeleteProhibited,serverHold,
-            serverRenewProhibited,serverTransferProhibited,serverUpdateProhibited}'::text[]) standard
-         WHERE lower(standard) = lower(status)),
+        (SELECT standard FROM unnest(epp_statuses()) standard WHERE lower(standard) = lower(status)),
         CASE WHEN status COLLATE "C" ~ '^[A-Za-z0-9_-]{1,64}$' THEN status
              ELSE refuse(format('%L is not a status: use letters, digits, - and _', status)) END)
 $$;

@@ -49,7 +49,10 @@ BEGIN
         VALUES (was.name, was.parent, kind_of_change(was.ds, new_ds), by_channel, by_decision, was.ds, new_ds,
                 CASE WHEN was.ds <> '{}' THEN old_ttl END, CASE WHEN new_ds <> '{}' THEN new_ttl END,
                 was.number, was.registrar, was.statuses)
-        RETURNING id)
+        RETURNING *
+    ), polled AS (
+        INSERT INTO poll_queue (registrar, id, change) SELECT registrar, id, id FROM made
+        WHERE channel = 'automation' AND kind <> 'ttl' AND registrar IS NOT NULL)
     -- The lock makes add_receiver wait for us, and passes over a receiver that is being forgotten.
     INSERT INTO outbox (receiver, name, change)
     SELECT r.name, was.name, made.id FROM (SELECT name FROM receiver FOR KEY SHARE) r, made;

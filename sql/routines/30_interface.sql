@@ -1,25 +1,36 @@
 -- The functions that a registry calls. docs/sql.md is their contract; 90_roles.sql lets them run as their owner.
 
-CREATE OR REPLACE FUNCTION put_delegation(domain text, name_servers text[], glue text[] DEFAULT '{}',
-                                          parent text DEFAULT NULL) RETURNS boolean LANGUAGE plpgsql AS $$
+-- The caller has made the schedule row. No name server at all leaves a domain that is only registered.
+CREATE OR REPLACE FUNCTION write_delegation(key text, name_servers text[], glue text[], zone text)
+RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
-    key text := checked_name(domain);
     new_hosts text[] := as_set(ARRAY(SELECT checked_name(host) FROM unnest(name_servers) host));
     new_glue text[] := as_set(ARRAY(SELECT checked_glue(entry, new_hosts) FROM unnest(glue) entry));
-    zone text := CASE WHEN parent IS NULL OR parent = '.' THEN parent ELSE checked_name(parent) END;
 BEGIN
-    IF new_hosts = '{}' THEN
-        PERFORM refuse(format('%s needs a name server; remove_delegation takes it out of the zone', key));
-    ELSIF zone <> '.' AND right(key, length(zone) + 1) <> '.' || zone THEN
-        PERFORM refuse(format('%s is not below %s', key, zone));
-    END IF;
-    INSERT INTO schedule (name) VALUES (key) ON CONFLICT DO NOTHING;
     PERFORM lock_delegation(key);
     INSERT INTO delegation AS d (name, parent, hosts, glue)
     VALUES (key, coalesce(zone, name_above(key)), new_hosts, new_glue)
     ON CONFLICT (name) DO UPDATE SET parent = coalesce(zone, d.parent), hosts = new_hosts, glue = new_glue
     WHERE (d.parent, d.hosts, d.glue) <> (coalesce(zone, d.parent), new_hosts, new_glue);
     RETURN touch_if(FOUND, key);
+END $$;
+
+CREATE OR REPLACE FUNCTION put_delegation(domain text, name_servers text[], glue text[] DEFAULT '{}',
+                                          parent text DEFAULT NULL) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    key text := checked_name(domain);
+    zone text := CASE WHEN parent IS NULL OR parent = '.' THEN parent ELSE checked_name(parent) END;
+    changed boolean;
+BEGIN
+    IF coalesce(name_servers, '{}') = '{}' THEN
+        PERFORM refuse(format('%s needs a name server; remove_delegation takes it out of the zone', key));
+    ELSIF zone <> '.' AND right(key, length(zone) + 1) <> '.' || zone THEN
+        PERFORM refuse(format('%s is not below %s', key, zone));
+    END IF;
+    INSERT INTO schedule (name) VALUES (key) ON CONFLICT DO NOTHING;
+    changed := write_delegation(key, name_servers, glue, zone);
+    INSERT INTO parent_zone SELECT d.parent FROM delegation d WHERE name = key ON CONFLICT DO NOTHING;
+    RETURN changed;
 END $$;
 
 CREATE OR REPLACE FUNCTION touch_if(changed boolean, key text) RETURNS boolean LANGUAGE plpgsql AS $$

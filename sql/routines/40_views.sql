@@ -6,7 +6,8 @@ SELECT name AS domain, parent, hosts AS name_servers, glue, d.ds,
             ELSE coalesce(normal_ttl, (SELECT default_ttl FROM control)) END AS ds_ttl,
        CASE WHEN d.ds <> '{}' AND low_until > now() THEN low_until END AS low_ttl_until,
        automation, suspended, registrar, statuses,
-       scanned_at, outcome, reason, detail, CASE WHEN outcome IS NOT NULL THEN coalesce(s.ds, d.ds) END AS verdict_ds, dry_run, due_at AS next_scan
+       scanned_at, outcome, reason, detail, CASE WHEN outcome IS NOT NULL THEN coalesce(s.ds, d.ds) END AS verdict_ds,
+       dry_run, due_at AS next_scan, is_in_zone(hosts, statuses) AS in_zone
 FROM delegation d LEFT JOIN schedule s USING (name);
 
 CREATE OR REPLACE VIEW contacts AS
@@ -25,8 +26,9 @@ SELECT position, id, time, name AS domain, parent, kind AS change, channel, ds_b
 FROM change;
 
 CREATE OR REPLACE VIEW poll_records AS
-SELECT c.id, registrar, c.name AS domain, 'D' || number || '-CDSAGENT' AS roid, c.time, kind AS change, statuses,
-       c.ds_before, c.ds, ttl AS ds_ttl, d.detail
+SELECT c.id, registrar, c.name AS domain, roid(number) AS roid, c.time, kind AS change, statuses,
+       c.ds_before, c.ds, ttl AS ds_ttl, d.detail,
+       NOT EXISTS (SELECT FROM poll_queue q WHERE q.change = c.id) AS acknowledged
 FROM change c LEFT JOIN decision d ON d.id = c.decision
 WHERE channel = 'automation' AND kind <> 'ttl' AND registrar IS NOT NULL;
 

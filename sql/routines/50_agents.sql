@@ -98,6 +98,7 @@ BEGIN
     FROM (SELECT id FROM agent WHERE id NOT IN (SELECT id FROM live_agent) FOR UPDATE SKIP LOCKED) dead;
     IF self.kind <> 'urgent' AND NOT self.dry_run AND NOT is_paused() THEN
         PERFORM restore_ttls(CASE WHEN self.kind = 'sweep' THEN 1000 END); -- a single run has no next tick
+        PERFORM approve_overdue_transfers(CASE WHEN self.kind = 'sweep' THEN 1000 END);
     END IF;
     RETURN CASE WHEN self.id IS NULL THEN 0
                 ELSE greatest(1, (SELECT count(*) FROM agent WHERE kind <> 'urgent' AND expires_at > now())) END;
@@ -106,12 +107,13 @@ END $$;
 CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, due_by timestamptz, only_names text[], blocking text[],
                                  audit_ms bigint) -- NULL unless the sweep is quick
 RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue text, ds text, automation boolean,
-               suspended boolean, automates boolean, can_remove_ds boolean, lock text, signed_at bigint,
-               outcome text, reason text, dry_run boolean, fingerprint text, streak_since bigint,
+               suspended boolean, automates boolean, registry_automates boolean, can_remove_ds boolean, lock text,
+               signed_at bigint, outcome text, reason text, dry_run boolean, fingerprint text, streak_since bigint,
                streak_retry_at bigint, streak_retries integer, quick_turn bigint) LANGUAGE plpgsql AS $$
 DECLARE
     places tid[];
     takes text;
+    as_registrar boolean := is_registrar_role();
 BEGIN
     -- A claim that a crash undoes merely voids its scans. Leases are random, so none comes twice even then.
     SET LOCAL synchronous_commit = off;
@@ -133,13 +135,17 @@ BEGIN
         RETURN;
     END IF;
     lease_id := random() * 1e18;
+    IF as_registrar THEN
+        blocking := blocking || '{serverupdateprohibited}';
+    END IF;
     -- A statement of its own, whose snapshot is younger than the locks and so shows the rows as they are.
     RETURN QUERY
     UPDATE schedule s SET agent = agent_id, lease = lease_id, ready_at = 'infinity', again_at = NULL
     FROM delegation d LEFT JOIN registrar r ON r.id = d.registrar
     WHERE s.ctid = ANY (places) AND d.name = s.name
     RETURNING s.name, lease_id, is_urgent(s.trigger), array_to_string(d.hosts, ','), array_to_string(d.glue, ','),
-              array_to_string(d.ds, ','), d.automation, d.suspended, r.automates, r.can_remove_ds,
+              array_to_string(d.ds, ','), d.automation, d.suspended, r.automates AND NOT as_registrar,
+              d.registry_automates AND as_registrar, r.can_remove_ds,
               CASE WHEN cardinality(blocking) > 0 THEN
                   (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)) END,
               d.signed_at, s.outcome, s.reason, s.dry_run, s.fingerprint, s.streak_since, s.streak_retry_at,

@@ -50,7 +50,7 @@ END $$;
 CREATE OR REPLACE FUNCTION still_announces(was boolean, trigger text, r scan_result) RETURNS boolean
 LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN trigger = 'notify' AND r.reason IS NULL THEN true
-                WHEN trigger = 'sweep' AND r.evidence IS NOT NULL THEN false ELSE was END
+                WHEN trigger = 'sweep' AND (r.evidence IS NOT NULL OR r.reason IS NULL) THEN false ELSE was END
 $$;
 
 -- A verdict counts only while its lease stands. Returns those that counted, and those to be offered again.

@@ -33,5 +33,7 @@ BEGIN
         LIMIT step FOR UPDATE SKIP LOCKED);
     GET DIAGNOSTICS decisions_gone = ROW_COUNT;
     PERFORM prune_telling(cutoff);
+    DELETE FROM poll_queue WHERE ctid = ANY (ARRAY(
+        SELECT ctid FROM poll_queue WHERE change IS NULL AND time < cutoff FOR UPDATE SKIP LOCKED));
     RETURN step IN (changes_gone, decisions_gone);
 END $$;

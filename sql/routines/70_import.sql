@@ -11,10 +11,11 @@ BEGIN
     RETURN NOT EXISTS (SELECT FROM delegation) AND NOT EXISTS (SELECT FROM departed);
 END $$;
 
-CREATE OR REPLACE FUNCTION finish_first_load() RETURNS json LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION finish_first_load(zone text) RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     added bigint;
 BEGIN
+    INSERT INTO parent_zone VALUES (zone) ON CONFLICT DO NOTHING;
     -- Another channel may have added a few meanwhile, each with its schedule row.
     INSERT INTO schedule (name) SELECT name FROM delegation WHERE name NOT IN (SELECT name FROM schedule);
     GET DIAGNOSTICS added = ROW_COUNT;
@@ -40,15 +41,20 @@ BEGIN
         WHERE row_number > 1);
     PERFORM refuse(format('%s:%s: %s is on line %s too, with other values', file, max(line), name, min(line)))
     FROM incoming GROUP BY name HAVING count(*) > 1 ORDER BY max(line) LIMIT 1;
+    -- A registrar learns the name servers from the registry.
     PERFORM refuse(format('%s:%s: %s is not a known delegation, and has no name servers', file, line, name))
     FROM (SELECT line, name FROM incoming i
-          WHERE hosts IS NULL AND NOT EXISTS (SELECT FROM delegation WHERE name = i.name) ORDER BY line LIMIT 1) unknown;
+          WHERE hosts IS NULL AND NOT is_registrar_role() AND NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
+          ORDER BY line LIMIT 1) unknown;
 END $$;
 
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
+    -- A file may be older than an EPP create, and has no place for a domain that EPP took out of the zone.
     INSERT INTO import_effect SELECT name, 'removed' FROM delegation d
-    WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name);
+    WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name)
+      AND NOT EXISTS (SELECT FROM registration
+                      WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)));
     IF FOUND AND NOT force THEN
         PERFORM refuse(format('the file lacks %s of the %s stored delegations of %s, which is over a tenth; if it is '
                               'complete, import it with --force', count(e.name), count(*), parent))
@@ -144,8 +150,8 @@ BEGIN
     WITH new AS (
         INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, suspended, statuses, registrar,
                                 tech, registrant, signed_at)
-        SELECT name, coalesce(zone, name_above(name)), hosts, coalesce(glue, '{}'), coalesce(ds, '{}'), ds_ttl,
-               coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(ds, '{}') = '{}',
+        SELECT name, coalesce(zone, name_above(name)), coalesce(hosts, '{}'), coalesce(glue, '{}'), coalesce(ds, '{}'),
+               ds_ttl, coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(ds, '{}') = '{}',
                coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at
         FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
@@ -177,6 +183,8 @@ BEGIN
     PERFORM import_fields(zone);
     PERFORM import_ds(force);
     added := import_add(zone);
+    INSERT INTO parent_zone SELECT zone WHERE zone IS NOT NULL
+    UNION SELECT name_above(name) FROM incoming WHERE zone IS NULL AND added > 0 ON CONFLICT DO NOTHING;
     RETURN (
         WITH effect AS (SELECT name, action, string_agg(what, ', ') AS what,
                                row_number() OVER (PARTITION BY action ORDER BY name) AS n

@@ -5,6 +5,10 @@ CREATE OR REPLACE FUNCTION known_name(domain text) RETURNS text LANGUAGE sql STA
                     refuse(format('%s is not a known delegation', domain)))
 $$;
 
+CREATE OR REPLACE FUNCTION known_registrar(key text) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT coalesce((SELECT id FROM registrar WHERE id = key), refuse(format('%s is not a known registrar', key)))
+$$;
+
 CREATE OR REPLACE FUNCTION last_verdict(d delegations) RETURNS json LANGUAGE sql STABLE AS $$
     SELECT CASE WHEN d.outcome IS NOT NULL THEN json_build_object(
         'domain', d.domain, 'outcome', d.outcome, 'reason', d.reason, 'ds', d.verdict_ds, 'detail', d.detail,
@@ -47,18 +51,16 @@ CREATE OR REPLACE FUNCTION export_ds(zone text) RETURNS SETOF json LANGUAGE sql 
     SELECT refuse(format('no delegation of %s is stored', zone))
     WHERE zone IS NOT NULL AND NOT EXISTS (SELECT FROM delegation WHERE parent = zone);
     SELECT json_build_object('domain', domain, 'ds_ttl', ds_ttl, 'ds', ds) FROM delegations
-    WHERE ds <> '{}' AND parent = coalesce(zone, parent) ORDER BY domain;
+    WHERE ds <> '{}' AND in_zone AND parent = coalesce(zone, parent) ORDER BY domain;
 $$;
 
 CREATE OR REPLACE FUNCTION show_poll_records(registrar_id text, only_id bigint) RETURNS SETOF json LANGUAGE sql AS $$
-    SELECT refuse(format('%s is not a known registrar', registrar_id))
-    WHERE NOT EXISTS (SELECT FROM registrar WHERE id = registrar_id);
+    SELECT known_registrar(registrar_id);
     SELECT refuse(format('%s has no record %s', registrar_id, only_id))
     WHERE only_id IS NOT NULL AND NOT EXISTS (SELECT FROM poll_records WHERE registrar = registrar_id AND id = only_id);
-    SELECT to_json(p) FROM (
-        SELECT id, registrar, domain, roid, rfc3339(time) AS time, change, statuses, ds_before, ds, ds_ttl, detail,
-               count(*) OVER (ORDER BY id DESC) AS queued
-        FROM poll_records WHERE registrar = registrar_id) p
+    SELECT record::json FROM (
+        SELECT id, poll_record_json(p) || jsonb_build_object('queued', count(*) OVER (ORDER BY id DESC)) AS record
+        FROM poll_records p WHERE registrar = registrar_id) records
     WHERE id = coalesce(only_id, id) ORDER BY id;
 $$;
 

@@ -42,16 +42,18 @@ END $$;
 
 CREATE OR REPLACE FUNCTION registrar_json(r registrar, switched bigint) RETURNS json LANGUAGE sql STABLE AS $$
     SELECT json_build_object('id', r.id, 'automates', r.automates, 'can_remove_ds', r.can_remove_ds,
-                             'notify_endpoint', r.notify_endpoint, 'domains', count(*), 'switched', switched)
+                             'notify_endpoint', r.notify_endpoint, 'has_password', r.password_hash IS NOT NULL,
+                             'certificate_name', r.certificate_name, 'domains', count(*), 'switched', switched)
     FROM delegation WHERE registrar = r.id
 $$;
 
 CREATE OR REPLACE FUNCTION edit_registrar(key text, does_automate boolean, can_remove boolean, endpoint text,
-                                          enabled boolean) RETURNS json LANGUAGE plpgsql AS $$
+                                          enabled boolean, new_hash text, new_certificate_name text)
+RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     switched bigint;
 BEGIN
-    PERFORM put_registrar(key, does_automate, can_remove, endpoint);
+    PERFORM put_registrar(key, does_automate, can_remove, endpoint), set_credentials(key, new_hash, new_certificate_name);
     IF enabled IS NOT NULL THEN
         switched := set_registrar_automation(key, enabled);
     END IF;

@@ -29,6 +29,7 @@ BEGIN
         TO cdsagent_registry, cdsagent_reader;
     GRANT SELECT ON contacts, opt_outs TO cdsagent_registry;
     GRANT EXECUTE ON FUNCTION changes_after TO cdsagent_reader;
+    GRANT EXECUTE ON FUNCTION is_in_zone, roid TO cdsagent_registry, cdsagent_reader; -- which the views call
     FOR routine IN SELECT interface_functions() LOOP
         EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO cdsagent_registry', routine);
     END LOOP;

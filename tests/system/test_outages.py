@@ -41,6 +41,7 @@ def outlast_schedule(database, children):
 
 def assert_nobody_blamed(database, child):
     assert database.sql("SELECT receiver, domain, change FROM cdsagent.undelivered") == []
+    assert count(database, "told") == 0, "a report or mail has been sent"
     assert database.sql("SELECT outcome, reason, detail LIKE '%fault on the parent''s side%' "
                         f"FROM cdsagent.delegations WHERE domain = '{child.name}'") == [
         "deferred|unreachable|t"]

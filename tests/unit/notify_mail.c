@@ -1,3 +1,4 @@
+#include "base/secret.h"
 #include "notify/curl_client.h"
 #include "notify/mail.h"
 #include "notify/mail_letter.h"
@@ -215,14 +216,14 @@ END_TEST
 START_TEST(secret_is_one_line)
 {
     folder_write("secret", "\n a b \r\n\n", 9);
-    char *secret = client_secret_read("secret", &error);
+    char *secret = secret_read("secret", &error);
     ck_assert_str_eq(secret, "a b");
-    client_secret_free(secret);
+    secret_free(secret);
     folder_write("secret", "a\nb\n", 4);
-    ck_assert_ptr_null(client_secret_read("secret", &error));
+    ck_assert_ptr_null(secret_read("secret", &error));
     ASSERT_CONTAINS(error.text, "secret:2: a second line");
     folder_write("secret", "\xE9t\n", 3);
-    ck_assert_ptr_null(client_secret_read("secret", &error));
+    ck_assert_ptr_null(secret_read("secret", &error));
     ASSERT_CONTAINS(error.text, "secret:1: the text is not UTF-8");
 }
 END_TEST

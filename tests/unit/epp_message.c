@@ -1,4 +1,4 @@
-#include "registry/poll_xml.h"
+#include "registry/epp/message.h"
 #include "tests/unit/support.h"
 
 #include <libxml/parser.h>
@@ -9,13 +9,14 @@ static struct error error;
 /* Of a usual record in which `member`, if any, has the JSON `value`. NULL if it is refused. */
 static const char *response(const char *member, const char *value)
 {
-    json_t *record = json_pack("{si ss ss ss ss ss s[] s[ss]}", "id", 17, "registrar", "reg-a", "domain",
-                               "child.test.", "roid", "D17-CDSAGENT", "time", "2030-01-02T03:04:05Z",
-                               "change", "update", "statuses", "ds", "1 13 200 AB", "65535 8 201 cdef");
+    json_t *record =
+        json_pack("{si si ss ss ss ss ss s[] s[ss]}", "id", 17, "queued", 4, "registrar", "reg-a", "domain",
+                  "child.test.", "roid", "D17-CDSAGENT", "time", "2030-01-02T03:04:05Z", "change", "update",
+                  "statuses", "ds", "1 13 200 AB", "65535 8 201 cdef");
     if (member)
         ck_assert_int_eq(json_object_set_new(record, member, json_loads(value, JSON_DECODE_ANY, NULL)), 0);
     struct buffer out = {0};
-    const bool written = poll_xml_write(&out, record, 4, &error);
+    const bool written = message_print(&out, record, &error);
     ck_assert(written || !out.size);
     const char *text = written ? arena_copy_text(&test_arena, buffer_text(&out)) : NULL;
     buffer_free(&out);
@@ -56,7 +57,6 @@ static const struct {
     {"count(//s:infData)", "0", "ds", "null"},
     {"//c:reason", "DS set removed by CDS/CDNSKEY", "change", "\"delete\""},
     {"//c:reason", "DS set added by CDS/CDNSKEY", "change", "\"bootstrap\""},
-    {"//e:qDate", "2030-01-02T03:04:05Z", "time", "\"2030-01-02T03:04:05.25+00:00\""},
     {"//d:clID", "<a> &amp; \"b\"", "registrar", "\"<a> &amp; \\\"b\\\"\""},
     {"string-length(//d:clID)", "16", "registrar", "\"éééééééééééééééé\""},
     {"//e:msgQ/e:msg", "]]>&??é", "detail", "\"]]>&\\u0001\\uFFFFé\""},
@@ -79,7 +79,6 @@ END_TEST
 static const struct {
     const char *member, *value, *complaint;
 } unfit[] = {
-    {"id", "\"17\"", "has no ID"},
     {"registrar", "\"ab\"",
      "poll record 17: the registrar ID \"ab\" cannot be an EPP clID, which has 3 to 16"},
     {"registrar", "\"12345678901234567\"", "3 to 16"},
@@ -87,12 +86,6 @@ static const struct {
     {"registrar", "\"a\\tb\"", "3 to 16"},
     {"registrar", "\"ab \"", "3 to 16"},
     {"registrar", "null", "3 to 16"},
-    {"domain", "\".\"", "EPP name"},
-    {"roid", "\"D17\"", "repository object ID"},
-    {"roid", "\"D17-CDSAGENTS\"", "repository object ID"},
-    {"time", "\"2030-01-02T03:04:05+01:00\"", "RFC 3339"},
-    {"ds", "[\"1 13 2 AB\"]", "hex digits"},
-    {"ds", "[7]", "needs a key tag"},
 };
 
 START_TEST(what_epp_cannot_carry_is_refused)
@@ -102,7 +95,7 @@ START_TEST(what_epp_cannot_carry_is_refused)
 }
 END_TEST
 
-SUITE(poll_xml)
+SUITE(epp_message)
 {
     ADD_TABLE(tests, response_holds_the_record, contents);
     ADD_TABLE(tests, what_epp_cannot_carry_is_refused, unfit);

@@ -1,0 +1,69 @@
+/* One command on its way through the server, and the handlers for each kind. */
+#pragma once
+
+#include "registry/epp/domain_xml.h"
+#include "registry/epp/reply.h"
+#include "registry/epp/secdns.h"
+#include "registry/epp/session.h"
+
+struct request {
+    struct session *session;
+    struct arena arena;
+    const xmlNode *verb, *object;
+    const xmlNode *extensions[SERVICE_COUNT];
+    struct reply reply;
+    struct epp_fault fault;
+
+    PGconn *connection; /* while it has one */
+    json_t *kept;       /* an array of the values to free at the end */
+
+    /* Once request_read_name and request_load have been called. */
+    const char *name;
+    uint8_t owner[NAME_SIZE_MAX];
+    json_t *domain; /* from read_domain() */
+};
+
+/* A handler returns false with the fault set, and then whatever it has changed is undone. */
+typedef bool request_handler(struct request *request);
+
+request_handler handle_login, handle_logout;                 /* login.c */
+request_handler handle_check, handle_info, handle_poll;      /* queries.c */
+request_handler handle_create, handle_update, handle_delete; /* transforms.c */
+request_handler handle_transfer;                             /* transfer.c */
+
+#define request_refuse(request, ...) epp_refuse(&(request)->fault, __VA_ARGS__)
+
+/* Has the value freed with the request. */
+json_t *request_keep(struct request *request, json_t *value);
+
+/* The one value of a statement, as JSON, or JSON null. NULL with the fault set. */
+json_t *request_sql(struct request *request, const char *sql, int count, const char *const *values);
+
+/* Gives the connection back, as is due before anything slow. */
+void request_release(struct request *request);
+
+bool request_read_name(struct request *request);
+
+/* Reads the name and its domain, which must exist. In a transaction, it locks the domain. */
+bool request_load(struct request *request);
+
+bool request_is_by_sponsor(const struct request *request);
+bool request_require_sponsor(struct request *request);
+
+/* Refuses if the domain has the client or server status that prohibits `action`, as in "Update". */
+bool request_require_unlocked(struct request *request, const json_t *domain, const char *action);
+
+/* The password in the element's <authInfo>: NULL if there is none, and "" for an empty or null one. */
+bool request_read_auth_info(struct request *request, const xmlNode *parent, const char **password);
+
+/* Refuses unless the command has the domain's authorization information. */
+bool request_require_auth_info(struct request *request);
+
+/* An attribute of an element that may be NULL. `value` holds its default. */
+bool request_read_boolean(struct request *request, const xmlNode *node, const char *attribute, bool *value);
+
+/* Sets `reason` to NULL if the name can be created. */
+bool request_why_unavailable(struct request *request, const char *name, const char **reason);
+
+/* The domain's DS set, with its keys if they were given and account for all of it. */
+struct secdns request_dnssec(struct request *request);

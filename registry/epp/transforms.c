@@ -1,0 +1,77 @@
+/* The commands that make, change and delete a domain. */
+#include "base/memory.h"
+#include "registry/epp/changes.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool store_changes(struct request *request, const json_t *changes)
+{
+    char *text = memory_require(json_dumps(changes, JSON_COMPACT));
+    bool stored = request_sql(request, "SELECT change_domain($1, $2, $3)",
+                              PARAMETERS(request->name, request->session->registrar, text));
+    free(text);
+    return stored;
+}
+
+static bool take_name(struct request *request)
+{
+    const xmlNode *node = xml_child(request->object, "name");
+    const char *reason = NULL;
+    if (!request_why_unavailable(request, request->name, &reason))
+        return false;
+    if (reason && strcmp(reason, "In use") != 0)
+        return request_refuse(request,
+                              domain_is_host_name(request->name) ? EPP_AGAINST_POLICY : EPP_BAD_VALUE, node,
+                              "%s", reason);
+    const json_t *made = request_sql(request, "SELECT to_json(create_domain($1, $2))",
+                                     PARAMETERS(request->name, request->session->registrar));
+    return made &&
+           (json_is_true(made) || request_refuse(request, EPP_EXISTS, node, "it is registered already"));
+}
+
+bool handle_create(struct request *request)
+{
+    request->domain = request_keep(request, json_object());
+    const json_t *changes = request_read_name(request) ? changes_read(request) : NULL;
+    if (!changes || !take_name(request) || !store_changes(request, changes) || !request_load(request))
+        return false;
+    xmlNode *data = reply_add_data(&request->reply, "creData");
+    xml_add(data, "name", domain_epp_name(request->name, &request->arena));
+    xml_add(data, "crDate", member_text(request->domain, "created"));
+    return true;
+}
+
+/* RFC 5731 §2.3: all that a client may do under its own lock is to lift it. */
+static bool only_lifts_lock(const struct request *request, const json_t *changes)
+{
+    json_t *lifted = json_deep_copy(json_object_get(request->domain, "statuses"));
+    bool only = json_object_size(changes) == 1 && texts_remove(lifted, "clientUpdateProhibited") &&
+                json_equal(lifted, json_object_get(changes, "statuses"));
+    json_decref(lifted);
+    return only;
+}
+
+bool handle_update(struct request *request)
+{
+    if (!request_load(request) || !request_require_sponsor(request))
+        return false;
+    json_t *changes = changes_read(request);
+    const json_t *judged =
+        changes && only_lifts_lock(request, changes)
+            ? request_keep(request, json_pack("{ss sO}", "domain", request->name, "statuses",
+                                              json_object_get(changes, "statuses")))
+            : request->domain;
+    if (!request_require_unlocked(request, judged, "Update") || !changes)
+        return false;
+    if (!json_object_size(changes))
+        return request_refuse(request, EPP_MISSING, request->object, "it asks for no change");
+    return store_changes(request, changes);
+}
+
+bool handle_delete(struct request *request)
+{
+    return request_load(request) && request_require_sponsor(request) &&
+           request_require_unlocked(request, request->domain, "Delete") &&
+           request_sql(request, "SELECT remove_delegation($1)", PARAMETERS(request->name));
+}

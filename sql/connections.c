@@ -1,0 +1,90 @@
+#include "sql/connections.h"
+
+#include "base/memory.h"
+
+#include <poll.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum {
+    PATIENCE_SECONDS = 10
+};
+
+struct connections {
+    struct store *store;
+    const struct settings *settings;
+    const char *set_up;
+    sem_t turns;
+    pthread_mutex_t lock; /* for the rest */
+    size_t idle_count;
+    PGconn *idle[];
+};
+
+struct connections *connections_new(struct store *store, const struct settings *settings, size_t most,
+                                    const char *set_up)
+{
+    struct connections *connections = memory_new(sizeof(*connections) + most * sizeof(PGconn *));
+    connections->store = store;
+    connections->settings = settings;
+    connections->set_up = set_up;
+    sem_init(&connections->turns, false, (unsigned)most);
+    pthread_mutex_init(&connections->lock, NULL);
+    return connections;
+}
+
+void connections_free(struct connections *connections)
+{
+    if (!connections)
+        return;
+    while (connections->idle_count)
+        PQfinish(connections->idle[--connections->idle_count]);
+    sem_destroy(&connections->turns);
+    pthread_mutex_destroy(&connections->lock);
+    free(connections);
+}
+
+static PGconn *take_idle(struct connections *connections)
+{
+    pthread_mutex_lock(&connections->lock);
+    PGconn *connection = connections->idle_count ? connections->idle[--connections->idle_count] : NULL;
+    pthread_mutex_unlock(&connections->lock);
+    /* All that a server says to an idle client is goodbye. */
+    if (!connection || poll(&(struct pollfd){.fd = PQsocket(connection), .events = POLLIN}, 1, 0) == 0)
+        return connection;
+    PQfinish(connection);
+    return NULL;
+}
+
+PGconn *connections_take(struct connections *connections, struct error *error)
+{
+    struct timespec deadline;
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += PATIENCE_SECONDS;
+    if (sem_timedwait(&connections->turns, &deadline) != 0) {
+        error_format(error, "database: every connection is busy");
+        return NULL;
+    }
+    PGconn *connection = take_idle(connections);
+    if (connection)
+        return connection;
+    connection = store_connect(connections->store, connections->settings, &(bool){false}, error);
+    if (connection && database_script(connection, connections->set_up, error))
+        return connection;
+    PQfinish(connection);
+    sem_post(&connections->turns);
+    return NULL;
+}
+
+void connections_give(struct connections *connections, PGconn *connection)
+{
+    if (PQtransactionStatus(connection) == PQTRANS_IDLE && !database_is_standby(connection)) {
+        pthread_mutex_lock(&connections->lock);
+        connections->idle[connections->idle_count++] = connection;
+        pthread_mutex_unlock(&connections->lock);
+    } else {
+        PQfinish(connection);
+    }
+    sem_post(&connections->turns);
+}

@@ -1,0 +1,95 @@
+-- Domains as EPP sees them. The server decides in C, and changes them through the functions of the interface.
+
+CREATE OR REPLACE FUNCTION transfer_json(t transfer) RETURNS jsonb LANGUAGE sql STABLE AS $$
+    SELECT CASE WHEN t.name IS NOT NULL THEN jsonb_build_object(
+        'domain', t.name, 'status', t.status, 'gainer', t.gainer, 'loser', t.loser,
+        'requested', rfc3339(t.requested_at), 'acted', rfc3339(t.act_at)) END
+$$;
+
+-- NULL if there is no such domain.
+CREATE OR REPLACE FUNCTION read_domain(key text) RETURNS json LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT json_build_object(
+            'domain', d.name, 'roid', roid(number), 'hosts', hosts, 'glue', glue, 'ds', ds, 'keys', keys,
+            'ds_ttl', CASE WHEN low_until > now() THEN low_ttl ELSE normal_ttl END, 'low_ttl', low_ttl,
+            'normal_ttl', normal_ttl, 'automation', automation, 'statuses', statuses, 'registrar', registrar,
+            'creator', creator, 'created', rfc3339(created_at), 'updater', updater, 'updated', rfc3339(updated_at),
+            'transferred', rfc3339(transferred_at), 'auth_hash', CASE WHEN auth_by = registrar THEN auth_hash END,
+            'transfer', transfer_json(t))
+        FROM delegation d LEFT JOIN registration r ON r.name = d.name LEFT JOIN transfer t ON t.name = d.name
+        WHERE d.name = key);
+END $$;
+
+CREATE OR REPLACE FUNCTION lock_domain(key text) RETURNS json LANGUAGE sql AS $$
+    SELECT FROM schedule WHERE name = key FOR UPDATE;
+    SELECT read_domain(key);
+$$;
+
+-- In 32 characters at most (RFC 5730 §4.2), or NULL if the name can be created.
+CREATE OR REPLACE FUNCTION why_unavailable(key text, zones text[]) RETURNS text LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    above text := name_above(key);
+BEGIN
+    IF EXISTS (SELECT FROM delegation WHERE name = key) THEN
+        RETURN 'In use';
+    ELSIF key = ANY (zones) OR EXISTS (SELECT FROM parent_zone WHERE name = key)
+            OR EXISTS (SELECT FROM departed WHERE name = key AND time > now() - interval '30 days') THEN
+        RETURN 'Reserved';
+    ELSIF zones IS NOT NULL THEN
+        RETURN CASE WHEN above <> ALL (zones) THEN 'Not in a zone of this registry' END;
+    ELSIF EXISTS (SELECT FROM parent_zone) THEN
+        RETURN CASE WHEN NOT EXISTS (SELECT FROM parent_zone WHERE name = above) THEN 'Not in a zone of this registry' END;
+    END IF;
+    WHILE above <> '.' LOOP
+        IF EXISTS (SELECT FROM delegation WHERE name = above) THEN
+            RETURN 'Below a registered domain';
+        END IF;
+        above := name_above(above);
+    END LOOP;
+    RETURN CASE WHEN name_above(key) = '.' THEN 'Not in a zone of this registry' END;
+END $$;
+
+-- With no name server yet. False if the name has been taken meanwhile.
+CREATE OR REPLACE FUNCTION create_domain(key text, sponsor text) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM meet_registrar(sponsor);
+    INSERT INTO schedule (name) VALUES (checked_name(key)) ON CONFLICT DO NOTHING;
+    IF NOT FOUND THEN
+        RETURN false;
+    END IF;
+    INSERT INTO delegation (name, parent, hosts, registrar) VALUES (key, name_above(key), '{}', sponsor);
+    INSERT INTO registration (name, creator, created_at) VALUES (key, sponsor, now());
+    NOTIFY cdsagent_schedule;
+    RETURN true;
+END $$;
+
+CREATE OR REPLACE FUNCTION texts_of(items jsonb) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
+    SELECT ARRAY(SELECT jsonb_array_elements_text(items))
+$$;
+
+-- `changes` has those of read_domain's members that are to change. The caller holds the domain's lock.
+CREATE OR REPLACE FUNCTION change_domain(key text, sponsor text, changes jsonb) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM write_delegation(key, texts_of(changes -> 'hosts'), texts_of(changes -> 'glue'), NULL)
+    WHERE changes ? 'hosts';
+    PERFORM set_statuses(key, texts_of(changes -> 'statuses')) WHERE changes ? 'statuses';
+    PERFORM set_automation(key, (changes -> 'automation')::boolean) WHERE changes ? 'automation';
+    PERFORM change_by_hand(key, texts_of(changes -> 'ds'), 'epp', format('Set by %s over EPP.', sponsor))
+    WHERE changes ? 'ds';
+    INSERT INTO registration (name) VALUES (key) ON CONFLICT DO NOTHING;
+    UPDATE registration SET
+        updater = CASE WHEN created_at IS DISTINCT FROM now() THEN sponsor END,
+        updated_at = nullif(now(), created_at),
+        keys = CASE WHEN changes ? 'keys' THEN texts_of(changes -> 'keys') ELSE keys END,
+        auth_hash = CASE WHEN changes ? 'auth_hash' THEN changes ->> 'auth_hash' ELSE auth_hash END,
+        auth_by = CASE WHEN changes ? 'auth_hash' THEN sponsor ELSE auth_by END
+    WHERE name = key;
+END $$;
+
+-- NULL keeps a value, and the empty string clears it.
+CREATE OR REPLACE FUNCTION set_credentials(key text, new_hash text, new_name text) RETURNS void LANGUAGE sql AS $$
+    UPDATE registrar SET password_hash = nullif(coalesce(new_hash, password_hash), ''),
+                         certificate_name = nullif(coalesce(new_name, certificate_name), '')
+    WHERE id = key
+$$;

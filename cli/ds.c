@@ -102,6 +102,9 @@ static bool change(struct call *call, const uint8_t *name, const struct rrset *g
     const char *domain = arena_copy_text(&call->arena, name_text(name).text);
     struct delegation delegation;
     struct rrset previous;
+    if (call->settings->role == ROLE_REGISTRAR)
+        return error_set(&call->error,
+                         "a registrar's agent follows the registry's DS sets; change this one there");
     if (!call_database(call) || !stored_delegation_fetch(call->connection, domain, &delegation, &previous,
                                                          &call->arena, &call->error))
         return false;

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "notify/courier.h"
 #include "notify/listener.h"
+#include "registry/epp/liaison.h"
 #include "registry/epp/server.h"
 #include "scanner/pool.h"
 #include "sql/dispatcher.h"
@@ -17,6 +18,7 @@ struct shift {
     struct pool *scanners;
     struct dispatcher dispatchers[2]; /* the second is a daemon's urgent one */
     size_t dispatcher_count;
+    struct liaisons *liaisons; /* in the registrar's role */
     struct listener *listener;
     struct epp_server *epp;
     struct acceptor *epp_door;
@@ -27,42 +29,49 @@ struct shift {
 
 struct task {
     struct scan_request request;
-    struct assignment *assignment;
+    struct liaison_job job;
     struct dispatcher *dispatcher;
 };
 
-static struct assignment *assignment_of(struct scan_request *request)
+static struct task *task_of(struct scan_request *request)
 {
-    return CONTAINER_OF(request, struct task, request)->assignment;
+    return CONTAINER_OF(request, struct task, request);
 }
 
 static struct delegation describe(void *context, struct scan_request *request, struct arena *arena)
 {
     (void)context;
     (void)arena;
-    return assignment_of(request)->delegation;
+    return task_of(request)->job.assignment->delegation;
 }
 
-static void hand_back(struct scan_request *request)
+static void scan(void *context, struct liaison_job *job)
 {
-    const struct task *task = CONTAINER_OF(request, struct task, request);
-    dispatcher_return(task->dispatcher, task->assignment);
+    pool_submit(((struct shift *)context)->scanners, &CONTAINER_OF(job, struct task, job)->request);
+}
+
+static void hand_back(void *context, struct liaison_job *job)
+{
+    (void)context;
+    dispatcher_return(CONTAINER_OF(job, struct task, job)->dispatcher, job->assignment);
 }
 
 static void finished(void *context, struct scan_request *request, const struct evidence *evidence,
                      const struct verdict *verdict)
 {
     struct shift *shift = context;
-    assignment_conclude(assignment_of(request), &shift->policy, evidence, verdict,
-                        shift->crew.settings->dry_run);
-    hand_back(request);
+    struct liaison_job *job = &task_of(request)->job;
+    assignment_conclude(job->assignment, &shift->policy, evidence, verdict, shift->crew.settings->dry_run);
+    if (shift->liaisons && job->assignment->changes_ds)
+        liaisons_send(shift->liaisons, job, evidence, verdict);
+    else
+        hand_back(shift, job);
 }
 
 static void postponed(void *context, struct scan_request *request, uint64_t delay_ms)
 {
-    (void)context;
-    assignment_postpone(assignment_of(request), delay_ms);
-    hand_back(request);
+    assignment_postpone(task_of(request)->job.assignment, delay_ms);
+    hand_back(context, &task_of(request)->job);
 }
 
 static void notified(void *context, const struct notification *notification, struct admission admission)
@@ -78,14 +87,21 @@ static void notified(void *context, const struct notification *notification, str
 
 static void submit(void *context, struct dispatcher *dispatcher, struct assignment *assignment)
 {
+    struct shift *shift = context;
     struct task *task = arena_new(&assignment->arena, sizeof(*task));
-    *task = (struct task){{.urgent = assignment->urgent}, assignment, dispatcher};
-    pool_submit(((struct shift *)context)->scanners, &task->request);
+    *task = (struct task){{.urgent = assignment->urgent}, {.assignment = assignment}, dispatcher};
+    if (shift->liaisons)
+        liaisons_refresh(shift->liaisons, &task->job);
+    else
+        scan(shift, &task->job);
 }
 
 static void share(void *context, unsigned agents)
 {
-    pool_set_agents(((struct shift *)context)->scanners, agents);
+    struct shift *shift = context;
+    pool_set_agents(shift->scanners, agents);
+    if (shift->liaisons)
+        liaisons_share_rate(shift->liaisons, agents);
 }
 
 static void start_couriers(struct shift *shift)
@@ -105,6 +121,8 @@ static void look_around(uv_async_t *alarm)
         if (worker_has_ended(&dispatcher->worker) && dispatcher->worker.failed)
             shift_stop(shift);
     }
+    if (!shift->stopping && liaisons_have_failed(shift->liaisons))
+        shift_stop(shift);
     if (shift->stopping)
         return;
     if (shift->greeting && registered) {
@@ -112,7 +130,10 @@ static void look_around(uv_async_t *alarm)
         shift->greeting = NULL;
     }
     const struct dispatcher *first = shift->dispatchers;
-    if (!shift->delivering && worker_has_ended(&first->worker) && !first->worker.failed) {
+    if (shift->delivering || !worker_has_ended(&first->worker) || first->worker.failed)
+        return;
+    liaisons_finish(shift->liaisons);
+    if (liaisons_have_ended(shift->liaisons)) {
         if (!shift->plan.only_names)
             log_info("%zu scanned, %zu changed", first->recorder.verdict_count, first->recorder.change_count);
         start_couriers(shift);
@@ -137,6 +158,10 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
     bool ok = shift->scanners != NULL;
     for (size_t i = 0; ok && i < RECEIVER_COUNT; i++)
         ok = courier_prepare(&shift->couriers[i], i, settings, error);
+    if (ok && settings->role == ROLE_REGISTRAR)
+        ok = (shift->liaisons = liaisons_new(settings, (struct liaison_client){scan, hand_back}, error));
+    else if (ok && settings->registry_count)
+        ok = error_set(error, "registry.%s is for role = registrar", settings->registries[0].name);
     if (ok && plan.daemon && plan.doors[DOOR_EPP].count)
         ok = (shift->epp = epp_server_new(store, settings, error));
     if (ok)
@@ -151,6 +176,8 @@ void shift_start(struct shift *shift, const char *greeting)
     static const struct dispatch_client client = {submit, share};
     shift->greeting = greeting;
     shift->dispatcher_count = shift->plan.daemon ? 2 : 1;
+    if (shift->liaisons)
+        liaisons_start(shift->liaisons, &shift->crew);
     if (!shift->plan.daemon) {
         dispatcher_start(&shift->dispatchers[0], &shift->crew, client, DISPATCH_ALL, shift->plan.only_names);
         return;
@@ -171,6 +198,7 @@ void shift_stop(struct shift *shift)
     listener_stop(shift->listener);
     shift->listener = NULL;
     acceptor_stop(shift->epp_door);
+    liaisons_stop(shift->liaisons);
     if (shift->scanners)
         pool_stop(shift->scanners);
     for (size_t i = 0; i < shift->dispatcher_count; i++)
@@ -186,13 +214,13 @@ bool shift_has_ended(const struct shift *shift)
         ended = ended && worker_has_ended(&shift->dispatchers[i].worker);
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
         ended = ended && worker_has_ended(&shift->couriers[i].worker);
-    return ended && acceptor_has_ended(shift->epp_door);
+    return ended && liaisons_have_ended(shift->liaisons) && acceptor_has_ended(shift->epp_door);
 }
 
 bool shift_free(struct shift *shift, struct error *error)
 {
     shift_stop(shift);
-    bool ok = true;
+    bool ok = liaisons_join(shift->liaisons, error);
     for (size_t i = 0; i < shift->dispatcher_count; i++) {
         ok = worker_join(&shift->dispatchers[i].worker, error) && ok;
         dispatcher_clear(&shift->dispatchers[i]);
@@ -203,6 +231,7 @@ bool shift_free(struct shift *shift, struct error *error)
     }
     acceptor_free(shift->epp_door);
     epp_server_free(shift->epp);
+    liaisons_free(shift->liaisons);
     pool_free(shift->scanners);
     loop_close_handle(shift->alarm);
     free(shift);

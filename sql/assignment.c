@@ -110,6 +110,7 @@ static void set_result(struct assignment *assignment, json_t *result)
 void assignment_postpone(struct assignment *assignment, uint64_t delay_ms)
 {
     assignment->news = NULL;
+    assignment->changes_ds = false;
     set_result(assignment, json_pack("{sI}", "delay_ms", (json_int_t)delay_ms));
 }
 
@@ -139,6 +140,12 @@ static void add_streak(json_t *result, const struct streak *streak, int64_t now)
         json_object_set_new(result, "delay_ms", json_integer(1000 * (streak->retry_at - now)));
 }
 
+static const char *news_of(struct assignment *assignment, const struct verdict *verdict, bool rehearsed)
+{
+    return arena_printf(&assignment->arena, "%s %s%s: %s", assignment->domain, verdict_summary(verdict).text,
+                        rehearsed ? " (dry run)" : "", verdict->detail);
+}
+
 static void add_record(struct assignment *assignment, json_t *result, const struct policy *policy,
                        const struct evidence *evidence, const struct verdict *verdict)
 {
@@ -146,9 +153,7 @@ static void add_record(struct assignment *assignment, json_t *result, const stru
     if (verdict->signed_at)
         json_object_set_new(result, "signed_at", json_integer(verdict->signed_at));
     bool rehearsed = outcome_is_change(verdict->outcome) && !assignment->changes_ds;
-    assignment->news =
-        arena_printf(&assignment->arena, "%s %s%s: %s", assignment->domain, verdict_summary(verdict).text,
-                     rehearsed ? " (dry run)" : "", verdict->detail);
+    assignment->news = news_of(assignment, verdict, rehearsed);
 }
 
 static void add_trouble(json_t *result, enum trouble trouble, const struct evidence *evidence)
@@ -213,4 +218,32 @@ void assignment_conclude(struct assignment *assignment, const struct policy *pol
     assignment->last_outcome = verdict->outcome;
     assignment->last_reason = verdict->reason;
     assignment->routine_detail = arena_copy_text(&assignment->arena, verdict->detail);
+}
+
+void assignment_overrule(struct assignment *assignment, enum reason reason, const char *detail,
+                         int64_t retry_seconds)
+{
+    const struct verdict verdict = {.outcome = reason_outcome(reason),
+                                    .reason = reason,
+                                    .detail = detail,
+                                    .ds = assignment->delegation.ds};
+    json_t *result = new_result(&verdict);
+    if (retry_seconds)
+        json_object_set_new(result, "delay_ms", json_integer(1000 * retry_seconds));
+    if (verdict.outcome != OUTCOME_DEFERRED && !assignment->dry_run)
+        json_object_set_new(result, "trouble", json_false());
+    set_result(assignment, result);
+    assignment->changes_ds = false;
+    assignment->news = reason == REASON_WAITING ? news_of(assignment, &verdict, false) : NULL;
+}
+
+void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *news,
+                              struct rrset ds)
+{
+    json_t *result = memory_require(json_loads(verdict, 0, NULL));
+    json_object_del(result, "evidence");
+    json_object_set_new(result, "ds", json_of_rrset(DNS_TYPE_DS, ds));
+    set_result(assignment, result);
+    assignment->changes_ds = true;
+    assignment->news = news;
 }

@@ -38,3 +38,13 @@ void assignment_postpone(struct assignment *assignment, uint64_t delay_ms);
 
 /* Gives a routine verdict its `result`. */
 void assignment_spell_out(struct assignment *assignment);
+
+/* Replaces any verdict with one for which the child was not asked. It is tried again after that many seconds,
+ * unless 0. */
+void assignment_overrule(struct assignment *assignment, enum reason reason, const char *detail,
+                         int64_t retry_seconds);
+
+/* Goes back to a change that it had as `verdict` and `news`. That is in the history already, as this DS set.
+ */
+void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *news,
+                              struct rrset ds);

@@ -33,8 +33,9 @@ CREATE OR REPLACE FUNCTION errand_is_free(e errand) RETURNS boolean LANGUAGE sql
         OR e.holder IS NOT NULL AND NOT EXISTS (SELECT FROM pg_stat_activity WHERE pid = e.holder)
 $$;
 
-CREATE OR REPLACE FUNCTION errands_due(of_registry text) RETURNS json LANGUAGE sql AS $$
-    SELECT to_json(ARRAY(SELECT name FROM errand e WHERE registry = of_registry AND errand_is_free(e)
+CREATE OR REPLACE FUNCTION errands_due(of_registry text, resting_too boolean) RETURNS json LANGUAGE sql AS $$
+    SELECT to_json(ARRAY(SELECT name FROM errand e
+                         WHERE registry = of_registry AND (errand_is_free(e) OR resting_too AND holder IS NULL)
                          ORDER BY free_at LIMIT 100))
 $$;
 

@@ -74,6 +74,7 @@ static const struct setting {
     {"log-level", FIELD(log_level), setting_read_log_level, "info", NULL, NULL},
     {"tls-certificate", FIELD(tls_certificate), setting_read_text, "", NULL, NULL},
     {"tls-key", FIELD(tls_key), setting_read_text, "", NULL, NULL},
+    {"label-rules", FIELD(label_rules), setting_read_text, "", NULL, NULL},
     {"epp-listen", FIELD(listen[DOOR_EPP]), setting_read_endpoints, "", NULL, NULL},
     {"epp-client-ca", FIELD(epp_client_ca), setting_read_text, "", NULL, NULL},
     {"epp-zones", FIELD(epp_zones), setting_read_text, "", NULL, NULL},

@@ -111,6 +111,7 @@ struct settings {
     /* EPP. */
     const char *epp_client_ca;
     const char *epp_zones;
+    const char *label_rules;
     uint64_t epp_connections, epp_connections_per_source, epp_sessions;
     uint64_t epp_login_attempts;
     uint64_t epp_idle_timeout_ms;

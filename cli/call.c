@@ -2,6 +2,7 @@
 
 #include "base/parse.h"
 #include "notify/courier.h"
+#include "registry/group_index.h"
 
 #include <string.h>
 
@@ -87,6 +88,17 @@ PGconn *call_database(struct call *call)
     return call->connection;
 }
 
+bool call_groups(struct call *call)
+{
+    return call->groups || groups_load(call->settings, &call->groups, &call->error);
+}
+
+bool call_adopt_groups(struct call *call)
+{
+    return call_groups(call) && call_database(call) &&
+           group_index_adopt(call->groups, call->connection, &call->error);
+}
+
 void call_disconnect(struct call *call)
 {
     PQfinish(call->connection);
@@ -108,6 +120,7 @@ bool call_each(struct call *call, const char *sql, int count, const char *const 
 void call_clear(struct call *call)
 {
     call_disconnect(call);
+    groups_free(call->groups);
     store_close(call->store);
     settings_free(call->settings);
     arena_clear(&call->arena);

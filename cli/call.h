@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dns/name.h"
+#include "registry/groups.h"
 #include "sql/store.h"
 
 struct option_value {
@@ -21,6 +22,7 @@ struct call {
 
     struct store *store;
     PGconn *connection;
+    struct groups *groups; /* after call_groups, if there are label rules */
 
     struct error error; /* of a command that returned false; empty if it has been reported already */
     bool misused;
@@ -53,6 +55,12 @@ const char *call_domains(struct call *call);
 
 /* Check the call first, so that a wrong one creates nothing. */
 PGconn *call_database(struct call *call);
+
+/* Loads the label rules that are set. */
+bool call_groups(struct call *call);
+
+/* Also makes them the database's. */
+bool call_adopt_groups(struct call *call);
 
 /* Keeps the store open. call_database connects again. */
 void call_disconnect(struct call *call);

@@ -49,11 +49,13 @@ bool command_epp_apply(struct call *call)
     if (!call_database(call) ||
         !database_run(call->connection, "SELECT known_registrar($1)", PARAMETERS(registrar), &call->error))
         return false;
-    call_disconnect(call);
     struct epp_registry *registry = epp_registry_new(call->store, call->settings, &call->error);
-    bool ok = registry && apply(call, &(struct session){.registry = registry,
-                                                        .registrar = arena_copy_text(&call->arena, registrar),
-                                                        .services = registry->services});
+    const unsigned unknown = call_option(call, "group-aware") ? 0 : SERVICE_BIT(SERVICE_VARIANTS);
+    bool ok = registry && epp_registry_prepare(registry, call->connection, &call->error);
+    call_disconnect(call);
+    ok = ok && apply(call, &(struct session){.registry = registry,
+                                             .registrar = arena_copy_text(&call->arena, registrar),
+                                             .services = registry->services & ~unknown});
     epp_registry_free(registry);
     return ok;
 }

@@ -65,7 +65,7 @@ bool command_import(struct call *call)
 {
     const uint8_t *origin = NULL;
     enum source_format format = SOURCE_DETECT;
-    if (!call_origin(call, &origin) || !read_format(call, &format))
+    if (!call_origin(call, &origin) || !read_format(call, &format) || !call_groups(call))
         return false;
     struct source *source = source_open(call->arguments[0], format, origin, &call->error);
     if (!source)
@@ -88,5 +88,6 @@ bool command_import(struct call *call)
         return false;
     print_effect(call, effect, import.dry_run);
     json_decref(effect);
-    return true;
+    return import.dry_run || call_adopt_groups(call) ||
+           error_wrap(&call->error, "%s", "the import is stored, but not grouped yet");
 }

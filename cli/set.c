@@ -44,7 +44,8 @@ bool command_set(struct call *call)
     const char *registrar = NULL;
     const char *tech = NULL;
     const char *registrant = NULL;
-    if (!call->option_count)
+    const bool whole_groups = call_option(call, "group");
+    if (call->option_count == whole_groups)
         return call_misuse(call, "say what to change");
     const char *names = call_domains(call);
     const char *added = names ? read_statuses(call, "add-status") : NULL;
@@ -53,7 +54,9 @@ bool command_set(struct call *call)
            read_field(call, "registrar", field_registrar, &registrar) &&
            read_field(call, "tech", field_mail, &tech) &&
            read_field(call, "registrant", field_mail, &registrant) &&
+           (!whole_groups || call_adopt_groups(call)) &&
            output_rows(call, &(struct listing){.print = print_result},
-                       "SELECT edit_delegations($1, $2, $3, $4, $5, $6, $7)",
+                       whole_groups ? "SELECT edit_delegations(with_their_groups($1), $2, $3, $4, $5, $6, $7)"
+                                    : "SELECT edit_delegations($1, $2, $3, $4, $5, $6, $7)",
                        PARAMETERS(names, automation, registrar, added, removed, tech, registrant));
 }

@@ -5,6 +5,7 @@
 #include "notify/listener.h"
 #include "registry/epp/liaison.h"
 #include "registry/epp/server.h"
+#include "registry/group_index.h"
 #include "scanner/pool.h"
 #include "sql/dispatcher.h"
 
@@ -145,6 +146,24 @@ static void alert(void *context)
     uv_async_send(((struct shift *)context)->alarm);
 }
 
+/* Last of all, so that settings that are refused change nothing. */
+static bool adopt_label_rules(struct shift *shift, struct error *error)
+{
+    const struct settings *settings = shift->crew.settings;
+    struct groups *groups = NULL;
+    if (!shift->epp && !groups_load(settings, &groups, error))
+        return false;
+    bool ok = true;
+    if (shift->epp || (groups && !settings->dry_run && !shift->plan.only_names)) {
+        PGconn *connection = store_connect(shift->crew.store, settings, &(bool){false}, error);
+        ok = connection && (shift->epp ? epp_server_prepare(shift->epp, connection, error)
+                                       : group_index_adopt(groups, connection, error));
+        PQfinish(connection);
+    }
+    groups_free(groups);
+    return ok;
+}
+
 struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct settings *settings,
                         struct shift_plan plan, struct error *error)
 {
@@ -164,7 +183,7 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
         ok = error_set(error, "registry.%s is for role = registrar", settings->registries[0].name);
     if (ok && plan.daemon && plan.doors[DOOR_EPP].count)
         ok = (shift->epp = epp_server_new(store, settings, error));
-    if (ok)
+    if (ok && adopt_label_rules(shift, error))
         return shift;
     shift_free(shift, error);
     return NULL;

@@ -1,10 +1,12 @@
 #include "registry/epp/changes.h"
 
+#include "base/memory.h"
 #include "base/secret.h"
 #include "dns/wire.h"
 #include "policy/json.h"
 #include "registry/fields.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* A copy of one of the domain's lists, made on first use, to be changed. */
@@ -186,4 +188,23 @@ json_t *changes_read(struct request *request)
          edit_auth_info(request, changes, creating ? object : xml_child(object, "chg")) &&
          edit_flag(request, changes) && edit_dnssec(request, changes, creating);
     return ok ? changes : NULL;
+}
+
+bool changes_make_domain(struct request *request)
+{
+    const json_t *made = request_sql(
+        request, "SELECT to_json(create_domain($1, $2, $3))",
+        PARAMETERS(request->name, request->session->registrar, sql_boolean(*request->group.place.key)));
+    return made &&
+           (json_is_true(made) || request_refuse(request, EPP_EXISTS, xml_child(request->object, "name"),
+                                                 "it is registered already"));
+}
+
+bool changes_store(struct request *request, const json_t *changes)
+{
+    char *text = memory_require(json_dumps(changes, JSON_COMPACT));
+    bool stored = request_sql(request, "SELECT change_domain($1, $2, $3)",
+                              PARAMETERS(request->name, request->session->registrar, text));
+    free(text);
+    return stored;
 }

@@ -57,6 +57,10 @@ static const struct rule {
     {SERVICE_AUTOMATION, "create|update", "automation", ""},
     {SERVICE_AUTOMATION, "automation", "", "enabled"},
 
+    {SERVICE_VARIANTS, "create|update|delete|transfer", "primary? status? members?", ""},
+    {SERVICE_VARIANTS, "members", "member+", ""},
+    {SERVICE_VARIANTS, "member", NULL, "status"},
+
     {SERVICE_TTL, "info", "", "policy"},
     {SERVICE_TTL, "create|update", "ttl+", ""},
     {SERVICE_TTL, "ttl", NULL, "for|custom"},

@@ -38,6 +38,19 @@ static void add_change(struct reply *reply, const json_t *record, struct arena *
     xml_add(change, "reason", reason_for(record));
 }
 
+static void add_transfer(struct reply *reply, const json_t *transfer, struct arena *arena)
+{
+    const json_t *members = json_object_get(transfer, "members");
+    domain_add_transfer(reply_add_data(reply, "trnData"), transfer, arena);
+    if (!json_array_size(members))
+        return;
+    xmlNodeAddContent(reply_add_extension(reply, SERVICE_VARIANTS, "primary"),
+                      (const xmlChar *)domain_epp_name(texts_at(members, 0), arena));
+    xmlNode *list = reply_add_extension(reply, SERVICE_VARIANTS, "members");
+    for (size_t i = 0; i < json_array_size(members); i++)
+        xml_set(xml_add(list, "member", domain_epp_name(texts_at(members, i), arena)), "status", "allocated");
+}
+
 static const char *text_for(const json_t *message, const json_t *transfer)
 {
     if (transfer)
@@ -53,7 +66,7 @@ void message_add(struct reply *reply, const json_t *message, struct arena *arena
     reply_set_queue(reply, member_number(message, "id"), member_number(message, "queued"),
                     member_text(message, "time"), text_for(message, transfer));
     if (transfer)
-        domain_add_transfer(reply_add_data(reply, "trnData"), transfer, arena);
+        add_transfer(reply, transfer, arena);
     else
         add_change(reply, message, arena);
 }

@@ -25,6 +25,7 @@ static const struct {
     [SERVICE_CHANGE_POLL] = {"changePoll", "urn:ietf:params:xml:ns:changePoll-1.0"},
     [SERVICE_TTL] = {"ttl", "urn:ietf:params:xml:ns:epp:ttl-1.0"},
     [SERVICE_UNHANDLED] = {NULL, "urn:ietf:params:xml:ns:epp:unhandled-namespaces-1.0"},
+    [SERVICE_VARIANTS] = {"var", "urn:ietf:params:xml:ns:epp:variants-1.0"},
 };
 
 const char *service_uri(enum service service)

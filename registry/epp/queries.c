@@ -1,8 +1,8 @@
 /* The commands that change no domain: check, info and poll. */
 #include "base/parse.h"
 #include "registry/epp/message.h"
-#include "registry/epp/request.h"
 #include "registry/epp/secdns.h"
+#include "registry/epp/variants.h"
 
 #include <string.h>
 #include <sys/param.h>
@@ -19,8 +19,10 @@ static bool check_name(struct request *request, const xmlNode *node, xmlNode *da
                               NAME_CHARACTERS_MAX);
     const char *name = domain_read_name(node, &request->arena, &request->fault);
     const char *reason = "Not a valid domain name";
-    if (name && !request_why_unavailable(request, name, &reason))
+    if (name && (!variants_load(request, name) || !request_why_unavailable(request, name, &reason)))
         return false;
+    if (name)
+        variants_add_check(request, name, given, &reason);
     xmlNode *result = xml_add(data, "cd", NULL);
     xml_set(xml_add(result, "name", given), "avail", reason ? "0" : "1");
     if (reason)
@@ -132,7 +134,11 @@ bool handle_info(struct request *request)
     bool with_hosts = true;
     bool with_policy = false;
     if (!read_hosts_wanted(request, &with_hosts) ||
-        !request_read_boolean(request, ttl, "policy", &with_policy) || !request_load(request))
+        !request_read_boolean(request, ttl, "policy", &with_policy) || !request_read_name(request) ||
+        (variants_are_known(request) && !variants_load(request, request->name)))
+        return false;
+    variants_add_info(request);
+    if (!request_load(request))
         return false;
     bool claims_authority = xml_child(request->object, "authInfo");
     if (claims_authority && !request_is_by_sponsor(request) && !request_require_auth_info(request))

@@ -51,6 +51,11 @@ void request_release(struct request *request)
     request->connection = NULL;
 }
 
+bool request_is_changing(const struct request *request)
+{
+    return request->connection && PQtransactionStatus(request->connection) == PQTRANS_INTRANS;
+}
+
 bool request_read_name(struct request *request)
 {
     request->name = domain_read_name(xml_child(request->object, "name"), &request->arena, &request->fault);
@@ -59,11 +64,9 @@ bool request_read_name(struct request *request)
 
 bool request_load(struct request *request)
 {
-    if (!request_read_name(request))
-        return false;
-    bool changing = request->connection && PQtransactionStatus(request->connection) == PQTRANS_INTRANS;
-    request->domain = request_sql(request, changing ? "SELECT lock_domain($1)" : "SELECT read_domain($1)",
-                                  PARAMETERS(request->name));
+    request->domain = request_sql(
+        request, request_is_changing(request) ? "SELECT lock_domain($1)" : "SELECT read_domain($1)",
+        PARAMETERS(request->name));
     return request->domain && (json_is_object(request->domain) ||
                                request_refuse(request, EPP_DOES_NOT_EXIST, xml_child(request->object, "name"),
                                               "it is not registered"));
@@ -129,11 +132,17 @@ bool request_read_boolean(struct request *request, const xmlNode *node, const ch
 
 bool request_why_unavailable(struct request *request, const char *name, const char **reason)
 {
-    const json_t *why = request_sql(request, "SELECT to_json(why_unavailable($1, $2))",
-                                    PARAMETERS(name, request->session->registry->zones.data));
-    *reason = json_string_value(why);
-    if (!*reason && !domain_is_host_name(name))
+    const struct epp_registry *registry = request->session->registry;
+    const json_t *why = request->group.state ? json_null()
+                                             : request_sql(request, "SELECT to_json(why_unavailable($1, $2))",
+                                                           PARAMETERS(name, registry->zones.data));
+    *reason = request->group.state ? request->group.unavailable : json_string_value(why);
+    if (*reason || request->group.members)
+        return why;
+    if (!domain_is_host_name(name))
         *reason = "Not a valid domain name";
+    else if (!groups_admit(registry->groups, name, &(struct error){0}))
+        *reason = "Not allowed by the label rules";
     return why;
 }
 

@@ -6,6 +6,16 @@
 #include "registry/epp/secdns.h"
 #include "registry/epp/session.h"
 
+struct group_view {
+    const xmlNode *primary_asked, *status_asked, *members_asked;
+
+    /* After variants_load. The rest is NULL if the name's parent has no rules. */
+    struct placement place;
+    const json_t *state;     /* from read_group() */
+    const json_t *members;   /* NULL if there is none */
+    const char *unavailable; /* from why_unavailable() */
+};
+
 struct request {
     struct session *session;
     struct arena arena;
@@ -21,6 +31,7 @@ struct request {
     const char *name;
     uint8_t owner[NAME_SIZE_MAX];
     json_t *domain; /* from read_domain() */
+    struct group_view group;
 };
 
 /* A handler returns false with the fault set, and then whatever it has changed is undone. */
@@ -42,9 +53,12 @@ json_t *request_sql(struct request *request, const char *sql, int count, const c
 /* Gives the connection back, as is due before anything slow. */
 void request_release(struct request *request);
 
+/* Whether it is in a transaction. */
+bool request_is_changing(const struct request *request);
+
 bool request_read_name(struct request *request);
 
-/* Reads the name and its domain, which must exist. In a transaction, it locks the domain. */
+/* Reads the name's domain, which must exist. In a transaction, it locks the domain. */
 bool request_load(struct request *request);
 
 bool request_is_by_sponsor(const struct request *request);
@@ -62,7 +76,7 @@ bool request_require_auth_info(struct request *request);
 /* An attribute of an element that may be NULL. `value` holds its default. */
 bool request_read_boolean(struct request *request, const xmlNode *node, const char *attribute, bool *value);
 
-/* Sets `reason` to NULL if the name can be created. */
+/* With its group loaded. Sets `reason` to NULL if the name can be created, but for any members of that. */
 bool request_why_unavailable(struct request *request, const char *name, const char **reason);
 
 /* The domain's DS set, with its keys if they were given and account for all of it. */

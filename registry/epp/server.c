@@ -40,6 +40,11 @@ struct epp_server *epp_server_new(struct store *store, const struct settings *se
     return NULL;
 }
 
+bool epp_server_prepare(const struct epp_server *server, PGconn *connection, struct error *error)
+{
+    return epp_registry_prepare(server->registry, connection, error);
+}
+
 void epp_server_free(struct epp_server *server)
 {
     if (!server)

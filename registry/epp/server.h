@@ -9,6 +9,9 @@ struct epp_server;
 /* Checks the settings and reads the certificate. */
 struct epp_server *epp_server_new(struct store *store, const struct settings *settings, struct error *error);
 
+/* Has the database adopt its label rules. */
+bool epp_server_prepare(const struct epp_server *server, PGconn *connection, struct error *error);
+
 /* Once it is stopped, each session answers the command that it is working on, and ends. */
 struct acceptor *epp_server_start(struct epp_server *server, const struct sockets *sockets,
                                   const struct crew *crew);

@@ -3,7 +3,8 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "registry/epp/grammar.h"
-#include "registry/epp/request.h"
+#include "registry/epp/variants.h"
+#include "registry/group_index.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +14,9 @@ enum {
     TRANSACTION_ID_MAX = 64,
 };
 
-#define SETTABLE (SERVICE_BIT(SERVICE_SECDNS) | SERVICE_BIT(SERVICE_AUTOMATION) | SERVICE_BIT(SERVICE_TTL))
+#define GROUPS SERVICE_BIT(SERVICE_VARIANTS)
+#define SETTABLE \
+    (GROUPS | SERVICE_BIT(SERVICE_SECDNS) | SERVICE_BIT(SERVICE_AUTOMATION) | SERVICE_BIT(SERVICE_TTL))
 
 static const struct verb {
     const char *name;
@@ -28,8 +31,8 @@ static const struct verb {
     {"info", handle_info, true, false, SERVICE_BIT(SERVICE_TTL)},
     {"create", handle_create, true, true, SETTABLE},
     {"update", handle_update, true, true, SETTABLE},
-    {"delete", handle_delete, true, true, 0},
-    {"transfer", handle_transfer, true, true, 0},
+    {"delete", handle_delete, true, true, GROUPS},
+    {"transfer", handle_transfer, true, true, GROUPS},
     {"renew", NULL, true, false, 0},
 };
 
@@ -38,7 +41,7 @@ struct epp_registry *epp_registry_new(struct store *store, const struct settings
 {
     struct epp_registry *registry = memory_new(sizeof(*registry));
     registry->settings = settings;
-    registry->services = ALL_SERVICES;
+    registry->services = ALL_SERVICES & ~(settings->label_rules ? 0 : SERVICE_BIT(SERVICE_VARIANTS));
     registry->connections =
         connections_new(store, settings, LIMIT_EPP_DATABASE_CONNECTIONS,
                         "SET lock_timeout = '5s'; SET idle_in_transaction_session_timeout = '30s'");
@@ -54,7 +57,7 @@ struct epp_registry *epp_registry_new(struct store *store, const struct settings
     for (size_t i = 0; ok && i < zones.count; i++)
         sql_array_add(&registry->zones, name_text(zones.names[i]).text);
     arena_clear(&arena);
-    if (ok)
+    if (ok && groups_load(settings, &registry->groups, error))
         return registry;
     epp_registry_free(registry);
     return NULL;
@@ -65,8 +68,20 @@ void epp_registry_free(struct epp_registry *registry)
     if (!registry)
         return;
     connections_free(registry->connections);
+    groups_free(registry->groups);
     buffer_free(&registry->zones);
     free(registry);
+}
+
+bool epp_registry_prepare(const struct epp_registry *registry, PGconn *connection, struct error *error)
+{
+    bool ruled = false;
+    bool ok =
+        group_index_adopt(registry->groups, connection, error) &&
+        database_ask(connection, "SELECT label_rules IS NOT NULL FROM control", NO_PARAMETERS, &ruled, error);
+    if (ruled && !registry->groups)
+        log_warning("label-rules is not set, so EPP ignores the related groups that the database has");
+    return ok;
 }
 
 static const struct verb *find_verb(const xmlNode *node)
@@ -90,24 +105,30 @@ static bool read_object(struct request *request, const struct verb *verb)
     return grammar_check(object, &request->fault);
 }
 
+static bool read_extension(struct request *request, const struct verb *verb, const xmlNode *node)
+{
+    enum service service = service_of(xml_namespace(node));
+    if (!(verb->extensions & request->session->registry->services & SERVICE_BIT(service)))
+        return request_refuse(request, EPP_NO_SUCH_EXTENSION, node, "<%s> has no such extension here",
+                              verb->name);
+    if (service == SERVICE_VARIANTS)
+        return variants_read_element(request, node);
+    if (!reply_wants(&request->reply, service))
+        return request_refuse(request, EPP_NO_SUCH_EXTENSION, node, "%s not in login services",
+                              service_uri(service));
+    if (request->extensions[service] || strcmp(xml_name(node), verb->name) != 0)
+        return request_refuse(request, EPP_BAD_SYNTAX, node, "this extension adds one <%s> to this command",
+                              verb->name);
+    request->extensions[service] = node;
+    return grammar_check(node, &request->fault);
+}
+
 static bool read_extensions(struct request *request, const struct verb *verb)
 {
     for (const xmlNode *node = xml_first(xml_child(request->verb->parent, "extension")); node;
-         node = xml_next(node)) {
-        enum service service = service_of(xml_namespace(node));
-        if (service == SERVICE_COUNT || !(verb->extensions & SERVICE_BIT(service)))
-            return request_refuse(request, EPP_NO_SUCH_EXTENSION, node, "<%s> has no such extension here",
-                                  verb->name);
-        if (!reply_wants(&request->reply, service))
-            return request_refuse(request, EPP_NO_SUCH_EXTENSION, node, "%s not in login services",
-                                  service_uri(service));
-        if (request->extensions[service] || strcmp(xml_name(node), verb->name) != 0)
-            return request_refuse(request, EPP_BAD_SYNTAX, node,
-                                  "this extension adds one <%s> to this command", verb->name);
-        if (!grammar_check(node, &request->fault))
+         node = xml_next(node))
+        if (!read_extension(request, verb, node))
             return false;
-        request->extensions[service] = node;
-    }
     return true;
 }
 

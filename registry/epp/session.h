@@ -2,12 +2,14 @@
 #pragma once
 
 #include "registry/epp/protocol.h"
+#include "registry/groups.h"
 #include "sql/connections.h"
 
 /* What all sessions of an agent share. */
 struct epp_registry {
     const struct settings *settings;
     struct connections *connections;
+    struct groups *groups; /* NULL without label rules */
     unsigned services;
     struct buffer zones; /* an SQL array, or empty */
 };
@@ -16,6 +18,9 @@ struct epp_registry {
 struct epp_registry *epp_registry_new(struct store *store, const struct settings *settings,
                                       struct error *error);
 void epp_registry_free(struct epp_registry *registry);
+
+/* Before the first command: has the database adopt its label rules. */
+bool epp_registry_prepare(const struct epp_registry *registry, PGconn *connection, struct error *error);
 
 struct session {
     const struct epp_registry *registry;

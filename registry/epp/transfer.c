@@ -1,6 +1,6 @@
 /* The transfer command (RFC 5730 §2.9.3.4), in each of its operations. */
 #include "base/memory.h"
-#include "registry/epp/request.h"
+#include "registry/epp/variants.h"
 
 #include <string.h>
 
@@ -26,21 +26,57 @@ static bool query(struct request *request, const json_t *transfer)
                : request_refuse(request, EPP_NO_TRANSFER_PENDING, request->verb, "there has been none");
 }
 
+static bool check_group(struct request *request)
+{
+    bool could_group = false;
+    if (!variants_are_known(request))
+        return !request->group.members || variants_have_status(request, "registered") ||
+               request_refuse(request, EPP_ASSOCIATION_PROHIBITS, xml_child(request->object, "name"),
+                              "it is in a related group");
+    return variants_could_exist(request, &could_group) &&
+           (!(could_group || variants_have_status(request, "allocated") ||
+              request->extensions[SERVICE_VARIANTS]) ||
+            variants_require_primary(request));
+}
+
+/* The primary's will do for any member. */
+static bool authorize(struct request *request)
+{
+    if (request_require_auth_info(request))
+        return true;
+    json_t *own = request->domain;
+    if (request->fault.code != EPP_BAD_AUTH_INFO || !variants_have_status(request, "allocated"))
+        return false;
+    request->domain = request_sql(request, "SELECT read_domain($1)", PARAMETERS(variants_primary(request)));
+    bool authorized = request->domain && request_require_auth_info(request);
+    request->domain = own;
+    return authorized;
+}
+
 static bool begin(struct request *request, const json_t *transfer)
 {
     const struct settings *settings = request->session->registry->settings;
+    const bool as_group = variants_have_status(request, "allocated");
     if (request_is_by_sponsor(request))
         return request_refuse(request, EPP_NOT_TRANSFERABLE, request->verb, "you are its sponsor already");
-    if (!request_require_auth_info(request))
+    if (!check_group(request) || !authorize(request))
         return false;
     if (member_equals(transfer, "status", "pending"))
         return request_refuse(request, EPP_TRANSFER_PENDING, request->verb,
                               "a transfer has been requested already");
+    if (!(as_group ? variants_require_unlocked(request, "Transfer")
+                   : request_require_unlocked(request, request->domain, "Transfer")))
+        return false;
     request->reply.code = EPP_PENDING;
-    return request_require_unlocked(request, request->domain, "Transfer") &&
-           show(request, request_sql(request, "SELECT request_transfer($1, $2, $3)",
-                                     PARAMETERS(request->name, request->session->registrar,
-                                                sql_number((int64_t)settings->epp_transfer_period_ms).text)));
+    if (request->group.members) {
+        variants_add_primary(request, as_group ? variants_primary(request) : request->name);
+        variants_add_members(request, member_text(request->group.state, "status"));
+    }
+    return show(request,
+                request_sql(request, "SELECT request_transfer($1, $2, $3, $4)",
+                            PARAMETERS(request->name, as_group ? variants_member_array(request) : NULL,
+                                       request->session->registrar,
+                                       sql_number((int64_t)settings->epp_transfer_period_ms).text)));
 }
 
 static bool end(struct request *request, const json_t *transfer, const char *ending)
@@ -68,7 +104,7 @@ bool handle_transfer(struct request *request)
         {"approve", "clientApproved"}, {"reject", "clientRejected"}, {"cancel", "clientCancelled"}};
     const char *operation = xml_attribute(request->verb, "op", &request->arena);
     operation = operation ? operation : "";
-    if (!request_load(request))
+    if (!request_read_name(request) || !variants_load(request, request->name) || !request_load(request))
         return false;
     const json_t *transfer = json_object_get(request->domain, "transfer");
     if (strcmp(operation, "query") == 0)

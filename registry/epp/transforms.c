@@ -1,18 +1,8 @@
 /* The commands that make, change and delete a domain. */
-#include "base/memory.h"
 #include "registry/epp/changes.h"
+#include "registry/epp/membership.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-static bool store_changes(struct request *request, const json_t *changes)
-{
-    char *text = memory_require(json_dumps(changes, JSON_COMPACT));
-    bool stored = request_sql(request, "SELECT change_domain($1, $2, $3)",
-                              PARAMETERS(request->name, request->session->registrar, text));
-    free(text);
-    return stored;
-}
 
 static bool take_name(struct request *request)
 {
@@ -24,17 +14,15 @@ static bool take_name(struct request *request)
         return request_refuse(request,
                               domain_is_host_name(request->name) ? EPP_AGAINST_POLICY : EPP_BAD_VALUE, node,
                               "%s", reason);
-    const json_t *made = request_sql(request, "SELECT to_json(create_domain($1, $2))",
-                                     PARAMETERS(request->name, request->session->registrar));
-    return made &&
-           (json_is_true(made) || request_refuse(request, EPP_EXISTS, node, "it is registered already"));
+    return changes_make_domain(request);
 }
 
 bool handle_create(struct request *request)
 {
     request->domain = request_keep(request, json_object());
     const json_t *changes = request_read_name(request) ? changes_read(request) : NULL;
-    if (!changes || !take_name(request) || !store_changes(request, changes) || !request_load(request))
+    if (!changes || !membership_may_create(request) || !take_name(request) ||
+        !changes_store(request, changes) || !membership_note_create(request) || !request_load(request))
         return false;
     xmlNode *data = reply_add_data(&request->reply, "creData");
     xml_add(data, "name", domain_epp_name(request->name, &request->arena));
@@ -54,6 +42,10 @@ static bool only_lifts_lock(const struct request *request, const json_t *changes
 
 bool handle_update(struct request *request)
 {
+    if (!request_read_name(request) || !variants_load(request, request->name))
+        return false;
+    if (membership_is_changing(request))
+        return membership_change(request);
     if (!request_load(request) || !request_require_sponsor(request))
         return false;
     json_t *changes = changes_read(request);
@@ -62,16 +54,12 @@ bool handle_update(struct request *request)
             ? request_keep(request, json_pack("{ss sO}", "domain", request->name, "statuses",
                                               json_object_get(changes, "statuses")))
             : request->domain;
-    if (!request_require_unlocked(request, judged, "Update") || !changes)
-        return false;
-    if (!json_object_size(changes))
-        return request_refuse(request, EPP_MISSING, request->object, "it asks for no change");
-    return store_changes(request, changes);
+    return request_require_unlocked(request, judged, "Update") && changes &&
+           membership_note_update(request, changes) && changes_store(request, changes);
 }
 
 bool handle_delete(struct request *request)
 {
-    return request_load(request) && request_require_sponsor(request) &&
-           request_require_unlocked(request, request->domain, "Delete") &&
-           request_sql(request, "SELECT remove_delegation($1)", PARAMETERS(request->name));
+    return request_read_name(request) && variants_load(request, request->name) && request_load(request) &&
+           request_require_sponsor(request) && membership_delete(request);
 }

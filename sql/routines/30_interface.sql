@@ -28,6 +28,9 @@ BEGIN
         PERFORM refuse(format('%s is not below %s', key, zone));
     END IF;
     INSERT INTO schedule (name) VALUES (key) ON CONFLICT DO NOTHING;
+    IF FOUND AND has_label_rules() THEN
+        INSERT INTO unindexed VALUES (key) ON CONFLICT DO NOTHING;
+    END IF;
     changed := write_delegation(key, name_servers, glue, zone);
     INSERT INTO parent_zone SELECT d.parent FROM delegation d WHERE name = key ON CONFLICT DO NOTHING;
     RETURN changed;
@@ -79,15 +82,23 @@ CREATE OR REPLACE FUNCTION meet_registrar(registrar_id text) RETURNS void LANGUA
     SELECT FROM registrar WHERE id = registrar_id FOR SHARE;
 $$;
 
+-- The allocated members of a related group move together.
 CREATE OR REPLACE FUNCTION set_registrar(domain text, registrar text) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     wanted text := nullif(registrar, '');
-    key text;
+    names text[];
 BEGIN
     PERFORM meet_registrar(wanted);
-    key := lock_delegation(domain);
-    UPDATE delegation d SET registrar = wanted WHERE name = key AND d.registrar IS DISTINCT FROM wanted;
-    RETURN touch_if(FOUND, key);
+    names := lock_members(key_of(name_key(domain)));
+    IF primary_of(key_of(name_key(domain))) IS NULL THEN
+        names := ARRAY[lock_delegation(domain)];
+    END IF;
+    UPDATE delegation d SET registrar = wanted WHERE name = ANY (names) AND d.registrar IS DISTINCT FROM wanted;
+    IF NOT FOUND THEN
+        RETURN false;
+    END IF;
+    PERFORM touch(names, 'change');
+    RETURN true;
 END $$;
 
 CREATE OR REPLACE FUNCTION set_contacts(domain text, tech text, registrant text)

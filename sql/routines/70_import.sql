@@ -15,6 +15,9 @@ CREATE OR REPLACE FUNCTION finish_first_load(zone text) RETURNS json LANGUAGE pl
 DECLARE
     added bigint;
 BEGIN
+    IF has_label_rules() THEN
+        INSERT INTO unindexed SELECT name FROM delegation ON CONFLICT DO NOTHING;
+    END IF;
     INSERT INTO parent_zone VALUES (zone) ON CONFLICT DO NOTHING;
     -- Another channel may have added a few meanwhile, each with its schedule row.
     INSERT INTO schedule (name) SELECT name FROM delegation WHERE name NOT IN (SELECT name FROM schedule);
@@ -146,6 +149,7 @@ END $$;
 CREATE OR REPLACE FUNCTION import_add(zone text) RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
     added bigint;
+    ruled boolean := has_label_rules();
 BEGIN
     WITH new AS (
         INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, suspended, statuses, registrar,
@@ -155,7 +159,8 @@ BEGIN
                coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at
         FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
-    ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100)
+    ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100
+    ), queued AS (INSERT INTO unindexed SELECT name FROM new WHERE ruled ON CONFLICT DO NOTHING)
     INSERT INTO schedule (name) SELECT name FROM new;
     GET DIAGNOSTICS added = ROW_COUNT;
     NOTIFY cdsagent_schedule;

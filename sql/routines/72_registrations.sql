@@ -3,7 +3,7 @@
 CREATE OR REPLACE FUNCTION transfer_json(t transfer) RETURNS jsonb LANGUAGE sql STABLE AS $$
     SELECT CASE WHEN t.name IS NOT NULL THEN jsonb_build_object(
         'domain', t.name, 'status', t.status, 'gainer', t.gainer, 'loser', t.loser,
-        'requested', rfc3339(t.requested_at), 'acted', rfc3339(t.act_at)) END
+        'members', t.members, 'requested', rfc3339(t.requested_at), 'acted', rfc3339(t.act_at)) END
 $$;
 
 -- NULL if there is no such domain.
@@ -50,8 +50,8 @@ BEGIN
     RETURN CASE WHEN name_above(key) = '.' THEN 'Not in a zone of this registry' END;
 END $$;
 
--- With no name server yet. False if the name has been taken meanwhile.
-CREATE OR REPLACE FUNCTION create_domain(key text, sponsor text) RETURNS boolean LANGUAGE plpgsql AS $$
+-- With no name server yet. False if the name has been taken meanwhile. `indexed`: the caller puts it in its group.
+CREATE OR REPLACE FUNCTION create_domain(key text, sponsor text, indexed boolean) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM meet_registrar(sponsor);
     INSERT INTO schedule (name) VALUES (checked_name(key)) ON CONFLICT DO NOTHING;
@@ -60,6 +60,9 @@ BEGIN
     END IF;
     INSERT INTO delegation (name, parent, hosts, registrar) VALUES (key, name_above(key), '{}', sponsor);
     INSERT INTO registration (name, creator, created_at) VALUES (key, sponsor, now());
+    IF NOT indexed AND has_label_rules() THEN
+        INSERT INTO unindexed VALUES (key) ON CONFLICT DO NOTHING;
+    END IF;
     NOTIFY cdsagent_schedule;
     RETURN true;
 END $$;

@@ -5,24 +5,32 @@ CREATE OR REPLACE FUNCTION queue_transfer_message(to_registrar text, state jsonb
     VALUES (to_registrar, nextval(pg_get_serial_sequence('change', 'id')), state)
 $$;
 
--- The caller holds the domain's lock, and has checked the request.
-CREATE OR REPLACE FUNCTION request_transfer(key text, by_registrar text, wait_ms bigint)
+-- The caller holds the locks, and has checked the request. Each of a group's `moving` members gets a row.
+CREATE OR REPLACE FUNCTION request_transfer(key text, moving text[], by_registrar text, wait_ms bigint)
 RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
-    t transfer;
+    names text[] := coalesce(moving, ARRAY[key]);
 BEGIN
-    DELETE FROM transfer WHERE name = key;
-    INSERT INTO transfer SELECT key, 'pending', by_registrar, registrar, now(), now() + wait_ms * interval '1 ms'
-    FROM delegation WHERE name = key RETURNING * INTO t;
-    PERFORM set_statuses(key, statuses || '{pendingTransfer}') FROM delegation WHERE name = key;
-    PERFORM queue_transfer_message(t.loser, transfer_json(t));
-    RETURN transfer_json(t);
+    DELETE FROM transfer WHERE name = ANY (names);
+    INSERT INTO transfer SELECT name, 'pending', by_registrar, registrar, now(), now() + wait_ms * interval '1 ms', moving
+    FROM delegation WHERE name = ANY (names);
+    PERFORM set_statuses(name, statuses || '{pendingTransfer}') FROM delegation WHERE name = ANY (names);
+    PERFORM queue_transfer_message(loser, transfer_json(t)) FROM transfer t WHERE name = names[1];
+    RETURN (SELECT transfer_json(t) FROM transfer t WHERE name = key);
 END $$;
 
--- Another channel may have locked or moved the domain since the request.
-CREATE OR REPLACE FUNCTION may_still_move(t transfer) RETURNS boolean LANGUAGE sql STABLE AS $$
-    SELECT coalesce(registrar = t.loser AND NOT statuses && '{clientTransferProhibited,serverTransferProhibited}', false)
-    FROM delegation WHERE name = t.name
+-- The domains that are still part of a pending transfer.
+CREATE OR REPLACE FUNCTION moving_with(key text) RETURNS text[] LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(SELECT other.name FROM transfer t, unnest(coalesce(t.members, ARRAY[key])) WITH ORDINALITY AS m (name, n)
+                 JOIN transfer other ON other.name = m.name COLLATE "C"
+                 WHERE t.name = key AND other.status = 'pending' AND other.requested_at = t.requested_at ORDER BY n)
+$$;
+
+-- Another channel may have locked or moved a domain since the request.
+CREATE OR REPLACE FUNCTION may_still_move(names text[]) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT bool_and(registrar IS NOT DISTINCT FROM loser
+                    AND NOT statuses && '{clientTransferProhibited,serverTransferProhibited}')
+    FROM delegation JOIN transfer USING (name) WHERE name = ANY (names)
 $$;
 
 CREATE OR REPLACE FUNCTION hand_over(key text, gainer text) RETURNS void LANGUAGE sql AS $$
@@ -32,28 +40,35 @@ CREATE OR REPLACE FUNCTION hand_over(key text, gainer text) RETURNS void LANGUAG
     ON CONFLICT (name) DO UPDATE SET transferred_at = now(), auth_hash = NULL;
 $$;
 
--- The caller holds the domain's lock. Whoever did not cause the end is told of it.
+-- The caller holds the locks. Whoever did not cause the end is told of it.
 CREATE OR REPLACE FUNCTION end_transfer(key text, ending text) RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
+    names text[] := moving_with(key);
     t transfer;
 BEGIN
-    UPDATE transfer was SET act_at = now(),
-        status = CASE WHEN ending LIKE '%Approved' AND NOT may_still_move(was) THEN 'serverCancelled' ELSE ending END
-    WHERE name = key AND status = 'pending' RETURNING * INTO STRICT t;
-    PERFORM set_statuses(key, array_remove(statuses, 'pendingTransfer')) FROM delegation WHERE name = key;
-    PERFORM hand_over(key, t.gainer) WHERE t.status LIKE '%Approved';
-    PERFORM queue_transfer_message(t.gainer, transfer_json(t)) WHERE t.status <> 'clientCancelled';
-    PERFORM queue_transfer_message(t.loser, transfer_json(t)) WHERE t.status NOT IN ('clientApproved', 'clientRejected');
-    RETURN transfer_json(t);
+    IF ending LIKE '%Approved' AND NOT may_still_move(names) THEN
+        ending := 'serverCancelled';
+    END IF;
+    UPDATE transfer SET act_at = now(), status = ending WHERE name = ANY (names);
+    SELECT * INTO STRICT t FROM transfer WHERE name = names[1];
+    PERFORM set_statuses(name, array_remove(statuses, 'pendingTransfer')) FROM delegation WHERE name = ANY (names);
+    PERFORM hand_over(name, t.gainer) FROM unnest(names) name WHERE ending LIKE '%Approved';
+    PERFORM queue_transfer_message(t.gainer, transfer_json(t)) WHERE ending <> 'clientCancelled';
+    PERFORM queue_transfer_message(t.loser, transfer_json(t)) WHERE ending NOT IN ('clientApproved', 'clientRejected');
+    RETURN (SELECT transfer_json(named) FROM transfer named WHERE name = key);
 END $$;
 
+-- An agent waits for no row, so a group of which any is locked is left for the next time.
 CREATE OR REPLACE FUNCTION approve_overdue_transfers(most integer) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     key text;
+    names text[];
 BEGIN
-    FOR key IN SELECT name FROM transfer JOIN schedule USING (name) WHERE status = 'pending' AND act_at <= now()
-               LIMIT most FOR UPDATE SKIP LOCKED LOOP
-        PERFORM end_transfer(key, 'serverApproved');
+    FOR key IN SELECT name FROM transfer WHERE status = 'pending' AND act_at <= now() LIMIT most LOOP
+        names := as_set(moving_with(key) || members_of(key_of(key)));
+        CONTINUE WHEN cardinality(names) > (
+            SELECT count(*) FROM (SELECT FROM schedule WHERE name = ANY (names) FOR UPDATE SKIP LOCKED) held);
+        PERFORM end_transfer(key, 'serverApproved') FROM transfer WHERE name = key AND status = 'pending' AND act_at <= now();
     END LOOP;
 END $$;
 

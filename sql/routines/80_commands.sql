@@ -114,3 +114,24 @@ CREATE OR REPLACE FUNCTION rescan_verdicts(names text[], mark bigint) RETURNS SE
         (SELECT last_verdict(d) FROM delegations d WHERE domain = known_name(key)))
     FROM unnest(names) WITH ORDINALITY AS asked (key, n) ORDER BY n
 $$;
+
+CREATE OR REPLACE FUNCTION dnssec_state(d delegations) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT CASE WHEN NOT d.in_zone THEN 'undelegated' WHEN d.ds = '{}' THEN 'insecure'
+                WHEN d.reason = 'ds-broken' AND d.verdict_ds = d.ds THEN 'broken' ELSE 'secure' END
+$$;
+
+-- `placed` is the key of a name that is not stored, if it has one. Its status is then left to the caller.
+CREATE OR REPLACE FUNCTION show_group(asked text, placed text) RETURNS json LANGUAGE sql AS $$
+    SELECT known_name(asked) WHERE placed IS NULL;
+    WITH it AS (SELECT key, coalesce(group_status(key), 'registered') AS status
+                FROM coalesce(key_of(asked), placed) key)
+    SELECT json_build_object(
+        'domain', asked, 'primary', (SELECT primary_of(key) FROM it),
+        'status', min(status) FILTER (WHERE domain = asked),
+        'partly_secure', coalesce(bool_or(state = 'secure') AND bool_or(state IN ('insecure', 'broken')), false),
+        'members', coalesce(json_agg(json_build_object(
+            'domain', domain, 'status', status, 'registrar', registrar, 'dnssec', state, 'ds', ds,
+            'automation', automation, 'last', last_verdict(d)) ORDER BY n), '[]'))
+    FROM it, unnest(coalesce(nullif(members_of(key), '{}'), ARRAY[asked])) WITH ORDINALITY AS m (name, n)
+    JOIN delegations d ON domain = name COLLATE "C", dnssec_state(d) state;
+$$;

@@ -1,0 +1,125 @@
+-- Related groups. A group's state is worked out from its members, so no channel can leave it contradicting itself:
+-- it has a primary only while every member was allocated under that one, and all have one registrar.
+
+CREATE OR REPLACE FUNCTION primary_of(key text) RETURNS text LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT min(head) FROM member JOIN delegation USING (name) WHERE group_key = key
+            HAVING count(head) = count(*) AND min(head) = max(head) AND bool_or(name = head)
+               AND count(DISTINCT coalesce(registrar, '')) = 1);
+END $$;
+
+-- The primary first.
+CREATE OR REPLACE FUNCTION members_of(key text) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(SELECT name FROM member WHERE group_key = key ORDER BY name IS DISTINCT FROM head, name);
+END $$;
+
+CREATE OR REPLACE FUNCTION key_of(domain text) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT group_key FROM member WHERE name = domain
+$$;
+
+-- The status that all members have; NULL if there is none.
+CREATE OR REPLACE FUNCTION group_status(key text) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT CASE WHEN primary_of(key) IS NOT NULL THEN 'allocated' WHEN count(*) > 1 THEN 'exempted'
+                WHEN count(*) = 1 THEN 'registered' END
+    FROM member WHERE group_key = key
+$$;
+
+-- Whoever adds a member holds the primary's lock, so the list is whole once that is ours.
+CREATE OR REPLACE FUNCTION lock_members(key text) RETURNS text[] LANGUAGE sql AS $$
+    SELECT FROM schedule WHERE name = (members_of(key))[1] FOR UPDATE;
+    SELECT FROM schedule WHERE name = ANY (members_of(key)) ORDER BY name FOR UPDATE;
+    SELECT members_of(key);
+$$;
+
+-- For an EPP command. A group with no member has no row to lock, and two registrars may be racing for it.
+CREATE OR REPLACE FUNCTION lock_group(key text) RETURNS void LANGUAGE sql AS $$
+    SELECT pg_advisory_xact_lock_shared(lock_space(), lock_number('groups'));
+    SELECT pg_advisory_xact_lock(lock_space() + 2, hashtext(key));
+    SELECT lock_members(key);
+$$;
+
+-- Whoever stores new names calls this first. The lock keeps new rules from being adopted without those names.
+CREATE OR REPLACE FUNCTION has_label_rules() RETURNS boolean LANGUAGE sql AS $$
+    SELECT pg_advisory_xact_lock_shared(lock_space(), lock_number('groups'));
+    SELECT label_rules IS NOT NULL FROM control;
+$$;
+
+-- Under other rules than the stored ones, or with names unindexed, nothing can be said of a group.
+CREATE OR REPLACE FUNCTION read_group(key text, rules text) RETURNS json LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF rules IS DISTINCT FROM (SELECT label_rules FROM control) THEN
+        RETURN '{"other_rules": true}';
+    ELSIF (SELECT min(name) FROM unindexed) IS NOT NULL THEN
+        RETURN '{"behind": true}';
+    ELSIF NOT EXISTS (SELECT FROM member WHERE group_key = key) THEN
+        RETURN '{}';
+    END IF;
+    RETURN (
+        SELECT json_build_object('status', group_status(key), 'members', json_agg(
+            json_build_object('domain', name, 'registrar', registrar, 'statuses', statuses, 'ds', ds)
+            ORDER BY name IS DISTINCT FROM head, name))
+        FROM member JOIN delegation USING (name) WHERE group_key = key);
+END $$;
+
+-- The caller holds the group's lock. With no `new_head`, the name only reserves its group.
+CREATE OR REPLACE FUNCTION join_group(domain text, key text, new_head text) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO member VALUES (domain, key, new_head) ON CONFLICT (name) DO UPDATE SET group_key = key, head = new_head
+$$;
+
+-- A new member starts as its primary is, but never with its DS set: a digest covers the owner's name.
+CREATE OR REPLACE FUNCTION take_after(domain text, model text, with_hosts boolean) RETURNS void LANGUAGE sql AS $$
+    UPDATE delegation d SET automation = m.automation, tech = m.tech, registrant = m.registrant,
+        hosts = CASE WHEN with_hosts THEN m.hosts ELSE d.hosts END, glue = CASE WHEN with_hosts THEN m.glue ELSE d.glue END
+    FROM delegation m WHERE d.name = domain AND m.name = model
+$$;
+
+-- False if they are the stored ones.
+CREATE OR REPLACE FUNCTION adopt_label_rules(rules text) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    IF rules = (SELECT label_rules FROM control) THEN
+        RETURN false;
+    END IF;
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('groups'));
+    UPDATE control SET label_rules = rules;
+    INSERT INTO unindexed SELECT name FROM delegation ON CONFLICT DO NOTHING;
+    RETURN true;
+END $$;
+
+-- A key is empty where there are no rules. False if other rules have been adopted meanwhile.
+CREATE OR REPLACE FUNCTION store_index(rules text, names text[], keys text[]) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    IF NOT has_label_rules() OR rules <> (SELECT label_rules FROM control) THEN
+        RETURN false;
+    END IF;
+    DELETE FROM unindexed WHERE name IN (SELECT name FROM unindexed WHERE name = ANY (names) ORDER BY name FOR UPDATE);
+    DELETE FROM member WHERE name IN (SELECT name COLLATE "C" FROM unnest(names, keys) AS given (name, key) WHERE key = '');
+    INSERT INTO member SELECT d.name, key FROM unnest(names, keys) AS given (name, key)
+    JOIN delegation d ON d.name = given.name COLLATE "C" WHERE key <> '' FOR KEY SHARE OF d
+    ON CONFLICT (name) DO UPDATE SET group_key = excluded.group_key WHERE member.group_key <> excluded.group_key;
+    RETURN true;
+END $$;
+
+CREATE OR REPLACE FUNCTION count_exempted() RETURNS bigint LANGUAGE sql STABLE AS $$
+    SELECT coalesce(sum(size), 0)::bigint
+    FROM (SELECT group_key, count(*) AS size FROM member GROUP BY 1 HAVING count(*) > 1) groups
+    WHERE primary_of(group_key) IS NULL
+$$;
+
+-- What would be exempted if `previewed`, a temporary table of names and keys, were adopted.
+CREATE OR REPLACE FUNCTION preview_groups() RETURNS SETOF json LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN QUERY
+    SELECT json_build_object('members', json_agg(json_build_object(
+        'domain', name, 'registrar', registrar, 'was', coalesce(group_status(m.group_key), 'registered')) ORDER BY name))
+    FROM previewed p JOIN delegation USING (name) LEFT JOIN member m USING (name)
+    WHERE p.key IN (SELECT key FROM previewed WHERE key <> '' GROUP BY key HAVING count(*) > 1)
+    GROUP BY p.key
+    HAVING NOT (count(head) = count(*) AND min(head) = max(head) AND bool_or(name = head)
+                AND count(DISTINCT coalesce(registrar, '')) = 1)
+    ORDER BY min(name);
+END $$;
+
+CREATE OR REPLACE FUNCTION with_their_groups(names text[]) RETURNS text[] LANGUAGE sql AS $$
+    SELECT names || ARRAY(SELECT unnest(lock_members(key_of(name))) FROM unnest(as_set(names)) name)
+$$;

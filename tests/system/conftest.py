@@ -10,10 +10,11 @@ from pathlib import Path
 import pytest
 
 sys.dont_write_bytecode = True
-pytest.register_assert_rewrite("harness.agent", "harness.rollovers")
+pytest.register_assert_rewrite("harness.agent", "harness.epp", "harness.rollovers")
 
 from harness import namespace  # noqa: E402
 from harness.agent import Agent  # noqa: E402
+from harness.epp import EppServer  # noqa: E402
 from harness.outbox import Hook  # noqa: E402
 from harness.postgres import Cluster  # noqa: E402
 from harness.process import NEVER  # noqa: E402
@@ -104,6 +105,14 @@ def database(cluster, agent):
     yield database
     agent.close()
     cluster.drop_database(database)
+
+
+@pytest.fixture
+def epp(agent, database):
+    """The agent's EPP server, yet to be started. Every frame that it sends must fit the schemas."""
+    server = EppServer(agent)
+    yield server
+    server.close()
 
 
 @pytest.fixture

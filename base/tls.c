@@ -1,10 +1,15 @@
 #include "base/tls.h"
 
 #include "base/memory.h"
+#include "base/parse.h"
+#include "base/text_file.h"
 
 #include <openssl/err.h>
+#include <openssl/pem.h>
 #include <openssl/x509v3.h>
 #include <string.h>
+
+static char no_passphrase[] = ""; /* or OpenSSL would ask at the terminal */
 
 const char *tls_failure(const SSL *session)
 {
@@ -21,26 +26,91 @@ static bool refuse_file(const char *path, const char *expected, struct error *er
     return error_set(error, "%s: cannot use it as %s: %s", path, expected, why ? why : "it is not one");
 }
 
+/* OpenSSL would refuse UTF-16, and pass over a block that follows a joined file's byte-order mark. */
+static BIO *read_pem(const char *path, struct error *error)
+{
+    static const char mark[] = "\xEF\xBB\xBF";
+    struct text_file *file = text_file_open(path, error);
+    if (!file)
+        return NULL;
+    BIO *pem = memory_require(BIO_new(BIO_s_secmem()));
+    char *line = NULL;
+    enum text_read result;
+    while ((result = text_file_read(file, &line, error)) == TEXT_LINE)
+        BIO_printf(pem, "%s\n", parse_trim(strncmp(line, mark, strlen(mark)) ? line : line + strlen(mark)));
+    text_file_close(file);
+    BIO_set_mem_eof_return(pem, 0);
+    if (result == TEXT_END)
+        return pem;
+    BIO_free(pem);
+    return NULL;
+}
+
+static X509 *next_certificate(BIO *pem)
+{
+    return PEM_read_bio_X509_AUX(pem, NULL, NULL, no_passphrase);
+}
+
+/* Whether the last read failed only because there was no further block. */
+static bool is_at_end(void)
+{
+    bool ended = ERR_GET_REASON(ERR_peek_last_error()) == PEM_R_NO_START_LINE;
+    if (ended)
+        ERR_clear_error();
+    return ended;
+}
+
+static bool use_authorities(SSL_CTX *context, BIO *pem)
+{
+    size_t count = 0;
+    for (X509 *certificate; (certificate = next_certificate(pem)); X509_free(certificate))
+        count += X509_STORE_add_cert(SSL_CTX_get_cert_store(context), certificate) == 1;
+    return count && is_at_end();
+}
+
+static bool use_chain(SSL_CTX *context, BIO *pem)
+{
+    X509 *certificate = next_certificate(pem);
+    bool ok = certificate && SSL_CTX_use_certificate(context, certificate) == 1;
+    X509_free(certificate);
+    for (; ok && (certificate = next_certificate(pem)); X509_free(certificate))
+        ok = SSL_CTX_add1_chain_cert(context, certificate) == 1;
+    return ok && is_at_end();
+}
+
+static bool use_key(SSL_CTX *context, BIO *pem)
+{
+    EVP_PKEY *key = PEM_read_bio_PrivateKey(pem, NULL, NULL, no_passphrase);
+    bool ok = key && SSL_CTX_use_PrivateKey(context, key) == 1 && SSL_CTX_check_private_key(context) == 1;
+    EVP_PKEY_free(key);
+    return ok;
+}
+
+static bool load_file(SSL_CTX *context, const char *path, bool (*use)(SSL_CTX *, BIO *), const char *expected,
+                      struct error *error)
+{
+    if (!path)
+        return true;
+    ERR_clear_error();
+    BIO *pem = read_pem(path, error);
+    bool ok = pem && (use(context, pem) || refuse_file(path, expected, error));
+    BIO_free(pem);
+    return ok;
+}
+
 static bool load(SSL_CTX *context, struct tls_files files, struct error *error)
 {
-    const char *key = files.key ? files.key : files.certificate;
     if (files.key && !files.certificate)
         return error_set(error, "%s: a key needs its certificate", files.key);
-    if (files.authorities && SSL_CTX_load_verify_file(context, files.authorities) != 1)
-        return refuse_file(files.authorities, "PEM certificates", error);
-    if (files.certificate && SSL_CTX_use_certificate_chain_file(context, files.certificate) != 1)
-        return refuse_file(files.certificate, "a PEM certificate", error);
-    return !key ||
-           (SSL_CTX_use_PrivateKey_file(context, key, SSL_FILETYPE_PEM) == 1 &&
-            SSL_CTX_check_private_key(context) == 1) ||
-           refuse_file(key, "the certificate's unencrypted PEM key", error);
+    return load_file(context, files.authorities, use_authorities, "PEM certificates", error) &&
+           load_file(context, files.certificate, use_chain, "a PEM certificate", error) &&
+           load_file(context, files.key ? files.key : files.certificate, use_key,
+                     "the certificate's unencrypted PEM key", error);
 }
 
 static SSL_CTX *new_context(const SSL_METHOD *method, struct tls_files files, struct error *error)
 {
-    static char no_passphrase[] = ""; /* or OpenSSL would ask at the terminal */
     SSL_CTX *context = memory_require(SSL_CTX_new(method));
-    SSL_CTX_set_default_passwd_cb_userdata(context, no_passphrase);
     SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
     /* What is carried has its own framing, so a stream that is cut short is noticed anyway. */
     SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_TICKET | SSL_OP_IGNORE_UNEXPECTED_EOF |

@@ -34,9 +34,23 @@ static void note_failure(xmlParserCtxt *parser, const char *why)
     parsing->failed = true;
 }
 
-static void on_error(void *parser, xmlError *failure) /* NOLINT(readability-non-const-parameter) */
+bool xml_is_secret(const xmlNode *node)
 {
-    if (failure->level >= XML_ERR_ERROR)
+    for (; node && node->type == XML_ELEMENT_NODE; node = node->parent)
+        if (strcasestr(xml_name(node), "pw"))
+            return true;
+    return false;
+}
+
+/* libxml2's messages quote the input. */
+static void on_error(void *context, xmlError *failure) /* NOLINT(readability-non-const-parameter) */
+{
+    xmlParserCtxt *parser = context;
+    if (failure->level < XML_ERR_ERROR)
+        return;
+    if (xml_is_secret(parser->node))
+        note_failure(parser, "the XML is malformed in a password, where & and < must be escaped too");
+    else
         note_failure(parser, failure->message ? failure->message : "the XML is malformed");
 }
 
@@ -85,6 +99,9 @@ xmlDoc *xml_parse(const char *data, size_t size, struct error *error)
                            ? xmlCtxtReadMemory(parser, data, (int)size, NULL, NULL,
                                                XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_BIG_LINES)
                            : NULL;
+    /* libxml2 takes a NUL after the root for the end of the input. */
+    if (document && parser->input && parser->input->cur < parser->input->end)
+        note_failure(parser, "a NUL character follows the document");
     xmlFreeParserCtxt(parser);
     xmlResetLastError();
     if (document && !parsing.failed)

@@ -13,6 +13,9 @@ void xml_prepare(void);
 /* Refuses a DTD, and with it every entity, and nesting past LIMIT_XML_DEPTH. */
 xmlDoc *xml_parse(const char *data, size_t size, struct error *error);
 
+/* Whether it is, or is inside, one of EPP's password elements, which no message may quote. */
+bool xml_is_secret(const xmlNode *node);
+
 /* All that read take NULL for an element, and see nothing but elements. */
 const char *xml_name(const xmlNode *node);
 const char *xml_namespace(const xmlNode *node);

@@ -134,6 +134,8 @@ bool grammar_check(const xmlNode *node, struct epp_fault *fault)
     for (const xmlNode *child = node->children; child && rule->children; child = child->next)
         if (child->type == XML_TEXT_NODE && !xmlIsBlankNode(child))
             return epp_refuse(fault, EPP_BAD_SYNTAX, NULL, "<%s> cannot hold text", xml_name(node));
+    if (!rule->children && xml_first(node))
+        return epp_refuse(fault, EPP_BAD_SYNTAX, node, "<%s> can hold only text", xml_name(node));
     return check_attributes(node, rule, fault) &&
-           check_children(node, rule->children ? rule->children : "", fault);
+           (!rule->children || check_children(node, rule->children, fault));
 }

@@ -62,12 +62,13 @@ void reply_set_queue(struct reply *reply, int64_t id, int64_t count, const char 
 /* Clients log their responses, so no password is repeated. */
 static void echo(xmlNode *value, const xmlNode *node)
 {
-    if (!*xml_namespace(node)) {
+    /* XML's own namespace cannot be declared. */
+    if (!*xml_namespace(node) || xmlStrEqual(node->ns->href, XML_XML_NAMESPACE)) {
         xml_add(value, "undef", NULL);
         return;
     }
     struct arena arena = {0};
-    const char *text = xml_first(node) || strcasestr(xml_name(node), "pw") ? "" : xml_text(node, &arena);
+    const char *text = xml_first(node) || xml_is_secret(node) ? "" : xml_text(node, &arena);
     xmlNode *copy = xml_add_in(value, NULL, xml_namespace(node), xml_name(node));
     if (strlen(text) <= ECHO_MAX)
         xmlNodeAddContent(copy, (const xmlChar *)text);

@@ -87,6 +87,17 @@ BEGIN
     WHERE name = key;
 END $$;
 
+-- RFC 9154 §5.4. It must not come to life again if the domain returns, through whichever channel.
+CREATE OR REPLACE FUNCTION unset_auth_info() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE registration SET auth_hash = NULL WHERE name = NEW.name AND auth_hash IS NOT NULL;
+    RETURN NULL;
+END $$;
+
+DROP TRIGGER IF EXISTS unset_auth_info ON delegation;
+CREATE TRIGGER unset_auth_info AFTER UPDATE OF registrar ON delegation
+FOR EACH ROW WHEN (OLD.registrar IS DISTINCT FROM NEW.registrar) EXECUTE FUNCTION unset_auth_info();
+
 -- NULL keeps a value, and the empty string clears it.
 CREATE OR REPLACE FUNCTION set_credentials(key text, new_hash text, new_name text) RETURNS void LANGUAGE sql AS $$
     UPDATE registrar SET password_hash = nullif(coalesce(new_hash, password_hash), ''),

@@ -27,9 +27,8 @@ $$;
 
 CREATE OR REPLACE FUNCTION hand_over(key text, gainer text) RETURNS void LANGUAGE sql AS $$
     SELECT set_registrar(key, gainer);
-    -- RFC 9154 §5.4: the authorization information is used up.
     INSERT INTO registration (name, transferred_at) VALUES (key, now())
-    ON CONFLICT (name) DO UPDATE SET transferred_at = now(), auth_hash = NULL;
+    ON CONFLICT (name) DO UPDATE SET transferred_at = now();
 $$;
 
 -- The caller holds the domain's lock. Whoever did not cause the end is told of it.

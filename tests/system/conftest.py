@@ -1,5 +1,6 @@
 """Moves the suite into its namespaces, and provides the fixtures."""
 
+import contextlib
 import os
 import random
 import shutil
@@ -113,6 +114,32 @@ def epp(agent, database):
     server = EppServer(agent)
     yield server
     server.close()
+
+
+@pytest.fixture(scope="module")
+def shared_epp(binary, tree, cluster):
+    """One running server for a file's tests, which each use names of their own. It scans nothing."""
+    with contextlib.ExitStack() as undo:
+        database = cluster.create_database()
+        undo.callback(cluster.drop_database, database)
+        folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
+        agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo,
+                      epp_zones="example", log_level="debug")
+        undo.callback(agent.close)
+        server = undo.enter_context(contextlib.closing(EppServer(agent, "127.53.5.100")))
+        server.database = database
+        agent.run("pause")
+        yield server.start("alpha", "beta")
+
+
+@pytest.fixture(scope="module")
+def alpha(shared_epp):
+    return shared_epp.session("alpha")
+
+
+@pytest.fixture(scope="module")
+def beta(shared_epp):
+    return shared_epp.session("beta")
 
 
 @pytest.fixture

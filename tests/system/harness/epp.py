@@ -48,14 +48,14 @@ def validate(frames):
 class Certificate:
     """An authority, or with an `issuer` the certificate of a host name and addresses. Both files are PEM."""
 
-    def __init__(self, folder, name, issuer=None, addresses=()):
+    def __init__(self, folder, name, issuer=None, addresses=(), intermediate=False):
         self.private = ec.generate_private_key(ec.SECP256R1())
         self.subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
         now, day = datetime.datetime.now(datetime.timezone.utc), datetime.timedelta(days=1)
         names = [x509.DNSName(name), *(x509.IPAddress(ipaddress.ip_address(each)) for each in addresses)]
         made = (x509.CertificateBuilder((issuer or self).subject, self.subject, self.private.public_key(),
                                         x509.random_serial_number(), now - day, now + day)
-                .add_extension(x509.BasicConstraints(not issuer, None), True)
+                .add_extension(x509.BasicConstraints(intermediate or not issuer, None), True)
                 .add_extension(x509.SubjectAlternativeName(names), False)
                 .sign((issuer or self).private, hashes.SHA256()))
         self.folder, self.path, self.key = folder, folder / f"{name}.pem", folder / f"{name}.key"
@@ -204,11 +204,15 @@ class Wire(Client):
         with self._noting_loss():
             self.socket.sendall(octets)
 
+    def read_text(self):
+        header = self._take(4)
+        return self._take(struct.unpack("!I", header)[0] - 4).decode() if header else None
+
     def read(self):
-        if not (header := self._take(4)):
+        if (text := self.read_text()) is None:
             return None
-        self.frames.append(self._take(struct.unpack("!I", header)[0] - 4).decode())
-        return Frame(self.frames[-1])
+        self.frames.append(text)
+        return Frame(text)
 
     def send(self, command):
         self.write(framed(command))

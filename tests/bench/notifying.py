@@ -10,8 +10,6 @@ import struct
 import time
 
 import population
-from harness.namespace import SCRATCH
-from harness.process import Service
 
 LISTENER = "127.54.2.1", 5359
 SENDER, FLOODER = "127.54.3.1", "127.54.3.2"
@@ -115,22 +113,8 @@ def notify(stage):
     with stage.cluster.database() as database:
         stage.load(database, stage.parent(swept + notifiers), added=len(swept + notifiers))
         database.put_off(notifiers)
-        database.rows("CHECKPOINT")
-        database.rows("LISTEN cdsagent_changes")
-        # With so short an interval, the next sweep is due before the last has ended.
-        daemon = Service(stage.command("run", database=database.conninfo, scan_interval="1s",
-                                       notify_listen="{}:{}".format(*LISTENER)), SCRATCH / "daemon.log")
-        try:
-            daemon.until(database.notified, "the sweep's first change")
+        with stage.sweeping(database, swept, notify_listen="{}:{}".format(*LISTENER)):
             _measure(stage, database, notifiers[:half])
             stage.table.heading("notify: the same while another source floods")
             with _flooding(stage, swept):
                 _measure(stage, database, notifiers[half:])
-        finally:
-            daemon.process.terminate()
-            daemon.process.wait()
-        assert daemon.process.returncode == 0, daemon.log.read_text()[-2000:]
-        first, later = population.expected(swept), population.expected(swept, rolled=True)
-        wrong = [name for name, verdict in database.verdicts()
-                 if name in first and verdict[0] and verdict not in (first[name], later[name])]
-        assert not wrong, f"{len(wrong)} wrong verdicts in the sweep, such as that of {wrong[0]}"

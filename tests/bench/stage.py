@@ -1,6 +1,7 @@
 """What every measure uses: the name servers, timed runs of programs, and the table."""
 
 import collections
+import contextlib
 import json
 import os
 import re
@@ -189,3 +190,22 @@ remote-control:
         scanned = database.number(f"SELECT count(*) FROM cdsagent.delegations WHERE scanned_at >= '{began}'")
         assert scanned == len(children), f"the sweep covered {scanned} of {len(children)} delegations"
         return cost, wal
+
+    @contextlib.contextmanager
+    def sweeping(self, database, children, **settings):
+        """Run the daemon, with one sweep running into the next, and check its verdicts afterwards."""
+        database.rows("CHECKPOINT")
+        database.rows("LISTEN cdsagent_changes")
+        daemon = Service(self.command("run", database=database.conninfo, scan_interval="1s", **settings),
+                         SCRATCH / "daemon.log")
+        try:
+            daemon.until(database.notified, "the sweep's first change")
+            yield
+        finally:
+            daemon.process.terminate()
+            daemon.process.wait()
+        assert daemon.process.returncode == 0, daemon.log.read_text()[-2000:]
+        first, later = population.expected(children), population.expected(children, rolled=True)
+        wrong = [name for name, verdict in database.verdicts()
+                 if name in first and verdict[0] and verdict not in (first[name], later[name])]
+        assert not wrong, f"{len(wrong)} wrong verdicts in the sweep, such as that of {wrong[0]}"

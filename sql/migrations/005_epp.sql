@@ -15,7 +15,6 @@ CREATE TABLE registration (
     updated_at timestamptz,
     transferred_at timestamptz,
     auth_hash text,
-    auth_by text, -- the hash counts only while this registrar is the sponsor
     keys text[] NOT NULL DEFAULT '{}' -- given as secDNS key data
 );
 

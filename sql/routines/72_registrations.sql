@@ -15,7 +15,7 @@ BEGIN
             'ds_ttl', CASE WHEN low_until > now() THEN low_ttl ELSE normal_ttl END, 'low_ttl', low_ttl,
             'normal_ttl', normal_ttl, 'automation', automation, 'statuses', statuses, 'registrar', registrar,
             'creator', creator, 'created', rfc3339(created_at), 'updater', updater, 'updated', rfc3339(updated_at),
-            'transferred', rfc3339(transferred_at), 'auth_hash', CASE WHEN auth_by = registrar THEN auth_hash END,
+            'transferred', rfc3339(transferred_at), 'auth_hash', auth_hash,
             'transfer', transfer_json(t))
         FROM delegation d LEFT JOIN registration r ON r.name = d.name LEFT JOIN transfer t ON t.name = d.name
         WHERE d.name = key);
@@ -82,8 +82,7 @@ BEGIN
         updater = CASE WHEN created_at IS DISTINCT FROM now() THEN sponsor END,
         updated_at = nullif(now(), created_at),
         keys = CASE WHEN changes ? 'keys' THEN texts_of(changes -> 'keys') ELSE keys END,
-        auth_hash = CASE WHEN changes ? 'auth_hash' THEN changes ->> 'auth_hash' ELSE auth_hash END,
-        auth_by = CASE WHEN changes ? 'auth_hash' THEN sponsor ELSE auth_by END
+        auth_hash = CASE WHEN changes ? 'auth_hash' THEN changes ->> 'auth_hash' ELSE auth_hash END
     WHERE name = key;
 END $$;
 

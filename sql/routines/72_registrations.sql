@@ -15,7 +15,7 @@ BEGIN
             'ds_ttl', CASE WHEN low_until > now() THEN low_ttl ELSE normal_ttl END, 'low_ttl', low_ttl,
             'normal_ttl', normal_ttl, 'automation', automation, 'statuses', statuses, 'registrar', registrar,
             'creator', creator, 'created', rfc3339(created_at), 'updater', updater, 'updated', rfc3339(updated_at),
-            'transferred', rfc3339(transferred_at), 'auth_hash', CASE WHEN auth_by = registrar THEN auth_hash END,
+            'transferred', rfc3339(transferred_at), 'auth_hash', auth_hash,
             'transfer', transfer_json(t))
         FROM delegation d LEFT JOIN registration r ON r.name = d.name LEFT JOIN transfer t ON t.name = d.name
         WHERE d.name = key);
@@ -85,10 +85,20 @@ BEGIN
         updater = CASE WHEN created_at IS DISTINCT FROM now() THEN sponsor END,
         updated_at = nullif(now(), created_at),
         keys = CASE WHEN changes ? 'keys' THEN texts_of(changes -> 'keys') ELSE keys END,
-        auth_hash = CASE WHEN changes ? 'auth_hash' THEN changes ->> 'auth_hash' ELSE auth_hash END,
-        auth_by = CASE WHEN changes ? 'auth_hash' THEN sponsor ELSE auth_by END
+        auth_hash = CASE WHEN changes ? 'auth_hash' THEN changes ->> 'auth_hash' ELSE auth_hash END
     WHERE name = key;
 END $$;
+
+-- RFC 9154 §5.4. It must not come to life again if the domain returns, through whichever channel.
+CREATE OR REPLACE FUNCTION unset_auth_info() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE registration SET auth_hash = NULL WHERE name = NEW.name AND auth_hash IS NOT NULL;
+    RETURN NULL;
+END $$;
+
+DROP TRIGGER IF EXISTS unset_auth_info ON delegation;
+CREATE TRIGGER unset_auth_info AFTER UPDATE OF registrar ON delegation
+FOR EACH ROW WHEN (OLD.registrar IS DISTINCT FROM NEW.registrar) EXECUTE FUNCTION unset_auth_info();
 
 -- NULL keeps a value, and the empty string clears it.
 CREATE OR REPLACE FUNCTION set_credentials(key text, new_hash text, new_name text) RETURNS void LANGUAGE sql AS $$

@@ -1,5 +1,6 @@
 """Moves the suite into its namespaces, and provides the fixtures."""
 
+import contextlib
 import os
 import random
 import shutil
@@ -10,10 +11,11 @@ from pathlib import Path
 import pytest
 
 sys.dont_write_bytecode = True
-pytest.register_assert_rewrite("harness.agent", "harness.rollovers")
+pytest.register_assert_rewrite("harness.agent", "harness.epp", "harness.rollovers")
 
 from harness import namespace  # noqa: E402
 from harness.agent import Agent  # noqa: E402
+from harness.epp import EppServer  # noqa: E402
 from harness.outbox import Hook  # noqa: E402
 from harness.postgres import Cluster  # noqa: E402
 from harness.process import NEVER  # noqa: E402
@@ -104,6 +106,40 @@ def database(cluster, agent):
     yield database
     agent.close()
     cluster.drop_database(database)
+
+
+@pytest.fixture
+def epp(agent, database):
+    """The agent's EPP server, yet to be started. Every frame that it sends must fit the schemas."""
+    server = EppServer(agent)
+    yield server
+    server.close()
+
+
+@pytest.fixture(scope="module")
+def shared_epp(binary, tree, cluster):
+    """One running server for a file's tests, which each use names of their own. It scans nothing."""
+    with contextlib.ExitStack() as undo:
+        database = cluster.create_database()
+        undo.callback(cluster.drop_database, database)
+        folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
+        agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo,
+                      epp_zones="example", log_level="debug")
+        undo.callback(agent.close)
+        server = undo.enter_context(contextlib.closing(EppServer(agent, "127.53.5.100")))
+        server.database = database
+        agent.run("pause")
+        yield server.start("alpha", "beta")
+
+
+@pytest.fixture(scope="module")
+def alpha(shared_epp):
+    return shared_epp.session("alpha")
+
+
+@pytest.fixture(scope="module")
+def beta(shared_epp):
+    return shared_epp.session("beta")
 
 
 @pytest.fixture

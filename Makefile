@@ -9,7 +9,7 @@ JOBS ?= $(shell nproc)
 
 # A folder may include only from those before it; `make lint` checks that.
 PARTS = base dns policy scanner sql notify registry cli
-PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 libcurl
+PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 libcurl libmicrohttpd
 
 CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat
@@ -29,7 +29,8 @@ endif
 
 SOURCES = $(wildcard $(PARTS:%=%/*.c) $(PARTS:%=%/*/*.c))
 SQL = $(sort $(wildcard sql/migrations/*.sql)) $(sort $(wildcard sql/routines/*.sql))
-LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/embedded_sql.o
+LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/embedded_sql.o \
+	$(BUILD)/embedded_style.o
 TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
 BENCH_HELPERS = $(BUILD)/bench-reader $(BUILD)/bench-relay
 
@@ -63,6 +64,12 @@ $(BUILD)/embedded_sql.o: sql/embed sql/embedded.h sql/migrations sql/routines $(
 	@mkdir -p $(@D)
 	@sql/embed $(SQL) >$(@:.o=.c)
 	@$(CC) $(COMPILE) $(CFLAGS) -c -o $@ $(@:.o=.c)
+
+$(BUILD)/embedded_style.o: registry/web/style.css
+	@echo "  CSS $@"
+	@mkdir -p $(@D)
+	@{ echo 'const char html_style[] = ""'; sed -e 's/[\\"?]/\\&/g' -e 's/.*/"&\\n"/' $<; echo ';'; } >$(@:.o=.c)
+	@$(CC) $(CFLAGS) -c -o $@ $(@:.o=.c)
 
 have-libraries:
 	@pkg-config --print-errors --exists $(PACKAGES) || \

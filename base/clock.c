@@ -1,5 +1,7 @@
 #include "base/clock.h"
 
+#include <ctype.h>
+#include <string.h>
 #include <time.h>
 
 int64_t clock_now(void)
@@ -33,4 +35,33 @@ struct clock_text clock_text(int64_t time)
     if (gmtime_r(&seconds, &fields))
         strftime(out.text, sizeof(out.text), "%Y-%m-%dT%H:%M:%SZ", &fields);
     return out;
+}
+
+/* In `shape`, 9 stands for a digit. */
+static bool has_shape(const char *text, const char *shape)
+{
+    for (; *shape; shape++, text++)
+        if (*shape == '9' ? !isdigit((unsigned char)*text) : toupper((unsigned char)*text) != *shape)
+            return false;
+    return true;
+}
+
+bool clock_parse(const char *text, int64_t *time)
+{
+    static const char shape[] = "9999-99-99T99:99:99";
+    struct tm parts = {0};
+    struct tm zone = {0};
+    if (!has_shape(text, shape) || !strptime(text, "%Y-%m-%d", &parts) ||
+        !strptime(text + strlen("9999-99-99T"), "%H:%M:%S", &parts))
+        return false;
+    const char *rest = text + strlen(shape);
+    if (has_shape(rest, ".9"))
+        rest += 1 + strspn(rest + 1, "0123456789");
+    const bool offset =
+        (*rest == '+' || *rest == '-') && has_shape(rest + 1, "99:99") && strptime(rest + 1, "%H:%M", &zone);
+    const int day = parts.tm_mday;
+    const int seconds = parts.tm_sec; /* which may be a leap second */
+    parts.tm_sec = 0;
+    *time = timegm(&parts) + seconds + (*rest == '+' ? -60 : 60) * (zone.tm_hour * 60 + zone.tm_min);
+    return parts.tm_mday == day && (offset ? !rest[strlen("+99:99")] : strcasecmp(rest, "Z") == 0);
 }

@@ -1,6 +1,7 @@
 /* The time of day, and time for measuring. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 struct clock_text {
@@ -18,3 +19,6 @@ void clock_sleep_ms(unsigned milliseconds);
 
 /* RFC 3339, in UTC. */
 struct clock_text clock_text(int64_t time);
+
+/* RFC 3339, with any offset. */
+bool clock_parse(const char *text, int64_t *time);

@@ -21,20 +21,13 @@ enum {
 
 static const char *const methods[] = {[SECRET_SLOW] = "scrypt-15-8-1$", [SECRET_QUICK] = "sha256$"};
 
-static bool is_utf8(const char *text)
-{
-    while (*text && text_character_size(text))
-        text += text_character_size(text);
-    return !*text;
-}
-
 static bool read_only_line(struct text_file *file, char **secret, struct error *error)
 {
     char *line = NULL;
     enum text_read result;
     while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
         line = parse_trim(line);
-        if (!is_utf8(line))
+        if (!text_is_utf8(line))
             return error_set(error, "%s:%zu: the text is not UTF-8; save the file as UTF-8",
                              text_file_name(file), text_file_line(file));
         if (*line && *secret)

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/parse.h"
 #include "base/settings.h"
+#include "base/text_file.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -186,4 +187,20 @@ bool setting_read_sweep(const struct setting_value *value, struct error *error)
 bool setting_read_interface(const struct setting_value *value, struct error *error)
 {
     return read_choice(value->text, "ds", "key", value->field, error);
+}
+
+bool setting_read_assessments(const struct setting_value *value, struct error *error)
+{
+    bool on = false;
+    bool imported = strcasecmp(value->text, "imported") == 0;
+    if (!imported && !parse_switch(value->text, &on))
+        return error_set(error, "\"%s\" is not on, off or imported", value->text);
+    *(unsigned *)value->field = imported ? ASSESSMENTS_IMPORTED : on ? ASSESSMENTS_ALL : ASSESSMENTS_NONE;
+    return true;
+}
+
+bool setting_read_utf8(const struct setting_value *value, struct error *error)
+{
+    return text_is_utf8(value->text) ? setting_read_text(value, error)
+                                     : error_set(error, "the text is not UTF-8");
 }

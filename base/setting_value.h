@@ -15,17 +15,19 @@ struct setting_value {
 
 typedef bool setting_reader(const struct setting_value *value, struct error *error);
 
-setting_reader setting_read_text;       /* const char * */
-setting_reader setting_read_switch;     /* bool */
-setting_reader setting_read_number;     /* uint64_t */
-setting_reader setting_read_duration;   /* uint64_t, in milliseconds */
-setting_reader setting_read_dns_server; /* struct endpoint */
-setting_reader setting_read_families;   /* unsigned */
-setting_reader setting_read_algorithms; /* bool[256] */
-setting_reader setting_read_log_level;  /* unsigned */
-setting_reader setting_read_role;       /* unsigned */
-setting_reader setting_read_locks;      /* const char * */
-setting_reader setting_read_schedule;   /* struct schedule */
-setting_reader setting_read_endpoints;  /* struct endpoints */
-setting_reader setting_read_sweep;      /* bool, true for quick */
-setting_reader setting_read_interface;  /* bool, true for key data */
+setting_reader setting_read_text;        /* const char * */
+setting_reader setting_read_switch;      /* bool */
+setting_reader setting_read_number;      /* uint64_t */
+setting_reader setting_read_duration;    /* uint64_t, in milliseconds */
+setting_reader setting_read_dns_server;  /* struct endpoint */
+setting_reader setting_read_families;    /* unsigned */
+setting_reader setting_read_algorithms;  /* bool[256] */
+setting_reader setting_read_log_level;   /* unsigned */
+setting_reader setting_read_role;        /* unsigned */
+setting_reader setting_read_locks;       /* const char * */
+setting_reader setting_read_schedule;    /* struct schedule */
+setting_reader setting_read_endpoints;   /* struct endpoints */
+setting_reader setting_read_sweep;       /* bool, true for quick */
+setting_reader setting_read_interface;   /* bool, true for key data */
+setting_reader setting_read_assessments; /* unsigned */
+setting_reader setting_read_utf8;        /* const char * */

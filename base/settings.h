@@ -20,12 +20,21 @@ struct endpoints {
 enum door {
     DOOR_NOTIFY,
     DOOR_EPP,
+    DOOR_HTTP,
+    DOOR_ADMIN,
     DOOR_COUNT,
 };
 
 enum role {
     ROLE_REGISTRY,
     ROLE_REGISTRAR,
+};
+
+/* Which are published. */
+enum assessments {
+    ASSESSMENTS_NONE,
+    ASSESSMENTS_IMPORTED,
+    ASSESSMENTS_ALL,
 };
 
 /* A registry that a registrar's agent talks to. */
@@ -107,6 +116,13 @@ struct settings {
     /* Serving. */
     struct endpoints listen[DOOR_COUNT];
     const char *tls_certificate, *tls_key;
+
+    /* The web. */
+    const char *http_url, *http_proxies;
+    uint64_t http_connections, http_rate_per_source, http_timeout_ms;
+    unsigned assessments; /* enum assessments */
+    const char *assessment_issuer;
+    uint64_t assessment_lifetime_ms;
 
     /* EPP. */
     const char *epp_client_ca;

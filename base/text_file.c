@@ -259,3 +259,10 @@ size_t text_character_size(const char *text)
     bool surrogate = code >= 0xD800 && code <= 0xDFFF;
     return code < least[size] || code > 0x10FFFF || surrogate ? 0 : size;
 }
+
+bool text_is_utf8(const char *text)
+{
+    while (*text && text_character_size(text))
+        text += text_character_size(text);
+    return !*text;
+}

@@ -42,3 +42,4 @@ bool text_file_line_ended(const struct text_file *file);
 
 /* The bytes in the UTF-8 character that `text` starts with; 0 if it is malformed (RFC 3629 §4). */
 size_t text_character_size(const char *text);
+bool text_is_utf8(const char *text);

@@ -6,6 +6,7 @@
 #include "registry/epp/liaison.h"
 #include "registry/epp/server.h"
 #include "registry/group_index.h"
+#include "registry/web/site.h"
 #include "scanner/pool.h"
 #include "sql/dispatcher.h"
 
@@ -23,6 +24,7 @@ struct shift {
     struct listener *listener;
     struct epp_server *epp;
     struct acceptor *epp_door;
+    struct sites *sites;
     struct courier couriers[RECEIVER_COUNT];
     const char *greeting;
     bool delivering, stopping;
@@ -183,6 +185,8 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
         ok = error_set(error, "registry.%s is for role = registrar", settings->registries[0].name);
     if (ok && plan.daemon && plan.doors[DOOR_EPP].count)
         ok = (shift->epp = epp_server_new(store, settings, error));
+    if (ok && plan.daemon)
+        ok = (shift->sites = sites_new(store, settings, error));
     if (ok && adopt_label_rules(shift, error))
         return shift;
     shift_free(shift, error);
@@ -208,6 +212,7 @@ void shift_start(struct shift *shift, const char *greeting)
                                          &shift->dispatchers[1]);
     if (shift->epp)
         shift->epp_door = epp_server_start(shift->epp, &shift->plan.doors[DOOR_EPP], &shift->crew);
+    sites_start(shift->sites, shift->plan.doors, &shift->crew);
     start_couriers(shift);
 }
 
@@ -217,6 +222,7 @@ void shift_stop(struct shift *shift)
     listener_stop(shift->listener);
     shift->listener = NULL;
     acceptor_stop(shift->epp_door);
+    sites_stop(shift->sites);
     liaisons_stop(shift->liaisons);
     if (shift->scanners)
         pool_stop(shift->scanners);
@@ -233,7 +239,8 @@ bool shift_has_ended(const struct shift *shift)
         ended = ended && worker_has_ended(&shift->dispatchers[i].worker);
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
         ended = ended && worker_has_ended(&shift->couriers[i].worker);
-    return ended && liaisons_have_ended(shift->liaisons) && acceptor_has_ended(shift->epp_door);
+    return ended && liaisons_have_ended(shift->liaisons) && acceptor_has_ended(shift->epp_door) &&
+           sites_have_ended(shift->sites);
 }
 
 bool shift_free(struct shift *shift, struct error *error)
@@ -248,6 +255,7 @@ bool shift_free(struct shift *shift, struct error *error)
         ok = worker_join(&shift->couriers[i].worker, error) && ok;
         courier_clear(&shift->couriers[i]);
     }
+    sites_free(shift->sites);
     acceptor_free(shift->epp_door);
     epp_server_free(shift->epp);
     liaisons_free(shift->liaisons);

@@ -205,3 +205,9 @@ bool name_list_parse(const char *text, struct name_list *list, struct arena *are
     }
     return true;
 }
+
+const char *name_without_dot(const char *text, struct arena *arena)
+{
+    size_t size = strlen(text);
+    return arena_printf(arena, "%.*s", (int)(size - (size && text[size - 1] == '.')), text);
+}

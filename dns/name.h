@@ -59,3 +59,6 @@ struct name_list {
 
 /* Typed names, with commas or blanks between them. NULL is an empty list. */
 bool name_list_parse(const char *text, struct name_list *list, struct arena *arena, struct error *error);
+
+/* Of a name as text. */
+const char *name_without_dot(const char *text, struct arena *arena);

@@ -84,18 +84,20 @@ enum check_result check_continuity(struct inquiry *inquiry)
 
 void check_present_ds(struct inquiry *inquiry)
 {
-    const struct rrset *ds = &inquiry->delegation->ds;
+    const struct rrset *ds = &inquiry->verdict.ds;
     for (size_t i = 0; ds->count && i < inquiry->witness_count; i++) {
         struct witness *witness = &inquiry->witnesses[i];
         struct rrset keys = validation_keys(inquiry, witness, ds, ANY_ALGORITHM);
+        witness->signature_checks = 0;
         struct validation validation = validate_answer(inquiry, witness, TOPIC_DNSKEY, keys);
-        if (validation.validity == VALIDITY_VALID)
+        if ((witness->finding->validates = validation.validity == VALIDITY_VALID))
+            witness->finding->expires = signature_expiration(validation.signature, inquiry->now);
+        if (witness->finding->validates || !verdict_is_quiet(&inquiry->verdict))
             continue;
         inquiry_stop(inquiry, REASON_DS_BROKEN,
                      "The present DS set (%s) does not validate the zone on %s: the DNSKEY RRset %s. Sign it "
                      "with a key that the DS set names, or have the registrar replace or remove the DS set.",
                      inquiry_key_tags(inquiry, TOPIC_CDS, *ds), witness_label(inquiry, witness),
                      validation_fault(inquiry, validation, keys));
-        return;
     }
 }

@@ -27,7 +27,8 @@ enum check_result inquiry_check_each(struct inquiry *inquiry,
 {
     enum check_result result = CHECK_PASSED;
     for (size_t i = 0; i < inquiry->witness_count && inquiry->verdict.reason != REASON_OVER_LIMIT; i++)
-        if (check(inquiry, &inquiry->witnesses[i]) == CHECK_STOPPED)
+        if ((inquiry->witnesses[i].finding->at_fault =
+                 check(inquiry, &inquiry->witnesses[i]) == CHECK_STOPPED))
             result = CHECK_STOPPED;
     return result;
 }

@@ -8,6 +8,7 @@ struct witness {
     const struct server *server;
     struct rrset counted_cds; /* the CDS records that count */
     unsigned signature_checks;
+    struct finding *finding;
 };
 
 struct inquiry {
@@ -45,7 +46,8 @@ bool retries_are_over(const struct inquiry *inquiry);
 /* Whether a delay may stand in for the DNS operators' word. */
 bool bootstrap_must_wait(const struct inquiry *inquiry);
 
-/* Turns an `unchanged` verdict into `ds-broken` if the present DS set fails on any server. */
+/* Notes where the verdict's DS set validates. An `unchanged` verdict becomes `ds-broken` if that is not
+ * everywhere. */
 void check_present_ds(struct inquiry *inquiry);
 
 /* Sets a verdict that leaves the DS set alone, and returns CHECK_STOPPED. */

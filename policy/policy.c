@@ -192,9 +192,12 @@ static struct inquiry open_inquiry(const struct policy *policy, const struct evi
         .arena = arena,
         .witnesses = ARENA_ARRAY(arena, struct witness, evidence->server_count),
     };
+    struct finding *findings = ARENA_ARRAY(arena, struct finding, evidence->server_count);
+    inquiry.verdict.findings = policy_skips(inquiry.delegation) ? NULL : findings;
     for (size_t i = 0; i < evidence->server_count; i++)
         if (!evidence->servers[i].unheard)
-            inquiry.witnesses[inquiry.witness_count++].server = &evidence->servers[i];
+            inquiry.witnesses[inquiry.witness_count++] =
+                (struct witness){.server = &evidence->servers[i], .finding = &findings[i]};
     return inquiry;
 }
 
@@ -242,7 +245,8 @@ struct verdict policy_judge(const struct policy *policy, const struct evidence *
     struct inquiry inquiry = open_inquiry(policy, evidence, now, arena);
     if (run_checks(&inquiry, false))
         accept_request(&inquiry);
-    else if (inquiry.verdict.outcome == OUTCOME_UNCHANGED)
+    /* Evidence that is over a limit is not worth any more signature checks. */
+    if (inquiry.verdict.reason != REASON_OVER_LIMIT)
         check_present_ds(&inquiry);
     return inquiry.verdict;
 }

@@ -140,3 +140,21 @@ const char *field_mail(const char *text, struct arena *arena, struct error *erro
         fault = "it must be one bare address, such as noc@example.net";
     return fault ? refuse(text, "a mail address", fault, error) : arena_copy_text(arena, text);
 }
+
+bool field_is_uri(const char *text)
+{
+    size_t scheme = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-.");
+    if (!isalpha((unsigned char)*text) || text[scheme] != ':')
+        return false;
+    for (; *text; text++)
+        if (*text == '%' ? !isxdigit((unsigned char)text[1]) || !isxdigit((unsigned char)text[2])
+                         : !isalnum((unsigned char)*text) && !strchr("-._~:/?#[]@!$&'()*+,;=", *text))
+            return false;
+    return true;
+}
+
+bool field_is_web_url(const char *text)
+{
+    size_t start = strncasecmp(text, "https://", 8) == 0 ? 8 : strncasecmp(text, "http://", 7) == 0 ? 7 : 0;
+    return start && !strchr("/?#", text[start]) && field_is_uri(text);
+}

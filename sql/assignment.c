@@ -4,6 +4,7 @@
 #include "dns/wire.h"
 #include "policy/json.h"
 #include "policy/streak.h"
+#include "policy/survey.h"
 #include "policy/trouble.h"
 #include "sql/stored_delegation.h"
 
@@ -179,10 +180,26 @@ void assignment_spell_out(struct assignment *assignment)
                                                   .reason = assignment->last_reason,
                                                   .detail = assignment->routine_detail,
                                                   .ds = assignment->delegation.ds});
+    json_object_set_new(result, "survey", json_string(assignment->survey));
     json_object_set_new(result, "quick", json_boolean(assignment->quick));
     if (!assignment->dry_run)
         json_object_set_new(result, "trouble", json_false());
     set_result(assignment, result);
+}
+
+static void take_survey(struct assignment *assignment, const struct evidence *evidence,
+                        const struct verdict *verdict)
+{
+    struct buffer bytes = {0};
+    struct buffer hex = {0};
+    /* A rehearsed change would be scored under a DS set that is not there. */
+    if (!(assignment->dry_run && outcome_is_change(verdict->outcome)) &&
+        survey_take(evidence, verdict, &bytes)) {
+        buffer_add_hex(&hex, (const uint8_t *)bytes.data, bytes.size);
+        assignment->survey = arena_copy_text(&assignment->arena, hex.data);
+    }
+    buffer_free(&bytes);
+    buffer_free(&hex);
 }
 
 static void conclude_notable(struct assignment *assignment, const struct policy *policy,
@@ -191,6 +208,7 @@ static void conclude_notable(struct assignment *assignment, const struct policy 
     bool change = outcome_is_change(verdict->outcome);
     assignment->changes_ds = change && !assignment->dry_run;
     json_t *result = new_result(verdict);
+    json_object_set_new(result, "survey", json_string(assignment->survey));
     if (change && assignment->dry_run)
         json_object_set_new(result, "dry_run", json_true());
     struct arena scratch = {0};
@@ -210,6 +228,7 @@ void assignment_conclude(struct assignment *assignment, const struct policy *pol
                          const struct evidence *evidence, const struct verdict *verdict, bool dry_run)
 {
     assignment->dry_run = dry_run;
+    take_survey(assignment, evidence, verdict);
     if (!is_routine(evidence, verdict)) {
         conclude_notable(assignment, policy, evidence, verdict);
         return;

@@ -22,8 +22,9 @@ struct assignment {
     /* Once it is concluded or postponed. */
     const char *routine_detail; /* of a verdict with nothing to record, which has no `result` yet */
     bool quick, dry_run;
-    char *result;     /* the members of a scan_result, as JSON */
-    const char *news; /* a line for the log, if the verdict goes into the history */
+    const char *survey; /* in hex, or NULL to keep the last */
+    char *result;       /* the members of a scan_result, as JSON */
+    const char *news;   /* a line for the log, if the verdict goes into the history */
     bool changes_ds;
 };
 

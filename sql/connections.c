@@ -16,6 +16,7 @@ struct connections {
     struct store *store;
     const struct settings *settings;
     const char *set_up;
+    bool reading;
     sem_t turns;
     pthread_mutex_t lock; /* for the rest */
     size_t idle_count;
@@ -23,11 +24,12 @@ struct connections {
 };
 
 struct connections *connections_new(struct store *store, const struct settings *settings, size_t most,
-                                    const char *set_up)
+                                    bool reading, const char *set_up)
 {
     struct connections *connections = memory_new(sizeof(*connections) + most * sizeof(PGconn *));
     connections->store = store;
     connections->settings = settings;
+    connections->reading = reading;
     connections->set_up = set_up;
     sem_init(&connections->turns, false, (unsigned)most);
     pthread_mutex_init(&connections->lock, NULL);
@@ -70,7 +72,9 @@ PGconn *connections_take(struct connections *connections, struct error *error)
     if (connection)
         return connection;
     connection = store_connect(connections->store, connections->settings, &(bool){false}, error);
-    if (connection && database_script(connection, connections->set_up, error))
+    if (connection && database_script(connection, connections->set_up, error) &&
+        (!connections->reading ||
+         database_script(connection, "SET default_transaction_read_only = on", error)))
         return connection;
     PQfinish(connection);
     sem_post(&connections->turns);
@@ -79,7 +83,8 @@ PGconn *connections_take(struct connections *connections, struct error *error)
 
 void connections_give(struct connections *connections, PGconn *connection)
 {
-    if (PQtransactionStatus(connection) == PQTRANS_IDLE && !database_is_standby(connection)) {
+    if (PQtransactionStatus(connection) == PQTRANS_IDLE &&
+        (connections->reading || !database_is_standby(connection))) {
         pthread_mutex_lock(&connections->lock);
         connections->idle[connections->idle_count++] = connection;
         pthread_mutex_unlock(&connections->lock);

@@ -5,9 +5,9 @@
 
 struct connections;
 
-/* They are made when first needed, and each then runs `set_up`. */
+/* They are made when first needed, and each then runs `set_up`. Those for `reading` cannot write. */
 struct connections *connections_new(struct store *store, const struct settings *settings, size_t most,
-                                    const char *set_up);
+                                    bool reading, const char *set_up);
 
 /* All must have been given back. Takes NULL. */
 void connections_free(struct connections *connections);

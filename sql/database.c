@@ -243,3 +243,45 @@ bool database_await(PGconn *connection, int wake, int timeout_ms)
         PQconsumeInput(connection);
     return take_notifications(connection);
 }
+
+void sql_copy_field(struct buffer *line, const char *text)
+{
+    if (line->size)
+        buffer_add_char(line, '\t');
+    if (!text)
+        buffer_add_text(line, "\\N");
+    while (text && *text) {
+        size_t plain = strcspn(text, "\\\t\r\n");
+        buffer_add(line, text, plain);
+        text += plain;
+        if (*text)
+            buffer_printf(line, "\\%03o", (unsigned)*text++);
+    }
+}
+
+bool database_copy_line(PGconn *connection, struct buffer *line, struct error *error)
+{
+    buffer_add_char(line, '\n');
+    bool sent = PQputCopyData(connection, line->data, (int)line->size) == 1;
+    buffer_free(line);
+    return sent || database_check(connection, NULL, error);
+}
+
+bool database_copy_row(PGconn *connection, int count, const char *const *values, struct error *error)
+{
+    struct buffer line = {0};
+    for (int i = 0; i < count; i++)
+        sql_copy_field(&line, values[i]);
+    return database_copy_line(connection, &line, error);
+}
+
+bool database_copy_end(PGconn *connection, struct error *error)
+{
+    PQputCopyEnd(connection, NULL);
+    PGresult *result = database_check(connection, PQgetResult(connection), error);
+    if (!result)
+        return false;
+    PQclear(result);
+    PQclear(PQgetResult(connection));
+    return true;
+}

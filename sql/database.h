@@ -65,3 +65,11 @@ bool database_ask(PGconn *connection, const char *sql, int count, const char *co
 
 /* Waits for a notification, for `wake` to be readable, or for the time to pass. True if one came. */
 bool database_await(PGconn *connection, int wake, int timeout_ms);
+
+/* For COPY FROM STDIN: adds a field to a line. A line's first field must not be empty. */
+void sql_copy_field(struct buffer *line, const char *text);
+
+/* Frees the line. */
+bool database_copy_line(PGconn *connection, struct buffer *line, struct error *error);
+bool database_copy_row(PGconn *connection, int count, const char *const *values, struct error *error);
+bool database_copy_end(PGconn *connection, struct error *error);

@@ -21,25 +21,6 @@ bool import_begin(struct import *import, struct error *error)
                            error);
 }
 
-/* In COPY's text format. */
-static void add_escaped(struct buffer *line, const char *text)
-{
-    while (*text) {
-        size_t plain = strcspn(text, "\\\t\r\n");
-        buffer_add(line, text, plain);
-        text += plain;
-        if (*text)
-            buffer_printf(line, "\\%03o", (unsigned)*text++);
-    }
-}
-
-static void add_field(struct buffer *line, const char *text)
-{
-    buffer_add_text(line, text ? "\t" : "\t\\N");
-    if (text)
-        add_escaped(line, text);
-}
-
 static int compare_texts(const void *a, const void *b)
 {
     return strcmp(*(const char *const *)a, *(const char *const *)b);
@@ -53,7 +34,7 @@ static void add_set(struct buffer *line, bool mentioned, const char **items, siz
     for (size_t i = 0; i < count; i++)
         if (!i || strcmp(items[i - 1], items[i]) != 0)
             sql_array_add(&array, items[i]);
-    add_field(line, mentioned ? sql_array_text(&array) : NULL);
+    sql_copy_field(line, mentioned ? sql_array_text(&array) : NULL);
     buffer_free(&array);
 }
 
@@ -85,47 +66,31 @@ static void add_ds(struct buffer *line, const struct import_row *row, struct are
     add_set(line, row->has_ds, records, ds.count);
     /* RFC 2181 §8. */
     struct number_text ttl = sql_number(row->ds_ttl > INT32_MAX ? 0 : row->ds_ttl);
-    add_field(line, row->has_ds_ttl ? ttl.text : NULL);
+    sql_copy_field(line, row->has_ds_ttl ? ttl.text : NULL);
 }
 
 static void add_registration(struct buffer *line, const struct import_row *row, struct arena *arena)
 {
-    add_field(line, row->automation == IMPORT_KEEP ? NULL : sql_boolean(row->automation == IMPORT_ON));
+    sql_copy_field(line, row->automation == IMPORT_KEEP ? NULL : sql_boolean(row->automation == IMPORT_ON));
     add_set(line, row->has_statuses, arena_copy(arena, row->statuses, row->status_count * sizeof(char *)),
             row->status_count);
-    add_field(line, row->registrar);
-    add_field(line, row->tech);
-    add_field(line, row->registrant);
+    sql_copy_field(line, row->registrar);
+    sql_copy_field(line, row->tech);
+    sql_copy_field(line, row->registrant);
 }
 
 bool import_add(struct import *import, const struct import_row *row, struct arena *scratch,
                 struct error *error)
 {
     struct buffer line = {0};
-    if (import->first_load)
-        add_escaped(&line, name_text(import->parent).text);
-    else
-        buffer_add_text(&line, sql_number((int64_t)row->line).text);
-    add_field(&line, name_text(row->delegation.name).text);
+    sql_copy_field(&line,
+                   import->first_load ? name_text(import->parent).text : sql_number((int64_t)row->line).text);
+    sql_copy_field(&line, name_text(row->delegation.name).text);
     add_hosts(&line, row, scratch);
     add_ds(&line, row, scratch);
     if (!import->first_load)
         add_registration(&line, row, scratch);
-    buffer_add_char(&line, '\n');
-    bool sent = PQputCopyData(import->connection, line.data, (int)line.size) == 1;
-    buffer_free(&line);
-    return sent || database_check(import->connection, NULL, error);
-}
-
-static bool end_copy(PGconn *connection, struct error *error)
-{
-    PQputCopyEnd(connection, NULL);
-    PGresult *result = database_check(connection, PQgetResult(connection), error);
-    if (!result)
-        return false;
-    PQclear(result);
-    PQclear(PQgetResult(connection));
-    return true;
+    return database_copy_line(import->connection, &line, error);
 }
 
 static json_t *store_rows(const struct import *import, struct error *error)
@@ -143,7 +108,7 @@ static json_t *store_rows(const struct import *import, struct error *error)
 
 json_t *import_finish(struct import *import, struct error *error)
 {
-    json_t *effect = end_copy(import->connection, error) ? store_rows(import, error) : NULL;
+    json_t *effect = database_copy_end(import->connection, error) ? store_rows(import, error) : NULL;
     /* Without fresh statistics the first sweep would be planned for empty tables. */
     if (effect &&
         database_script(import->connection,

@@ -58,6 +58,7 @@ static bool pass_settings(PGconn *connection, const struct settings *settings, s
         {"notified_scan_interval", settings->notified_scan_interval_ms},
         {"reminder_interval", settings->reminder_interval_ms},
         {"escalate_after", settings->escalate_after_ms},
+        {"assessment_lifetime", settings->assessment_lifetime_ms},
         {"digest_gather", settings->digest_gather_ms},
         {"digest_interval", settings->digest_interval_ms},
     };

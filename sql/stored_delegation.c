@@ -116,3 +116,9 @@ const char *stored_ds_array(struct rrset ds, struct arena *arena)
     buffer_free(&array);
     return text;
 }
+
+const char *stored_glue_address(const char *entry, const char *host)
+{
+    size_t size = strlen(host);
+    return strncmp(entry, host, size) == 0 && entry[size] == ' ' ? entry + size + 1 : NULL;
+}

@@ -19,3 +19,6 @@ bool stored_delegation_fetch(PGconn *connection, const char *name, struct delega
 
 /* The set as an array parameter, in the arena. */
 const char *stored_ds_array(struct rrset ds, struct arena *arena);
+
+/* The address in an entry of glue, or NULL if the entry is another host's. */
+const char *stored_glue_address(const char *entry, const char *host);

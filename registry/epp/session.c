@@ -43,7 +43,7 @@ struct epp_registry *epp_registry_new(struct store *store, const struct settings
     registry->settings = settings;
     registry->services = ALL_SERVICES & ~(settings->label_rules ? 0 : SERVICE_BIT(SERVICE_VARIANTS));
     registry->connections =
-        connections_new(store, settings, LIMIT_EPP_DATABASE_CONNECTIONS,
+        connections_new(store, settings, LIMIT_EPP_DATABASE_CONNECTIONS, false,
                         "SET lock_timeout = '5s'; SET idle_in_transaction_session_timeout = '30s'");
     xml_prepare();
     struct arena arena = {0};

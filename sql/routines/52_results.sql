@@ -9,7 +9,8 @@ CREATE TYPE scan_result AS (
     evidence json, -- only with a verdict that belongs in the history
     fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
     trouble boolean, -- NULL if the scan shows neither a problem nor the end of one
-    agent_domain text, operator_mail text
+    agent_domain text, operator_mail text,
+    survey text -- in hex
 );
 
 CREATE OR REPLACE FUNCTION record_decision(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
@@ -80,6 +81,8 @@ BEGIN
                      least(again_at, retry, next_slot(r.name, now(), sweep_ms(announcing, interval_ms))) at),
             audited_at = CASE WHEN r.quick THEN audited_at ELSE now() END,
             quick_scans = quick_scans + (r.quick IS TRUE)::integer,
+            survey = coalesce(decode(r.survey, 'hex'), s.survey),
+            surveyed_at = CASE WHEN r.survey IS NULL THEN surveyed_at ELSE now() END,
             outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds,
             dry_run = coalesce(r.dry_run, false), fingerprint = r.fingerprint, streak_since = r.streak_since,
             streak_retry_at = r.streak_retry_at, streak_retries = r.streak_retries

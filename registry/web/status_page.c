@@ -1,0 +1,209 @@
+/* A domain's status page: why its DS set is as it is. */
+#include "base/memory.h"
+#include "registry/web/advice.h"
+#include "registry/web/assessment.h"
+#include "registry/web/key_drawing.h"
+#include "registry/web/status.h"
+
+#include <string.h>
+
+static const struct {
+    const char *member, *heading;
+} columns[] = {
+    {"answers", "Answers"},          {"cds", "CDS"},
+    {"cdnskey", "CDNSKEY"},          {"validates", "Validates now"},
+    {"authentic", "Request signed"}, {"safe", "Would validate"},
+};
+
+static void show_verdict(struct visit *visit, const json_t *status)
+{
+    struct http_call *call = visit->call;
+    const char *ascii = visit_ascii_name(visit, member_text(status, "domain"));
+    const char *unicode = visit_unicode_name(visit, member_text(status, "domain"));
+    const json_t *last = json_object_get(status, "last");
+    html_begin(call, unicode, true);
+    html(call, "<h1><bdi>%s</bdi> <small>%s</small></h1>", unicode, strcmp(ascii, unicode) == 0 ? "" : ascii);
+    html(call, "<section class=\"verdict %s\"><p class=\"summary\">%s</p><p>%s</p>",
+         member_text(status, "tone"), member_text(status, "summary"), member_text(status, "advice"));
+    if (json_is_object(last))
+        html(call, "<p class=\"detail\"><code>%s%s%s</code> %s</p>", member_text(last, "outcome"),
+             member_or_null(last, "reason") ? " " : "", member_text(last, "reason"),
+             member_text(last, "detail"));
+    html(call, "</section>");
+}
+
+static void show_facts(struct http_call *call, const json_t *status)
+{
+    const json_t *last = json_object_get(status, "last");
+    const char *registrar = member_or_null(status, "registrar");
+    html(call, "<dl class=\"tiles\"><div><dt>Last scan</dt><dd>");
+    if (json_is_object(last))
+        html_time(call, member_text(last, "time"));
+    else
+        html(call, "none yet");
+    html(call, "</dd></div><div><dt>Next scan</dt><dd>");
+    if (member_is_true(status, "paused") || member_is_true(status, "due"))
+        html(call, "%s", member_is_true(status, "paused") ? "after the pause" : "due now");
+    else
+        html_time(call, member_text(status, "next_scan"));
+    html(call, "</dd></div><div><dt>Automation</dt><dd>%s</dd></div><div><dt>Registrar</dt><dd>",
+         !member_is_true(status, "automation") ? "off"
+         : member_is_true(status, "suspended") ? "suspended"
+                                               : "on");
+    if (registrar)
+        html(call, "<a href=\"../registrar/%s\"><bdi>%s</bdi></a>", http_escape(registrar, &call->arena),
+             registrar);
+    else
+        html(call, "none");
+    html(call, "</dd></div></dl>");
+}
+
+static void show_server(struct visit *visit, const json_t *server)
+{
+    struct http_call *call = visit->call;
+    const char *host = member_or_null(server, "host");
+    html(call, "<tr><th scope=\"row\">%s<small>%s</small></th>",
+         host ? visit_ascii_name(visit, host) : "a former name server",
+         member_or_null(server, "address") ? member_text(server, "address") : "no address");
+    for (size_t i = 0; i < COUNT_OF(columns); i++) {
+        const json_t *cell = json_object_get(json_object_get(server, "checks"), columns[i].member);
+        html(call, "<td class=\"%s\" data-label=\"%s\"><span>%s%s</span></td>",
+             cell ? member_text(cell, "result") : "none", columns[i].heading,
+             cell ? member_text(cell, "text") : "unknown",
+             member_equals(cell, "result", "differs") ? " (differs)" : "");
+    }
+    html(call, "</tr>");
+}
+
+static void show_servers(struct visit *visit, const json_t *status)
+{
+    struct http_call *call = visit->call;
+    const json_t *servers = json_object_get(status, "servers");
+    const json_t *hosts = json_object_get(status, "name_servers");
+    html(call, "<section class=\"card\"><h2>Name servers");
+    if (!json_array_size(servers)) {
+        html(call, "</h2><p class=\"quiet\">No scan has asked them all yet.</p><ul>");
+        for (size_t i = 0; i < json_array_size(hosts); i++)
+            html(call, "<li>%s</li>", visit_ascii_name(visit, texts_at(hosts, i)));
+        html(call, "</ul></section>");
+        return;
+    }
+    html(call, " <small>as of ");
+    html_time(call, member_text(status, "surveyed"));
+    html(call, "</small></h2><table class=\"grid\"><thead><tr><th scope=\"col\">Address</th>");
+    for (size_t i = 0; i < COUNT_OF(columns); i++)
+        html(call, "<th scope=\"col\">%s</th>", columns[i].heading);
+    html(call, "</tr></thead><tbody>");
+    for (size_t i = 0; i < json_array_size(servers); i++)
+        show_server(visit, json_array_get(servers, i));
+    html(call, "</tbody></table></section>");
+}
+
+static void show_keys(struct http_call *call, const json_t *status)
+{
+    const json_t *ds = json_object_get(status, "ds");
+    html(call, "<section class=\"card\"><h2>DS records and keys</h2>");
+    key_drawing_show(call, status);
+    if (!json_array_size(ds))
+        html(call, "<p class=\"quiet\">There is no DS record, so DNSSEC is off for this domain.</p>");
+    for (size_t i = 0; i < json_array_size(ds); i++)
+        html(call, "<code class=\"record\">%s</code>", texts_at(ds, i));
+    if (json_array_size(ds))
+        html(call, "<p class=\"quiet\">Resolvers keep them for %s",
+             html_duration(call, member_number(status, "ds_ttl")));
+    if (member_or_null(status, "low_ttl_until")) {
+        html(call, ", which is lowered until ");
+        html_time(call, member_text(status, "low_ttl_until"));
+    }
+    html(call, "%s", json_array_size(ds) ? "." : "");
+    html(call, "</section>");
+}
+
+static void show_score(struct visit *visit, const json_t *status)
+{
+    struct http_call *call = visit->call;
+    const json_t *assessment = json_object_get(status, "assessment");
+    const json_t *points = json_object_get(status, "points");
+    if (!json_is_array(points)) {
+        if (json_is_object(assessment))
+            assessment_show_imported(visit, assessment);
+        return;
+    }
+    html(call,
+         "<section class=\"card\"><h2>Reliability</h2><p class=\"score\"><b>%lld</b> of %lld</p><ul "
+         "class=\"points\">",
+         member_number(assessment, "scoreValue"), member_number(assessment, "scoreMaxValue"));
+    for (size_t i = 0; i < json_array_size(points); i++) {
+        const json_t *point = json_array_get(points, i);
+        html(call, "<li class=\"%s\"><span>%s</span><b>%lld / %lld</b></li>",
+             member_number(point, "points") ? "passed" : "missed", member_text(point, "text"),
+             member_number(point, "points"), member_number(point, "most"));
+    }
+    html(call, "</ul></section>");
+}
+
+static void show_difference(struct http_call *call, const json_t *set, const json_t *other, const char *word)
+{
+    for (size_t i = 0; i < json_array_size(set); i++)
+        if (!texts_have(other, texts_at(set, i)))
+            html(call, "<span class=\"chip %s\" title=\"%s\">DS %s %s</span> ", word, texts_at(set, i),
+                 arena_printf(&call->arena, "%.*s", (int)strcspn(texts_at(set, i), " "), texts_at(set, i)),
+                 word);
+}
+
+static void show_history(struct http_call *call, const json_t *history)
+{
+    html(call, "<section class=\"card\"><h2>History</h2>");
+    if (!json_array_size(history))
+        html(call, "<p class=\"quiet\">Nothing has been changed or refused.</p>");
+    html(call, "<ol class=\"timeline\">");
+    for (size_t i = 0; i < json_array_size(history); i++) {
+        const json_t *decision = json_array_get(history, i);
+        const struct advice advice = advice_on_decision(decision);
+        html(call, "<li class=\"%s\">", advice.tone);
+        html_time(call, member_text(decision, "time"));
+        html(call, "<b>%s</b><p>%s</p>", advice.summary, member_text(decision, "detail"));
+        if (!member_is_true(decision, "dry_run")) {
+            show_difference(call, json_object_get(decision, "ds"), json_object_get(decision, "ds_before"),
+                            "added");
+            show_difference(call, json_object_get(decision, "ds_before"), json_object_get(decision, "ds"),
+                            "removed");
+        }
+        html(call, "</li>");
+    }
+    html(call, "</ol></section>");
+}
+
+static void show_links(struct visit *visit, const json_t *status)
+{
+    struct http_call *call = visit->call;
+    const json_t *variants = json_object_get(status, "variants");
+    const char *name = http_escape(visit_ascii_name(visit, member_text(status, "domain")), &call->arena);
+    html(call, "<p class=\"quiet\">");
+    for (size_t i = 0; i < json_array_size(variants); i++)
+        html(call, "%s<a href=\"./%s\"><bdi>%s</bdi></a> · ",
+             i ? "" : "Variants: ", http_escape(visit_ascii_name(visit, texts_at(variants, i)), &call->arena),
+             visit_unicode_name(visit, texts_at(variants, i)));
+    html(call, "<a href=\"./%s?format=json\">JSON</a> · <a href=\"../rdap/domain/%s\">RDAP</a></p>", name,
+         name);
+}
+
+void route_status(struct visit *visit)
+{
+    struct http_call *call = visit->call;
+    const json_t *status = status_read(visit);
+    if (status && visit->format == FORMAT_JSON)
+        visit_send_json(visit, status);
+    if (!status || visit->format == FORMAT_JSON)
+        return;
+    show_verdict(visit, status);
+    show_facts(call, status);
+    show_servers(visit, status);
+    html(call, "<div class=\"pair\">");
+    show_keys(call, status);
+    show_score(visit, status);
+    html(call, "</div>");
+    show_history(call, json_object_get(status, "history"));
+    show_links(visit, status);
+    html_end(call);
+}

@@ -9,7 +9,7 @@ JOBS ?= $(shell nproc)
 
 # A folder may include only from those before it; `make lint` checks that.
 PARTS = base dns policy scanner sql notify registry cli
-PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 libcurl
+PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 icu-uc libcurl
 
 CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat

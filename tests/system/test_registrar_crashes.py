@@ -79,7 +79,7 @@ def test_a_lock_that_cannot_be_put_back_is_an_error_until_it_can(world, agent, n
     nic.always("restore", answering(2400), child)
     run = agent.run("rescan", child.name, "--wait", "--json")
     expect(run.lines[0], "update", child.wanted)
-    assert any("error" in line and LOCK in line and child.name[:-1] in line for line in run.stderr.splitlines())
+    assert any(all(word in line for word in ("error", LOCK, child.name)) for line in run.stderr.splitlines())
     assert (nic.statuses(child), nic.errands()) == ([], [child.name])
     nic.mend()
     expect(rescan(agent, child), "unchanged in-sync", child.wanted)

@@ -175,7 +175,7 @@ def test_a_change_counts_only_when_the_registry_shows_it(world, agent, nic, hook
 
 
 def test_news_at_the_registry_during_a_scan_stops_the_change(world, agent, nic):
-    children = flagged, frozen, rekeyed, moved, sold = rolling(world, "flag", "frozen", "key", "moved", "sold")
+    children = flagged, frozen, rekeyed, moved, sold = rolling(world, "flag", "frozen", "key", "ns", "sold")
     elsewhere = world.scripted()
     moved.variant(elsewhere.server).request()
     nic.enrol()

@@ -157,7 +157,7 @@ class Relay:
         try:
             with self.context.wrap_socket(plain, server_side=True) as client, self._upstream() as registry:
                 self._sockets.append(client)
-                self.client_names += [name for _, name in (client.getpeercert() or {}).get("subjectAltName", ())]
+                self.client_names += dict((client.getpeercert() or {}).get("subjectAltName", ())).values()
                 with client.makefile("rb") as commands, registry.makefile("rb") as replies:
                     self._pass_on(client, commands, registry, replies)
         except (ConnectionError, ssl.SSLError):

@@ -12,6 +12,11 @@ enum {
     AFTER_FAILURE_MS = 60000,
 };
 
+int64_t recorder_stale_before(const struct settings *settings)
+{
+    return clock_now() - STALE_SECONDS - (int64_t)(TIMEOUTS_A_SCAN * settings->timeout_ms / 1000);
+}
+
 static void note_recorded(struct recorder *recorder, const struct assignment *assignment)
 {
     recorder->verdict_count++;
@@ -26,9 +31,7 @@ static bool record_batch(struct recorder *recorder, struct assignment **batch, s
 {
     struct worker *worker = recorder->worker;
     struct buffer json = {0};
-    /* After a freeze or an outage, the child may no longer want what it asked for. */
-    int64_t stale_before =
-        clock_now() - STALE_SECONDS - (int64_t)(TIMEOUTS_A_SCAN * worker->crew.settings->timeout_ms / 1000);
+    int64_t stale_before = recorder_stale_before(worker->crew.settings);
     for (size_t i = 0; i < count; i++) {
         if (batch[i]->claimed_at < stale_before)
             assignment_postpone(batch[i], 0);

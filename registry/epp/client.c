@@ -200,10 +200,10 @@ static bool exchange(struct epp_client *client, const xmlNode *verb, uint64_t ti
                               ? receive(client, "response", &response->document, error)
                               : NULL;
     bool answered = node && read_response(node, id, response, &arena, error);
-    if (!answered)
+    if (!answered) {
         response_clear(response);
-    if (!answered || response->code >= EPP_FAILED_CLOSING)
         stream_close(&client->stream);
+    }
     frame_wipe(&xml);
     arena_clear(&arena);
     return answered;
@@ -271,6 +271,12 @@ static void back_off(struct epp_client *client, const struct error *why)
                     (unsigned)(client->pause_ms / 1000));
 }
 
+/* A registry may end a session and keep its connection, which would then be of no use for ever. */
+static bool ends_session(unsigned code)
+{
+    return code >= EPP_FAILED_CLOSING || code == EPP_BAD_USE || code == EPP_NOT_AUTHENTICATED;
+}
+
 static bool try_once(struct epp_client *client, const xmlNode *verb, struct response *response,
                      struct error *error)
 {
@@ -281,13 +287,14 @@ static bool try_once(struct epp_client *client, const xmlNode *verb, struct resp
         return false;
     }
     if (exchange(client, verb, client->settings->timeout_ms, response, error)) {
-        if (response->code < EPP_FAILED_CLOSING) {
+        if (!ends_session(response->code)) {
             client->unanswered = 0;
             client->pause_ms = 0;
             return true;
         }
         *error = response->words;
         response_clear(response);
+        stream_close(&client->stream);
     }
     if (++client->unanswered > 1)
         back_off(client, error);

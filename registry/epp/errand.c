@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "dns/wire.h"
 #include "policy/json.h"
+#include "sql/recorder.h"
 #include "sql/stored_delegation.h"
 
 #include <stdlib.h>
@@ -23,6 +24,7 @@ struct trip {
 
     /* The open errand, while we hold it. */
     bool holding, has_change, confirmed;
+    bool lift_may_arrive; /* from an earlier trip, however well this one goes */
     struct secdns wanted;
     json_t *lock;
 };
@@ -121,6 +123,7 @@ static bool take_open_errand(struct trip *trip)
     json_read_rrset(json_object_get(errand, "keys"), DNS_TYPE_DNSKEY, &trip->wanted.keys, arena);
     if (json_is_object(json_object_get(errand, "lock")))
         trip->lock = json_incref(json_object_get(errand, "lock"));
+    trip->lift_may_arrive = trip->lock != NULL;
     json_decref(errand);
     return !taken_by_another || start_over(trip);
 }
@@ -130,6 +133,9 @@ static bool look(struct trip *trip)
     enum sight sight = remote_look(&trip->remote);
     if (sight == SIGHT_OURS)
         return true;
+    if (trip->holding && trip->lock)
+        log_error("%s: " CLIENT_LOCK " may be lifted, and the registry does not show the domain: %s",
+                  trip->remote.name, trip->remote.why.text);
     if (!release(trip, sight == SIGHT_NOT_OURS, true))
         return false;
     if (sight == SIGHT_NOT_OURS)
@@ -169,7 +175,8 @@ static bool settle(struct trip *trip, bool answered)
                       &(bool){false}))
         return trip->confirmed = false;
     bool pending = trip->has_change && !trip->confirmed && remote_has_status(remote, "pendingUpdate");
-    bool finished = seen_locked && !pending && (answered || (trip->confirmed && !trip->lock));
+    bool finished =
+        seen_locked && !pending && !trip->lift_may_arrive && (answered || (trip->confirmed && !trip->lock));
     if (!release(trip, finished, !seen_locked || pending))
         return false;
     if (!locked)
@@ -237,6 +244,8 @@ static bool is_worth_sending(struct trip *trip, struct secdns wanted)
 static bool begin_errand(struct trip *trip, struct secdns wanted)
 {
     struct remote *remote = &trip->remote;
+    if (trip->assignment->claimed_at < recorder_stale_before(trip->office->worker.crew.settings))
+        return start_over(trip);
     struct buffer keys = {0};
     for (size_t i = 0; i < wanted.keys.count; i++)
         sql_array_add(&keys, rdata_exact_text(&remote->arena, DNS_TYPE_DNSKEY, wanted.keys.records[i]));

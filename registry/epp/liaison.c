@@ -191,11 +191,11 @@ void liaisons_share_rate(struct liaisons *all, unsigned agents)
         epp_client_share_rate(all->each[i].office.client, agents);
 }
 
-/* At the start, none is left to sit out its pause. */
+/* At the start, none is left to sit out its pause. Nor does a dry run leave a lock lifted. */
 static bool resume_errands(struct liaison *liaison)
 {
     struct office *office = &liaison->office;
-    if (office->worker.crew.settings->dry_run || clock_steady_ms() < liaison->resume_at_ms)
+    if (clock_steady_ms() < liaison->resume_at_ms)
         return true;
     json_t *names = database_json(office->worker.connection, "SELECT errands_due($1, $2)",
                                   PARAMETERS(office->registry->name, sql_boolean(!liaison->resume_at_ms)),

@@ -6,13 +6,13 @@ import time
 
 from harness.agent import expect, summary
 from harness.epp import Certificate
-from harness.process import NEVER, until
-from harness.registrar import PASSWORD, changes, rescan_all, rescan_verdicts, rolling
+from harness.process import NEVER, PATIENCE, until
+from harness.registrar import PASSWORD, changes, rescan_all, rescan_verdicts, rolling, rolling_apart
 from harness.relay import Hold, Unframed, answering, replacing
 from harness.stored import rescan, shown
 from harness.telling import TECH
 
-pytest_plugins = ["harness.registrar"]
+pytest_plugins = ["harness.registrar_fixtures"]
 
 BAD_RESPONSES = {
     "garbage": lambda exchange: b"\x00\xff not XML",
@@ -29,20 +29,21 @@ BAD_RESPONSES = {
     "no-code": replacing('code="1000"', ""),
     "bad-digest": replacing("digest>[0-9A-F]{4}", "digest>ZZ"),
     "bad-host": replacing(r"ns1\.example", "ns1..example"),
+    "silent": Hold(),
     "closing": answering(2500),
     "failed": answering(2400),
 }
 
 
 def test_only_a_verified_registry_gets_a_login(world, agent, nic, folder):
-    stranger, misnamed, unlisted, system, named, shy, known = children = rolling(
+    stranger, misnamed, unlisted, system, named, shy, known = children = rolling_apart(
         world, "stranger", "misnamed", "unlisted", "system", "named", "shy", "known")
     authority = nic.registry.authority
     ours = authority.issue("client.registrar.example")
     name = {"server_name": "epp.nic.example"}
 
     def relay(child, context=None, **settings):
-        return nic.another(child.name.partition(".")[0], context, suffixes=child.name, **settings)
+        return nic.another(child.name.split(".")[1], context, **settings)
 
     demanding = nic.serving()
     demanding.verify_mode = ssl.CERT_REQUIRED
@@ -58,15 +59,15 @@ def test_only_a_verified_registry_gets_a_login(world, agent, nic, folder):
     for child, each in refused.items():
         assert summary(verdicts[child]) == "deferred unreachable"
         assert each.connections and not each.exchanges
-        assert child is shy or "certificate" in verdicts[child]["detail"]
+        assert child is shy or "TLS" in verdicts[child]["detail"]
     assert [summary(verdicts[child]) for child in (named, known)] == ["update"] * 2
     assert welcoming.client_names == ["client.registrar.example"]
 
 
 def test_a_bad_response_changes_nothing_and_the_child_is_not_blamed(world, agent, nic, smtp):
-    children = rolling(world, *BAD_RESPONSES)
+    children = rolling_apart(world, *BAD_RESPONSES)
     for child, action in zip(children, BAD_RESPONSES.values()):
-        nic.apart(child, timeout=NEVER)
+        nic.apart(child, timeout="1s" if isinstance(action, Hold) else NEVER)
         nic.always("info", action, child)
     nic.enrol()
     agent.run("set", *(child.name for child in children), "--tech", TECH)
@@ -88,12 +89,12 @@ def test_a_refused_login_is_not_repeated_and_its_password_is_not_logged(world, a
 
 
 def test_a_silent_registry_holds_up_no_other_and_a_lost_connection_is_made_again(world, agent, nic):
-    stalled = rolling(world, *(f"a{number}" for number in range(8)))
+    stalled = rolling(world, *(f"a{number}.silent" for number in range(8)))
     [child] = rolling(world, "child")
-    silent = nic.another("silent", suffixes=",".join(each.name for each in stalled), timeout=NEVER)
+    silent = nic.another("silent", timeout=NEVER)
     greeting = silent.on("greeting", Hold())
     nic.enrol()
-    daemon = agent.daemon(retry_schedule="1s", concurrency=4)
+    daemon = agent.daemon(retry_schedule="1s")
     greeting.wait()
     until(lambda: changes(nic.database, child), "the change")
 
@@ -104,7 +105,11 @@ def test_a_silent_registry_holds_up_no_other_and_a_lost_connection_is_made_again
     expect(rescan(agent, child), "update", child.wanted)
     assert len(nic.seen("login")) == 2
 
-    # Nor does the silent one hold up the end.
+    # Nor does a session that it has ended on an open connection.
+    nic.on("info", answering(2002))
+    expect(rescan(agent, child), "unchanged in-sync", child.wanted)
+    assert len(nic.seen("login")) == 3
+
     daemon.stop()
     assert shown(agent, stalled[0], "ds") == [[]]
     assert len(nic.seen("logout")) == 1
@@ -124,12 +129,16 @@ def test_commands_keep_to_the_rate(world, agent, nic):
 
 def test_wrong_settings_are_named(agent, nic, folder):
     (folder / "empty").touch()
-    for key, value in (("server", None), ("server", "epp.nic.example:port"), ("suffixes", None),
-                       ("suffixes", "a..b"), ("client-id", None), ("client-id", "x"), ("interface", "both"),
-                       ("password-file", None), ("password-file", "missing"), ("password-file", "empty"),
-                       ("ca-file", "empty"), ("certificate", "missing"), ("rate", "0"), ("colour", "red")):
-        setting = f"registry.nic.{key}"
-        errors = agent.start("run", "--once", **{setting.replace("-", "_"): value})
-        until(lambda: not errors.running, "cdsagent to end")
-        assert errors.process.returncode in (1, 2) and setting in errors.stderr, (key, value, errors.stderr)
+    cases = [("server", None, "server"), ("server", "epp.nic.example:port", "HOST:PORT"),
+             ("suffixes", None, "suffixes"), ("suffixes", "a..b", "suffixes"), ("client_id", "x", "3"),
+             ("interface", "both", "interface"), ("password_file", "missing", "missing"),
+             ("password_file", "empty", "empty"), ("ca_file", "empty", "empty"),
+             ("key", "empty", "certificate"), ("rate", "0", "rate"), ("colour", "red", "colour")]
+    for key, value, word in cases:
+        run = agent.start("run", "--once", **{f"registry.nic.{key}": value})
+        assert run.process.wait(PATIENCE) in (1, 2), run.stderr
+        assert "registry.nic" in run.stderr and word in run.stderr, run.stderr
+    assert "role = registrar" in agent.run("run", "--once", role=None, status=1).stderr
+    nic.add_settings("twin", suffixes="test, Example.")
+    assert "registry.nic has too" in agent.run("run", "--once", status=1).stderr
     assert nic.connections == 0

@@ -2,11 +2,11 @@
 
 from harness.agent import expect
 from harness.process import until
-from harness.registrar import changes, rolling
-from harness.relay import LOCK, Exchange, Hold, answering, lose_command, lose_reply
+from harness.registrar import changes, rolling, rolling_apart
+from harness.relay import LOCK, Hold, answering, lose_command, lose_reply
 from harness.stored import rescan
 
-pytest_plugins = ["harness.registrar"]
+pytest_plugins = ["harness.registrar_fixtures"]
 
 
 def assert_made_once(nic, child):
@@ -16,7 +16,7 @@ def assert_made_once(nic, child):
 
 def test_after_a_loss_it_asks_before_it_sends_again(world, agent, nic, hook):
     cases = [(kind, loss) for kind in ("lift", "change", "restore") for loss in (lose_command, lose_reply)]
-    children = rolling(world, *(f"{kind}-{loss.__name__[5:]}" for kind, loss in cases))
+    children = rolling_apart(world, *(f"{kind}-{loss.__name__[5:]}" for kind, loss in cases))
     # A registry for each, so that their pauses before reconnecting pass together.
     for child, (kind, loss) in zip(children, cases):
         nic.apart(child)
@@ -34,7 +34,7 @@ def test_after_a_loss_it_asks_before_it_sends_again(world, agent, nic, hook):
 
 def test_the_next_run_puts_the_lock_back_wherever_an_agent_is_killed(world, agent, nic):
     cases = [(kind, forwarded) for kind in ("lift", "change", "restore") for forwarded in (False, True)]
-    children = rolling(world, *(f"{kind}-{int(forwarded)}" for kind, forwarded in cases))
+    children = rolling_apart(world, *(f"{kind}-{int(forwarded)}" for kind, forwarded in cases))
     holds = []
     for child, (kind, forwarded) in zip(children, cases):
         nic.apart(child)
@@ -62,25 +62,26 @@ def test_the_next_run_puts_the_lock_back_wherever_an_agent_is_killed(world, agen
     assert len(nic.seen("change")) == 3
 
 
-def test_a_lift_that_arrives_after_its_timeout_is_undone(world, agent, nic):
-    [child] = rolling(world, "child")
-    nic.enrol(statuses={child: [LOCK]})
-    nic.add_settings("nic", timeout="1s")
-    lift = nic.on("lift", Hold(), child)
-    agent.daemon()
-    until(lambda: "lift info" in nic.story(child), "a look at the lock")
-    lift.release(Exchange.forward)
-    until(lambda: nic.seen("restore") and nic.statuses(child) == [LOCK], "the lock")
+def test_a_lock_is_seen_to_until_it_is_back_for_good(world, agent, nic):
+    late, refused, unseen = children = rolling(world, "late", "refused", "unseen")
+    nic.enrol(statuses=dict.fromkeys(children, [LOCK]))
+    nic.on("lift", lose_command, late)
+    nic.always("restore", answering(2400), refused)
 
+    def go_dark(exchange):
+        nic.always("info", answering(2400), unseen)
+        lose_reply(exchange)
 
-def test_a_lock_that_cannot_be_put_back_is_an_error_until_it_can(world, agent, nic):
-    [child] = rolling(world, "child")
-    nic.enrol(statuses={child: [LOCK]})
-    nic.always("restore", answering(2400), child)
-    run = agent.run("rescan", child.name, "--wait", "--json")
-    expect(run.lines[0], "update", child.wanted)
-    assert any(all(word in line for word in ("error", LOCK, child.name)) for line in run.stderr.splitlines())
-    assert (nic.statuses(child), nic.errands()) == ([], [child.name])
+    nic.on("lift", go_dark, unseen)
+    errors = [line for line in agent.run("run", "--once").stderr.splitlines() if "error" in line]
+    for child in (refused, unseen):
+        assert nic.statuses(child) == [] and any(f"{child.name}: {LOCK}" in line for line in errors)
+    assert nic.ds(refused) == refused.wanted
+
+    # The lost command arrives after a second try has gone well.
+    expect(rescan(agent, late), "update", late.wanted)
+    nic.at_registry(f"set_statuses('{late.name}', '{{}}')")
     nic.mend()
-    expect(rescan(agent, child), "unchanged in-sync", child.wanted)
-    assert_made_once(nic, child)
+    agent.run("run", "--once", dry_run="yes")
+    assert [nic.statuses(child) for child in children] == [[LOCK]] * 3
+    assert [len(changes(nic.database, child)) for child in children] == [1, 1, 0]

@@ -12,9 +12,9 @@ from harness.telling import TECH
 from harness.world import Host
 from harness.zones import Key
 
-pytest_plugins = ["harness.registrar"]
+pytest_plugins = ["harness.registrar_fixtures"]
 
-FLAG = r"<(\w+:|)infData [^>]*ds-automation.*?</\1infData>"
+FLAG = r"<([\w-]+:|)infData [^>]*ds-automation.*?</\1infData>"
 PENDING_UPDATE = replacing(r'(status s=)"ok"', r'\1"pendingUpdate"')
 
 
@@ -53,14 +53,14 @@ def test_changes_are_made_at_the_registry_and_a_lock_is_put_back(world, agent, n
 
 
 def test_each_registry_gets_its_domains_in_the_form_that_it_takes(world, agent, nic):
-    by_ds, by_key, keyless = rolling(world, "by-ds", "by-key", "keyless")
-    fresh, leaving = world.child("fresh").roll().announce(), world.child("leaving").secure()
+    by_ds, by_key, keyless = rolling(world, "by-ds", "by-key.keys", "keyless.keys")
+    fresh, leaving = world.child("fresh.keys").roll().announce(), world.child("leaving.keys").secure()
     leaving.zone.request_deletion()
     for child in (by_ds, by_key):
         child.zone.set(child.name, "CDS", [child.new.ds(child.name, each) for each in ("SHA256", "SHA384")])
     keyless.zone.request(keyless.new, Key(), types=["CDS"])
     keyed = (by_key, keyless, fresh, leaving)
-    other = nic.another("keys", suffixes=", ".join(child.name for child in keyed), interface="key")
+    other = nic.another("keys", interface="key")
     nic.enrol()
     assert rescan_all(agent, by_ds, *keyed) == {by_ds: "update", by_key: "update", fresh: "bootstrap",
                                                 keyless: "deferred waiting", leaving: "delete"}
@@ -170,7 +170,8 @@ def test_a_change_counts_only_when_the_registry_shows_it(world, agent, nic, hook
 
     nic.mend()
     nic.at_registry(f"set_ds('{pending.name}', {array(pending.wanted)})")
-    assert rescan_all(agent, *children) == {**dict.fromkeys(children, "update"), pending: "unchanged in-sync"}
+    assert rescan_all(agent, *children) == dict.fromkeys(children, "update")
+    assert len(nic.seen("change", pending)) == 1
     assert [changes(nic.database, child) for child in children] == [["update automation"]] * 4
 
 
@@ -226,7 +227,7 @@ def test_poll_messages_are_left_alone_unless_asked_for(world, agent, nic):
     registry = nic.registry.agent
     registry.run("resume")
     try:
-        expect(rescan(registry, child), "update", child.wanted)
+        until(lambda: nic.ds(child) == child.wanted, "the registry's own change")
     finally:
         registry.run("pause")
     daemon = agent.daemon()
@@ -240,4 +241,4 @@ def test_poll_messages_are_left_alone_unless_asked_for(world, agent, nic):
     daemon = agent.daemon()
     until(lambda: nic.story(child) == "info" and len(nic.seen("poll")) == 2, "the rescan, and an empty queue")
     assert child.name[:-1] in daemon.stderr
-    assert registry.lines("poll", "list", CLIENT_ID) == []
+    assert [each["acknowledged"] for each in registry.lines("poll", "list", CLIENT_ID)] == [True]

@@ -1,10 +1,8 @@
-"""Fixtures for the registrar's role. A test file names this module in `pytest_plugins`."""
+"""A registry for a registrar's agent to work with, and shorthand for tests of that role."""
 
 import json
 import socket
 import ssl
-
-import pytest
 
 from . import namespace
 from .agent import Agent, summary
@@ -19,6 +17,11 @@ PASSWORD = password_of(CLIENT_ID)
 
 def rolling(world, *labels, hosts=None):
     return [world.child(label, hosts or [world.nsd]).secure().roll() for label in labels]
+
+
+def rolling_apart(world, *labels):
+    """Each has a suffix of its own, LABEL.example."""
+    return rolling(world, *(f"child.{label}" for label in labels))
 
 
 def rescan_verdicts(agent, *children, **settings):
@@ -84,14 +87,15 @@ class Nic(Relay):
         self.agent.settings.update({f"registry.{name}.{key}": value for key, value in settings.items()})
 
     def apart(self, child, **settings):
-        """Give a child a registry's settings, and so a connection, of its own."""
-        self.add_settings(child.name.partition(".")[0], suffixes=child.name, **settings)
+        """Give a child of `rolling_apart` a registry's settings, and so a connection, of its own."""
+        label = child.name.split(".")[1]
+        self.add_settings(label, suffixes=f"{label}.example", **settings)
 
-    def another(self, name, context=None, **settings):
-        """A further relay."""
+    def another(self, label, context=None, **settings):
+        """A further relay, for LABEL.example."""
         address = f"127.53.6.{len(self.others) + 2}"
         self.others.append(Relay(address, self.registry.connect, context or self.serving(address)))
-        self.add_settings(name, server=f"{address}:{PORT}", **settings)
+        self.add_settings(label, suffixes=f"{label}.example", server=f"{address}:{PORT}", **settings)
         return self.others[-1]
 
     def at_registry(self, *calls):
@@ -142,19 +146,3 @@ class Nic(Relay):
         assert [fault for relay in relays for fault in relay.faults] == []
         validate([frame for relay in relays for frame in relay.frames])
         assert not any(PASSWORD in run.stdout + run.stderr for run in self.agent.runs)
-
-
-@pytest.fixture(scope="session")
-def shared_registry(binary, tree, cluster):
-    registry = Registry(binary, tree, cluster)
-    yield registry
-    registry.agent.close()
-
-
-@pytest.fixture
-def nic(shared_registry, world, agent, database):
-    """Afterwards every frame must be valid, and no log may have the password."""
-    shared_registry.empty()
-    nic = Nic(shared_registry, world, agent, database)
-    yield nic
-    nic.finish()

@@ -7,9 +7,9 @@ import time
 from harness.agent import expect, summary
 from harness.epp import Certificate
 from harness.process import NEVER, PATIENCE, until
-from harness.registrar import PASSWORD, changes, rescan_all, rescan_verdicts, rolling, rolling_apart
+from harness.registrar import PASSWORD, changes, rescan_all, rescan_verdicts, rolling, rolling_apart, stored
 from harness.relay import Hold, Unframed, answering, replacing
-from harness.stored import rescan, shown
+from harness.stored import rescan
 from harness.telling import TECH
 
 pytest_plugins = ["harness.registrar_fixtures"]
@@ -67,7 +67,7 @@ def test_only_a_verified_registry_gets_a_login(world, agent, nic, folder):
 def test_a_bad_response_changes_nothing_and_the_child_is_not_blamed(world, agent, nic, smtp):
     children = rolling_apart(world, *BAD_RESPONSES)
     for child, action in zip(children, BAD_RESPONSES.values()):
-        nic.apart(child, timeout="1s" if isinstance(action, Hold) else NEVER)
+        nic.apart(child, timeout="500ms" if isinstance(action, Hold) else NEVER)
         nic.always("info", action, child)
     nic.enrol()
     agent.run("set", *(child.name for child in children), "--tech", TECH)
@@ -111,19 +111,19 @@ def test_a_silent_registry_holds_up_no_other_and_a_lost_connection_is_made_again
     assert len(nic.seen("login")) == 3
 
     daemon.stop()
-    assert shown(agent, stalled[0], "ds") == [[]]
+    assert stored(nic.database, stalled[0], "ds") == [[]]
     assert len(nic.seen("logout")) == 1
 
 
 def test_commands_keep_to_the_rate(world, agent, nic):
-    for number in range(10):
+    for number in range(5):
         world.child(f"quiet{number}", [world.nsd])
     nic.enrol()
-    nic.add_settings("nic", rate=15)
+    nic.add_settings("nic", rate=8)
     began = time.monotonic()
     agent.run("run", "--once")
     commands = len(nic.seen("info"))
-    assert commands >= 10 and time.monotonic() - began >= (commands - 1) / 15
+    assert commands >= 5 and time.monotonic() - began >= commands / 8
     assert nic.connections == 1
 
 

@@ -5,9 +5,9 @@ import re
 from harness.agent import expect, summary
 from harness.outbox import made_up
 from harness.process import until
-from harness.registrar import CLIENT_ID, changes, rescan_all, rescan_verdicts, rolling
+from harness.registrar import CLIENT_ID, changes, rescan_all, rescan_verdicts, rolling, stored
 from harness.relay import LOCK, Hold, answering, replacing
-from harness.stored import array, rescan, shown
+from harness.stored import array, rescan
 from harness.telling import TECH
 from harness.world import Host
 from harness.zones import Key
@@ -30,7 +30,7 @@ def test_changes_are_made_at_the_registry_and_a_lock_is_put_back(world, agent, n
 
     wanted = {locked: locked.wanted, plain: plain.wanted, fresh: fresh.wanted, leaving: [], quiet: quiet.ds}
     assert {child: nic.ds(child) for child in wanted} == wanted
-    assert {child: shown(agent, child, "ds")[0] for child in wanted} == wanted
+    assert {child: stored(nic.database, child, "ds")[0] for child in wanted} == wanted
     assert sorted((call["change"]["domain"], call["change"]["change"]) for call in hook.calls()) == [
         (fresh.name, "bootstrap"), (leaving.name, "delete"), (locked.name, "update"), (plain.name, "update")]
     assert nic.statuses(locked) == ["clientDeleteProhibited", LOCK]
@@ -116,7 +116,7 @@ def test_the_registrys_flag_and_statuses_decide_who_may_act(world, agent, nic, s
 def test_info_refreshes_what_is_stored(world, agent, nic):
     def refreshed(*keys):
         verdict = summary(rescan(agent, child))
-        return [verdict, *shown(agent, child, *keys)]
+        return [verdict, *stored(nic.database, child, *keys)]
 
     server = world.nsd.server
     inside = Host("ns.child.example.", [server], [server])
@@ -204,7 +204,7 @@ def test_a_dry_run_and_a_pause_send_no_update(world, agent, nic):
     [child] = rolling(world, "child")
     nic.enrol(statuses={child: [LOCK]})
     expect(rescan(agent, child, dry_run="yes"), "update", child.wanted)
-    assert shown(agent, child, "ds", "statuses") == [child.ds, [LOCK]]
+    assert stored(nic.database, child, "ds", "statuses") == [child.ds, [LOCK]]
     assert set(nic.story(child).split()) == {"info"}
 
     check = nic.on("info", Hold(), child, skip=1)

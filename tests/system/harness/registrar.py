@@ -1,14 +1,13 @@
 """A registry for a registrar's agent to work with, and shorthand for tests of that role."""
 
 import json
-import socket
 import ssl
 
 from . import namespace
 from .agent import Agent, summary
 from .epp import PORT, EppServer, password_of, validate
 from .process import until
-from .relay import Relay
+from .relay import Relay, Upstream
 from .stored import array, import_csv
 
 CLIENT_ID = "registrar-1"
@@ -33,6 +32,13 @@ def rescan_all(agent, *children, **settings):
     return {child: summary(each) for child, each in rescan_verdicts(agent, *children, **settings).items()}
 
 
+def stored(database, child, *columns):
+    """Lists from the view `delegations`."""
+    [row] = database.sql(f"SELECT json_build_array({', '.join(columns)}) FROM cdsagent.delegations "
+                         f"WHERE domain = '{child.name}'")
+    return [sorted(items) for items in json.loads(row)]
+
+
 def changes(database, child):
     return database.sql("SELECT change || ' ' || channel FROM cdsagent.changes "
                         f"WHERE domain = '{child.name}' ORDER BY position")
@@ -50,11 +56,7 @@ class Registry(EppServer):
         self.password_file = self.enrol(CLIENT_ID)
         self.agent.run("pause")
         self.start()
-        self._context = ssl.create_default_context(cafile=self.authority.path)
-
-    def connect(self):
-        return self._context.wrap_socket(socket.create_connection((self.address, PORT)),
-                                         server_hostname=self.address)
+        self.upstream = Upstream(self.wire)
 
     def empty(self):
         self.database.sql("SELECT cdsagent.remove_delegation(domain) FROM cdsagent.delegations;"
@@ -67,7 +69,7 @@ class Nic(Relay):
     def __init__(self, registry, world, agent, database):
         self.registry, self.world, self.agent, self.database = registry, world, agent, database
         self.others = []
-        super().__init__("127.53.6.1", registry.connect, self.serving("127.53.6.1"))
+        super().__init__("127.53.6.1", registry.upstream, self.serving("127.53.6.1"))
         agent.settings.update(role="registrar", log_level="debug")
         self.add_settings("nic", suffixes="example")
 
@@ -94,7 +96,7 @@ class Nic(Relay):
     def another(self, label, context=None, **settings):
         """A further relay, for LABEL.example."""
         address = f"127.53.6.{len(self.others) + 2}"
-        self.others.append(Relay(address, self.registry.connect, context or self.serving(address)))
+        self.others.append(Relay(address, self.registry.upstream, context or self.serving(address)))
         self.add_settings(label, suffixes=f"{label}.example", server=f"{address}:{PORT}", **settings)
         return self.others[-1]
 
@@ -119,15 +121,11 @@ class Nic(Relay):
         self.agent.run("run", "--once", dry_run="yes")
         self.forget()
 
-    def _registered(self, child, column):
-        return sorted(json.loads(self.registry.database.sql(
-            f"SELECT to_json({column}) FROM cdsagent.delegations WHERE domain = '{child.name}'")[0]))
-
     def ds(self, child):
-        return self._registered(child, "ds")
+        return stored(self.registry.database, child, "ds")[0]
 
     def statuses(self, child):
-        return self._registered(child, "statuses")
+        return stored(self.registry.database, child, "statuses")[0]
 
     def errands(self):
         return self.database.sql("SELECT name FROM cdsagent.errand")

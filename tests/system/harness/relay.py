@@ -11,6 +11,7 @@ import struct
 import threading
 from xml.etree import ElementTree
 
+from .epp import PORT, framed
 from .process import PATIENCE, until
 
 LOCK = "clientUpdateProhibited"
@@ -25,10 +26,6 @@ def _read_frame(stream):
     if len(header) < 4:
         raise ConnectionError("closed")
     return stream.read(struct.unpack("!I", header)[0] - 4)
-
-
-def _framed(xml):
-    return xml if isinstance(xml, Unframed) else struct.pack("!I", len(xml) + 4) + xml
 
 
 def _kind(command):
@@ -56,7 +53,7 @@ class Exchange:
         self.domain = name and f"{name}."
 
     def forward(self):
-        return self._ask(self.command)
+        return self._ask(self)
 
     def texts(self, path):
         return [node.text for node in self.xml.iterfind(path)]
@@ -103,13 +100,34 @@ class Hold:
         self._released.set()
 
 
+class Upstream:
+    """The registry's side of all relays. Logins are slow by design, so equal ones share a session."""
+
+    def __init__(self, connect):
+        self._connect, self._sessions, self._lock = connect, {}, threading.Lock()
+        self.greeting = connect().greeting.xml.encode()
+
+    def ask(self, login, exchange):
+        key = re.sub(rb"<clTRID>.*</clTRID>", b"", login)
+        if exchange.kind == "logout":
+            return answering(1500)(exchange)
+        with self._lock:
+            if exchange.kind == "login" and key in self._sessions:
+                return answering(1000)(exchange)
+            session = self._sessions.get(key) or self._connect()
+            response = session.send(exchange.command)
+            if response.code == 1000:
+                self._sessions[key] = session
+        return response.xml.encode()
+
+
 class Relay:
     def __init__(self, address, upstream, context):
         self.address, self.context, self._upstream = address, context, upstream
         self.exchanges, self.frames, self.faults, self.client_names = [], [], [], []
         self.connections = 0
         self._rules, self._sockets = [], []
-        self._listener = socket.create_server((address, 700))
+        self._listener = socket.create_server((address, PORT))
         threading.Thread(target=self._accept, daemon=True).start()
 
     def on(self, kind, action, child=None, skip=0, times=1):
@@ -155,26 +173,28 @@ class Relay:
         self.connections += 1
         plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         try:
-            with self.context.wrap_socket(plain, server_side=True) as client, self._upstream() as registry:
+            with self.context.wrap_socket(plain, server_side=True) as client, client.makefile("rb") as stream:
                 self._sockets.append(client)
                 self.client_names += dict((client.getpeercert() or {}).get("subjectAltName", ())).values()
-                with client.makefile("rb") as commands, registry.makefile("rb") as replies:
-                    self._pass_on(client, commands, registry, replies)
+                self._pass_on(client, stream)
         except (ConnectionError, ssl.SSLError):
             pass
         except Exception as fault:
             self.faults.append(fault)
 
-    def _pass_on(self, client, commands, registry, replies):
-        def ask(command):
-            if command:
-                registry.sendall(_framed(command))
-            self.frames.append(reply := _read_frame(replies))
+    def _pass_on(self, client, commands):
+        login = b""
+
+        def ask(exchange):
+            nonlocal login
+            login = exchange.command if exchange.kind == "login" else login
+            reply = self._upstream.ask(login, exchange) if exchange.command else self._upstream.greeting
+            self.frames.append(reply)
             return reply
 
         exchange = Exchange(None, ask)
         while (reply := self._action_for(exchange)(exchange)) is not None:
-            client.sendall(_framed(reply))
+            client.sendall(reply if isinstance(reply, Unframed) else framed(reply))
             self.frames.append(command := _read_frame(commands))
             exchange = Exchange(command, ask)
 

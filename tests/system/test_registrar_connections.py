@@ -36,8 +36,8 @@ BAD_RESPONSES = {
 
 
 def test_only_a_verified_registry_gets_a_login(world, agent, nic, folder):
-    stranger, misnamed, unlisted, system, named, shy, known = children = rolling_apart(
-        world, "stranger", "misnamed", "unlisted", "system", "named", "shy", "known")
+    stranger, misnamed, unlisted, system, named, shy, known, plain = children = rolling_apart(
+        world, "stranger", "misnamed", "unlisted", "system", "named", "shy", "known", "plain")
     authority = nic.registry.authority
     ours = authority.issue("client.registrar.example")
     name = {"server_name": "epp.nic.example"}
@@ -54,8 +54,11 @@ def test_only_a_verified_registry_gets_a_login(world, agent, nic, folder):
                shy: relay(shy, demanding, **name)}
     relay(named, nic.serving(), **name)
     welcoming = relay(known, demanding, certificate=ours.path, key=ours.key, **name)
+    without_secdns = relay(plain)
+    without_secdns.always("greeting", replacing("secDNS-1.1", "secDNS-1.0"))
     nic.enrol()
     verdicts = rescan_verdicts(agent, *children)
+    assert "secDNS-1.1" in verdicts[plain]["detail"] and not without_secdns.seen("login")
     for child, each in refused.items():
         assert summary(verdicts[child]) == "deferred unreachable"
         assert each.connections and not each.exchanges
@@ -73,6 +76,7 @@ def test_a_bad_response_changes_nothing_and_the_child_is_not_blamed(world, agent
     agent.run("set", *(child.name for child in children), "--tech", TECH)
     verdicts = {child.name: verdict for child, verdict in rescan_all(agent, *children).items()}
     assert verdicts == dict.fromkeys(verdicts, "deferred unreachable")
+    assert all(nic.story(child) for child in children if "silent" not in child.name)
     assert nic.database.sql("SELECT DISTINCT name_servers, ds, next_scan < now() + interval '6 min' "
                             "FROM cdsagent.delegations") == ["{}|{}|t"]
     assert nic.database.sql("SELECT name FROM cdsagent.schedule WHERE trouble_since IS NOT NULL") == []

@@ -200,7 +200,7 @@ def test_news_at_the_registry_during_a_scan_stops_the_change(world, agent, nic):
     assert nic.seen("change") == []
 
 
-def test_a_dry_run_and_a_pause_send_no_update(world, agent, nic):
+def test_a_dry_run_and_a_pause_send_no_update_and_a_stop_finishes_one(world, agent, nic):
     [child] = rolling(world, "child")
     nic.enrol(statuses={child: [LOCK]})
     expect(rescan(agent, child, dry_run="yes"), "update", child.wanted)
@@ -214,9 +214,15 @@ def test_a_dry_run_and_a_pause_send_no_update(world, agent, nic):
     check.release()
     run.finish()
     assert set(nic.story(child).split()) == {"info"}
+
     agent.run("resume")
-    agent.run("run", "--once")
-    assert nic.ds(child) == child.wanted
+    lift = nic.on("lift", Hold(forwarded=True), child)
+    daemon = agent.daemon()
+    lift.wait()
+    daemon.process.terminate()
+    lift.release()
+    daemon.finish()
+    assert (nic.ds(child), nic.statuses(child), nic.errands()) == (child.wanted, [LOCK], [])
 
 
 def test_poll_messages_are_left_alone_unless_asked_for(world, agent, nic):

@@ -24,21 +24,21 @@ struct liaison_client {
 /* Checks the settings of each registry. */
 struct liaisons *liaisons_new(const struct settings *settings, struct liaison_client client,
                               struct error *error);
-void liaisons_start(struct liaisons *liaisons, const struct crew *crew);
+void liaisons_start(struct liaisons *all, const struct crew *crew);
 
 /* These three are safe in any thread. */
-void liaisons_refresh(struct liaisons *liaisons, struct liaison_job *job);
-void liaisons_send(struct liaisons *liaisons, struct liaison_job *job, const struct evidence *evidence,
+void liaisons_refresh(struct liaisons *all, struct liaison_job *job);
+void liaisons_send(struct liaisons *all, struct liaison_job *job, const struct evidence *evidence,
                    const struct verdict *verdict);
-void liaisons_share_rate(struct liaisons *liaisons, unsigned agents);
+void liaisons_share_rate(struct liaisons *all, unsigned agents);
 
 /* The rest take NULL. After `finish` each does what it has left, and after `stop` no more than it has begun.
  */
-void liaisons_finish(struct liaisons *liaisons);
-void liaisons_stop(struct liaisons *liaisons);
-bool liaisons_have_ended(const struct liaisons *liaisons);
-bool liaisons_have_failed(const struct liaisons *liaisons);
+void liaisons_finish(struct liaisons *all);
+void liaisons_stop(struct liaisons *all);
+bool liaisons_have_ended(const struct liaisons *all);
+bool liaisons_have_failed(const struct liaisons *all);
 
 /* False if one had failed. No job is touched after it. */
-bool liaisons_join(struct liaisons *liaisons, struct error *error);
-void liaisons_free(struct liaisons *liaisons);
+bool liaisons_join(struct liaisons *all, struct error *error);
+void liaisons_free(struct liaisons *all);

@@ -26,7 +26,8 @@ struct agent {
 static void lose_patience(uv_timer_t *timer)
 {
     (void)timer;
-    log_error("the database or a receiver does not answer, so this agent ends without waiting; its work is "
+    log_error("the database, a receiver or a registry does not answer, so this agent ends without waiting; "
+              "its work is "
               "taken up again by the next");
     _exit(EXIT_FAILURE);
 }

@@ -8,7 +8,7 @@ struct witness {
     const struct server *server;
     struct rrset counted_cds; /* the CDS records that count */
     unsigned signature_checks;
-    struct finding *finding;
+    struct server_finding *finding;
 };
 
 struct inquiry {

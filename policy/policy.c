@@ -192,7 +192,7 @@ static struct inquiry open_inquiry(const struct policy *policy, const struct evi
         .arena = arena,
         .witnesses = ARENA_ARRAY(arena, struct witness, evidence->server_count),
     };
-    struct finding *findings = ARENA_ARRAY(arena, struct finding, evidence->server_count);
+    struct server_finding *findings = ARENA_ARRAY(arena, struct server_finding, evidence->server_count);
     inquiry.verdict.findings = policy_skips(inquiry.delegation) ? NULL : findings;
     for (size_t i = 0; i < evidence->server_count; i++)
         if (!evidence->servers[i].unheard)

@@ -66,7 +66,7 @@ enum check_result {
 };
 
 /* What a judgement found on one server. */
-struct finding {
+struct server_finding {
     bool at_fault;   /* a check that is made on each server stopped on this one */
     bool validates;  /* its DNSKEY RRset, under the DS set after the decision */
     int64_t expires; /* the signature by which it does */
@@ -81,7 +81,7 @@ struct verdict {
     struct rrset wanted; /* what the child asks for, once that is known */
     int64_t signed_at; /* of an authenticated request: the earliest of the servers' newest inceptions; or 0 */
     enum check_result checks[CHECK_COUNT];
-    struct finding *findings; /* for each of the evidence's servers; NULL if the child was not asked */
+    struct server_finding *findings; /* for each of the evidence's servers; NULL if the child was not asked */
 };
 
 struct verdict_text {

@@ -36,11 +36,22 @@ static void print_group(const json_t *group, struct arena *arena)
              "zone.");
 }
 
+/* Indexing by other rules, even in a transaction that is undone, would hold up every EPP command meanwhile. */
+static bool refuse_other_rules(struct call *call)
+{
+    bool other = false;
+    return !call->groups ||
+           (database_ask(call->connection, "SELECT coalesce(label_rules <> $1, false) FROM control",
+                         PARAMETERS(groups_digest(call->groups)), &other, &call->error) &&
+            (!other || error_set(&call->error, "label-rules: the database has adopted others; "
+                                               "\"group preview\" shows what these would change")));
+}
+
 /* The answer is for the rules that are set, but looking must not adopt them. */
 bool command_group_show(struct call *call)
 {
     const char *domain = call_domain(call, call->arguments[0]);
-    if (!domain || !call_groups(call) || !call_database(call) ||
+    if (!domain || !call_groups(call) || !call_database(call) || !refuse_other_rules(call) ||
         !database_script(call->connection, "BEGIN", &call->error) ||
         !group_index_adopt(call->groups, call->connection, &call->error))
         return false;

@@ -139,12 +139,14 @@ static bool read_setting(struct groups *groups, const char *text, struct error *
             uint8_t name[NAME_SIZE_MAX];
             if (!name_parse_typed(strsep(&item, "="), name, error))
                 return false;
+            if (!*item)
+                return error_set(error, "no file follows %s=", name_text(name).text);
             parent = arena_copy_text(&groups->arena, *name ? name_text(name).text : "");
         }
         struct shelf *shelf = shelf_of(groups, parent, room);
         shelf->paths[shelf->path_count++] = item;
     }
-    return true;
+    return groups->count || error_set(error, "it names no file");
 }
 
 static bool load_shelf(struct groups *groups, struct shelf *shelf, struct error *error)

@@ -205,19 +205,23 @@ bool membership_note_update(struct request *request, const json_t *changes)
            (!request->group.members || variants_have_status(request, "allocated") || convert(request));
 }
 
-bool membership_delete(struct request *request)
+static bool require_whole_group(struct request *request)
 {
-    if (!require_primary_if_due(request))
-        return false;
-    if (!variants_have_status(request, "allocated"))
-        return request_require_unlocked(request, request->domain, "Delete") && remove_domain(request);
     if (!variants_are_known(request) && json_array_size(request->group.members) > 1)
         return request_refuse(request, EPP_ASSOCIATION_PROHIBITS, name_node(request),
                               "it is in a related group with other domains");
-    if (strcmp(request->name, variants_primary(request)) != 0)
-        return request_refuse(request, EPP_BAD_USE, name_node(request),
-                              "only a primary domain is deleted; deactivate a member by <update>");
-    if (!variants_require_unlocked(request, "Delete") ||
+    return strcmp(request->name, variants_primary(request)) == 0 ||
+           request_refuse(request, EPP_BAD_USE, name_node(request),
+                          "only a primary domain is deleted; deactivate a member by <update>");
+}
+
+bool membership_delete(struct request *request)
+{
+    if (!variants_primary(request))
+        return require_primary_if_due(request) &&
+               request_require_unlocked(request, request->domain, "Delete") && remove_domain(request);
+    if (!require_whole_group(request) || !require_primary_if_due(request) ||
+        !variants_require_unlocked(request, "Delete") ||
         !request_sql(request, "SELECT count(remove_delegation(name)) FROM unnest($1::text[]) name",
                      PARAMETERS(variants_member_array(request))))
         return false;

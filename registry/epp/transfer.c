@@ -11,34 +11,6 @@ static bool show(struct request *request, const json_t *transfer)
     return transfer;
 }
 
-static bool query(struct request *request, const json_t *transfer)
-{
-    const char *client = request->session->registrar;
-    bool involved = request_is_by_sponsor(request) || member_equals(transfer, "gainer", client) ||
-                    member_equals(transfer, "loser", client);
-    if (!involved && !xml_child(request->object, "authInfo"))
-        return request_refuse(request, EPP_NOT_AUTHORIZED, request->verb,
-                              "only the registrars involved may ask");
-    if (!involved && !request_require_auth_info(request))
-        return false;
-    return json_is_object(transfer)
-               ? show(request, transfer)
-               : request_refuse(request, EPP_NO_TRANSFER_PENDING, request->verb, "there has been none");
-}
-
-static bool check_group(struct request *request)
-{
-    bool could_group = false;
-    if (!variants_are_known(request))
-        return !request->group.members || variants_have_status(request, "registered") ||
-               request_refuse(request, EPP_ASSOCIATION_PROHIBITS, xml_child(request->object, "name"),
-                              "it is in a related group");
-    return variants_could_exist(request, &could_group) &&
-           (!(could_group || variants_have_status(request, "allocated") ||
-              request->extensions[SERVICE_VARIANTS]) ||
-            variants_require_primary(request));
-}
-
 /* The primary's will do for any member. */
 static bool authorize(struct request *request)
 {
@@ -53,13 +25,55 @@ static bool authorize(struct request *request)
     return authorized;
 }
 
+/* A member may have joined its group since the group last moved. */
+static const json_t *last_transfer(struct request *request)
+{
+    if (!variants_have_status(request, "allocated"))
+        return json_object_get(request->domain, "transfer");
+    json_t *transfer = json_object_get(
+        request_sql(request, "SELECT read_domain($1)", PARAMETERS(variants_primary(request))), "transfer");
+    if (json_is_object(transfer))
+        member_set(transfer, "domain", json_string(request->name));
+    return transfer;
+}
+
+static bool query(struct request *request)
+{
+    const json_t *transfer = last_transfer(request);
+    if (!transfer)
+        return false;
+    const char *client = request->session->registrar;
+    bool involved = request_is_by_sponsor(request) || member_equals(transfer, "gainer", client) ||
+                    member_equals(transfer, "loser", client);
+    if (!involved && !xml_child(request->object, "authInfo"))
+        return request_refuse(request, EPP_NOT_AUTHORIZED, request->verb,
+                              "only the registrars involved may ask");
+    if (!involved && !authorize(request))
+        return false;
+    return json_is_object(transfer)
+               ? show(request, transfer)
+               : request_refuse(request, EPP_NO_TRANSFER_PENDING, request->verb, "there has been none");
+}
+
+static bool check_group(struct request *request)
+{
+    bool could_group = false;
+    if (!variants_could_exist(request, &could_group))
+        return false;
+    if (!variants_are_known(request))
+        return !could_group || !request->group.members || variants_have_status(request, "registered") ||
+               request_refuse(request, EPP_ASSOCIATION_PROHIBITS, xml_child(request->object, "name"),
+                              "it is in a related group");
+    return !(could_group || request->extensions[SERVICE_VARIANTS]) || variants_require_primary(request);
+}
+
 static bool begin(struct request *request, const json_t *transfer)
 {
     const struct settings *settings = request->session->registry->settings;
     const bool as_group = variants_have_status(request, "allocated");
     if (request_is_by_sponsor(request))
         return request_refuse(request, EPP_NOT_TRANSFERABLE, request->verb, "you are its sponsor already");
-    if (!check_group(request) || !authorize(request))
+    if (!authorize(request))
         return false;
     if (member_equals(transfer, "status", "pending"))
         return request_refuse(request, EPP_TRANSFER_PENDING, request->verb,
@@ -104,12 +118,14 @@ bool handle_transfer(struct request *request)
         {"approve", "clientApproved"}, {"reject", "clientRejected"}, {"cancel", "clientCancelled"}};
     const char *operation = xml_attribute(request->verb, "op", &request->arena);
     operation = operation ? operation : "";
-    if (!request_read_name(request) || !variants_load(request, request->name) || !request_load(request))
+    const bool requesting = strcmp(operation, "request") == 0;
+    if (!request_read_name(request) || !variants_load(request, request->name) ||
+        (requesting && !check_group(request)) || !request_load(request))
         return false;
     const json_t *transfer = json_object_get(request->domain, "transfer");
     if (strcmp(operation, "query") == 0)
-        return query(request, transfer);
-    if (strcmp(operation, "request") == 0)
+        return query(request);
+    if (requesting)
         return begin(request, transfer);
     for (size_t i = 0; i < COUNT_OF(endings); i++)
         if (strcmp(operation, endings[i][0]) == 0)

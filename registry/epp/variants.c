@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum {
-    CATCH_UP_BATCHES = 2
+    CATCH_UP_BATCHES = 4
 };
 
 bool variants_are_known(const struct request *request)
@@ -55,6 +55,9 @@ static bool read_state(struct request *request, const char *name)
 {
     const struct epp_registry *registry = request->session->registry;
     struct group_view *group = &request->group;
+    if (request_is_changing(request) &&
+        !request_sql(request, "SELECT lock_group($1, $2)", PARAMETERS(group->place.key, request->session->registrar)))
+        return false;
     const json_t *pair = request_sql(
         request, "SELECT json_build_array(why_unavailable($1, $2), read_group($3, $4))",
         PARAMETERS(name, registry->zones.data, group->place.key, groups_digest(registry->groups)));
@@ -64,9 +67,18 @@ static bool read_state(struct request *request, const char *name)
     return pair;
 }
 
+/* Outside the command's transaction, which has changed nothing yet. Inside, the index's locks and the group's
+ * could be taken in either order, and a refusal would undo the work. */
+static bool catch_up(struct request *request, struct error *error)
+{
+    const bool changing = request_is_changing(request);
+    return (!changing || database_script(request->connection, "ROLLBACK", error)) &&
+           group_index_catch_up(request->session->registry->groups, request->connection, error) &&
+           (!changing || database_script(request->connection, "BEGIN", error));
+}
+
 static bool read_current_state(struct request *request, const char *name)
 {
-    const struct groups *groups = request->session->registry->groups;
     const struct group_view *group = &request->group;
     struct error error = {"label-rules: there are too many names still to be indexed"};
     for (int batches = 0; read_state(request, name); batches++) {
@@ -76,7 +88,7 @@ static bool read_current_state(struct request *request, const char *name)
             error_format(
                 &error,
                 "label-rules: the database has adopted others than this agent's; set those, and reload");
-        else if (batches < CATCH_UP_BATCHES && group_index_catch_up(groups, request->connection, &error))
+        else if (batches < CATCH_UP_BATCHES && catch_up(request, &error))
             continue;
         log_error("%s", error.text);
         return request_refuse(request, EPP_FAILED, NULL, "related groups are being worked out; try again");
@@ -89,14 +101,8 @@ bool variants_load(struct request *request, const char *name)
     struct group_view *group = &request->group;
     group->place = groups_place(request->session->registry->groups, name);
     group->state = group->members = NULL;
-    if (!*group->place.key)
-        return true;
-    if (!request_is_changing(request))
-        return read_current_state(request, name);
-    /* The first reading may index further members, which are then locked too. */
-    return read_current_state(request, name) &&
-           request_sql(request, "SELECT lock_group($1)", PARAMETERS(group->place.key)) &&
-           read_current_state(request, name);
+    /* Even a name without a key may have one under the stored rules, if ours are stale. */
+    return !request->session->registry->groups || read_current_state(request, name);
 }
 
 bool variants_have_status(const struct request *request, const char *status)

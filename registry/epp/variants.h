@@ -9,7 +9,8 @@
 /* An element of the command's <extension>, in this extension's namespace. */
 bool variants_read_element(struct request *request, const xmlNode *node);
 
-/* Sets request->group for a name. In a transaction, it locks the group and its members. */
+/* Sets request->group for a name. In a transaction, where it must come first, it locks the group and its
+ * members. */
 bool variants_load(struct request *request, const char *name);
 
 /* Whether the client has logged in with this extension. */

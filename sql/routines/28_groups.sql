@@ -19,30 +19,54 @@ CREATE OR REPLACE FUNCTION key_of(domain text) RETURNS text LANGUAGE sql STABLE 
 $$;
 
 -- The status that all members have; NULL if there is none.
-CREATE OR REPLACE FUNCTION group_status(key text) RETURNS text LANGUAGE sql STABLE AS $$
-    SELECT CASE WHEN primary_of(key) IS NOT NULL THEN 'allocated' WHEN count(*) > 1 THEN 'exempted'
-                WHEN count(*) = 1 THEN 'registered' END
-    FROM member WHERE group_key = key
-$$;
+CREATE OR REPLACE FUNCTION group_status(key text) RETURNS text LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF primary_of(key) IS NOT NULL THEN
+        RETURN 'allocated';
+    END IF;
+    RETURN (SELECT CASE WHEN count(*) > 1 THEN 'exempted' WHEN count(*) = 1 THEN 'registered' END
+            FROM member WHERE group_key = key);
+END $$;
 
--- Whoever adds a member holds the primary's lock, so the list is whole once that is ours.
-CREATE OR REPLACE FUNCTION lock_members(key text) RETURNS text[] LANGUAGE sql AS $$
-    SELECT FROM schedule WHERE name = (members_of(key))[1] FOR UPDATE;
-    SELECT FROM schedule WHERE name = ANY (members_of(key)) ORDER BY name FOR UPDATE;
-    SELECT members_of(key);
-$$;
+-- Locks the names and all members of their groups, in the order of names as every channel does, and returns them.
+-- Whoever activates a member holds the others' locks, so the list is whole once it stays the same under ours.
+CREATE OR REPLACE FUNCTION with_their_groups(names text[]) RETURNS text[] LANGUAGE plpgsql AS $$
+DECLARE
+    held text[];
+    wanted text[];
+BEGIN
+    LOOP
+        wanted := as_set(names || ARRAY(SELECT other.name FROM member named JOIN member other USING (group_key)
+                                        WHERE named.name = ANY (names)));
+        IF wanted = held THEN
+            RETURN held;
+        END IF;
+        PERFORM FROM schedule WHERE name = ANY (wanted) ORDER BY name FOR UPDATE;
+        held := wanted;
+    END LOOP;
+END $$;
 
 -- For an EPP command. A group with no member has no row to lock, and two registrars may be racing for it.
-CREATE OR REPLACE FUNCTION lock_group(key text) RETURNS void LANGUAGE sql AS $$
-    SELECT pg_advisory_xact_lock_shared(lock_space(), lock_number('groups'));
-    SELECT pg_advisory_xact_lock(lock_space() + 2, hashtext(key));
-    SELECT lock_members(key);
-$$;
+-- An activation needs the client's row, which put_registrar locks before the domains.
+CREATE OR REPLACE FUNCTION lock_group(key text, client text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock_shared(lock_space(), lock_number('groups'));
+    IF key <> '' THEN
+        PERFORM FROM registrar WHERE id = client FOR SHARE;
+        PERFORM pg_advisory_xact_lock(lock_space() + 2, hashtext(key));
+        PERFORM with_their_groups(members_of(key));
+    END IF;
+END $$;
 
 -- Whoever stores new names calls this first. The lock keeps new rules from being adopted without those names.
 CREATE OR REPLACE FUNCTION has_label_rules() RETURNS boolean LANGUAGE sql AS $$
     SELECT pg_advisory_xact_lock_shared(lock_space(), lock_number('groups'));
     SELECT label_rules IS NOT NULL FROM control;
+$$;
+
+-- A row may be left from an earlier life of the name. Locking it keeps an agent from clearing it before we commit.
+CREATE OR REPLACE FUNCTION queue_for_index(domain text) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO unindexed SELECT domain WHERE has_label_rules() ON CONFLICT (name) DO UPDATE SET name = excluded.name
 $$;
 
 -- Under other rules than the stored ones, or with names unindexed, nothing can be said of a group.
@@ -52,14 +76,12 @@ BEGIN
         RETURN '{"other_rules": true}';
     ELSIF (SELECT min(name) FROM unindexed) IS NOT NULL THEN
         RETURN '{"behind": true}';
-    ELSIF NOT EXISTS (SELECT FROM member WHERE group_key = key) THEN
-        RETURN '{}';
     END IF;
-    RETURN (
+    RETURN coalesce((
         SELECT json_build_object('status', group_status(key), 'members', json_agg(
             json_build_object('domain', name, 'registrar', registrar, 'statuses', statuses, 'ds', ds)
             ORDER BY name IS DISTINCT FROM head, name))
-        FROM member JOIN delegation USING (name) WHERE group_key = key);
+        FROM member JOIN delegation USING (name) WHERE group_key = key HAVING count(*) > 0), '{}');
 END $$;
 
 -- The caller holds the group's lock. With no `new_head`, the name only reserves its group.
@@ -71,7 +93,8 @@ $$;
 CREATE OR REPLACE FUNCTION take_after(domain text, model text, with_hosts boolean) RETURNS void LANGUAGE sql AS $$
     UPDATE delegation d SET automation = m.automation, tech = m.tech, registrant = m.registrant,
         hosts = CASE WHEN with_hosts THEN m.hosts ELSE d.hosts END, glue = CASE WHEN with_hosts THEN m.glue ELSE d.glue END
-    FROM delegation m WHERE d.name = domain AND m.name = model
+    FROM delegation m WHERE d.name = domain AND m.name = model;
+    UPDATE schedule SET trigger = 'change' WHERE name = domain; -- a new name would wait behind the sweep
 $$;
 
 -- False if they are the stored ones.
@@ -119,7 +142,3 @@ BEGIN
                 AND count(DISTINCT coalesce(registrar, '')) = 1)
     ORDER BY min(name);
 END $$;
-
-CREATE OR REPLACE FUNCTION with_their_groups(names text[]) RETURNS text[] LANGUAGE sql AS $$
-    SELECT names || ARRAY(SELECT unnest(lock_members(key_of(name))) FROM unnest(as_set(names)) name)
-$$;

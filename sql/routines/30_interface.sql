@@ -28,8 +28,8 @@ BEGIN
         PERFORM refuse(format('%s is not below %s', key, zone));
     END IF;
     INSERT INTO schedule (name) VALUES (key) ON CONFLICT DO NOTHING;
-    IF FOUND AND has_label_rules() THEN
-        INSERT INTO unindexed VALUES (key) ON CONFLICT DO NOTHING;
+    IF FOUND THEN
+        PERFORM queue_for_index(key);
     END IF;
     changed := write_delegation(key, name_servers, glue, zone);
     INSERT INTO parent_zone SELECT d.parent FROM delegation d WHERE name = key ON CONFLICT DO NOTHING;
@@ -89,9 +89,9 @@ DECLARE
     names text[];
 BEGIN
     PERFORM meet_registrar(wanted);
-    names := lock_members(key_of(name_key(domain)));
-    IF primary_of(key_of(name_key(domain))) IS NULL THEN
-        names := ARRAY[lock_delegation(domain)];
+    names := with_their_groups(ARRAY[name_key(domain)]);
+    IF primary_of(key_of(lock_delegation(domain))) IS NULL THEN
+        names := ARRAY[name_key(domain)];
     END IF;
     UPDATE delegation d SET registrar = wanted WHERE name = ANY (names) AND d.registrar IS DISTINCT FROM wanted;
     IF NOT FOUND THEN

@@ -16,7 +16,7 @@ DECLARE
     added bigint;
 BEGIN
     IF has_label_rules() THEN
-        INSERT INTO unindexed SELECT name FROM delegation ON CONFLICT DO NOTHING;
+        INSERT INTO unindexed SELECT name FROM delegation ON CONFLICT (name) DO UPDATE SET name = excluded.name;
     END IF;
     INSERT INTO parent_zone VALUES (zone) ON CONFLICT DO NOTHING;
     -- Another channel may have added a few meanwhile, each with its schedule row.
@@ -160,7 +160,8 @@ BEGIN
         FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
     ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100
-    ), queued AS (INSERT INTO unindexed SELECT name FROM new WHERE ruled ON CONFLICT DO NOTHING)
+    ), queued AS (INSERT INTO unindexed SELECT name FROM new WHERE ruled
+                  ON CONFLICT (name) DO UPDATE SET name = excluded.name) -- as in queue_for_index
     INSERT INTO schedule (name) SELECT name FROM new;
     GET DIAGNOSTICS added = ROW_COUNT;
     NOTIFY cdsagent_schedule;

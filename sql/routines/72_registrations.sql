@@ -60,9 +60,7 @@ BEGIN
     END IF;
     INSERT INTO delegation (name, parent, hosts, registrar) VALUES (key, name_above(key), '{}', sponsor);
     INSERT INTO registration (name, creator, created_at) VALUES (key, sponsor, now());
-    IF NOT indexed AND has_label_rules() THEN
-        INSERT INTO unindexed VALUES (key) ON CONFLICT DO NOTHING;
-    END IF;
+    PERFORM queue_for_index(key) WHERE NOT indexed;
     NOTIFY cdsagent_schedule;
     RETURN true;
 END $$;

@@ -26,10 +26,12 @@ CREATE OR REPLACE FUNCTION moving_with(key text) RETURNS text[] LANGUAGE sql STA
                  WHERE t.name = key AND other.status = 'pending' AND other.requested_at = t.requested_at ORDER BY n)
 $$;
 
--- Another channel may have locked or moved a domain since the request.
+-- Another channel may have locked or moved a domain since the request. An exempted one may have become allocated
+-- again, and would take along members that nobody asked for.
 CREATE OR REPLACE FUNCTION may_still_move(names text[]) RETURNS boolean LANGUAGE sql STABLE AS $$
     SELECT bool_and(registrar IS NOT DISTINCT FROM loser
-                    AND NOT statuses && '{clientTransferProhibited,serverTransferProhibited}')
+                    AND NOT statuses && '{clientTransferProhibited,serverTransferProhibited}'
+                    AND (primary_of(key_of(name)) IS NULL OR members_of(key_of(name)) <@ names))
     FROM delegation JOIN transfer USING (name) WHERE name = ANY (names)
 $$;
 

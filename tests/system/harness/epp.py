@@ -23,16 +23,16 @@ from .process import PATIENCE
 
 ADDRESS, PORT = "127.53.5.1", 700
 SCHEMAS = Path(os.environ["EPP_SCHEMAS"]) if os.environ.get("EPP_SCHEMAS") else None
-OWN_SCHEMAS = {}  # The project's schema files by namespace, which are used with those of SCHEMAS.
+# The project's schema files by namespace, which are used with those of SCHEMAS.
+OWN_SCHEMAS = {NAMESPACES["var"]: Path(__file__).resolve().parents[3] / "docs/schemas/variants-1.0.xsd"}
 
 
-def validate(frames):
+def validate(frames, own=OWN_SCHEMAS):
     """Check frames against the schemas, if EPP_SCHEMAS names their folder."""
     if not SCHEMAS or not frames:
         return
     with tempfile.TemporaryDirectory() as name:
-        imports = "".join(f'<import namespace="{uri}" schemaLocation="{path}"/>'
-                          for uri, path in OWN_SCHEMAS.items())
+        imports = "".join(f'<import namespace="{uri}" schemaLocation="{path}"/>' for uri, path in own.items())
         schema = Path(name, "all.xsd")
         schema.write_text('<schema xmlns="http://www.w3.org/2001/XMLSchema">'
                           f'<include schemaLocation="{SCHEMAS.resolve()}/all.xsd"/>{imports}</schema>')
@@ -263,13 +263,13 @@ class EppServer:
         self.wires.append(Wire(self, **options))
         return self.wires[-1].login(registrar, extensions) if registrar else self.wires[-1]
 
-    def apply(self, registrar, command, status=0, **settings):
+    def apply(self, registrar, command, *options, status=0, **settings):
         """The response of `epp apply`, which needs no daemon."""
         path = self.agent.folder / "command.xml"
         path.write_bytes(command.encode() if isinstance(command, str) else command)
         with path.open() as stdin:
-            run = self.agent.start("epp", "apply", "--registrar", registrar, popen={"stdin": stdin},
-                                   **settings)
+            run = self.agent.start("epp", "apply", "--registrar", registrar, *options,
+                                   popen={"stdin": stdin}, **settings)
         if not run.finish(status).stdout:
             return None
         self.frames.append(run.stdout)

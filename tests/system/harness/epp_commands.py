@@ -4,7 +4,8 @@ IETF = "urn:ietf:params:xml:ns:"
 NAMESPACES = {"epp": f"{IETF}epp-1.0", "domain": f"{IETF}domain-1.0", "secDNS": f"{IETF}secDNS-1.1",
               "ds-automation": f"{IETF}ds-automation-1.0", "changePoll": f"{IETF}changePoll-1.0",
               "ttl": f"{IETF}epp:ttl-1.0", "unhandled": f"{IETF}epp:unhandled-namespaces-1.0",
-              "host": f"{IETF}host-1.0", "contact": f"{IETF}contact-1.0"}
+              "host": f"{IETF}host-1.0", "contact": f"{IETF}contact-1.0",
+              "var": f"{IETF}epp:variants-1.0"}
 EXTENSIONS = ("secDNS", "ds-automation", "changePoll", "ttl", "unhandled")
 
 
@@ -78,12 +79,12 @@ def update(name, add="", rem="", chg="", extension=""):
     return on_domain("update", name, tag("add", add) + tag("rem", rem) + tag("chg", chg), extension)
 
 
-def delete(name):
-    return on_domain("delete", name)
+def delete(name, extension=""):
+    return on_domain("delete", name, extension=extension)
 
 
-def transfer(operation, name, password=None):
-    return on_domain("transfer", name, auth(password), attributes=f'op="{operation}"')
+def transfer(operation, name, password=None, extension=""):
+    return on_domain("transfer", name, auth(password), extension, attributes=f'op="{operation}"')
 
 
 def flag(verb, enabled):

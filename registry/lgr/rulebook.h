@@ -33,5 +33,8 @@ bool rulebook_index(const struct rulebook *book, const char *label, struct buffe
  * allocatable. */
 enum disposition rulebook_judge(const struct rulebook *book, const char *label, struct error *why);
 
-/* Of `label` as a variant of `primary`. One that only shares its index is blocked. */
+/*
+ * Of `label` as a variant of `primary`. One that only shares its index is blocked, unless it is invalid in
+ * itself. One with another index is invalid.
+ */
 enum disposition rulebook_judge_variant(const struct rulebook *book, const char *primary, const char *label);

@@ -56,7 +56,8 @@ static bool read_state(struct request *request, const char *name)
     const struct epp_registry *registry = request->session->registry;
     struct group_view *group = &request->group;
     if (request_is_changing(request) &&
-        !request_sql(request, "SELECT lock_group($1, $2)", PARAMETERS(group->place.key, request->session->registrar)))
+        !request_sql(request, "SELECT lock_group($1, $2)",
+                     PARAMETERS(group->place.key, request->session->registrar)))
         return false;
     const json_t *pair = request_sql(
         request, "SELECT json_build_array(why_unavailable($1, $2), read_group($3, $4))",

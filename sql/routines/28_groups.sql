@@ -94,7 +94,7 @@ CREATE OR REPLACE FUNCTION take_after(domain text, model text, with_hosts boolea
     UPDATE delegation d SET automation = m.automation, tech = m.tech, registrant = m.registrant,
         hosts = CASE WHEN with_hosts THEN m.hosts ELSE d.hosts END, glue = CASE WHEN with_hosts THEN m.glue ELSE d.glue END
     FROM delegation m WHERE d.name = domain AND m.name = model;
-    SELECT request_rescan(domain); -- as a new name, it would wait behind the sweep
+    SELECT touch(ARRAY[domain], 'rescan'); -- as a new name, it would wait behind the sweep
 $$;
 
 -- False if they are the stored ones.

@@ -80,13 +80,13 @@ class Stage:
         self.world = population.Population(self.options.build / "bench", count)
         say(f"that took {time.monotonic() - start:.0f} s; loading them")
         self._serve_children()
-        self._serve_root()
+        self.serve_root()
         # Bound and never read, so that a query gets neither an answer nor an error.
         self._silent = [socket.socket(type=socket.SOCK_DGRAM),
                         socket.create_server((population.SILENT_ADDRESS, 53))]
         self._silent[0].bind((population.SILENT_ADDRESS, 53))
 
-    def _serve_root(self):
+    def serve_root(self):
         root = Zone(".", [ROOT_HOST], [Key()])
         hosts = {**population.HOSTS, population.SILENT_HOST: population.SILENT_ADDRESS}
         for host, address in {ROOT_HOST: ROOT_ADDRESS, **hosts}.items():

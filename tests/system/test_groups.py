@@ -43,6 +43,7 @@ def test_each_member_has_its_own_ds_set(world, agent, rules, epp):
     assert (group["primary"], group["status"], group["partly_secure"]) == (f"{primary}.", "allocated", True)
     assert {each["domain"]: (each["dnssec"], each["ds"]) for each in group["members"]} == {
         children[2].name: ("insecure", []), **{child.name: ("secure", child.wanted) for child in signed}}
+    assert agent.lines("history", second)[0]["trigger"] == "rescan"  # which goes ahead of a sweep
     assert "only partly secure" in agent.run("group", "show", primary).stdout
     assert [message.text("domain:name") for message in messages(alpha)] == [primary, second]
 
@@ -127,6 +128,7 @@ def test_epp_apply_and_set(agent, rules, epp, database):
 def test_rules_for_each_parent(agent, rules, database, folder):
     other = write_rules(folder / "other.xml", "oö", "", plain="abcdefgr")
     names = [ace(f"{label}.{parent}") for parent in ("org", ace("örg"), "net") for label in ("e", "é", "o", "ö")]
+    agent.run("pause")
     put(database, "alpha", *names)
     groups = previewed(agent, label_rules=f"{rules}, org={other}")
     assert sorted(map(sorted, groups)) == sorted(
@@ -152,7 +154,8 @@ def test_icann_rules(agent, epp):
     epp.start("alpha", label_rules=f"de={german},fr={french},gr={greek}", epp_zones="de,fr,gr")
     alpha = epp.session("alpha", AWARE)
     for primary, variant, status in (("straße.de", "strasse.de", "AllocatableVariant"),
-                                     ("masse.de", "maße.de", "Blocked"), ("café.fr", "cafe.fr", None),
+                                     ("masse.de", "maße.de", "Blocked"),
+                                     ("café.fr", "cafe.fr", "AllocatableVariant"), ("thé.fr", "thè.fr", "Blocked"),
                                      ("οδός.gr", "οδοσ.gr", "AllocatableVariant")):
         alpha(found(ace(primary)))
         assert told(alpha(check(ace(variant))))[1] == status, variant

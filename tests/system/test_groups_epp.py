@@ -22,7 +22,7 @@ TWIN = ace("éxample")
 
 @pytest.fixture(scope="module")
 def server(binary, tree, cluster):
-    """It scans nothing. Its two parents are variants of each other."""
+    """It is paused. Its two parents are variants of each other."""
     with contextlib.ExitStack() as undo:
         database = cluster.create_database()
         undo.callback(cluster.drop_database, database)
@@ -338,9 +338,11 @@ def test_automatic_approval(server, alpha, beta):
     alpha(delete(stranger))
     messages(beta)
     server.database.sql(f"SELECT cdsagent.set_statuses('{locked[2]}', '{{serverTransferProhibited}}'); "
-                        "UPDATE cdsagent.transfer SET act_at = now() "
-                        f"WHERE name = ANY ('{{{','.join([*moving, *locked, primary])}}}')")
+                        "UPDATE cdsagent.transfer SET act_at = now() WHERE status = 'pending' "
+                        f"AND rtrim(name, '.') IN {(*moving, *locked, primary)}")
+    server.agent.run("resume")
     until(lambda: beta.send(POLL).attribute("epp:msgQ", "count") == "3", "the periods to end")
+    server.agent.run("pause")
     assert {each.text("domain:name"): each.text("domain:trStatus") for each in messages(beta)} == \
         {moving[0]: "serverApproved", locked[0]: "serverCancelled", primary: "serverCancelled"}
     assert (sponsors(beta, *moving), sponsors(beta, *locked, primary, member)) == ({"beta"}, {"alpha"})
@@ -353,8 +355,10 @@ def test_races(server, alpha):
         for wire, command in zip(wires, commands):
             wire.write(framed(command))
         return [wire.read().code for wire, _ in zip(wires, commands)]
-    for _ in range(40):
+    for number in range(40):
         first, second, third, _ = family()
+        if number % 8 == 0:
+            put(server.database, "alpha", family()[0])  # All three then find the index behind.
         codes = race(found(first), found(second.replace("example", TWIN)), create(third))
         assert codes in ([1000, 2002, 2306], [2002, 1000, 2306], [2002, 2002, 1000])
     for _ in range(10):

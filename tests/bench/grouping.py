@@ -43,7 +43,7 @@ def _burst(wire, name, wanted):
         text = wire.read_text()
         delays.append(1e6 * (time.perf_counter() - start))
         frame = Frame(text)
-        assert (frame.attribute("domain:name", "avail"), told(frame)[1]) == wanted, f"a wrong response: {text}"
+        assert (frame.attribute("domain:name", "avail"), told(frame)[1]) == wanted, f"wrong: {text}"
     return delays
 
 

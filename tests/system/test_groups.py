@@ -27,7 +27,7 @@ def previewed(agent, **settings):
             for group in agent.lines("group", "preview", **settings)]
 
 
-def test_each_member_has_its_own_ds_set(world, agent, rules, epp):
+def test_each_member_has_its_own_ds_set(world, agent, rules, epp, database):
     names = primary, second, unsigned = family()[:3]
     children = [world.child(name.removesuffix(".example")) for name in names]
     signed = [child.roll().announce() for child in children[:2]]
@@ -38,7 +38,7 @@ def test_each_member_has_its_own_ds_set(world, agent, rules, epp):
     until(lambda: alpha(info(primary)).ds == signed[0].wanted, "the primary's bootstrap")
     for name in (second, unsigned):
         alpha(activate(name, primary))
-    until(lambda: all(members(agent.json("group", "show", second), "last")), "the members' scans")
+    until(lambda: not database.sql("SELECT 1 FROM cdsagent.delegations WHERE outcome IS NULL"), "the scans")
     group = agent.json("group", "show", second)
     assert (group["primary"], group["status"], group["partly_secure"]) == (f"{primary}.", "allocated", True)
     assert {each["domain"]: (each["dnssec"], each["ds"]) for each in group["members"]} == {
@@ -109,25 +109,27 @@ def test_epp_apply_and_set(agent, rules, epp, database):
     assert epp.apply("alpha", activate(member, primary)).code == 1000
     assert not epp.apply("alpha", check(free)).all("epp:extension")
     assert told(epp.apply("alpha", check(free), "--group-aware"))[1] == "AllocatableVariant"
-    assert [agent.json("group", "show", name)["status"]
-            for name in (free, blocked, "other.example", ace("ü.example"))] == \
+    runs = [agent.start("group", "show", name, "--json")
+            for name in (free, blocked, "other.example", ace("ü.example"))]
+    assert [run.finish().lines[0]["status"] for run in runs] == \
         ["allocatable", "blocked", "available", "invalid"]
 
-    def shown(key):
-        return members(agent.json("group", "show", primary), key)
+    def shown(*keys):
+        group = agent.json("group", "show", primary)
+        return [members(group, key) for key in keys]
     # The unknown name comes last, when the members have been changed.
     agent.run("set", member, "zz.example", "--group", "--automation", "off", status=1)
-    assert shown("automation") == [True, True]
+    assert shown("automation") == [[True, True]]
     assert len(agent.lines("set", member, "--group", "--automation", "off")) == 2
     agent.run("set", member, "--automation", "on", "--registrar", "beta")
-    assert (shown("automation"), shown("registrar")) == ([False, True], ["beta", "beta"])
+    assert shown("automation", "registrar") == [[False, True], ["beta", "beta"]]
     import_csv(agent, "domain,registrar", f"{member},alpha")
-    assert shown("status") == ["exempted", "exempted"]
+    assert shown("status") == [["exempted", "exempted"]]
 
 
 def test_rules_for_each_parent(agent, rules, database, folder):
     other = write_rules(folder / "other.xml", "oö", "", plain="abcdefgr")
-    names = [ace(f"{label}.{parent}") for parent in ("org", ace("örg"), "net") for label in ("e", "é", "o", "ö")]
+    names = [ace(f"{label}.{parent}") for parent in ("org", "örg", "net") for label in "eéoö"]
     agent.run("pause")
     put(database, "alpha", *names)
     groups = previewed(agent, label_rules=f"{rules}, org={other}")
@@ -146,7 +148,7 @@ def test_bad_label_rules(agent, rules, database, folder):
     assert "label-rules" in agent.run("group", "preview", label_rules=None, status=2).stderr
 
 
-@pytest.mark.skipif(not os.environ.get("LABEL_RULES"), reason="LABEL_RULES names no folder of ICANN's rule sets")
+@pytest.mark.skipif(not os.environ.get("LABEL_RULES"), reason="LABEL_RULES is not set")
 def test_icann_rules(agent, epp):
     german, french, greek = (next(Path(os.environ["LABEL_RULES"]).resolve().glob(f"*{word}*.xml"))
                              for word in ("german", "french", "greek"))
@@ -155,7 +157,8 @@ def test_icann_rules(agent, epp):
     alpha = epp.session("alpha", AWARE)
     for primary, variant, status in (("straße.de", "strasse.de", "AllocatableVariant"),
                                      ("masse.de", "maße.de", "Blocked"),
-                                     ("café.fr", "cafe.fr", "AllocatableVariant"), ("thé.fr", "thè.fr", "Blocked"),
+                                     ("café.fr", "cafe.fr", "AllocatableVariant"),
+                                     ("thé.fr", "thè.fr", "Blocked"),
                                      ("οδός.gr", "οδοσ.gr", "AllocatableVariant")):
         alpha(found(ace(primary)))
         assert told(alpha(check(ace(variant))))[1] == status, variant

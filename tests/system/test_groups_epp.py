@@ -1,4 +1,4 @@
-"""draft-galvin-regext-epp-variants, command by command, and races. A comment with MUST gives the draft's rule."""
+"""draft-galvin-regext-epp-variants, command by command, and races. Comments give the draft's MUSTs."""
 
 import contextlib
 import tempfile
@@ -9,10 +9,10 @@ import pytest
 from harness import namespace
 from harness.agent import Agent
 from harness.epp import EppServer, framed, validate
-from harness.epp_commands import (NAMESPACES, POLL, auth, check, create, delete, ds_data, flag, hosts, info, key_data,
-                                  secdns, statuses, tag, transfer, update, within)
-from harness.epp_groups import (AWARE, ace, activate, allocate, deactivate, family, found, messages, put, regroup,
-                                told, var, write_rules)
+from harness.epp_commands import (NAMESPACES, POLL, auth, check, create, delete, ds_data, flag, hosts, info,
+                                  key_data, secdns, statuses, tag, transfer, update, within)
+from harness.epp_groups import (AWARE, ace, activate, allocate, deactivate, family, found, messages, put,
+                                regroup, told, var, write_rules)
 from harness.process import until
 from harness.stored import open_transaction
 from harness.zones import Key
@@ -108,7 +108,7 @@ def test_info(server, alpha, beta, agnostic):
     alpha(activate(primary, member, content=tag("add", hosts("ns.other.test"))))
     # MUST have the data of the target itself, for either kind of client.
     for response in (alpha(info(primary)), agnostic("alpha", info(primary))):
-        assert (response.text("domain:name"), response.texts("domain:hostObj")) == (primary, ["ns.other.test"])
+        assert response.texts("domain:name") + response.texts("domain:hostObj") == [primary, "ns.other.test"]
     # Aware: MUST give the primary and all members, under variant parents too, with the primary first.
     members = [member, primary, twin]
     assert told(beta(info(twin))) == told(alpha(info(member))) == (member, "allocated", members)
@@ -168,7 +168,7 @@ def test_update(alpha, agnostic):
     primary, member, free, _ = family()
     allocate(alpha, primary, member)
     hold = statuses("clientHold")
-    # Agnostic: the extension MUST be refused as an inappropriate use, and a standard update MUST be answered so.
+    # Agnostic: the extension MUST be refused as an inappropriate use. A standard update MUST work as ever.
     agnostic("alpha", activate(free, primary), 2002)
     assert not agnostic("alpha", update(member, chg=auth("new"))).all("epp:extension")
     # Aware: MUST name the primary, for the primary too, or be refused for a missing parameter.
@@ -371,7 +371,7 @@ def test_races(server, alpha):
 
 
 def test_activation_waits_for_other_channels(server, alpha):
-    """Each transaction holds what it would lock first, and takes the rest once the activation waits for it."""
+    """Each transaction holds its first lock, and takes the rest once the activation waits for it."""
     wire, database = server.wire("alpha", AWARE), server.database
     member, primary, free, _ = family()
     allocate(alpha, primary, member)
@@ -380,7 +380,8 @@ def test_activation_waits_for_other_channels(server, alpha):
             ("put_registrar('alpha')", "set_registrar_automation('alpha', true)", 1000),
             (f"request_rescan('{member}')", f"set_registrar('{primary}', 'beta')", 2201)):
         with open_transaction(database, f"SELECT cdsagent.{first};\n\\echo ready\n"
-                              f"DO $$ BEGIN WHILE NOT {waiting} LOOP END LOOP; END $$; SELECT cdsagent.{rest}"):
+                              f"DO $$ BEGIN WHILE NOT {waiting} LOOP END LOOP; END $$; "
+                              f"SELECT cdsagent.{rest}"):
             wire.write(framed(activate(free, primary)))
         assert wire.read().code == code
     assert sponsors(alpha, primary, member, free) == {"beta"}

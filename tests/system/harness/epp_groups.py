@@ -11,9 +11,9 @@ _stems = ("".join(each) for each in itertools.product("bcdfg", repeat=4))
 def write_rules(path, allocatable="eéê", blocked="è", plain="abcdfghijklmnopqrstuvwxyz0123456789-"):
     """A rule set with one set of variants. A variant is blocked if it takes or drops a `blocked` letter."""
     def char(letter, others):
-        variants = "".join(
-            f'<var cp="{ord(other):04X}" type="{"blocked" if {letter, other} & {*blocked} else "allocatable"}"/>'
-            for other in others if other != letter)
+        kinds = {other: "blocked" if {letter, other} & {*blocked} else "allocatable" for other in others}
+        variants = "".join(f'<var cp="{ord(other):04X}" type="{kind}"/>'
+                           for other, kind in kinds.items() if other != letter)
         return f'<char cp="{ord(letter):04X}">{variants}</char>'
     related = allocatable + blocked
     data = [char(letter, related if letter in related else "") for letter in sorted({*plain, *related})]

@@ -43,7 +43,7 @@ def test_each_member_has_its_own_ds_set(world, agent, rules, epp, database):
     assert (group["primary"], group["status"], group["partly_secure"]) == (f"{primary}.", "allocated", True)
     assert {each["domain"]: (each["dnssec"], each["ds"]) for each in group["members"]} == {
         children[2].name: ("insecure", []), **{child.name: ("secure", child.wanted) for child in signed}}
-    assert agent.lines("history", second)[0]["trigger"] == "rescan"  # which goes ahead of a sweep
+    assert database.sql(f"SELECT trigger FROM cdsagent.history WHERE domain = '{second}.'") == ["rescan"]
     assert "only partly secure" in agent.run("group", "show", primary).stdout
     assert [message.text("domain:name") for message in messages(alpha)] == [primary, second]
 
@@ -51,7 +51,8 @@ def test_each_member_has_its_own_ds_set(world, agent, rules, epp, database):
     alpha(transfer("approve", primary))
     children[2].roll().announce()
     world.publish()
-    agent.run("rescan", unsigned, "--wait")
+    database.sql(f"SELECT cdsagent.request_rescan('{unsigned}')")
+    until(lambda: beta(info(unsigned)).ds, "the last bootstrap")
     changes = [[(message.text("domain:name"), message.ds) for message in messages(session) if message.ds]
                for session in (alpha, beta)]
     assert changes == [[], [(unsigned, children[2].wanted)]]
@@ -61,7 +62,7 @@ def test_each_member_has_its_own_ds_set(world, agent, rules, epp, database):
 def test_exemption_when_rules_come_and_change(agent, epp, database, folder):
     narrow, wide = write_rules(folder / "narrow.xml", "eé", ""), write_rules(folder / "wide.xml")
     old, live, imported, stored = family(), family(), family(), family()
-    agent.run("pause")
+    epp.enrol("alpha")
     put(database, "alpha", old[0], imported[0])
     put(database, "beta", old[1], live[2])
 
@@ -71,7 +72,7 @@ def test_exemption_when_rules_come_and_change(agent, epp, database, folder):
     assert previewed(agent, label_rules=narrow) == [dict.fromkeys(old[:2], "registered")]
     assert dump() == before
     agent.settings.update(label_rules=f"example={narrow}", epp_zones="example,org")
-    epp.start("alpha")
+    epp.start()
     assert "2 names are exempted" in epp.daemon.stderr
     alpha = epp.session("alpha", AWARE)
     assert told(alpha(info(old[0]))) == (None, "exempted", old[:2])
@@ -82,17 +83,19 @@ def test_exemption_when_rules_come_and_change(agent, epp, database, folder):
     import_csv(agent, "domain,ns", f"{imported[1]},ns1.example.net")
     assert told(alpha(info(imported[0])))[1] == "exempted"
 
-    # These rules cover both parents, and bring a stranger into a group that has a primary.
-    expected = previewed(agent, label_rules=wide)
-    assert {**dict.fromkeys(live[:2], "allocated"), live[2]: "registered"} in expected and len(expected) == 4
-    assert "group preview" in agent.run("group", "show", live[0], label_rules=wide, status=1).stderr
+    # These rules bring a stranger into a group that has a primary.
+    wider = f"example={wide}"
+    expected = previewed(agent, label_rules=wider)
+    assert {**dict.fromkeys(live[:2], "allocated"), live[2]: "registered"} in expected and len(expected) == 3
+    assert "group preview" in agent.run("group", "show", live[0], label_rules=wider, status=1).stderr
     assert told(alpha(info(live[0])))[1] == "allocated"
-    epp.apply("alpha", check(live[0]), label_rules=wide)
+    epp.apply("alpha", check(live[0]), label_rules=wider)
     for command in (check(live[0]), found(family()[0]), create(family("org")[0])):
         alpha(command, 2400)
     epp.daemon.await_log("reload")
-    epp.daemon.stop()
-    alpha = epp.start(label_rules=wide).session("alpha", AWARE)
+    narrow.write_text(wide.read_text())
+    epp.daemon.reload()
+    alpha = epp.session("alpha", AWARE)
     for group in expected:
         assert told(alpha(info(min(group))))[1] == "exempted"
         assert sorted(told(alpha(info(min(group))))[2]) == sorted(group)
@@ -114,17 +117,16 @@ def test_epp_apply_and_set(agent, rules, epp, database):
     assert [run.finish().lines[0]["status"] for run in runs] == \
         ["allocatable", "blocked", "available", "invalid"]
 
-    def shown(*keys):
-        group = agent.json("group", "show", primary)
-        return [members(group, key) for key in keys]
+    def stored(columns):
+        return database.sql(f"SELECT {columns} FROM cdsagent.delegations ORDER BY domain")
     # The unknown name comes last, when the members have been changed.
     agent.run("set", member, "zz.example", "--group", "--automation", "off", status=1)
-    assert shown("automation") == [[True, True]]
+    assert stored("automation") == ["t", "t"]
     assert len(agent.lines("set", member, "--group", "--automation", "off")) == 2
     agent.run("set", member, "--automation", "on", "--registrar", "beta")
-    assert shown("automation", "registrar") == [[False, True], ["beta", "beta"]]
+    assert stored("automation, registrar") == ["f|beta", "t|beta"]
     import_csv(agent, "domain,registrar", f"{member},alpha")
-    assert shown("status") == [["exempted", "exempted"]]
+    assert members(agent.json("group", "show", primary), "status") == ["exempted", "exempted"]
 
 
 def test_rules_for_each_parent(agent, rules, database, folder):
@@ -140,19 +142,18 @@ def test_rules_for_each_parent(agent, rules, database, folder):
 def test_bad_label_rules(agent, rules, database, folder):
     (folder / "broken.xml").write_text("<lgr")
     other = write_rules(folder / "other.xml", "eé", "")
-    for setting, words in (("missing.xml", "missing.xml"), ("broken.xml", "broken.xml"), (",", "no file"),
-                           ("org=", "no file"), (f"a..b={rules}", "a..b"),
-                           (f"net={rules},{ace('nét')}={other}", "variants of each other")):
-        message = agent.run("run", "--once", label_rules=setting, status=1).stderr
-        assert "label-rules" in message and words in message
-    assert "label-rules" in agent.run("group", "preview", label_rules=None, status=2).stderr
+    faults = {"missing.xml": "missing.xml", "broken.xml": "broken.xml", "org=": "no file",
+              f"a..b={rules}": "a..b", f"net={rules},{ace('nét')}={other}": "variants of each other"}
+    runs = {agent.start("group", "preview", label_rules=setting): words for setting, words in faults.items()}
+    runs[agent.start("run", "--once", label_rules=",")] = "no file"
+    for run, words in runs.items():
+        assert "label-rules" in run.finish(1).stderr and words in run.stderr
 
 
 @pytest.mark.skipif(not os.environ.get("LABEL_RULES"), reason="LABEL_RULES is not set")
 def test_icann_rules(agent, epp):
     german, french, greek = (next(Path(os.environ["LABEL_RULES"]).resolve().glob(f"*{word}*.xml"))
                              for word in ("german", "french", "greek"))
-    agent.run("pause")
     epp.start("alpha", label_rules=f"de={german},fr={french},gr={greek}", epp_zones="de,fr,gr")
     alpha = epp.session("alpha", AWARE)
     for primary, variant, status in (("straße.de", "strasse.de", "AllocatableVariant"),

@@ -22,13 +22,14 @@ TWIN = ace("éxample")
 
 @pytest.fixture(scope="module")
 def server(binary, tree, cluster):
-    """It is paused. Its two parents are variants of each other."""
+    """It is paused, and ticks often. Two of its parents are variants of each other."""
     with contextlib.ExitStack() as undo:
         database = cluster.create_database()
         undo.callback(cluster.drop_database, database)
         folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
         agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo,
-                      epp_zones=f"example,{TWIN},org", label_rules=write_rules(folder / "rules.xml"))
+                      epp_zones=f"example,{TWIN},org", label_rules=write_rules(folder / "rules.xml"),
+                      scan_interval="1s")
         undo.callback(agent.close)
         server = undo.enter_context(contextlib.closing(EppServer(agent, "127.53.5.101")))
         server.database = database
@@ -348,9 +349,12 @@ def test_automatic_approval(server, alpha, beta):
     assert (sponsors(beta, *moving), sponsors(beta, *locked, primary, member)) == ({"beta"}, {"alpha"})
 
 
-def test_races(server, alpha):
-    wires = [server.wire("alpha", AWARE), server.wire("beta", AWARE), server.wire("beta")]
+@pytest.fixture(scope="module")
+def wires(server):
+    return [server.wire("alpha", AWARE), server.wire("beta", AWARE), server.wire("beta")]
 
+
+def test_races(server, wires):
     def race(*commands):
         for wire, command in zip(wires, commands):
             wire.write(framed(command))
@@ -370,9 +374,9 @@ def test_races(server, alpha):
         assert told(wires[1](info(primary)))[1] == "allocated"
 
 
-def test_activation_waits_for_other_channels(server, alpha):
+def test_activation_waits_for_other_channels(server, alpha, wires):
     """Each transaction holds its first lock, and takes the rest once the activation waits for it."""
-    wire, database = server.wire("alpha", AWARE), server.database
+    wire, database = wires[0], server.database
     member, primary, free, _ = family()
     allocate(alpha, primary, member)
     waiting = "EXISTS (SELECT FROM pg_locks WHERE pg_backend_pid() = ANY (pg_blocking_pids(pid)))"

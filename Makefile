@@ -9,7 +9,7 @@ JOBS ?= $(shell nproc)
 
 # A folder may include only from those before it; `make lint` checks that.
 PARTS = base dns policy scanner sql notify registry cli
-PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 libcurl
+PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 icu-uc libcurl
 
 CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat
@@ -101,6 +101,7 @@ install: $(BUILD)/cdsagent
 	install -D -m 755 $(BUILD)/cdsagent $(DESTDIR)$(PREFIX)/bin/cdsagent
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent README.md COPYING
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs $(wildcard docs/*.md)
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs/schemas $(wildcard docs/schemas/*)
 
 uninstall:
 	rm -rf $(DESTDIR)$(PREFIX)/bin/cdsagent $(DESTDIR)$(PREFIX)/share/doc/cdsagent

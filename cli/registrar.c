@@ -57,7 +57,7 @@ static bool read_certificate_name(struct call *call, const char **name)
     if (!*name || !**name)
         return true;
     const char *domain = call_domain(call, *name);
-    *name = domain ? domain_epp_name(domain, &call->arena) : NULL;
+    *name = domain ? name_without_dot(domain, &call->arena) : NULL;
     return domain;
 }
 

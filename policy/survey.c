@@ -112,8 +112,8 @@ static size_t address_size(unsigned family)
     return family == ADDRESS_IPV6 ? 16 : family == ADDRESS_IPV4 ? 4 : 0;
 }
 
-static void add_server(const struct evidence *evidence, const struct server *server, struct server_finding finding,
-                       struct buffer *out)
+static void add_server(const struct evidence *evidence, const struct server *server,
+                       struct server_finding finding, struct buffer *out)
 {
     unsigned flags = server->address.family | (server->unheard ? 0 : SERVER_HEARD) |
                      (finding.validates ? SERVER_VALIDATES : 0) | (finding.at_fault ? SERVER_AT_FAULT : 0);

@@ -5,6 +5,7 @@
 #include "dns/wire.h"
 #include "policy/json.h"
 #include "registry/fields.h"
+#include "sql/stored_delegation.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -30,9 +31,8 @@ static bool refuse_contacts(struct request *request, const xmlNode *parent)
 
 static void remove_glue_of(json_t *glue, const char *host)
 {
-    size_t size = strlen(host);
     for (size_t i = json_array_size(glue); i--;)
-        if (strncmp(texts_at(glue, i), host, size) == 0 && texts_at(glue, i)[size] == ' ')
+        if (stored_glue_address(texts_at(glue, i), host))
             json_array_remove(glue, i);
 }
 

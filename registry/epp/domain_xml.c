@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
+#include "sql/stored_delegation.h"
 
 #include <idn2.h>
 #include <string.h>
@@ -10,12 +11,6 @@
 enum {
     STATUSES_MAX = 11 /* RFC 5731 §4, infDataType */
 };
-
-const char *domain_epp_name(const char *stored, struct arena *arena)
-{
-    size_t size = strlen(stored);
-    return arena_printf(arena, "%.*s", (int)(size - (size && stored[size - 1] == '.')), stored);
-}
 
 const char *domain_read_name(const xmlNode *node, struct arena *arena, struct epp_fault *fault)
 {
@@ -83,14 +78,13 @@ bool domain_read_hosts(const xmlNode *ns, json_t *hosts, json_t *glue, struct ar
 static void add_host_attribute(xmlNode *ns, const char *host, const json_t *glue, struct arena *arena)
 {
     xmlNode *attribute = xml_add(ns, "hostAttr", NULL);
-    xml_add(attribute, "hostName", domain_epp_name(host, arena));
-    size_t size = strlen(host);
+    xml_add(attribute, "hostName", name_without_dot(host, arena));
     for (size_t i = 0; i < json_array_size(glue); i++) {
-        const char *entry = texts_at(glue, i);
-        if (strncmp(entry, host, size) != 0 || entry[size] != ' ')
+        const char *address = stored_glue_address(texts_at(glue, i), host);
+        if (!address)
             continue;
         /* The schema wants three characters, which "::" lacks. */
-        const char *address = strcmp(entry + size + 1, "::") == 0 ? "::0" : entry + size + 1;
+        address = strcmp(address, "::") == 0 ? "::0" : address;
         xml_set(xml_add(attribute, "hostAddr", address), "ip", strchr(address, ':') ? "v6" : "v4");
     }
 }
@@ -102,7 +96,7 @@ void domain_add_hosts(xmlNode *parent, const json_t *hosts, const json_t *glue, 
         if (json_array_size(glue))
             add_host_attribute(ns, texts_at(hosts, i), glue, arena);
         else
-            xml_add(ns, "hostObj", domain_epp_name(texts_at(hosts, i), arena));
+            xml_add(ns, "hostObj", name_without_dot(texts_at(hosts, i), arena));
     }
 }
 
@@ -155,7 +149,7 @@ void domain_add_client(xmlNode *parent, const char *name, const char *registrar)
 void domain_add_transfer(xmlNode *data, const json_t *transfer, struct arena *arena)
 {
     const char *actor = member_equals(transfer, "status", "clientCancelled") ? "gainer" : "loser";
-    xml_add(data, "name", domain_epp_name(member_text(transfer, "domain"), arena));
+    xml_add(data, "name", name_without_dot(member_text(transfer, "domain"), arena));
     xml_add(data, "trStatus", member_text(transfer, "status"));
     domain_add_client(data, "reID", member_text(transfer, "gainer"));
     xml_add(data, "reDate", member_text(transfer, "requested"));

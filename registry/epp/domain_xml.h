@@ -5,9 +5,6 @@
 #include "dns/name.h"
 #include "registry/epp/protocol.h"
 
-/* A stored name without its final dot. */
-const char *domain_epp_name(const char *stored, struct arena *arena);
-
 /* The stored form of an element's name. NULL if it is no name. */
 const char *domain_read_name(const xmlNode *node, struct arena *arena, struct epp_fault *fault);
 

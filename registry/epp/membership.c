@@ -71,7 +71,7 @@ static bool refuse_copied_ds(struct request *request, const json_t *changes)
                 !texts_have(json_object_get(request->domain, "ds"), texts_at(ds, k)))
                 return request_refuse(request, EPP_AGAINST_POLICY, request->extensions[SERVICE_SECDNS],
                                       "%s has this DS record, and a digest holds for one name only",
-                                      domain_epp_name(member_text(member, "domain"), &request->arena));
+                                      name_without_dot(member_text(member, "domain"), &request->arena));
     }
     return true;
 }
@@ -173,10 +173,10 @@ static bool convert(struct request *request)
         const char *name = member_text(member, "domain");
         if (!member_equals(member, "registrar", request->session->registrar))
             return request_refuse(request, EPP_NOT_AUTHORIZED, request->group.members_asked,
-                                  "%s is another registrar's", domain_epp_name(name, &request->arena));
+                                  "%s is another registrar's", name_without_dot(name, &request->arena));
         if (texts_have(json_object_get(member, "statuses"), "pendingTransfer"))
             return request_refuse(request, EPP_TRANSFER_PENDING, request->group.members_asked,
-                                  "23x1: %s is being transferred", domain_epp_name(name, &request->arena));
+                                  "23x1: %s is being transferred", name_without_dot(name, &request->arena));
         if (!join(request, name, request->name))
             return false;
     }

@@ -21,7 +21,7 @@ static const char *reason_for(const json_t *record)
 static void add_change(struct reply *reply, const json_t *record, struct arena *arena)
 {
     xmlNode *domain = reply_add_data(reply, "infData");
-    xml_add(domain, "name", domain_epp_name(member_text(record, "domain"), arena));
+    xml_add(domain, "name", name_without_dot(member_text(record, "domain"), arena));
     xml_add(domain, "roid", member_text(record, "roid"));
     domain_add_statuses(domain, json_object_get(record, "statuses"));
     domain_add_client(domain, "clID", member_text(record, "registrar"));
@@ -45,10 +45,11 @@ static void add_transfer(struct reply *reply, const json_t *transfer, struct are
     if (!json_array_size(members))
         return;
     xmlNodeAddContent(reply_add_extension(reply, SERVICE_VARIANTS, "primary"),
-                      (const xmlChar *)domain_epp_name(texts_at(members, 0), arena));
+                      (const xmlChar *)name_without_dot(texts_at(members, 0), arena));
     xmlNode *list = reply_add_extension(reply, SERVICE_VARIANTS, "members");
     for (size_t i = 0; i < json_array_size(members); i++)
-        xml_set(xml_add(list, "member", domain_epp_name(texts_at(members, i), arena)), "status", "allocated");
+        xml_set(xml_add(list, "member", name_without_dot(texts_at(members, i), arena)), "status",
+                "allocated");
 }
 
 static const char *text_for(const json_t *message, const json_t *transfer)

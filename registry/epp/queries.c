@@ -66,7 +66,7 @@ static void add_domain(struct request *request, bool with_hosts, bool in_full)
     if (!json_array_size(hosts))
         texts_add(statuses, "inactive");
     xmlNode *data = reply_add_data(&request->reply, "infData");
-    xml_add(data, "name", domain_epp_name(request->name, &request->arena));
+    xml_add(data, "name", name_without_dot(request->name, &request->arena));
     xml_add(data, "roid", member_text(domain, "roid"));
     domain_add_statuses(data, statuses);
     if (with_hosts)

@@ -8,7 +8,7 @@
 static xmlNode *new_domain_command(struct remote *remote, const char *verb)
 {
     xmlNode *object = service_add(epp_command_new(verb), SERVICE_DOMAIN, verb);
-    xml_add(object, "name", domain_epp_name(remote->name, &remote->arena));
+    xml_add(object, "name", name_without_dot(remote->name, &remote->arena));
     return object;
 }
 

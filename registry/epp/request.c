@@ -94,7 +94,7 @@ bool request_require_unlocked(struct request *request, const json_t *domain, con
             (strncmp(status, "pending", strlen("pending")) == 0 && field_epp_status(status)))
             return request_refuse(request, EPP_STATUS_PROHIBITS, xml_child(request->object, "name"),
                                   "%s has the status %s",
-                                  domain_epp_name(member_text(domain, "domain"), &request->arena), status);
+                                  name_without_dot(member_text(domain, "domain"), &request->arena), status);
     }
     return true;
 }

@@ -25,7 +25,7 @@ bool handle_create(struct request *request)
         !changes_store(request, changes) || !membership_note_create(request) || !request_load(request))
         return false;
     xmlNode *data = reply_add_data(&request->reply, "creData");
-    xml_add(data, "name", domain_epp_name(request->name, &request->arena));
+    xml_add(data, "name", name_without_dot(request->name, &request->arena));
     xml_add(data, "crDate", member_text(request->domain, "created"));
     return true;
 }

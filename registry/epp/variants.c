@@ -183,7 +183,7 @@ bool variants_require_primary(struct request *request)
         return request_refuse(request, EPP_STATUS_PROHIBITS, node,
                               "23x3: this domain has not been converted to a primary domain");
     return request_refuse(request, EPP_ASSOCIATION_PROHIBITS, node, "23x6: the group's primary domain is %s",
-                          domain_epp_name(right, &request->arena));
+                          name_without_dot(right, &request->arena));
 }
 
 bool variants_require_unlocked(struct request *request, const char *action)
@@ -235,7 +235,7 @@ void variants_add_check(struct request *request, const char *name, const char *g
         *reason =
             "Unavailable except in its group"; /* The draft's words are over the schema's 32 characters. */
     if (*status && variants_primary(request))
-        xml_set(add_element(request, "primary", domain_epp_name(variants_primary(request), &request->arena)),
+        xml_set(add_element(request, "primary", name_without_dot(variants_primary(request), &request->arena)),
                 "name", given);
     if (*status)
         xml_set(add_element(request, "status", status), "name", given);
@@ -244,7 +244,7 @@ void variants_add_check(struct request *request, const char *name, const char *g
 void variants_add_primary(struct request *request, const char *primary)
 {
     if (primary && variants_are_known(request))
-        add_element(request, "primary", domain_epp_name(primary, &request->arena));
+        add_element(request, "primary", name_without_dot(primary, &request->arena));
 }
 
 void variants_add_status(struct request *request, const char *status)
@@ -260,7 +260,7 @@ void variants_add_members(struct request *request, const char *status)
     xmlNode *list = add_element(request, "members", NULL);
     for (size_t i = 0; i < json_array_size(request->group.members); i++) {
         const char *name = member_text(json_array_get(request->group.members, i), "domain");
-        xml_set(xml_add(list, "member", domain_epp_name(name, &request->arena)), "status", status);
+        xml_set(xml_add(list, "member", name_without_dot(name, &request->arena)), "status", status);
     }
 }
 

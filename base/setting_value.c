@@ -166,17 +166,27 @@ bool setting_read_schedule(const struct setting_value *value, struct error *erro
     return schedule->count || error_set(error, "name at least one duration");
 }
 
-bool setting_read_endpoints(const struct setting_value *value, struct error *error)
+static bool read_endpoints(const struct setting_value *value, uint16_t default_port, struct error *error)
 {
     struct endpoints *endpoints = memset(value->field, 0, sizeof(*endpoints));
     char *rest = value->text;
     for (const char *word; (word = next_word(&rest));) {
         if (endpoints->count == LIMIT_LISTEN_ENDPOINTS)
             return error_set(error, "there may be %d endpoints at most", LIMIT_LISTEN_ENDPOINTS);
-        if (!endpoint_parse(word, 0, &endpoints->items[endpoints->count++]))
+        if (!endpoint_parse(word, default_port, &endpoints->items[endpoints->count++]))
             return error_set(error, "\"%s\" is not ADDRESS:PORT (write IPv6 as [2001:db8::1]:5359)", word);
     }
     return true;
+}
+
+bool setting_read_endpoints(const struct setting_value *value, struct error *error)
+{
+    return read_endpoints(value, 0, error);
+}
+
+bool setting_read_servers(const struct setting_value *value, struct error *error)
+{
+    return read_endpoints(value, 53, error);
 }
 
 bool setting_read_sweep(const struct setting_value *value, struct error *error)

@@ -31,3 +31,4 @@ setting_reader setting_read_sweep;       /* bool, true for quick */
 setting_reader setting_read_interface;   /* bool, true for key data */
 setting_reader setting_read_assessments; /* unsigned */
 setting_reader setting_read_utf8;        /* const char * */
+setting_reader setting_read_servers;     /* struct endpoints, with port 53 by default */

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #define FIELD(name) offsetof(struct settings, name)
+#define ZONE_FIELD(name) offsetof(struct zone_settings, name)
 #define REGISTRY_FIELD(name) offsetof(struct registry_settings, name)
 
 static const char system_file[] = SYSCONFDIR "/cdsagent.conf";
@@ -84,6 +85,9 @@ static const struct setting {
     {"assessments", FIELD(assessments), setting_read_assessments, "on", NULL, NULL},
     {"assessment-issuer", FIELD(assessment_issuer), setting_read_utf8, "cdsagent", NULL, NULL},
     {"assessment-lifetime", FIELD(assessment_lifetime_ms), setting_read_duration, "90d", "1s", "3650d"},
+    {"transfer-listen", FIELD(listen[DOOR_TRANSFER]), setting_read_endpoints, "", NULL, NULL},
+    {"transfer-timeout", FIELD(transfer_timeout_ms), setting_read_duration, "30s", "100ms", "1h"},
+    {"tsig-keys", FIELD(tsig_keys), setting_read_text, "", NULL, NULL},
     {"label-rules", FIELD(label_rules), setting_read_text, "", NULL, NULL},
     {"epp-listen", FIELD(listen[DOOR_EPP]), setting_read_endpoints, "", NULL, NULL},
     {"epp-client-ca", FIELD(epp_client_ca), setting_read_text, "", NULL, NULL},
@@ -98,7 +102,6 @@ static const struct setting {
     {"epp-transfer-period", FIELD(epp_transfer_period_ms), setting_read_duration, "5d", "1s", "60d"},
 };
 
-/* Each is written registry.NAME.KEY. */
 static const struct setting registry_table[] = {
     {"suffixes", REGISTRY_FIELD(suffixes), setting_read_text, "", NULL, NULL},
     {"server", REGISTRY_FIELD(server), setting_read_text, "", NULL, NULL},
@@ -112,6 +115,39 @@ static const struct setting registry_table[] = {
     {"rate", REGISTRY_FIELD(rate), setting_read_number, "10", "1", "10000"},
     {"timeout", REGISTRY_FIELD(timeout_ms), setting_read_duration, "30s", "100ms", "10m"},
     {"acknowledge-poll", REGISTRY_FIELD(acknowledge_poll), setting_read_switch, "no", NULL, NULL},
+};
+
+/* A parent has all but the last four. */
+static const struct setting zone_table[] = {
+    {"primaries", ZONE_FIELD(primaries), setting_read_servers, "", NULL, NULL},
+    {"key", ZONE_FIELD(key), setting_read_utf8, "", NULL, NULL},
+    {"tlsa", ZONE_FIELD(tlsa), setting_read_utf8, "", NULL, NULL},
+    {"tls-name", ZONE_FIELD(tls_name), setting_read_utf8, "", NULL, NULL},
+    {"notify", ZONE_FIELD(notify), setting_read_servers, "", NULL, NULL},
+    {"allow-transfer", ZONE_FIELD(allow_transfer), setting_read_text, "", NULL, NULL},
+    {"allow-query", ZONE_FIELD(allow_query), setting_read_text, "", NULL, NULL},
+    {"secondary-key", ZONE_FIELD(secondary_key), setting_read_utf8, "", NULL, NULL},
+    {"zones", ZONE_FIELD(zones), setting_read_text, ".", NULL, NULL},
+    {"properties", ZONE_FIELD(properties), setting_read_text,
+     "primaries, notify, allow-transfer, allow-query", NULL, NULL},
+    {"primary-port", ZONE_FIELD(primary_port), setting_read_number, "53", "1", "65535"},
+    {"notify-port", ZONE_FIELD(notify_port), setting_read_number, "53", "1", "65535"},
+};
+
+/* Settings that are written PREFIX.NAME.KEY. Each name has a struct in an array, whose first member is the
+ * name. */
+static const struct section {
+    const char *prefix;
+    const struct setting *rows;
+    size_t row_count;
+    size_t array_offset, count_offset, size, most;
+} sections[] = {
+    {"registry.", registry_table, COUNT_OF(registry_table), FIELD(registries), FIELD(registry_count),
+     sizeof(struct registry_settings), LIMIT_REGISTRIES},
+    {"parent.", zone_table, COUNT_OF(zone_table) - 4, FIELD(parents), FIELD(parent_count),
+     sizeof(struct zone_settings), LIMIT_NAMED_ZONES},
+    {"catalog.", zone_table, COUNT_OF(zone_table), FIELD(catalogs), FIELD(catalog_count),
+     sizeof(struct zone_settings), LIMIT_CATALOGS},
 };
 
 /* `owner` is the struct that has the setting's field. */
@@ -144,36 +180,47 @@ static const struct setting *find_setting(const struct setting *rows, size_t cou
 }
 
 /* It is added when first named. NULL if there is no room. */
-static struct registry_settings *find_registry(struct settings *settings, const char *name)
+static void *find_named(struct settings *settings, const struct section *section, const char *name)
 {
-    for (size_t i = 0; i < settings->registry_count; i++)
-        if (strcasecmp(name, settings->registries[i].name) == 0)
-            return &settings->registries[i];
-    if (settings->registry_count == LIMIT_REGISTRIES)
+    char *item = (char *)settings + section->array_offset;
+    size_t *count = (void *)((char *)settings + section->count_offset);
+    for (size_t i = 0; i < *count; i++, item += section->size)
+        if (strcasecmp(name, *(const char **)(void *)item) == 0)
+            return item;
+    if (*count == section->most)
         return NULL;
-    struct registry_settings *registry = &settings->registries[settings->registry_count++];
-    registry->name = name;
-    store_defaults(&settings->arena, registry, registry_table, COUNT_OF(registry_table));
-    return registry;
+    ++*count;
+    *(const char **)(void *)item = name;
+    store_defaults(&settings->arena, item, section->rows, section->row_count);
+    return item;
+}
+
+static const struct section *find_section(const char *key)
+{
+    for (const struct section *section = sections; section < sections + COUNT_OF(sections); section++)
+        if (strncasecmp(key, section->prefix, strlen(section->prefix)) == 0 &&
+            strrchr(key, '.') > key + strlen(section->prefix))
+            return section;
+    return NULL;
 }
 
 static bool assign(struct settings *settings, const char *key, const char *text, struct error *error)
 {
-    static const char prefix[] = "registry.";
-    const char *name = strncasecmp(key, prefix, strlen(prefix)) == 0 ? key + strlen(prefix) : NULL;
-    const char *dot = name ? strrchr(name, '.') : NULL;
-    const struct setting *setting = dot && dot > name
-                                        ? find_setting(registry_table, COUNT_OF(registry_table), dot + 1)
-                                        : find_setting(table, COUNT_OF(table), key);
+    const struct section *section = find_section(key);
+    const char *dot = strrchr(key, '.');
+    const struct setting *setting = section ? find_setting(section->rows, section->row_count, dot + 1)
+                                            : find_setting(table, COUNT_OF(table), key);
     if (!setting)
         return error_set(error, "there is no setting named \"%s\"", key);
+    if (!section)
+        return store(&settings->arena, settings, setting, text, error) ||
+               error_wrap(error, "%s", setting->key);
+    const char *name = key + strlen(section->prefix);
     void *owner =
-        dot ? (void *)find_registry(settings, arena_printf(&settings->arena, "%.*s", (int)(dot - name), name))
-            : settings;
+        find_named(settings, section, arena_printf(&settings->arena, "%.*s", (int)(dot - name), name));
     if (!owner)
-        return error_set(error, "%s: there may be %d registries at most", key, LIMIT_REGISTRIES);
-    return store(&settings->arena, owner, setting, text, error) ||
-           error_wrap(error, "%s", dot ? key : setting->key);
+        return error_set(error, "%s: there may be %zu such names at most", key, section->most);
+    return store(&settings->arena, owner, setting, text, error) || error_wrap(error, "%s", key);
 }
 
 struct settings *settings_new(void)
@@ -259,4 +306,9 @@ struct settings *settings_load(const struct settings_source *source, struct erro
         return settings;
     settings_free(settings);
     return NULL;
+}
+
+bool settings_follow_zones(const struct settings *settings)
+{
+    return settings->parent_count || settings->catalog_count;
 }

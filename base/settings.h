@@ -22,6 +22,7 @@ enum door {
     DOOR_EPP,
     DOOR_HTTP,
     DOOR_ADMIN,
+    DOOR_TRANSFER,
     DOOR_COUNT,
 };
 
@@ -48,6 +49,21 @@ struct registry_settings {
     uint64_t rate;
     uint64_t timeout_ms;
     bool acknowledge_poll;
+};
+
+/* A parent zone or a catalog that is followed by transfer. */
+struct zone_settings {
+    const char *name;
+    struct endpoints primaries;
+    const char *key, *tlsa, *tls_name;
+
+    /* Of a parent, and the defaults for a catalog's members. */
+    struct endpoints notify;
+    const char *allow_transfer, *allow_query, *secondary_key;
+
+    /* Of a catalog. */
+    const char *zones, *properties;
+    uint64_t primary_port, notify_port;
 };
 
 struct settings {
@@ -136,6 +152,12 @@ struct settings {
     struct registry_settings registries[LIMIT_REGISTRIES];
     size_t registry_count;
 
+    /* Following zones. */
+    struct zone_settings parents[LIMIT_NAMED_ZONES], catalogs[LIMIT_CATALOGS];
+    size_t parent_count, catalog_count;
+    const char *tsig_keys;
+    uint64_t transfer_timeout_ms;
+
     unsigned log_level; /* enum log_level */
 };
 
@@ -155,3 +177,6 @@ bool settings_assign(struct settings *settings, const char *assignment, struct e
 
 /* The defaults, then the file, then the overrides. */
 struct settings *settings_load(const struct settings_source *source, struct error *error);
+
+/* Whether any parent or catalog is followed by transfer. */
+bool settings_follow_zones(const struct settings *settings);

@@ -59,7 +59,8 @@ bool sockets_open(struct sockets doors[DOOR_COUNT], const struct settings *setti
     memset(doors, 0, DOOR_COUNT * sizeof(*doors));
     bool ok = true;
     for (enum door door = 0; ok && door < DOOR_COUNT; door++)
-        ok = open_door(&doors[door], &settings->listen[door], door == DOOR_NOTIFY, error);
+        ok = open_door(&doors[door], &settings->listen[door], door == DOOR_NOTIFY || door == DOOR_TRANSFER,
+                       error);
     if (!ok)
         sockets_close(doors);
     return ok;

@@ -1,0 +1,25 @@
+/* A zone's primary, and the way to it: TCP or TLS, with or without TSIG. */
+#pragma once
+
+#include "base/address.h"
+#include "dns/rrset.h"
+#include "notify/key_ring.h"
+
+#include <jansson.h>
+
+struct primary {
+    struct endpoint endpoint;
+    const struct tsig_key *key; /* or NULL */
+    struct rrset tlsa;          /* if there is any, only TLS will do, authenticated by these (RFC 9103) */
+    const char *tls_name;       /* or NULL */
+    uint64_t timeout_ms;        /* for connecting, and for each message */
+    int cancel;                 /* as in struct stream */
+};
+
+/*
+ * From an item of `primaries`, as registry/catalog/catalog.h describes it. The port defaults to 53. False if
+ * it must not be used: it is marked unusable, offers only QUIC, or has a key that the ring lacks. The caller
+ * sets the last two members. It points into the JSON, the ring and the arena.
+ */
+bool primary_from_json(const json_t *item, const struct key_ring *ring, struct primary *primary,
+                       struct arena *arena, struct error *error);

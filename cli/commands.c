@@ -42,6 +42,7 @@ const struct command commands[] = {
     {"group show", "NAME", "Print a name's related group", "", 1, 1, command_group_show},
     {"group preview", "", "List the names that the label rules would exempt", "", 0, 0,
      command_group_preview},
+    {"group forget", "", "End all related groups, once label-rules is unset", "", 0, 0, command_group_forget},
     {"contact set", "ADDRESS --mail on|off", "Opt a mail address out, or in again", "mail=", 1, 1,
      command_contact_set},
     {"contact list", "", "List the addresses that have opted out", "", 0, 0, command_contact_list},

@@ -1,5 +1,6 @@
 #include "cli/commands.h"
 #include "registry/epp/session.h"
+#include "registry/group_index.h"
 
 #include <errno.h>
 #include <string.h>
@@ -51,7 +52,7 @@ bool command_epp_apply(struct call *call)
         return false;
     struct epp_registry *registry = epp_registry_new(call->store, call->settings, &call->error);
     const unsigned unknown = call_option(call, "group-aware") ? 0 : SERVICE_BIT(SERVICE_VARIANTS);
-    bool ok = registry && epp_registry_prepare(registry, call->connection, &call->error);
+    bool ok = registry && group_index_require(registry->groups, call->connection, &call->error);
     call_disconnect(call);
     ok = ok && apply(call, &(struct session){.registry = registry,
                                              .registrar = arena_copy_text(&call->arena, registrar),

@@ -41,11 +41,13 @@ static void print_group(const json_t *group, struct arena *arena)
 static bool refuse_other_rules(struct call *call)
 {
     bool other = false;
-    return !call->groups ||
-           (database_ask(call->connection, "SELECT coalesce(label_rules <> $1, false) FROM control",
-                         PARAMETERS(groups_digest(call->groups)), &other, &call->error) &&
-            (!other || error_set(&call->error, "label-rules: the database has adopted others; "
-                                               "\"group preview\" shows what these would change")));
+    return database_ask(call->connection,
+                        "SELECT coalesce(label_rules <> $1, EXISTS (SELECT FROM unindexed)) AND label_rules "
+                        "IS NOT NULL FROM control",
+                        PARAMETERS(call->groups ? groups_digest(call->groups) : NULL), &other,
+                        &call->error) &&
+           (!other || error_set(&call->error, "label-rules: the database has adopted others; "
+                                              "\"group preview\" shows what these would change"));
 }
 
 /* The answer is for the rules that are set, but looking must not adopt them. */
@@ -91,4 +93,18 @@ bool command_group_preview(struct call *call)
            output_rows(call,
                        &(struct listing){.print = print_exempted, .if_empty = "no name would be exempted"},
                        "SELECT preview_groups()", NO_PARAMETERS);
+}
+
+static void print_dissolved(const json_t *row, struct arena *arena)
+{
+    printf("The label rules are forgotten, and with them %s primary domains' groups.\n",
+           output_text(row, "dissolved", arena));
+}
+
+bool command_group_forget(struct call *call)
+{
+    if (call->settings->label_rules)
+        return call_misuse(call, "unset label-rules first, for every agent");
+    return output_rows(call, &(struct listing){.print = print_dissolved}, "SELECT forget_label_rules()",
+                       NO_PARAMETERS);
 }

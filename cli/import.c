@@ -56,6 +56,7 @@ static void print_effect(struct call *call, json_t *effect, bool dry_run)
     print_examples(effect, "added", arena);
     print_examples(effect, "changed", arena);
     print_examples(effect, "removed", arena);
+    print_examples(effect, "spared", arena);
     printf("%s added, %s changed, %s removed, %s unchanged%s\n", output_text(effect, "added", arena),
            output_text(effect, "changed", arena), output_text(effect, "removed", arena),
            output_text(effect, "unchanged", arena), dry_run ? " (a dry run: nothing was stored)" : "");

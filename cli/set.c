@@ -1,6 +1,7 @@
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "registry/fields.h"
+#include "registry/group_index.h"
 
 #include <string.h>
 
@@ -54,7 +55,8 @@ bool command_set(struct call *call)
            read_field(call, "registrar", field_registrar, &registrar) &&
            read_field(call, "tech", field_mail, &tech) &&
            read_field(call, "registrant", field_mail, &registrant) &&
-           (!whole_groups || call_adopt_groups(call)) &&
+           (!whole_groups || (call_groups(call) && call_database(call) &&
+                              group_index_require(call->groups, call->connection, &call->error))) &&
            output_rows(call, &(struct listing){.print = print_result},
                        whole_groups ? "SELECT edit_delegations(with_their_groups($1), $2, $3, $4, $5, $6, $7)"
                                     : "SELECT edit_delegations($1, $2, $3, $4, $5, $6, $7)",

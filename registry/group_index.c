@@ -98,3 +98,15 @@ bool group_index_preview(const struct groups *groups, PGconn *connection, struct
     batch_clear(&batch);
     return ok && database_script(connection, "ANALYZE previewed", error);
 }
+
+bool group_index_require(const struct groups *groups, PGconn *connection, struct error *error)
+{
+    bool ruled = false;
+    if (groups)
+        return group_index_adopt(groups, connection, error);
+    return database_ask(connection, "SELECT label_rules IS NOT NULL FROM control", NO_PARAMETERS, &ruled,
+                        error) &&
+           (!ruled ||
+            error_set(error, "label-rules is not set, but the database has related groups; set it, or end "
+                             "them all with \"group forget\""));
+}

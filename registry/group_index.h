@@ -13,3 +13,6 @@ bool group_index_catch_up(const struct groups *groups, PGconn *connection, struc
 
 /* Fills the temporary table that preview_groups() reads. */
 bool group_index_preview(const struct groups *groups, PGconn *connection, struct error *error);
+
+/* For whatever acts on groups: adopts the rules, or with NULL refuses if the database has some. */
+bool group_index_require(const struct groups *groups, PGconn *connection, struct error *error);

@@ -165,6 +165,14 @@ static bool load_shelf(struct groups *groups, struct shelf *shelf, struct error 
     return true;
 }
 
+/* So that the order in which the setting has them makes no difference to the digest. */
+static int compare_shelves(const void *a, const void *b)
+{
+    const char *first = ((const struct shelf *)a)->parent;
+    const char *second = ((const struct shelf *)b)->parent;
+    return strcmp(first ? first : "*", second ? second : "*");
+}
+
 bool groups_load(const struct settings *settings, struct groups **loaded, struct error *error)
 {
     *loaded = NULL;
@@ -173,6 +181,7 @@ bool groups_load(const struct settings *settings, struct groups **loaded, struct
     struct groups *groups = memory_new(sizeof(*groups));
     struct buffer digests = {0};
     bool ok = read_setting(groups, settings->label_rules, error);
+    qsort(groups->shelves, groups->count, sizeof(*groups->shelves), compare_shelves);
     for (struct shelf *shelf = groups->shelves; ok && shelf < groups->shelves + groups->count; shelf++)
         if ((ok = load_shelf(groups, shelf, error)))
             buffer_printf(&digests, "%s=%s,", shelf->parent ? shelf->parent : "*",

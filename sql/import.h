@@ -20,5 +20,5 @@ bool import_begin(struct import *import, struct error *error);
 bool import_add(struct import *import, const struct import_row *row, struct arena *scratch,
                 struct error *error);
 
-/* The counts `added`, `changed`, `removed` and `unchanged`, with `examples` of them. */
+/* The counts `added`, `changed`, `removed`, `spared` and `unchanged`, with `examples` of them. */
 json_t *import_finish(struct import *import, struct error *error);

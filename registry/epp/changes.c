@@ -192,9 +192,9 @@ json_t *changes_read(struct request *request)
 
 bool changes_make_domain(struct request *request)
 {
-    const json_t *made = request_sql(
-        request, "SELECT to_json(create_domain($1, $2, $3))",
-        PARAMETERS(request->name, request->session->registrar, sql_boolean(*request->group.place.key)));
+    const json_t *made = request_sql(request, "SELECT to_json(create_domain($1, $2, $3))",
+                                     PARAMETERS(request->name, request->session->registrar,
+                                                sql_boolean(request->session->registry->groups)));
     return made &&
            (json_is_true(made) || request_refuse(request, EPP_EXISTS, xml_child(request->object, "name"),
                                                  "it is registered already"));

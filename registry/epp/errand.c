@@ -136,9 +136,10 @@ static bool look(struct trip *trip)
     if (trip->holding && trip->lock)
         log_error("%s: " CLIENT_LOCK " may be lifted, and the registry does not show the domain: %s",
                   trip->remote.name, trip->remote.why.text);
-    if (!release(trip, sight == SIGHT_NOT_OURS, true))
+    /* An account can be suspended for a while, and a lifted lock must outlast that. */
+    if (!release(trip, sight == SIGHT_MOVED || (sight == SIGHT_NOT_OURS && !trip->lock), true))
         return false;
-    if (sight == SIGHT_NOT_OURS)
+    if (sight != SIGHT_NONE)
         return conclude(trip, REASON_AUTOMATION_DISABLED, "does not have this domain under our account",
                         trip->remote.why.text);
     return trip->office->worker.stopping

@@ -125,7 +125,9 @@ static const char *try_password(struct request *request, const char *id, const j
     else if (!secret_matches(password, member_or_null(account, "password_hash"), SECRET_SLOW))
         why = member_or_null(account, "password_hash") ? "the password is wrong" : "it has no password";
     else if (certified && !tls_peer_is(session->tls, certified))
-        why = "the client certificate is not this registrar's";
+        why = session->registry->settings->epp_client_ca
+                  ? "the client certificate is not this registrar's"
+                  : "it has a certificate name, and epp-client-ca is not set";
     if (why && !*barred) {
         rate_book(guard->by_client, client, strlen(client), clock_steady_us(), 0);
         rate_book(guard->by_source, &source, sizeof(source), clock_steady_us(), 0);

@@ -96,7 +96,8 @@ static bool activate(struct request *request, const char *primary)
 
 static bool remove_domain(struct request *request)
 {
-    return request_sql(request, "SELECT remove_delegation($1)", PARAMETERS(request->name));
+    return request_sql(request, "SELECT delete_domain($1, $2)",
+                       PARAMETERS(request->name, request->session->registrar));
 }
 
 static bool deactivate(struct request *request)
@@ -133,6 +134,9 @@ bool membership_change(struct request *request)
     if (!activating && strcmp(status, "allocatable") != 0)
         return request_refuse(request, EPP_AGAINST_POLICY, request->group.status_asked,
                               "the status is allocated or allocatable");
+    if (activating && texts_have(json_object_get(primary, "statuses"), "serverHold"))
+        return request_refuse(request, EPP_STATUS_PROHIBITS, request->group.primary_asked,
+                              "it has the status serverHold");
     if (!request_require_unlocked(request, primary, "Update") ||
         !(activating ? activate(request, variants_primary(request)) : deactivate(request)))
         return false;
@@ -222,8 +226,8 @@ bool membership_delete(struct request *request)
                request_require_unlocked(request, request->domain, "Delete") && remove_domain(request);
     if (!require_whole_group(request) || !require_primary_if_due(request) ||
         !variants_require_unlocked(request, "Delete") ||
-        !request_sql(request, "SELECT count(remove_delegation(name)) FROM unnest($1::text[]) name",
-                     PARAMETERS(variants_member_array(request))))
+        !request_sql(request, "SELECT count(delete_domain(name, $2)) FROM unnest($1::text[]) name",
+                     PARAMETERS(variants_member_array(request), request->session->registrar)))
         return false;
     variants_add_primary(request, request->name);
     variants_add_members(request, "deleted");

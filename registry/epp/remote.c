@@ -79,7 +79,7 @@ static enum sight read_info(struct remote *remote, const struct response *respon
     }
     if (strcasecmp(sponsor, remote->client_id) != 0) {
         error_format(&remote->why, "its sponsor is %.64s", xml_printable(sponsor, &remote->arena));
-        return SIGHT_NOT_OURS;
+        return SIGHT_MOVED;
     }
     remote->shown = json_object();
     read_statuses(remote, data);

@@ -9,6 +9,7 @@
 
 enum sight {
     SIGHT_OURS,
+    SIGHT_MOVED,    /* to another sponsor; with a reason */
     SIGHT_NOT_OURS, /* with a reason */
     SIGHT_NONE,     /* with a reason */
 };

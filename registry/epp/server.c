@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "registry/epp/login.h"
 #include "registry/epp/reply.h"
+#include "registry/group_index.h"
 
 #include <stdlib.h>
 #include <sys/param.h>
@@ -42,7 +43,7 @@ struct epp_server *epp_server_new(struct store *store, const struct settings *se
 
 bool epp_server_prepare(const struct epp_server *server, PGconn *connection, struct error *error)
 {
-    return epp_registry_prepare(server->registry, connection, error);
+    return group_index_require(server->registry->groups, connection, error);
 }
 
 void epp_server_free(struct epp_server *server)

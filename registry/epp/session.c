@@ -4,7 +4,6 @@
 #include "base/memory.h"
 #include "registry/epp/grammar.h"
 #include "registry/epp/variants.h"
-#include "registry/group_index.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -71,17 +70,6 @@ void epp_registry_free(struct epp_registry *registry)
     groups_free(registry->groups);
     buffer_free(&registry->zones);
     free(registry);
-}
-
-bool epp_registry_prepare(const struct epp_registry *registry, PGconn *connection, struct error *error)
-{
-    bool ruled = false;
-    bool ok =
-        group_index_adopt(registry->groups, connection, error) &&
-        database_ask(connection, "SELECT label_rules IS NOT NULL FROM control", NO_PARAMETERS, &ruled, error);
-    if (ruled && !registry->groups)
-        log_warning("label-rules is not set, so EPP ignores the related groups that the database has");
-    return ok;
 }
 
 static const struct verb *find_verb(const xmlNode *node)

@@ -19,9 +19,6 @@ struct epp_registry *epp_registry_new(struct store *store, const struct settings
                                       struct error *error);
 void epp_registry_free(struct epp_registry *registry);
 
-/* Before the first command: has the database adopt its label rules. */
-bool epp_registry_prepare(const struct epp_registry *registry, PGconn *connection, struct error *error);
-
 struct session {
     const struct epp_registry *registry;
     char *registrar; /* NULL until it has logged in */

@@ -1,8 +1,12 @@
 ALTER TABLE registrar ADD password_hash text, ADD certificate_name text;
 
--- The zones that an import or put_delegation has named.
+-- Of a domain that EPP deleted: the digests of its DS sets, which a file that lags may still hold.
+ALTER TABLE departed ADD superseded text[];
+
+-- The names that have domains below them.
 CREATE TABLE parent_zone (
-    name text COLLATE "C" PRIMARY KEY
+    name text COLLATE "C" PRIMARY KEY,
+    declared boolean NOT NULL DEFAULT true -- by an import or put_delegation, and not only by an EPP create
 );
 INSERT INTO parent_zone SELECT DISTINCT parent FROM delegation;
 

@@ -24,6 +24,12 @@ CREATE OR REPLACE FUNCTION name_above(name text) RETURNS text LANGUAGE sql IMMUT
     SELECT coalesce(nullif(substr(name, strpos(name, '.') + 1), ''), '.')
 $$;
 
+-- The nearest first, and without the root.
+CREATE OR REPLACE FUNCTION names_above(name text) RETURNS text[] LANGUAGE plpgsql IMMUTABLE AS $$
+BEGIN
+    RETURN CASE WHEN name_above(name) = '.' THEN '{}' ELSE name_above(name) || names_above(name_above(name)) END;
+END $$;
+
 CREATE OR REPLACE FUNCTION checked_ds(record text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     fields text[] := regexp_match(record, '^\s*([0-9]{1,5})\s+([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9A-Fa-f\s]+)$');

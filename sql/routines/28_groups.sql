@@ -92,7 +92,7 @@ $$;
 -- A new member starts as its primary is, but never with its DS set: a digest covers the owner's name.
 CREATE OR REPLACE FUNCTION take_after(domain text, model text, with_hosts boolean) RETURNS void LANGUAGE sql AS $$
     UPDATE delegation d SET automation = m.automation, tech = m.tech, registrant = m.registrant,
-        hosts = CASE WHEN with_hosts THEN m.hosts ELSE d.hosts END, glue = CASE WHEN with_hosts THEN m.glue ELSE d.glue END
+        hosts = CASE WHEN with_hosts THEN m.hosts ELSE d.hosts END
     FROM delegation m WHERE d.name = domain AND m.name = model;
     SELECT touch(ARRAY[domain], 'rescan'); -- as a new name, it would wait behind the sweep
 $$;
@@ -122,6 +122,13 @@ BEGIN
     ON CONFLICT (name) DO UPDATE SET group_key = excluded.group_key WHERE member.group_key <> excluded.group_key;
     RETURN true;
 END $$;
+
+CREATE OR REPLACE FUNCTION forget_label_rules() RETURNS json LANGUAGE sql AS $$
+    SELECT pg_advisory_xact_lock(lock_space(), lock_number('groups'));
+    UPDATE control SET label_rules = NULL;
+    DELETE FROM unindexed;
+    WITH gone AS (DELETE FROM member RETURNING head) SELECT json_build_object('dissolved', count(DISTINCT head)) FROM gone;
+$$;
 
 CREATE OR REPLACE FUNCTION count_exempted() RETURNS bigint LANGUAGE sql STABLE AS $$
     SELECT coalesce(sum(size), 0)::bigint

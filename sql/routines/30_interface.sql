@@ -15,6 +15,11 @@ BEGIN
     RETURN touch_if(FOUND, key);
 END $$;
 
+CREATE OR REPLACE FUNCTION declare_parent(zone text) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO parent_zone SELECT zone WHERE NOT EXISTS (SELECT FROM parent_zone WHERE name = zone AND declared)
+    ON CONFLICT (name) DO UPDATE SET declared = true
+$$;
+
 CREATE OR REPLACE FUNCTION put_delegation(domain text, name_servers text[], glue text[] DEFAULT '{}',
                                           parent text DEFAULT NULL) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
@@ -32,7 +37,7 @@ BEGIN
         PERFORM queue_for_index(key);
     END IF;
     changed := write_delegation(key, name_servers, glue, zone);
-    INSERT INTO parent_zone SELECT d.parent FROM delegation d WHERE name = key ON CONFLICT DO NOTHING;
+    PERFORM declare_parent(d.parent) FROM delegation d WHERE name = key;
     RETURN changed;
 END $$;
 

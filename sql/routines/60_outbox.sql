@@ -67,8 +67,11 @@ BEGIN
         IF NOT FOUND THEN
             RETURN;
         END IF;
-        -- The set of a name's former holder must not be published for the next.
-        EXIT WHEN NOT EXISTS (SELECT FROM delegation WHERE name = c.name AND number <> c.number);
+        -- The set of a name's former holder must not be published for the next, except on the way to its removal.
+        EXIT WHEN NOT EXISTS (SELECT FROM delegation WHERE name = c.name AND number <> c.number)
+            OR (SELECT last.kind FROM outbox o JOIN change last ON last.id = o.change
+                WHERE receiver = for_receiver AND o.name = c.name AND last.number = c.number
+                ORDER BY last.id DESC LIMIT 1) = 'delete';
         DELETE FROM outbox WHERE receiver = for_receiver AND change = c.id;
     END LOOP;
     RETURN NEXT json_build_object('id', c.id, 'time', rfc3339(c.time), 'domain', c.name, 'parent', c.parent,

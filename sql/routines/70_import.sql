@@ -18,12 +18,13 @@ BEGIN
     IF has_label_rules() THEN
         INSERT INTO unindexed SELECT name FROM delegation ON CONFLICT (name) DO UPDATE SET name = excluded.name;
     END IF;
-    INSERT INTO parent_zone VALUES (zone) ON CONFLICT DO NOTHING;
+    PERFORM declare_parent(zone);
     -- Another channel may have added a few meanwhile, each with its schedule row.
     INSERT INTO schedule (name) SELECT name FROM delegation WHERE name NOT IN (SELECT name FROM schedule);
     GET DIAGNOSTICS added = ROW_COUNT;
     NOTIFY cdsagent_schedule;
-    RETURN json_build_object('added', added, 'changed', 0, 'removed', 0, 'unchanged', 0, 'examples', ARRAY(
+    RETURN json_build_object('added', added, 'changed', 0, 'removed', 0, 'spared', 0, 'unchanged', 0,
+                             'examples', ARRAY(
         SELECT json_build_object('action', 'added', 'domain', name, 'what', NULL) FROM delegation ORDER BY name LIMIT 100));
 END $$;
 
@@ -51,13 +52,33 @@ BEGIN
           ORDER BY line LIMIT 1) unknown;
 END $$;
 
+-- A file may be older than an EPP create, and a zone has no place for a domain that is on hold.
+CREATE OR REPLACE FUNCTION is_kept_by_epp(d delegation) RETURNS boolean LANGUAGE sql STABLE COST 1000 AS $$
+    SELECT EXISTS (SELECT FROM registration WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)))
+        OR NOT is_in_zone(d.hosts, d.statuses) AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
+$$;
+
+-- What EPP has done within a day is likely to be newer than the file. DS sets have a rule of their own.
+CREATE OR REPLACE FUNCTION import_spare_epp() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    WITH gone AS (DELETE FROM incoming WHERE name IN (
+        SELECT name FROM departed WHERE superseded IS NOT NULL AND time > now() - interval '1 day') RETURNING name)
+    INSERT INTO import_effect SELECT name, 'spared', 'deleted over EPP' FROM gone;
+    WITH spared AS (
+        UPDATE incoming i SET hosts = NULL, glue = NULL, automation = NULL, statuses = NULL, registrar = NULL
+        FROM registration r JOIN delegation d USING (name)
+        WHERE i.name = r.name AND greatest(created_at, updated_at, transferred_at) > now() - interval '1 day'
+          AND (i.hosts <> d.hosts OR i.glue <> d.glue OR i.automation <> d.automation OR i.statuses <> d.statuses
+               OR i.registrar <> coalesce(d.registrar, ''))
+        RETURNING i.name)
+    INSERT INTO import_effect SELECT name, 'spared', 'changed over EPP' FROM spared;
+END $$;
+
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    -- A file may be older than an EPP create, and has no place for a domain that EPP took out of the zone.
     INSERT INTO import_effect SELECT name, 'removed' FROM delegation d
     WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name)
-      AND NOT EXISTS (SELECT FROM registration
-                      WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)));
+      AND NOT is_kept_by_epp(d);
     IF FOUND AND NOT force THEN
         PERFORM refuse(format('the file lacks %s of the %s stored delegations of %s, which is over a tenth; if it is '
                               'complete, import it with --force', count(e.name), count(*), parent))
@@ -185,20 +206,22 @@ BEGIN
                                    ELSE ARRAY[zone] END, force);
     END IF;
     DELETE FROM departed WHERE time < now() - interval '30 days';
+    PERFORM import_spare_epp() WHERE NOT force AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
     PERFORM import_compare(zone);
     PERFORM import_fields(zone);
     PERFORM import_ds(force);
     added := import_add(zone);
-    INSERT INTO parent_zone SELECT zone WHERE zone IS NOT NULL
-    UNION SELECT name_above(name) FROM incoming WHERE zone IS NULL AND added > 0 ON CONFLICT DO NOTHING;
+    PERFORM declare_parent(name) FROM (SELECT zone AS name WHERE zone IS NOT NULL
+                                       UNION SELECT name_above(name) FROM incoming WHERE zone IS NULL AND added > 0) parents;
     RETURN (
         WITH effect AS (SELECT name, action, string_agg(what, ', ') AS what,
                                row_number() OVER (PARTITION BY action ORDER BY name) AS n
                         FROM import_effect GROUP BY name, action),
              counts AS (SELECT count(*) FILTER (WHERE action = 'changed') AS changed,
-                               count(*) FILTER (WHERE action = 'removed') AS removed FROM effect)
+                               count(*) FILTER (WHERE action = 'removed') AS removed,
+                               count(*) FILTER (WHERE action = 'spared') AS spared FROM effect)
         SELECT json_build_object(
-            'added', added, 'changed', changed, 'removed', removed,
+            'added', added, 'changed', changed, 'removed', removed, 'spared', spared,
             'unchanged', (SELECT count(*) FROM incoming) - added - changed,
             'examples', ARRAY(SELECT json_build_object('action', action, 'domain', name, 'what', what)
                               FROM effect WHERE n <= 100 ORDER BY action, name))

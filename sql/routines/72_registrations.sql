@@ -34,36 +34,64 @@ BEGIN
     IF EXISTS (SELECT FROM delegation WHERE name = key) THEN
         RETURN 'In use';
     ELSIF key = ANY (zones) OR EXISTS (SELECT FROM parent_zone WHERE name = key)
-            OR EXISTS (SELECT FROM departed WHERE name = key AND time > now() - interval '30 days') THEN
+            OR EXISTS (SELECT FROM departed WHERE name = key AND superseded IS NULL AND time > now() - interval '30 days') THEN
         RETURN 'Reserved';
     ELSIF zones IS NOT NULL THEN
         RETURN CASE WHEN above <> ALL (zones) THEN 'Not in a zone of this registry' END;
-    ELSIF EXISTS (SELECT FROM parent_zone) THEN
-        RETURN CASE WHEN NOT EXISTS (SELECT FROM parent_zone WHERE name = above) THEN 'Not in a zone of this registry' END;
+    ELSIF EXISTS (SELECT FROM parent_zone WHERE declared) THEN
+        RETURN CASE WHEN NOT EXISTS (SELECT FROM parent_zone WHERE name = above AND declared)
+                    THEN 'Not in a zone of this registry' END;
     END IF;
-    WHILE above <> '.' LOOP
-        IF EXISTS (SELECT FROM delegation WHERE name = above) THEN
-            RETURN 'Below a registered domain';
-        END IF;
-        above := name_above(above);
-    END LOOP;
-    RETURN CASE WHEN name_above(key) = '.' THEN 'Not in a zone of this registry' END;
+    RETURN CASE WHEN above = '.' THEN 'Not in a zone of this registry'
+                WHEN EXISTS (SELECT FROM delegation WHERE name = ANY (names_above(key))) THEN 'Below a registered domain' END;
 END $$;
 
--- With no name server yet. False if the name has been taken meanwhile. `indexed`: the caller puts it in its group.
-CREATE OR REPLACE FUNCTION create_domain(key text, sponsor text, indexed boolean) RETURNS boolean LANGUAGE plpgsql AS $$
+-- With no name server yet. False if the name has been taken meanwhile. `ruled`: the caller has label rules.
+CREATE OR REPLACE FUNCTION create_domain(key text, sponsor text, ruled boolean) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM meet_registrar(sponsor);
     INSERT INTO schedule (name) VALUES (checked_name(key)) ON CONFLICT DO NOTHING;
     IF NOT FOUND THEN
         RETURN false;
     END IF;
-    INSERT INTO delegation (name, parent, hosts, registrar) VALUES (key, name_above(key), '{}', sponsor);
+    IF NOT ruled AND has_label_rules() THEN
+        RAISE 'label-rules: the database has adopted some, and this agent has none; set them, and reload';
+    END IF;
+    WITH former AS (DELETE FROM departed WHERE name = key RETURNING superseded)
+    INSERT INTO delegation (name, parent, hosts, registrar, superseded)
+    VALUES (key, name_above(key), '{}', sponsor, coalesce((SELECT superseded FROM former), '{}'));
     INSERT INTO registration (name, creator, created_at) VALUES (key, sponsor, now());
-    PERFORM queue_for_index(key) WHERE NOT indexed;
+    INSERT INTO parent_zone SELECT unnest(names_above(key)), false ON CONFLICT DO NOTHING;
     NOTIFY cdsagent_schedule;
     RETURN true;
 END $$;
+
+-- The removal of its DS set is published like any other, so that the next holder of the name does not inherit it.
+CREATE OR REPLACE FUNCTION delete_domain(key text, sponsor text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    sets text[];
+    decided bigint;
+BEGIN
+    INSERT INTO decision (name, trigger, outcome, detail, ds_before, ds)
+    SELECT key, 'epp', 'delete', format('The domain was deleted by %s over EPP.', sponsor), ds, '{}'
+    FROM delegation WHERE name = key AND ds <> '{}' RETURNING id INTO decided;
+    PERFORM apply_ds(key, '{}', 'epp', decided) WHERE decided IS NOT NULL;
+    sets := (SELECT superseded FROM delegation WHERE name = key);
+    PERFORM remove_delegation(key);
+    INSERT INTO departed (name, automation, suspended, statuses, superseded) VALUES (key, true, false, '{}', sets);
+    RETURN true;
+END $$;
+
+-- Glue in the zone holds for everyone who uses the host, so only the sponsor of the host's domain may add to it.
+CREATE OR REPLACE FUNCTION refuse_foreign_glue(key text, sponsor text, entries text[]) RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(format('%s is not in a domain of yours, so it cannot be given an address', host))
+    FROM delegation own, unnest(entries) entry, split_part(entry, ' ', 1) host
+    WHERE own.name = key AND entry <> ALL (own.glue)
+      AND (own.parent = '.' OR EXISTS (SELECT FROM parent_zone WHERE name = ANY (names_above(host))
+                                                               AND (declared OR name = own.parent)))
+      AND NOT EXISTS (SELECT FROM delegation d WHERE d.name = ANY (host || names_above(host))
+                                                 AND (d.registrar = sponsor OR entry = ANY (d.glue)))
+$$;
 
 CREATE OR REPLACE FUNCTION texts_of(items jsonb) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
     SELECT ARRAY(SELECT jsonb_array_elements_text(items))
@@ -72,6 +100,7 @@ $$;
 -- `changes` has those of read_domain's members that are to change. The caller holds the domain's lock.
 CREATE OR REPLACE FUNCTION change_domain(key text, sponsor text, changes jsonb) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
+    PERFORM refuse_foreign_glue(key, sponsor, texts_of(changes -> 'glue'));
     PERFORM write_delegation(key, texts_of(changes -> 'hosts'), texts_of(changes -> 'glue'), NULL)
     WHERE changes ? 'hosts';
     PERFORM set_statuses(key, texts_of(changes -> 'statuses')) WHERE changes ? 'statuses';
@@ -87,16 +116,30 @@ BEGIN
     WHERE name = key;
 END $$;
 
--- RFC 9154 §5.4. It must not come to life again if the domain returns, through whichever channel.
-CREATE OR REPLACE FUNCTION unset_auth_info() RETURNS trigger LANGUAGE plpgsql AS $$
+-- Through whichever channel: the authorization information is used up (RFC 9154 §5.4), and a request is overtaken.
+CREATE OR REPLACE FUNCTION follow_new_sponsor() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE registration SET auth_hash = NULL WHERE name = NEW.name AND auth_hash IS NOT NULL;
+    PERFORM end_transfer(name, 'serverCancelled') FROM transfer WHERE name = NEW.name AND status = 'pending';
     RETURN NULL;
 END $$;
 
-DROP TRIGGER IF EXISTS unset_auth_info ON delegation;
-CREATE TRIGGER unset_auth_info AFTER UPDATE OF registrar ON delegation
-FOR EACH ROW WHEN (OLD.registrar IS DISTINCT FROM NEW.registrar) EXECUTE FUNCTION unset_auth_info();
+DROP TRIGGER IF EXISTS follow_new_sponsor ON delegation;
+CREATE TRIGGER follow_new_sponsor AFTER UPDATE OF registrar ON delegation
+FOR EACH ROW WHEN (OLD.registrar IS DISTINCT FROM NEW.registrar) EXECUTE FUNCTION follow_new_sponsor();
+
+CREATE OR REPLACE FUNCTION keep_pending_status() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    IF EXISTS (SELECT FROM transfer WHERE name = NEW.name AND status = 'pending') THEN
+        NEW.statuses := as_set(NEW.statuses || '{pendingTransfer}');
+    END IF;
+    RETURN NEW;
+END $$;
+
+DROP TRIGGER IF EXISTS keep_pending_status ON delegation;
+CREATE TRIGGER keep_pending_status BEFORE UPDATE OF statuses ON delegation
+FOR EACH ROW WHEN ('pendingTransfer' = ANY (OLD.statuses) AND 'pendingTransfer' <> ALL (NEW.statuses))
+EXECUTE FUNCTION keep_pending_status();
 
 -- NULL keeps a value, and the empty string clears it.
 CREATE OR REPLACE FUNCTION set_credentials(key text, new_hash text, new_name text) RETURNS void LANGUAGE sql AS $$

@@ -84,7 +84,7 @@ END $$;
 CREATE OR REPLACE FUNCTION release_errand(key text, finished boolean, needed boolean, delay_ms bigint)
 RETURNS void LANGUAGE sql AS $$
     DELETE FROM errand WHERE name = key AND holder = pg_backend_pid()
-        AND (finished OR NOT needed AND watch_until <= now());
+        AND (finished OR watch_until <= now() - CASE WHEN needed THEN interval '30 days' ELSE '0' END);
     UPDATE errand SET holder = NULL, free_at = now() + delay_ms * interval '1 ms'
     WHERE name = key AND holder = pg_backend_pid();
 $$;

@@ -19,10 +19,13 @@ END $$;
 CREATE OR REPLACE FUNCTION edit_delegations(names text[], enabled boolean, new_registrar text, added text[],
                                             removed text[], new_tech text, new_registrant text)
 RETURNS SETOF json LANGUAGE sql AS $$
+    -- The statement's own view is from before the edits, in which one member of a group may move the next.
     SELECT unnest(ARRAY(
-        SELECT json_build_object('domain', name, 'changed',
-                                 edit_delegation(name, enabled, new_registrar, added, removed, new_tech, new_registrant))
-        FROM unnest(as_set(names)) name))
+        SELECT json_build_object(
+            'domain', key, 'changed',
+            true = ANY (ARRAY[edit_delegation(key, enabled, new_registrar, added, removed, new_tech, new_registrant),
+                              EXISTS (SELECT FROM delegation WHERE name = key AND coalesce(registrar, '') <> new_registrar)]))
+        FROM unnest(as_set(names)) key))
 $$;
 
 -- A rollback gives `expected`, the set that it means to undo.

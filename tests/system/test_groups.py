@@ -139,6 +139,20 @@ def test_rules_for_each_parent(agent, rules, database, folder):
         sorted(names[number] for number in group) for group in ((0, 4), (1, 5), (2, 3, 6, 7), (8, 9)))
 
 
+def test_groups_are_never_ignored_by_mistake(agent, rules, epp, database):
+    primary, member = family()[:2]
+    epp.enrol("alpha", "beta")
+    assert epp.apply("alpha", found(primary)).code == 1000
+    agent.run("set", primary, "--add-status", "serverHold")
+    assert epp.apply("alpha", activate(member, primary)).code == 2304
+    agent.run("group", "forget", status=2)
+    agent.settings["label_rules"] = None
+    for command in (("epp", "apply", "--registrar", "beta"), ("set", primary, "--group", "--tech", "")):
+        assert "group forget" in agent.run(*command, status=1).stderr
+    assert agent.json("group", "forget") == {"dissolved": 1}
+    assert epp.apply("beta", create(member)).code == 1000
+
+
 def test_bad_label_rules(agent, rules, database, folder):
     (folder / "broken.xml").write_text("<lgr")
     other = write_rules(folder / "other.xml", "eé", "")

@@ -42,10 +42,14 @@ const struct command commands[] = {
     {"group show", "NAME", "Print a name's related group", "", 1, 1, command_group_show},
     {"group preview", "", "List the names that the label rules would exempt", "", 0, 0,
      command_group_preview},
+<<<<<<< HEAD
     {"assessment import", "FILE [--skip-unknown]",
      "Publish a third party's assessments in place of the agent's", "skip-unknown", 1, 1,
      command_assessment_import},
     {"assessment clear", "", "Remove all imported assessments", "", 0, 0, command_assessment_clear},
+=======
+    {"group forget", "", "End all related groups, once label-rules is unset", "", 0, 0, command_group_forget},
+>>>>>>> main
     {"contact set", "ADDRESS --mail on|off", "Opt a mail address out, or in again", "mail=", 1, 1,
      command_contact_set},
     {"contact list", "", "List the addresses that have opted out", "", 0, 0, command_contact_list},
@@ -53,6 +57,11 @@ const struct command commands[] = {
      "origin= generic", 0, 1, command_dsync},
     {"notify", "NAME... [--agent-domain DOMAIN]", "Send NOTIFY(CDS) to a child's parent", "agent-domain=", 1,
      ANY, command_notify},
+    {"zone list", "", "List the zones that are followed by transfer", "", 0, 0, command_zone_list},
+    {"zone refresh", "ZONE [--force]", "Have a followed zone refreshed now", "force", 1, 1,
+     command_zone_refresh},
+    {"zone forget", "ZONE [--force]", "Remove a zone that is no longer followed", "force", 1, 1,
+     command_zone_forget},
     {"pause", "", "Stop all agents from scanning and changing anything", "", 0, 0, command_pause},
     {"resume", "", "End a pause", "", 0, 0, command_resume},
     {"outbox list", "", "List the changes that are not delivered yet", "", 0, 0, command_outbox_list},

@@ -1,6 +1,7 @@
 #include "base/log.h"
 #include "cli/agent.h"
 #include "cli/commands.h"
+#include "registry/follow/follower.h"
 
 bool command_run(struct call *call)
 {
@@ -13,7 +14,9 @@ bool command_run(struct call *call)
     if (paused)
         log_warning("automation is paused, so nothing is scanned until \"cdsagent resume\"");
     if (!daemon)
-        return agent_run(call, (struct shift_plan){0});
+        return (!settings_follow_zones(call->settings) ||
+                follower_refresh_all(call->settings, call->connection, &call->error)) &&
+               agent_run(call, (struct shift_plan){0});
     struct sockets doors[DOOR_COUNT];
     if (!sockets_open(doors, call->settings, &call->error))
         return false;

@@ -5,6 +5,7 @@
 #include "notify/listener.h"
 #include "registry/epp/liaison.h"
 #include "registry/epp/server.h"
+#include "registry/follow/follower.h"
 #include "registry/group_index.h"
 #include "registry/web/site.h"
 #include "scanner/pool.h"
@@ -25,6 +26,7 @@ struct shift {
     struct epp_server *epp;
     struct acceptor *epp_door;
     struct sites *sites;
+    struct follower *follower;
     struct courier couriers[RECEIVER_COUNT];
     const char *greeting;
     bool delivering, stopping;
@@ -79,13 +81,20 @@ static void postponed(void *context, struct scan_request *request, uint64_t dela
 
 static void notified(void *context, const struct notification *notification, struct admission admission)
 {
-    struct dispatcher *urgent = context;
+    struct dispatcher *urgent = &((struct shift *)context)->dispatchers[1];
     struct note note = {.notification = *notification,
                         .scan = admission.scan,
                         .limited = admission.limited,
                         .delay_ms = admission.delay_ms};
     if (inbox_add(&urgent->inbox, &note))
         worker_wake(&urgent->worker);
+}
+
+static bool notified_of_zone(void *context, const struct address *from, struct rdata wire,
+                             struct buffer *reply)
+{
+    struct follower *follower = ((struct shift *)context)->follower;
+    return follower && follower_take_notify(follower, from, wire, reply);
 }
 
 static void submit(void *context, struct dispatcher *dispatcher, struct assignment *assignment)
@@ -148,6 +157,17 @@ static void alert(void *context)
     uv_async_send(((struct shift *)context)->alarm);
 }
 
+static bool prepare_services(struct shift *shift, struct error *error)
+{
+    struct store *store = shift->crew.store;
+    const struct settings *settings = shift->crew.settings;
+    if (settings->listen[DOOR_TRANSFER].count && !settings_follow_zones(settings))
+        return error_set(error, "transfer-listen has nothing to serve; name a parent or a catalog");
+    return (!settings->listen[DOOR_EPP].count || (shift->epp = epp_server_new(store, settings, error))) &&
+           (!settings_follow_zones(settings) || (shift->follower = follower_new(store, settings, error))) &&
+           (shift->sites = sites_new(store, settings, error));
+}
+
 /* Last of all, so that settings that are refused change nothing. */
 static bool adopt_label_rules(struct shift *shift, struct error *error)
 {
@@ -183,11 +203,7 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
         ok = (shift->liaisons = liaisons_new(settings, (struct liaison_client){scan, hand_back}, error));
     else if (ok && settings->registry_count)
         ok = error_set(error, "registry.%s is for role = registrar", settings->registries[0].name);
-    if (ok && plan.daemon && plan.doors[DOOR_EPP].count)
-        ok = (shift->epp = epp_server_new(store, settings, error));
-    if (ok && plan.daemon)
-        ok = (shift->sites = sites_new(store, settings, error));
-    if (ok && adopt_label_rules(shift, error))
+    if (ok && (!plan.daemon || prepare_services(shift, error)) && adopt_label_rules(shift, error))
         return shift;
     shift_free(shift, error);
     return NULL;
@@ -207,9 +223,11 @@ void shift_start(struct shift *shift, const char *greeting)
     }
     dispatcher_start(&shift->dispatchers[0], &shift->crew, client, DISPATCH_SWEEP, NULL);
     dispatcher_start(&shift->dispatchers[1], &shift->crew, client, DISPATCH_URGENT, NULL);
+    if (shift->follower)
+        follower_start(shift->follower, &shift->plan.doors[DOOR_TRANSFER], &shift->crew);
     if (shift->plan.doors[DOOR_NOTIFY].count)
-        shift->listener = listener_start(&shift->plan.doors[DOOR_NOTIFY], shift->crew.settings, notified,
-                                         &shift->dispatchers[1]);
+        shift->listener = listener_start(&shift->plan.doors[DOOR_NOTIFY], shift->crew.settings,
+                                         (struct listener_client){notified, notified_of_zone, shift});
     if (shift->epp)
         shift->epp_door = epp_server_start(shift->epp, &shift->plan.doors[DOOR_EPP], &shift->crew);
     sites_start(shift->sites, shift->plan.doors, &shift->crew);
@@ -223,6 +241,7 @@ void shift_stop(struct shift *shift)
     shift->listener = NULL;
     acceptor_stop(shift->epp_door);
     sites_stop(shift->sites);
+    follower_stop(shift->follower);
     liaisons_stop(shift->liaisons);
     if (shift->scanners)
         pool_stop(shift->scanners);
@@ -240,7 +259,7 @@ bool shift_has_ended(const struct shift *shift)
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
         ended = ended && worker_has_ended(&shift->couriers[i].worker);
     return ended && liaisons_have_ended(shift->liaisons) && acceptor_has_ended(shift->epp_door) &&
-           sites_have_ended(shift->sites);
+           sites_have_ended(shift->sites) && follower_has_ended(shift->follower);
 }
 
 bool shift_free(struct shift *shift, struct error *error)
@@ -255,6 +274,7 @@ bool shift_free(struct shift *shift, struct error *error)
         ok = worker_join(&shift->couriers[i].worker, error) && ok;
         courier_clear(&shift->couriers[i]);
     }
+    follower_free(shift->follower);
     sites_free(shift->sites);
     acceptor_free(shift->epp_door);
     epp_server_free(shift->epp);

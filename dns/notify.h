@@ -1,6 +1,7 @@
 /* NOTIFY(CDS) messages (RFC 9859 §4, RFC 1996). */
 #pragma once
 
+#include "base/limits.h"
 #include "dns/message.h"
 
 enum {
@@ -14,7 +15,7 @@ struct notification {
 
 struct notify_reply {
     size_t size; /* 0 for no reply. Never more than the request's */
-    uint8_t data[MESSAGE_QUERY_MAX];
+    uint8_t data[LIMIT_UDP_PAYLOAD];
 };
 
 /* Works out the reply to anything that arrives, and returns whether it is a notification to act on. */

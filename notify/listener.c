@@ -1,6 +1,7 @@
 #include "notify/listener.h"
 
 #include "base/clock.h"
+#include "base/datagram.h"
 #include "base/loop.h"
 #include "base/thread.h"
 #include "dns/wire.h"
@@ -18,7 +19,7 @@ enum {
 struct connection {
     struct deadline deadline;
     struct listener *listener;
-    struct address from;
+    struct address from, source;
     int descriptor;
     uv_poll_t *poll;
     size_t filled;
@@ -26,8 +27,7 @@ struct connection {
 };
 
 struct listener {
-    listener_callback *callback;
-    void *context;
+    struct listener_client client;
     pthread_t thread;
     uv_loop_t *loop;
     uv_async_t *stop;
@@ -36,15 +36,30 @@ struct listener {
     struct deadline_queue connections; /* all of them, oldest first */
 };
 
+static void pass_on(struct listener *listener, const struct address *from, struct rdata wire,
+                    struct notify_reply *reply)
+{
+    struct buffer other = {0};
+    if (listener->client.other(listener->client.context, from, wire, &other) &&
+        other.size <= sizeof(reply->data)) {
+        memcpy(reply->data, other.data, other.size);
+        reply->size = other.size;
+    }
+    buffer_free(&other);
+}
+
 static void take_message(struct listener *listener, const struct address *from, struct rdata wire,
                          struct notify_reply *reply)
 {
     struct notification notification;
-    if (!notify_read(wire, &notification, reply))
+    if (!notify_read(wire, &notification, reply)) {
+        if (reply->size)
+            pass_on(listener, from, wire, reply);
         return;
+    }
     struct admission admission = gate_admit(listener->gate, from, &notification, clock_steady_us());
     if (admission.scan || admission.limited)
-        listener->callback(listener->context, &notification, admission);
+        listener->client.notified(listener->client.context, &notification, admission);
 }
 
 static int descriptor_of(const uv_poll_t *poll)
@@ -54,32 +69,15 @@ static int descriptor_of(const uv_poll_t *poll)
     return descriptor;
 }
 
-/* The reply reuses the header, whose control data says which of our addresses to send from. */
 static bool read_datagram(struct listener *listener, int descriptor)
 {
-    uint8_t data[LIMIT_NOTIFY_BYTES];
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct in6_pktinfo))] = {0};
-    union socket_address address;
-    struct iovec vector = {data, sizeof(data)};
-    struct msghdr header = {.msg_name = &address,
-                            .msg_namelen = sizeof(address),
-                            .msg_iov = &vector,
-                            .msg_iovlen = 1,
-                            .msg_control = control,
-                            .msg_controllen = sizeof(control)};
-    ssize_t size = recvmsg(descriptor, &header, 0);
-    if (size < 0 || header.msg_flags & MSG_TRUNC)
-        return size >= 0;
-    struct endpoint from = endpoint_from_socket(&address);
+    struct datagram datagram;
     struct notify_reply reply;
-    take_message(listener, &from.address, (struct rdata){data, (size_t)size}, &reply);
-    struct cmsghdr *info = CMSG_FIRSTHDR(&header);
-    if (info && info->cmsg_level == IPPROTO_IP)
-        memset(CMSG_DATA(info) + offsetof(struct in_pktinfo, ipi_ifindex), 0,
-               sizeof(int)); /* any route out */
-    vector = (struct iovec){reply.data, reply.size};
-    if (reply.size)
-        sendmsg(descriptor, &header, 0);
+    if (!datagram_receive(descriptor, &datagram))
+        return false;
+    struct endpoint from = endpoint_from_socket(&datagram.from);
+    take_message(listener, &from.address, (struct rdata){datagram.data, datagram.size}, &reply);
+    datagram_reply(&datagram, reply.data, reply.size);
     return true;
 }
 
@@ -143,7 +141,7 @@ static void make_room(struct listener *listener, const struct address *source)
     size_t count = 0;
     for (struct list *link = all->previous; link != all; link = link->previous, count++) {
         struct connection *connection = CONTAINER_OF(link, struct connection, deadline.link);
-        if (address_compare(&connection->from, source) == 0) {
+        if (address_compare(&connection->source, source) == 0) {
             own_oldest = connection;
             own_count++;
         }
@@ -168,9 +166,10 @@ static void accept_connection(uv_poll_t *poll, int status, int events)
     struct endpoint from = endpoint_from_socket(&address);
     struct connection *connection = memory_new(sizeof(*connection));
     connection->listener = listener;
-    connection->from = address_source(&from.address);
+    connection->from = from.address;
+    connection->source = address_source(&from.address);
     connection->descriptor = descriptor;
-    make_room(listener, &connection->from);
+    make_room(listener, &connection->source);
     connection->poll = loop_watch(listener->loop, connection, descriptor, read_stream);
     deadline_start(&listener->connections, &connection->deadline, clock_steady_ms());
 }
@@ -182,11 +181,10 @@ static void *listen_until_stopped(void *argument)
 }
 
 struct listener *listener_start(const struct sockets *sockets, const struct settings *settings,
-                                listener_callback *callback, void *context)
+                                struct listener_client client)
 {
     struct listener *listener = memory_new(sizeof(*listener));
-    *listener = (struct listener){
-        .callback = callback, .context = context, .loop = loop_new(), .gate = gate_new(settings)};
+    *listener = (struct listener){.client = client, .loop = loop_new(), .gate = gate_new(settings)};
     listener->stop = loop_async(listener->loop, listener, loop_stop_on_call);
     deadline_queue_init(&listener->connections, listener->loop, LIMIT_NOTIFY_CONNECTION_MS, hang_up);
     for (size_t i = 0; i < sockets->count; i++) {

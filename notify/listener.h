@@ -6,12 +6,18 @@
 
 struct listener;
 
-/* Called on the listener's thread, for each notification that the gate lets through. */
-typedef void listener_callback(void *context, const struct notification *notification,
-                               struct admission admission);
+/* Both are called on the listener's thread. */
+struct listener_client {
+    /* For each notification that the gate lets through. */
+    void (*notified)(void *context, const struct notification *notification, struct admission admission);
+
+    /* For any other request. False leaves it to be refused. */
+    bool (*other)(void *context, const struct address *from, struct rdata wire, struct buffer *reply);
+    void *context;
+};
 
 struct listener *listener_start(const struct sockets *sockets, const struct settings *settings,
-                                listener_callback *callback, void *context);
+                                struct listener_client client);
 
 /* Waits for the thread, and leaves the sockets open. Takes NULL. */
 void listener_stop(struct listener *listener);

@@ -7,13 +7,16 @@ bool policy_skips(const struct delegation *delegation)
 {
     const struct standing *standing = &delegation->standing;
     return standing->automation_off || standing->suspended || standing->registrar_automates ||
-           standing->registry_automates || standing->undelegated;
+           standing->registry_automates || standing->undelegated || standing->unfollowed;
 }
 
 void explain_skip(struct inquiry *inquiry)
 {
     const struct standing *standing = &inquiry->delegation->standing;
-    if (standing->automation_off)
+    if (standing->unfollowed)
+        inquiry_stop(inquiry, REASON_AUTOMATION_DISABLED,
+                     "Its parent zone has left the catalog or the settings, and is no longer maintained.");
+    else if (standing->automation_off)
         inquiry_stop(inquiry, REASON_AUTOMATION_DISABLED,
                      "DS automation is turned off for this domain. The registrar can turn it on.");
     else if (standing->registry_automates)

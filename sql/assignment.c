@@ -19,6 +19,7 @@ enum column {
     COLUMN_GLUE,
     COLUMN_DS,
     COLUMN_AUTOMATION,
+    COLUMN_UNFOLLOWED,
     COLUMN_SUSPENDED,
     COLUMN_AUTOMATES,
     COLUMN_REGISTRY_AUTOMATES,
@@ -42,6 +43,7 @@ static struct standing read_standing(const char *const *cells, struct arena *are
     struct standing standing = {
         .undelegated = !*cells[COLUMN_HOSTS],
         .automation_off = *cells[COLUMN_AUTOMATION] == 'f',
+        .unfollowed = *cells[COLUMN_UNFOLLOWED] == 't',
         .suspended = *cells[COLUMN_SUSPENDED] == 't',
         .registrar_automates = *cells[COLUMN_AUTOMATES] == 't',
         .registry_automates = *cells[COLUMN_REGISTRY_AUTOMATES] == 't',

@@ -99,7 +99,7 @@ static json_t *store_rows(const struct import *import, struct error *error)
     if (import->first_load)
         return database_json(import->connection, "SELECT finish_first_load($1)", PARAMETERS(parent.text),
                              error);
-    return database_json(import->connection, "SELECT finish_import($1, $2, $3, $4)",
+    return database_json(import->connection, "SELECT finish_import($1, $2, $3, $4, false)",
                          PARAMETERS(import->file, import->parent ? parent.text : NULL,
                                     sql_boolean(import->is_zone || import->complete),
                                     sql_boolean(import->force)),

@@ -3,7 +3,7 @@
 -- The first key of every advisory lock is ours; the second is an agent's id, or one of these.
 CREATE OR REPLACE FUNCTION lock_space() RETURNS integer LANGUAGE sql IMMUTABLE AS 'SELECT 1667527521';
 CREATE OR REPLACE FUNCTION lock_number(purpose text) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
-    SELECT -array_position('{migration,pause,feed,import,groups}'::text[], purpose)
+    SELECT -array_position('{migration,pause,feed,import,groups,zones}'::text[], purpose)
 $$;
 
 -- Returns the stored name.
@@ -56,6 +56,7 @@ BEGIN
     -- The lock makes add_receiver wait for us, and passes over a receiver that is being forgotten.
     INSERT INTO outbox (receiver, name, change)
     SELECT r.name, was.name, made.id FROM (SELECT name FROM receiver FOR KEY SHARE) r, made;
+    INSERT INTO unserved SELECT id, was.name FROM zone WHERE name = was.parent;
     NOTIFY cdsagent_outbox;
 END $$;
 

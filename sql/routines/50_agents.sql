@@ -107,12 +107,13 @@ END $$;
 CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, due_by timestamptz, only_names text[], blocking text[],
                                  audit_ms bigint) -- NULL unless the sweep is quick
 RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue text, ds text, automation boolean,
-               suspended boolean, automates boolean, registry_automates boolean, can_remove_ds boolean, lock text,
+               unfollowed boolean, suspended boolean, automates boolean, registry_automates boolean, can_remove_ds boolean, lock text,
                signed_at bigint, outcome text, reason text, dry_run boolean, fingerprint text, streak_since bigint,
                streak_retry_at bigint, streak_retries integer, quick_turn bigint) LANGUAGE plpgsql AS $$
 DECLARE
     places tid[];
     takes text;
+    any_unfollowed boolean := EXISTS (SELECT FROM zone WHERE NOT active);
     as_registrar boolean := is_registrar_role();
 BEGIN
     -- A claim that a crash undoes merely voids its scans. Leases are random, so none comes twice even then.
@@ -144,7 +145,8 @@ BEGIN
     FROM delegation d LEFT JOIN registrar r ON r.id = d.registrar
     WHERE s.ctid = ANY (places) AND d.name = s.name
     RETURNING s.name, lease_id, is_urgent(s.trigger), array_to_string(d.hosts, ','), array_to_string(d.glue, ','),
-              array_to_string(d.ds, ','), d.automation, d.suspended, r.automates AND NOT as_registrar,
+              array_to_string(d.ds, ','), d.automation,
+              any_unfollowed AND (SELECT NOT active FROM zone WHERE name = d.parent), d.suspended, r.automates AND NOT as_registrar,
               d.registry_automates AND as_registrar, r.can_remove_ds,
               CASE WHEN cardinality(blocking) > 0 THEN
                   (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)) END,

@@ -18,12 +18,13 @@ BEGIN
     IF has_label_rules() THEN
         INSERT INTO unindexed SELECT name FROM delegation ON CONFLICT (name) DO UPDATE SET name = excluded.name;
     END IF;
-    INSERT INTO parent_zone VALUES (zone) ON CONFLICT DO NOTHING;
+    PERFORM declare_parent(zone), take_over_zone(zone);
     -- Another channel may have added a few meanwhile, each with its schedule row.
     INSERT INTO schedule (name) SELECT name FROM delegation WHERE name NOT IN (SELECT name FROM schedule);
     GET DIAGNOSTICS added = ROW_COUNT;
     NOTIFY cdsagent_schedule;
-    RETURN json_build_object('added', added, 'changed', 0, 'removed', 0, 'unchanged', 0, 'examples', ARRAY(
+    RETURN json_build_object('added', added, 'changed', 0, 'removed', 0, 'spared', 0, 'unchanged', 0,
+                             'examples', ARRAY(
         SELECT json_build_object('action', 'added', 'domain', name, 'what', NULL) FROM delegation ORDER BY name LIMIT 100));
 END $$;
 
@@ -51,23 +52,50 @@ BEGIN
           ORDER BY line LIMIT 1) unknown;
 END $$;
 
+-- A file may be older than an EPP create, and a zone has no place for a domain that is on hold.
+CREATE OR REPLACE FUNCTION is_kept_by_epp(d delegation) RETURNS boolean LANGUAGE sql STABLE COST 1000 AS $$
+    SELECT EXISTS (SELECT FROM registration WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)))
+        OR NOT is_in_zone(d.hosts, d.statuses) AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
+$$;
+
+-- What EPP has done within a day is likely to be newer than the file. DS sets have a rule of their own.
+CREATE OR REPLACE FUNCTION import_spare_epp() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    WITH gone AS (DELETE FROM incoming WHERE name IN (
+        SELECT name FROM departed WHERE superseded IS NOT NULL AND time > now() - interval '1 day') RETURNING name)
+    INSERT INTO import_effect SELECT name, 'spared', 'deleted over EPP' FROM gone;
+    WITH spared AS (
+        UPDATE incoming i SET hosts = NULL, glue = NULL, automation = NULL, statuses = NULL, registrar = NULL
+        FROM registration r JOIN delegation d USING (name)
+        WHERE i.name = r.name AND greatest(created_at, updated_at, transferred_at) > now() - interval '1 day'
+          AND (i.hosts <> d.hosts OR i.glue <> d.glue OR i.automation <> d.automation OR i.statuses <> d.statuses
+               OR i.registrar <> coalesce(d.registrar, ''))
+        RETURNING i.name)
+    INSERT INTO import_effect SELECT name, 'spared', 'changed over EPP' FROM spared;
+END $$;
+
+-- Removes the names in import_effect.
+CREATE OR REPLACE FUNCTION import_drop() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect);
+    DELETE FROM departed WHERE name IN (SELECT name FROM import_effect);
+    WITH gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect) RETURNING *)
+    INSERT INTO departed (name, automation, suspended, statuses, signed_at, hosts, ds, lagging)
+    SELECT name, automation, suspended, statuses, signed_at, hosts, ds, superseded FROM gone;
+END $$;
+
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    -- A file may be older than an EPP create, and has no place for a domain that EPP took out of the zone.
     INSERT INTO import_effect SELECT name, 'removed' FROM delegation d
     WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name)
-      AND NOT EXISTS (SELECT FROM registration
-                      WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)));
+      AND NOT is_kept_by_epp(d);
     IF FOUND AND NOT force THEN
         PERFORM refuse(format('the file lacks %s of the %s stored delegations of %s, which is over a tenth; if it is '
                               'complete, import it with --force', count(e.name), count(*), parent))
         FROM delegation d LEFT JOIN import_effect e USING (name) WHERE parent = ANY (parents)
         GROUP BY parent HAVING count(e.name) * 10 > count(*);
     END IF;
-    DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect);
-    DELETE FROM departed WHERE name IN (SELECT name FROM import_effect);
-    WITH gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect) RETURNING *)
-    INSERT INTO departed SELECT name, now(), automation, suspended, statuses, signed_at FROM gone;
+    PERFORM import_drop();
 END $$;
 
 CREATE OR REPLACE FUNCTION glue_for(glue text[], hosts text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
@@ -119,7 +147,7 @@ BEGIN
 END $$;
 
 -- A set that we have replaced since the file last caught up is lag. Any other is the parent's own doing.
-CREATE OR REPLACE FUNCTION import_ds(force boolean) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION import_ds(force boolean, excerpt_of text) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     secure bigint;
     removals bigint;
@@ -129,14 +157,17 @@ BEGIN
            array_position(d.superseded, ds_digest(i.ds)) AS lag
     FROM differing i JOIN delegation d USING (name) WHERE i.ds IS NOT NULL;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
-    SELECT count(*) INTO secure FROM incoming JOIN delegation d USING (name) WHERE removals > 10 AND d.ds <> '{}';
-    IF removals > 10 AND removals * 10 > secure AND NOT force THEN
-        PERFORM refuse(format('the file would remove the DS sets of %s of its %s secure delegations, which is over '
-                              'a tenth; if that is meant, import it with --force', removals, secure));
+    IF removals > 10 AND NOT force THEN
+        secure := CASE WHEN excerpt_of IS NULL THEN (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}')
+                       ELSE (SELECT count(*) FROM delegation WHERE parent = excerpt_of AND ds <> '{}') END;
+        PERFORM refuse(format('the %s would remove the DS sets of %s of its %s secure delegations, which is over a tenth; if '
+                              'that is meant, %s it with --force', CASE WHEN excerpt_of IS NULL THEN 'file' ELSE 'transfer' END,
+                              removals, secure, CASE WHEN excerpt_of IS NULL THEN 'import' ELSE 'refresh' END))
+        WHERE removals * 10 > secure;
     END IF;
     INSERT INTO import_effect SELECT name, 'changed', 'DS set' FROM compared
     WHERE CASE WHEN NOT same AND lag IS NULL
-               THEN change_by_hand(name, ds, 'import', 'Changed by hand at the parent, as an imported file shows.') END;
+               THEN change_by_hand(name, ds, 'import', 'Changed by hand at the parent, as an import shows.') END;
     -- The file may have cut the usual TTL as well, but resolvers hold the earlier set for the earlier one.
     UPDATE delegation d SET low_until = greatest(low_until, clock_timestamp() + make_interval(secs => ttl_before))
     FROM differing i WHERE d.name = i.name AND ttl_before > d.normal_ttl
@@ -168,7 +199,8 @@ BEGIN
     RETURN added;
 END $$;
 
-CREATE OR REPLACE FUNCTION finish_import(file text, zone text, complete boolean, force boolean)
+-- A `transfer` gives only what has changed, and gives it once.
+CREATE OR REPLACE FUNCTION finish_import(file text, zone text, complete boolean, force boolean, transfer boolean)
 RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     added bigint;
@@ -184,21 +216,25 @@ BEGIN
         PERFORM import_remove(CASE WHEN zone IS NULL THEN ARRAY(SELECT DISTINCT name_above(name) FROM incoming)
                                    ELSE ARRAY[zone] END, force);
     END IF;
+    PERFORM take_over_zone(zone) WHERE complete;
     DELETE FROM departed WHERE time < now() - interval '30 days';
+    PERFORM import_spare_epp()
+    WHERE NOT force AND NOT transfer AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
     PERFORM import_compare(zone);
     PERFORM import_fields(zone);
-    PERFORM import_ds(force);
+    PERFORM import_ds(force, CASE WHEN transfer THEN zone END);
     added := import_add(zone);
-    INSERT INTO parent_zone SELECT zone WHERE zone IS NOT NULL
-    UNION SELECT name_above(name) FROM incoming WHERE zone IS NULL AND added > 0 ON CONFLICT DO NOTHING;
+    PERFORM declare_parent(name) FROM (SELECT zone AS name WHERE zone IS NOT NULL
+                                       UNION SELECT name_above(name) FROM incoming WHERE zone IS NULL AND added > 0) parents;
     RETURN (
         WITH effect AS (SELECT name, action, string_agg(what, ', ') AS what,
                                row_number() OVER (PARTITION BY action ORDER BY name) AS n
                         FROM import_effect GROUP BY name, action),
              counts AS (SELECT count(*) FILTER (WHERE action = 'changed') AS changed,
-                               count(*) FILTER (WHERE action = 'removed') AS removed FROM effect)
+                               count(*) FILTER (WHERE action = 'removed') AS removed,
+                               count(*) FILTER (WHERE action = 'spared') AS spared FROM effect)
         SELECT json_build_object(
-            'added', added, 'changed', changed, 'removed', removed,
+            'added', added, 'changed', changed, 'removed', removed, 'spared', spared,
             'unchanged', (SELECT count(*) FROM incoming) - added - changed,
             'examples', ARRAY(SELECT json_build_object('action', action, 'domain', name, 'what', what)
                               FROM effect WHERE n <= 100 ORDER BY action, name))

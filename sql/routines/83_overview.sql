@@ -40,6 +40,7 @@ CREATE OR REPLACE FUNCTION overview(interval_ms bigint) RETURNS jsonb LANGUAGE s
         'hosts', refusals_by_host(), 'days', changes_by_day(30),
         'last_day', (SELECT coalesce(json_object_agg(kind, n), '{}') FROM (
             SELECT kind, count(*) AS n FROM change WHERE time > now() - interval '24 hours' GROUP BY 1) recent),
+        'failing_zones', (SELECT count(*) FROM zone WHERE active AND coalesce(error, broken) IS NOT NULL),
         'lifted_locks', (SELECT count(*) FROM errand WHERE lock IS NOT NULL AND watch_until < now()))
     FROM status
 $$;

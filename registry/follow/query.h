@@ -1,0 +1,58 @@
+/* One request to the zone server, and the messages of its response. */
+#pragma once
+
+#include "base/stream.h"
+#include "dns/message.h"
+#include "dns/resource.h"
+#include "notify/tsig_responder.h"
+
+enum query_rcode {
+    QUERY_NOERROR = 0,
+    QUERY_FORMERR = 1,
+    QUERY_SERVFAIL = 2,
+    QUERY_NXDOMAIN = 3,
+    QUERY_NOTIMP = 4,
+    QUERY_REFUSED = 5,
+    QUERY_NOTAUTH = 9,
+    QUERY_BADVERS = 16,
+};
+
+enum {
+    QUERY_TYPE_IXFR = 251,
+    QUERY_TYPE_AXFR = 252,
+};
+
+struct query {
+    struct address from;
+    struct stream *stream; /* NULL over UDP, where the response is left in `out` */
+
+    struct message request;
+    size_t question_end;
+    uint8_t name[NAME_SIZE_MAX];
+    uint16_t type;
+    bool is_notify;
+    struct tsig_responder tsig;
+    enum query_rcode fault; /* for which the request gets no other answer */
+
+    struct arena arena;
+    struct buffer out;
+    uint16_t counts[SECTION_COUNT];
+    size_t last_owner_at; /* in `out`, or 0 */
+    uint8_t last_owner[NAME_SIZE_MAX];
+};
+
+/* With `from` and `stream` set and the rest zero. False if it gets no response at all. */
+bool query_read(struct query *query, struct rdata wire, const struct key_ring *keys);
+void query_clear(struct query *query);
+
+/* The serial in the authority section of an IXFR request. */
+bool query_serial(struct query *query, uint32_t *serial);
+
+/* Sections are filled in their order. */
+void query_add(struct query *query, enum message_section section, const struct resource *record);
+
+/* Whether the message is to be sent before that record is added. */
+bool query_is_full(const struct query *query, const struct resource *record);
+
+/* Ends and signs the message. Over TCP it is sent, and the next begun. */
+bool query_respond(struct query *query, enum query_rcode rcode, struct error *error);

@@ -1,0 +1,302 @@
+#include "registry/follow/refresh.h"
+
+#include "base/log.h"
+#include "base/member.h"
+#include "base/memory.h"
+#include "base/stream.h"
+#include "dns/ds.h"
+#include "dns/wire.h"
+#include "notify/transfer.h"
+#include "registry/catalog/catalog.h"
+#include "registry/follow/rows.h"
+#include "registry/xml.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    TYPE_NSEC3PARAM = 51,
+    TYPE_ZONEMD = 63,
+    TYPE_SIGNING_STATE = 65534, /* BIND's */
+    MANY_RECORDS = 10000,
+};
+
+struct refresh {
+    const struct plan *plan;
+    PGconn *connection;
+    const char *name;
+    uint8_t apex[NAME_SIZE_MAX];
+    bool is_catalog;
+    struct arena arena;
+    int64_t record_count;
+};
+
+enum attempt {
+    ATTEMPT_DONE,
+    ATTEMPT_DRIFTED,
+    ATTEMPT_FAILED,  /* another primary may do better */
+    ATTEMPT_REFUSED, /* by our own rules */
+};
+
+/* These would no longer be right once a DS set has changed, and the signer makes its own. */
+static bool is_from_signer(const struct refresh *refresh, const struct resource *record)
+{
+    const uint16_t type = record->type;
+    if (type == DNS_TYPE_DNSKEY || type == DNS_TYPE_CDS || type == DNS_TYPE_CDNSKEY || type == TYPE_ZONEMD ||
+        type == TYPE_SIGNING_STATE)
+        return name_equal(record->owner, refresh->apex);
+    return type == DNS_TYPE_RRSIG || type == DNS_TYPE_NSEC || type == DNS_TYPE_NSEC3 ||
+           type == TYPE_NSEC3PARAM;
+}
+
+static const char *value_of(const struct resource *record, struct arena *arena)
+{
+    struct address address;
+    if (record->type == DNS_TYPE_NS)
+        return arena_copy_text(arena, name_text(record->data.data).text);
+    if (record->type == DNS_TYPE_DS)
+        return rdata_text(arena, DNS_TYPE_DS, record->data);
+    return (record->type == DNS_TYPE_A || record->type == DNS_TYPE_AAAA) &&
+                   address_from_octets(record->data.data, record->data.size, &address)
+               ? arena_copy_text(arena, address_text(&address).text)
+               : NULL;
+}
+
+static const char *backwards(const uint8_t *name, struct arena *arena)
+{
+    const struct name_text text = name_text(name);
+    const size_t size = strlen(text.text);
+    char *reversed = arena_new(arena, size + 1);
+    for (size_t i = 0; i < size; i++)
+        reversed[i] = text.text[size - 1 - i];
+    return reversed;
+}
+
+static const char *as_bytea(struct rdata data, struct arena *arena)
+{
+    struct buffer hex = {0};
+    buffer_add_text(&hex, "\\x");
+    buffer_add_hex(&hex, data.data, data.size);
+    const char *text = arena_copy_text(arena, hex.data);
+    buffer_free(&hex);
+    return text;
+}
+
+/* RFC 2181 §8 */
+static struct number_text ttl_of(const struct resource *record)
+{
+    return sql_number(record->ttl > INT32_MAX ? 0 : record->ttl);
+}
+
+static bool take_record(void *context, const struct resource *record, bool removed, struct error *error)
+{
+    struct refresh *refresh = context;
+    if (is_from_signer(refresh, record))
+        return true;
+    if (record->type == DNS_TYPE_DS && !refresh->is_catalog && !removed && !ds_check(record->data, error))
+        return error_wrap(error, "%s", name_text(record->owner).text);
+    if (++refresh->record_count > 2 * LIMIT_CATALOG_RECORDS && refresh->is_catalog)
+        return error_set(error, "a catalog may have %d records at most", LIMIT_CATALOG_RECORDS);
+    struct arena scratch = {0};
+    const bool inward = record->type == DNS_TYPE_NS && name_within(record->data.data, refresh->apex);
+    bool sent = database_copy_row(refresh->connection,
+                                  PARAMETERS(sql_number(refresh->record_count).text, removed ? "t" : "f",
+                                             inward ? "t" : "f", sql_number(record->type).text,
+                                             ttl_of(record).text, backwards(record->owner, &scratch),
+                                             as_bytea(record->data, &scratch), value_of(record, &scratch)),
+                                  error);
+    arena_clear(&scratch);
+    return sent;
+}
+
+struct catalog_copy {
+    struct arena *arena;
+    struct buffer records;
+};
+
+static bool keep_record(void *context, const struct resource *record, struct error *error)
+{
+    (void)error;
+    struct catalog_copy *copy = context;
+    const struct resource kept = {name_copy(copy->arena, record->owner), record->type, record->ttl,
+                                  rdata_copy(copy->arena, record->data.data, record->data.size)};
+    buffer_add(&copy->records, &kept, sizeof(kept));
+    return true;
+}
+
+static bool store_members(struct refresh *refresh, const json_t *members, const struct error *fault,
+                          struct error *error)
+{
+    char *text = members ? memory_require(json_dumps(members, JSON_COMPACT)) : NULL;
+    const char *broken = members ? NULL
+                                 : arena_printf(&refresh->arena, "the catalog is broken: %s",
+                                                xml_printable(fault->text, &refresh->arena));
+    if (broken)
+        log_error("%s: %s; its last good version stays in force", refresh->name, broken);
+    bool ok = database_run(refresh->connection,
+                           "UPDATE zone SET members = coalesce($2, members), broken = $3 WHERE name = $1",
+                           PARAMETERS(refresh->name, text, broken), error);
+    free(text);
+    return ok && (broken || plan_follow_catalog(refresh->plan, refresh->connection, refresh->name, error));
+}
+
+/* The copy of a broken one is kept, so that the IXFR which mends it has something to start from. */
+static bool read_catalog(struct refresh *refresh, const struct resource *soa, struct error *error)
+{
+    struct catalog_copy copy = {.arena = &refresh->arena};
+    struct error fault;
+    json_t *notes = json_array();
+    json_t *members = NULL;
+    bool ok =
+        keep_record(&copy, soa, error) &&
+        rows_stream(
+            refresh->connection,
+            "SELECT reverse(reversed), type, ttl, data FROM zone_record r JOIN zone z ON z.id = r.zone "
+            "WHERE z.name = $1 LIMIT $2",
+            PARAMETERS(refresh->name, sql_number(LIMIT_CATALOG_RECORDS).text), keep_record, &copy, error);
+    const size_t count = copy.records.size / sizeof(struct resource);
+    error_format(&fault, "it has over %d records", LIMIT_CATALOG_RECORDS);
+    if (ok && count <= LIMIT_CATALOG_RECORDS)
+        members = catalog_read(refresh->apex, (const void *)copy.records.data, count, notes, &fault);
+    plan_log_notes(refresh->name, notes);
+    ok = ok && store_members(refresh, members, &fault, error);
+    json_decref(members);
+    json_decref(notes);
+    buffer_free(&copy.records);
+    return ok;
+}
+
+static void log_effect(const struct refresh *refresh, const struct transfer *transfer, const json_t *effect)
+{
+    const char *kind = transfer->kind == TRANSFER_FULL ? "AXFR" : "IXFR";
+    if (refresh->is_catalog)
+        log_info("%s: serial %u by %s", refresh->name, rows_serial(transfer->soa), kind);
+    else
+        log_info("%s: serial %u by %s: %lld added, %lld changed, %lld removed", refresh->name,
+                 rows_serial(transfer->soa), kind, member_number(effect, "added"),
+                 member_number(effect, "changed"), member_number(effect, "removed"));
+}
+
+static enum attempt store(struct refresh *refresh, const struct transfer *transfer, struct error *error)
+{
+    PGconn *connection = refresh->connection;
+    json_t *effect =
+        database_json(connection, "SELECT finish_receiving($1, $2, $3, $4)",
+                      PARAMETERS(refresh->name, as_bytea(transfer->soa.data, &refresh->arena),
+                                 ttl_of(&transfer->soa).text, sql_boolean(transfer->kind == TRANSFER_FULL)),
+                      error);
+    const bool drifted = member_is_true(effect, "drifted");
+    const bool stored = effect && !drifted && !member_is_true(effect, "lost");
+    /* Without fresh statistics the next statements would be planned for empty tables. */
+    bool ok = effect && (!stored || !refresh->is_catalog || read_catalog(refresh, &transfer->soa, error)) &&
+              database_script(connection,
+                              refresh->record_count > MANY_RECORDS
+                                  ? "COMMIT; ANALYZE zone_record, delegation, schedule"
+                                  : "COMMIT",
+                              error);
+    if (ok && stored)
+        log_effect(refresh, transfer, effect);
+    json_decref(effect);
+    return !ok ? ATTEMPT_REFUSED : drifted ? ATTEMPT_DRIFTED : ATTEMPT_DONE;
+}
+
+static enum attempt fetch(struct refresh *refresh, const struct primary *primary, const uint32_t *serial,
+                          struct error *error)
+{
+    struct transfer transfer = {
+        .zone = refresh->apex, .serial = serial, .take = take_record, .context = refresh};
+    struct error copy_error;
+    refresh->record_count = 0;
+    if (!database_script(refresh->connection, "BEGIN; SELECT begin_receiving(); COPY received FROM STDIN",
+                         error))
+        return ATTEMPT_REFUSED;
+    bool fetched = transfer_fetch(primary, &transfer, &refresh->arena, error);
+    bool copied = database_copy_end(refresh->connection, fetched ? error : &copy_error);
+    if (!fetched || !copied)
+        return copied ? ATTEMPT_FAILED : ATTEMPT_REFUSED;
+    return transfer.kind == TRANSFER_CURRENT ? ATTEMPT_DONE : store(refresh, &transfer, error);
+}
+
+static enum attempt fetch_whole_or_nothing(struct refresh *refresh, const struct primary *primary,
+                                           const uint32_t *serial, struct error *error)
+{
+    enum attempt attempt = fetch(refresh, primary, serial, error);
+    if (PQtransactionStatus(refresh->connection) != PQTRANS_IDLE)
+        database_script(refresh->connection, "ROLLBACK", &(struct error){0});
+    return attempt;
+}
+
+static enum attempt try_primary(struct refresh *refresh, const struct primary *primary, const json_t *known,
+                                struct error *error)
+{
+    const uint32_t ours = (uint32_t)json_integer_value(known);
+    uint32_t theirs = 0;
+    if (!json_is_integer(known))
+        return fetch_whole_or_nothing(refresh, primary, NULL, error);
+    if (!transfer_ask_serial(primary, refresh->apex, &theirs, error))
+        return ATTEMPT_FAILED;
+    if (theirs == ours)
+        return ATTEMPT_DONE;
+    if (theirs - ours > INT32_MAX) { /* RFC 1982 §3.2 */
+        error_format(
+            error,
+            "its serial %u is older than the copy's %u; if that is meant, refresh the zone with --force",
+            theirs, ours);
+        return ATTEMPT_FAILED;
+    }
+    enum attempt attempt = fetch_whole_or_nothing(refresh, primary, &ours, error);
+    return attempt == ATTEMPT_DRIFTED ? fetch_whole_or_nothing(refresh, primary, NULL, error) : attempt;
+}
+
+/* NULL, or why none of them would do. One that has nothing new may merely be behind, so the others are asked
+ * too. */
+static const char *try_primaries(struct refresh *refresh, const json_t *claim, int cancel)
+{
+    const json_t *items = json_object_get(claim, "primaries");
+    const char *failures = NULL;
+    bool current = false;
+    for (size_t i = 0; i < json_array_size(items) && !stream_is_cancelled(&(struct stream){.cancel = cancel});
+         i++) {
+        const json_t *item = json_array_get(items, i);
+        struct primary primary;
+        struct error error;
+        bool usable = primary_from_json(item, refresh->plan->keys, &primary, &refresh->arena, &error);
+        primary.timeout_ms = refresh->plan->settings->transfer_timeout_ms;
+        primary.cancel = cancel;
+        refresh->record_count = -1;
+        enum attempt attempt = usable
+                                   ? try_primary(refresh, &primary, json_object_get(claim, "serial"), &error)
+                                   : ATTEMPT_FAILED;
+        if (attempt == ATTEMPT_DONE && refresh->record_count >= 0)
+            return NULL;
+        current |= attempt == ATTEMPT_DONE;
+        if (attempt != ATTEMPT_DONE)
+            failures = arena_printf(&refresh->arena, "%.1500s%s%s: %s", failures ? failures : "",
+                                    failures ? "; " : "", member_text(item, "address"),
+                                    xml_printable(error.text, &refresh->arena));
+        if (attempt == ATTEMPT_REFUSED)
+            return failures;
+    }
+    return current ? NULL : failures ? failures : "it has no primary";
+}
+
+bool refresh_zone(const struct plan *plan, PGconn *connection, const json_t *claim, int cancel,
+                  struct error *error)
+{
+    struct refresh refresh = {.plan = plan,
+                              .connection = connection,
+                              .name = member_text(claim, "zone"),
+                              .is_catalog = member_is_true(claim, "is_catalog")};
+    const char *why = name_parse(refresh.name, NULL, refresh.apex, error)
+                          ? try_primaries(&refresh, claim, cancel)
+                          : "its name is damaged";
+    bool news = false;
+    /* The claim of an agent that stops ends with its connection. */
+    bool ok =
+        stream_is_cancelled(&(struct stream){.cancel = cancel}) ||
+        database_ask(connection, "SELECT release_zone($1, $2)", PARAMETERS(refresh.name, why), &news, error);
+    if (news && why)
+        log_warning("%s: not refreshed, and nothing has changed: %s", refresh.name, why);
+    arena_clear(&refresh.arena);
+    return ok;
+}

@@ -1,0 +1,167 @@
+-- Which zones are followed, and when each is refreshed.
+
+-- Field 0 is the serial, and then come refresh, retry and expire (RFC 1035 §3.3.13).
+CREATE OR REPLACE FUNCTION soa_field(soa bytea, field integer) RETURNS bigint LANGUAGE sql IMMUTABLE AS $$
+    SELECT ('x' || encode(substring(soa FROM length(soa) - 19 + 4 * field FOR 4), 'hex'))::bit(32)::bigint
+$$;
+
+CREATE OR REPLACE FUNCTION soa_timer(soa bytea, field integer) RETURNS interval LANGUAGE sql IMMUTABLE STRICT AS $$
+    SELECT greatest(soa_field(soa, field), 1) * interval '1 s'
+$$;
+
+CREATE OR REPLACE FUNCTION has_expired(z zone) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT z.soa IS NULL OR z.refreshed_at + greatest(soa_timer(z.soa, 3), soa_timer(z.soa, 1) + soa_timer(z.soa, 2)) < now()
+$$;
+
+CREATE OR REPLACE FUNCTION rescan_parents(parents text[], new_trigger text) RETURNS void LANGUAGE sql AS $$
+    SELECT touch(ARRAY(SELECT name FROM delegation WHERE parent IN (SELECT unnest(parents) COLLATE "C")), new_trigger)
+    WHERE parents <> '{}'
+$$;
+
+-- Their delegations stay, so that a mistake in a catalog loses nothing, but are no longer scanned.
+CREATE OR REPLACE FUNCTION leave_zones(names text[]) RETURNS void LANGUAGE sql AS $$
+    UPDATE zone SET active = false, holder = NULL, notified = false, announce_at = NULL, error = NULL
+    WHERE name IN (SELECT unnest(names) COLLATE "C");
+    SELECT rescan_parents(names, 'change');
+$$;
+
+-- `wanted` has objects with the columns of `zone` up to `served`. Returns what has begun and ended, and what clashes.
+CREATE OR REPLACE FUNCTION adopt_zones(source text, wanted jsonb, may_migrate boolean) RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+    clashing text[];
+    begun text[];
+    returned text[];
+    ended text[];
+    changed bigint;
+BEGIN
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('zones'));
+    CREATE TEMP TABLE listed ON COMMIT DROP AS
+    SELECT name COLLATE "C", is_catalog, label, coo, properties, served
+    FROM jsonb_to_recordset(wanted) AS (name text, is_catalog boolean, label text, coo text, properties jsonb, served boolean);
+    ANALYZE listed;
+    -- RFC 9432 §5.2 and §4.3.1. The settings outrank every catalog.
+    WITH taken AS (
+        DELETE FROM listed l USING zone z
+        WHERE z.name = l.name AND z.active AND source IS NOT NULL AND z.catalog IS DISTINCT FROM source
+          AND NOT (may_migrate AND z.coo IS NOT DISTINCT FROM source)
+        RETURNING l.name)
+    SELECT ARRAY(SELECT name FROM taken) INTO clashing;
+    SELECT array_agg(name), array_agg(name) FILTER (WHERE NOT z.active) INTO begun, returned
+    FROM listed LEFT JOIN zone z USING (name) WHERE z.active IS NOT TRUE OR z.catalog IS DISTINCT FROM source;
+    INSERT INTO zone AS z (name, is_catalog, catalog, label, coo, properties, served)
+    SELECT name, is_catalog, source, label, coo, properties, served FROM listed
+    ON CONFLICT (name) DO UPDATE SET
+        active = true, is_catalog = excluded.is_catalog, catalog = source, label = excluded.label, coo = excluded.coo,
+        properties = excluded.properties, served = excluded.served, holder = NULL, refresh_at = now(), failures = 0,
+        afresh = z.afresh OR z.label IS DISTINCT FROM excluded.label OR z.is_catalog <> excluded.is_catalog,
+        announce_at = CASE WHEN z.serial IS NOT NULL THEN now() END, announcements = 0
+    WHERE (z.active, z.is_catalog, z.catalog, z.label, z.coo, z.properties, z.served)
+          IS DISTINCT FROM (true, excluded.is_catalog, source, excluded.label, excluded.coo, excluded.properties, excluded.served);
+    GET DIAGNOSTICS changed = ROW_COUNT;
+    ended := ARRAY(SELECT name FROM zone z WHERE active AND (
+        catalog IS NOT DISTINCT FROM source AND NOT EXISTS (SELECT FROM listed WHERE name = z.name)
+        OR source IS NULL AND catalog NOT IN (SELECT name FROM listed WHERE is_catalog) AND catalog IS NOT NULL));
+    PERFORM leave_zones(ended), rescan_parents(returned, 'change');
+    UPDATE control SET zones_version = zones_version + 1 WHERE changed > 0 OR ended <> '{}';
+    DROP TABLE listed;
+    NOTIFY cdsagent_zones;
+    RETURN json_build_object('begun', begun, 'ended', ended, 'clashing', clashing);
+END $$;
+
+-- NULL if it is still `known_version`.
+CREATE OR REPLACE FUNCTION zone_directory(known_version bigint) RETURNS json LANGUAGE sql STABLE AS $$
+    SELECT json_build_object('version', zones_version, 'zones', (
+        SELECT coalesce(json_object_agg(name, properties || jsonb_build_object('is_catalog', is_catalog)), '{}')
+        FROM zone WHERE active))
+    FROM control WHERE zones_version <> known_version
+$$;
+
+-- Returns those that are locked, to be offered again.
+CREATE OR REPLACE FUNCTION note_zone_notifications(names text[]) RETURNS json LANGUAGE sql AS $$
+    NOTIFY cdsagent_zones;
+    WITH noted AS (UPDATE zone SET notified = true WHERE name IN (
+        SELECT name FROM zone WHERE name = ANY (names) AND active FOR UPDATE SKIP LOCKED) RETURNING name)
+    SELECT to_json(ARRAY(SELECT name FROM zone WHERE name = ANY (names) AND active EXCEPT SELECT name FROM noted));
+$$;
+
+-- A claim ends with its backend, or else after six hours. `tried_before` keeps a single run from going round.
+CREATE OR REPLACE FUNCTION claim_zone(tried_before timestamptz) RETURNS json LANGUAGE sql AS $$
+    UPDATE zone z SET holder = pg_backend_pid(), notified = false, tried_at = now(), refresh_at = now() + interval '6 hours'
+    WHERE name = (
+        SELECT name FROM zone
+        WHERE active AND tried_at < tried_before AND (
+            refresh_at <= now() OR isfinite(tried_before) AND holder IS NULL
+            OR notified AND holder IS NULL AND tried_at < now() - interval '200 ms'
+            OR holder IS NOT NULL AND (holder = pg_backend_pid() OR holder NOT IN (SELECT pid FROM pg_stat_activity)))
+        ORDER BY NOT is_catalog, NOT notified, refresh_at LIMIT 1 FOR UPDATE SKIP LOCKED)
+    RETURNING json_build_object('zone', name, 'is_catalog', is_catalog, 'primaries', properties -> 'primaries',
+                                'serial', CASE WHEN NOT afresh THEN soa_field(soa, 0) END)
+$$;
+
+-- With no `why`, the copy is as new as the primary's. True if that, or the failure, is news.
+CREATE OR REPLACE FUNCTION release_zone(key text, why text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    was zone;
+BEGIN
+    SELECT * INTO was FROM zone WHERE name = key AND holder = pg_backend_pid() FOR UPDATE;
+    UPDATE zone SET holder = NULL, error = why, failures = CASE WHEN why IS NULL THEN 0 ELSE failures + 1 END,
+        refreshed_at = CASE WHEN why IS NULL THEN now() ELSE refreshed_at END,
+        refresh_at = CASE WHEN why IS NULL THEN now() + least(soa_timer(soa, 1), '28 days')
+                          ELSE least(now() + soa_timer(soa, 2), next_attempt(failures)) END
+    WHERE name = was.name;
+    RETURN FOUND AND was.error IS DISTINCT FROM why;
+END $$;
+
+CREATE OR REPLACE FUNCTION known_zone(key text) RETURNS zone LANGUAGE plpgsql AS $$
+DECLARE
+    z zone;
+BEGIN
+    SELECT * INTO z FROM zone WHERE name = key FOR UPDATE;
+    PERFORM refuse(format('%s is not a zone that is followed by transfer', key)) WHERE NOT FOUND;
+    RETURN z;
+END $$;
+
+CREATE OR REPLACE FUNCTION zone_json(z zone) RETURNS json LANGUAGE sql STABLE AS $$
+    SELECT json_build_object(
+        'zone', z.name, 'is_catalog', z.is_catalog, 'followed', z.active, 'catalog', z.catalog, 'served', z.served,
+        'primary_serial', soa_field(z.soa, 0), 'serial', z.serial % 4294967296, 'refreshed', rfc3339(z.refreshed_at),
+        'expired', has_expired(z), 'error', coalesce(z.error, z.broken), 'properties', z.properties)
+$$;
+
+CREATE OR REPLACE FUNCTION request_refresh(key text, force boolean) RETURNS json LANGUAGE sql AS $$
+    SELECT refuse(format('%s is no longer followed', key)) WHERE NOT (known_zone(key)).active;
+    NOTIFY cdsagent_zones;
+    UPDATE zone z SET holder = NULL, refresh_at = now(), afresh = afresh OR force, forced = forced OR force
+    WHERE name = key RETURNING zone_json(z);
+$$;
+
+CREATE OR REPLACE FUNCTION drop_copy(key text) RETURNS void LANGUAGE sql AS $$
+    WITH gone AS (DELETE FROM zone WHERE name = key RETURNING id),
+         steps AS (DELETE FROM zone_step WHERE zone = (SELECT id FROM gone)),
+         queued AS (DELETE FROM unserved WHERE zone = (SELECT id FROM gone))
+    DELETE FROM zone_record WHERE zone = (SELECT id FROM gone)
+$$;
+
+-- For a file that has a whole zone. One that is no longer followed is maintained again.
+CREATE OR REPLACE FUNCTION take_over_zone(key text) RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(format('%s is served from its primary''s zone, so change it there', key))
+    FROM zone WHERE name = key AND active AND served;
+    SELECT drop_copy(key), rescan_parents(ARRAY[key], 'change') FROM zone WHERE name = key AND NOT active;
+$$;
+
+-- One that the settings or a catalog still name is followed again from the next start.
+CREATE OR REPLACE FUNCTION forget_zone(key text, force boolean) RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+    removed bigint;
+BEGIN
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('zones'));
+    PERFORM refuse(format('%s is still followed; if no agent is set to follow it any more, give --force', key))
+    WHERE (known_zone(key)).active AND NOT force;
+    PERFORM leave_zones(ARRAY(SELECT name FROM zone WHERE catalog = key AND active)), drop_copy(key);
+    DELETE FROM schedule WHERE name IN (SELECT name FROM delegation WHERE parent = key);
+    DELETE FROM delegation WHERE parent = key;
+    GET DIAGNOSTICS removed = ROW_COUNT;
+    DELETE FROM parent_zone WHERE name = key;
+    UPDATE control SET zones_version = zones_version + 1;
+    RETURN json_build_object('zone', key, 'removed', removed);
+END $$;

@@ -1,0 +1,174 @@
+-- A transfer, in one transaction: begin_receiving, COPY into received, finish_receiving.
+
+CREATE OR REPLACE FUNCTION begin_receiving() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE TEMP TABLE received (n bigint, removed boolean, inward boolean, type integer, ttl integer,
+                                reversed text COLLATE "C", data bytea, value text COLLATE "C") ON COMMIT DROP;
+    CREATE TEMP TABLE delta (added boolean, type integer, ttl integer, reversed text COLLATE "C", data bytea) ON COMMIT DROP;
+END $$;
+
+-- Whether an IXFR starts by removing a record that the copy lacks, so that the two have drifted apart.
+CREATE OR REPLACE FUNCTION receiving_has_drifted(z zone) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN EXISTS (
+        SELECT FROM (SELECT DISTINCT ON (reversed, type, data) * FROM received ORDER BY reversed, type, data, n) first
+        WHERE removed AND NOT EXISTS (SELECT FROM zone_record r WHERE zone = z.id AND NOT own
+                                      AND (r.reversed, r.type, r.data) = (first.reversed, first.type, first.data)));
+END $$;
+
+-- Brings the copy up to date, and notes in `delta` what that changed, unless it is the first.
+CREATE OR REPLACE FUNCTION receiving_update_copy(z zone, is_full boolean) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF z.soa IS NULL THEN
+        INSERT INTO zone_record SELECT DISTINCT ON (reversed, type, data) z.id, type, ttl, false, inward, reversed, data, value
+        FROM received ORDER BY reversed, type, data;
+        RETURN;
+    END IF;
+    CREATE TEMP TABLE latest ON COMMIT DROP AS
+    SELECT DISTINCT ON (reversed, type, data) * FROM received ORDER BY reversed, type, data, n DESC;
+    ANALYZE latest;
+    IF is_full THEN
+        WITH gone AS (DELETE FROM zone_record r WHERE zone = z.id AND NOT own AND NOT EXISTS (
+            SELECT FROM latest l WHERE (l.reversed, l.type, l.data, l.ttl) = (r.reversed, r.type, r.data, r.ttl)) RETURNING *)
+        INSERT INTO delta SELECT false, type, ttl, reversed, data FROM gone;
+    ELSE
+        WITH gone AS (DELETE FROM zone_record r USING latest l
+                      WHERE zone = z.id AND NOT own AND (l.reversed, l.type, l.data) = (r.reversed, r.type, r.data)
+                        AND (l.removed OR l.ttl <> r.ttl) RETURNING r.*)
+        INSERT INTO delta SELECT false, type, ttl, reversed, data FROM gone;
+    END IF;
+    WITH new AS (
+        INSERT INTO zone_record SELECT z.id, type, ttl, false, inward, reversed, data, value FROM latest l
+        WHERE NOT removed AND NOT EXISTS (SELECT FROM zone_record r WHERE zone = z.id AND NOT own
+                                          AND (r.reversed, r.type, r.data) = (l.reversed, l.type, l.data))
+        RETURNING *)
+    INSERT INTO delta SELECT true, type, ttl, reversed, data FROM new;
+    ANALYZE delta;
+END $$;
+
+-- The names whose delegations may differ: those of changed records, those whose glue changed, and those below a cut
+-- that came or went.
+CREATE OR REPLACE FUNCTION receiving_find_touched(z zone) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE TEMP TABLE touched (reversed text COLLATE "C", new_ds boolean) ON COMMIT DROP;
+    IF z.soa IS NULL THEN
+        INSERT INTO touched SELECT DISTINCT reversed, true FROM received WHERE type = 2
+        UNION SELECT reverse(name), true FROM delegation WHERE parent = z.name;
+    ELSE
+        INSERT INTO touched SELECT reversed, bool_or(type = 43) FROM (
+            SELECT reversed, type FROM delta WHERE type IN (2, 43)
+            UNION ALL
+            SELECT r.reversed, 2 FROM delta d JOIN zone_record r ON zone = z.id AND inward AND value = reverse(d.reversed)
+            WHERE d.type IN (1, 28)
+            UNION ALL
+            SELECT below.reversed, 2 FROM delta d, LATERAL (
+                SELECT reversed FROM zone_record
+                WHERE zone = z.id AND reversed > d.reversed || '.' AND reversed < d.reversed || '/' AND type = 2 OFFSET 0) below
+            WHERE d.type = 2 AND d.reversed <> reverse(z.name)) names
+        GROUP BY reversed;
+    END IF;
+    ANALYZE touched;
+END $$;
+
+CREATE OR REPLACE FUNCTION is_below_cut(zone_id integer, apex text, owner text) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (SELECT FROM zone_record WHERE zone = zone_id AND type = 2 AND reversed = ANY (ARRAY(
+        SELECT reverse(above) FROM unnest(names_above(owner)) above WHERE length(above) > length(apex))))
+$$;
+
+CREATE OR REPLACE FUNCTION glue_in_zone(zone_id integer, hosts text[]) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY(SELECT DISTINCT (reverse(reversed) || ' ' || value) COLLATE "C" FROM zone_record
+                 WHERE zone = zone_id AND type IN (1, 28) AND reversed = ANY (ARRAY(SELECT reverse(unnest(hosts)))) ORDER BY 1);
+END $$;
+
+-- A DS set is mentioned only where it has changed at the primary, since elsewhere ours may be newer.
+CREATE OR REPLACE FUNCTION receiving_fill_incoming(z zone) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO incoming (line, name, hosts, glue, ds, ds_ttl)
+    SELECT 0, found.name, found.hosts, CASE WHEN inward THEN glue_in_zone(z.id, found.hosts) ELSE '{}' END,
+           CASE WHEN new_ds OR d.name IS NULL THEN coalesce(found.ds, '{}') END,
+           CASE WHEN new_ds OR d.name IS NULL THEN ttl END
+    FROM (SELECT reverse(reversed) AS name, new_ds, bool_or(inward) AS inward, min(ttl) FILTER (WHERE type = 43) AS ttl,
+                 array_agg(value ORDER BY value) FILTER (WHERE type = 2) AS hosts,
+                 array_agg(value ORDER BY value) FILTER (WHERE type = 43) AS ds
+          FROM touched JOIN zone_record USING (reversed) WHERE zone = z.id AND NOT own AND type IN (2, 43)
+          GROUP BY reversed, new_ds) found
+    LEFT JOIN delegation d USING (name)
+    WHERE found.hosts IS NOT NULL AND found.name <> z.name
+      AND CASE WHEN name_above(found.name) = z.name THEN true ELSE NOT is_below_cut(z.id, z.name, found.name) END
+    ORDER BY 2;
+    ANALYZE incoming;
+END $$;
+
+-- The primary of a served zone never has our DS sets, so none of its own changes is lag, and what it has for a
+-- delegation that comes back may be long out of date.
+CREATE OR REPLACE FUNCTION receiving_mind_served(z zone) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE delegation d SET superseded = '{}' FROM incoming i
+    WHERE z.soa IS NOT NULL AND d.name = i.name AND d.superseded <> '{}' AND i.ds IS NOT NULL
+      AND EXISTS (SELECT FROM delta WHERE type = 43 AND reversed = reverse(i.name) GROUP BY data HAVING count(*) = 1);
+    UPDATE incoming i SET ds = was.ds FROM departed was
+    WHERE was.name = i.name AND was.hosts = i.hosts AND ds_digest(i.ds) = ANY (was.lagging)
+      AND NOT EXISTS (SELECT FROM delegation WHERE name = i.name);
+END $$;
+
+-- A small zone loses a tenth of its delegations with any one, and nobody is there to say that it is meant.
+CREATE OR REPLACE FUNCTION receiving_remove(z zone) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    removals bigint;
+BEGIN
+    INSERT INTO import_effect SELECT name, 'removed' FROM touched JOIN delegation d ON name = reverse(reversed)
+    WHERE parent = z.name AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name) AND NOT is_kept_by_epp(d);
+    GET DIAGNOSTICS removals = ROW_COUNT;
+    IF removals > 10 AND NOT z.forced THEN
+        PERFORM refuse(format('the transfer removes %s of its %s delegations, which is over a tenth; if that is meant, '
+                              'refresh it with --force', removals, count(*)))
+        FROM delegation WHERE parent = z.name HAVING removals * 10 > count(*);
+    END IF;
+    ANALYZE import_effect;
+    PERFORM import_drop() WHERE removals > 0;
+END $$;
+
+CREATE OR REPLACE FUNCTION receiving_import(z zone) RETURNS json LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('import')), begin_import();
+    PERFORM receiving_find_touched(z);
+    PERFORM receiving_fill_incoming(z);
+    PERFORM receiving_mind_served(z) WHERE z.served;
+    PERFORM receiving_remove(z);
+    RETURN finish_import(z.name, z.name, false, z.forced, true);
+END $$;
+
+-- Returns the import's counts; or `drifted`, or `lost` if the claim no longer stands, and then nothing has changed.
+CREATE OR REPLACE FUNCTION finish_receiving(key text, new_soa bytea, new_ttl integer, is_full boolean)
+RETURNS json LANGUAGE plpgsql SET work_mem = '64MB' SET default_statistics_target = 10 AS $$
+DECLARE
+    z zone;
+    effect json := '{}';
+BEGIN
+    SELECT * INTO z FROM zone WHERE name = key AND holder = pg_backend_pid() FOR UPDATE;
+    IF NOT FOUND THEN
+        RETURN '{"lost": true}';
+    END IF;
+    ANALYZE received;
+    -- The statistics may not know yet how large the zone is, and a small transfer must not read all of it.
+    IF NOT is_full AND (SELECT count(*) < 10000 FROM received) THEN
+        SET LOCAL enable_hashjoin = off;
+        SET LOCAL enable_mergejoin = off;
+        SET LOCAL enable_seqscan = off;
+    END IF;
+    IF NOT is_full AND receiving_has_drifted(z) THEN
+        RETURN '{"drifted": true}';
+    END IF;
+    PERFORM receiving_update_copy(z, is_full);
+    IF NOT z.is_catalog THEN
+        effect := receiving_import(z);
+        INSERT INTO zone_step (zone, previous, added, type, ttl, reversed, data)
+        SELECT z.id, z.serial, added, type, ttl, reversed, data FROM delta WHERE type <> 43 AND z.serial IS NOT NULL;
+        PERFORM serve_version(z, ARRAY(SELECT reverse(reversed) FROM touched WHERE z.serial IS NOT NULL
+                                       UNION ALL SELECT name FROM delegation WHERE z.serial IS NULL AND parent = key AND ds <> '{}'),
+                              new_soa, new_ttl);
+    END IF;
+    UPDATE zone SET soa = new_soa, soa_ttl = new_ttl, afresh = false, forced = false WHERE name = key;
+    RETURN effect;
+END $$;

@@ -1,5 +1,6 @@
 #include "base/tls.h"
 
+#include "base/buffer.h"
 #include "base/memory.h"
 #include "base/parse.h"
 #include "base/text_file.h"
@@ -8,6 +9,12 @@
 #include <openssl/pem.h>
 #include <openssl/x509v3.h>
 #include <string.h>
+
+enum {
+    TLSA_FIXED_SIZE = 3,
+    USAGE_DANE_TA = 2,
+    USAGE_DANE_EE = 3,
+};
 
 static char no_passphrase[] = ""; /* or OpenSSL would ask at the terminal */
 
@@ -152,6 +159,54 @@ SSL *tls_client_session(SSL_CTX *context, const char *server)
     }
     SSL_set_connect_state(session);
     return session;
+}
+
+static void offer_protocol(SSL *session, const char *protocol)
+{
+    struct buffer list = {0};
+    buffer_printf(&list, "%c%s", (int)strlen(protocol), protocol);
+    memory_require(SSL_set_alpn_protos(session, (uint8_t *)list.data, (unsigned)list.size) == 0 ? session
+                                                                                                : NULL);
+    buffer_free(&list);
+}
+
+SSL *tls_dane_session(const char *name, const char *protocol)
+{
+    struct error unused;
+    SSL_CTX *context = memory_require(new_context(TLS_client_method(), (struct tls_files){0}, &unused));
+    memory_require(SSL_CTX_dane_enable(context) > 0 ? context : NULL);
+    SSL *session = memory_require(SSL_new(context));
+    SSL_CTX_free(context);
+    if (SSL_dane_enable(session, name) <= 0) {
+        SSL_free(session);
+        return NULL;
+    }
+    SSL_dane_set_flags(session, DANE_FLAG_NO_DANE_EE_NAMECHECKS); /* RFC 7671 §5.1 */
+    SSL_set_hostflags(session, X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
+    SSL_set_min_proto_version(session, TLS1_3_VERSION);
+    SSL_set_verify(session, SSL_VERIFY_PEER, NULL);
+    offer_protocol(session, protocol);
+    SSL_set_connect_state(session);
+    return session;
+}
+
+bool tls_dane_add(SSL *session, const uint8_t *tlsa, size_t size)
+{
+    if (size <= TLSA_FIXED_SIZE)
+        return false;
+    /* Without a name, any certificate from that authority would do. */
+    const bool named = SSL_get_servername(session, TLSEXT_NAMETYPE_host_name) != NULL;
+    return (tlsa[0] == USAGE_DANE_EE || (tlsa[0] == USAGE_DANE_TA && named)) &&
+           SSL_dane_tlsa_add(session, tlsa[0], tlsa[1], tlsa[2], tlsa + TLSA_FIXED_SIZE,
+                             size - TLSA_FIXED_SIZE) > 0;
+}
+
+bool tls_agreed_on(const SSL *session, const char *protocol)
+{
+    const uint8_t *chosen = NULL;
+    unsigned size = 0;
+    SSL_get0_alpn_selected(session, &chosen, &size);
+    return size == strlen(protocol) && memcmp(chosen, protocol, size) == 0;
 }
 
 bool tls_peer_is(SSL *session, const char *name)

@@ -4,6 +4,7 @@
 #include "base/error.h"
 
 #include <openssl/ssl.h>
+#include <stdint.h>
 
 /* Any may be NULL. The key defaults to the certificate's file. */
 struct tls_files {
@@ -18,6 +19,19 @@ SSL_CTX *tls_client_context(struct tls_files files, struct error *error);
 
 /* A session that accepts only a server with that name or address. */
 SSL *tls_client_session(SSL_CTX *context, const char *server);
+
+/*
+ * A session of TLS 1.3 that offers the ALPN `protocol`, and trusts nothing until tls_dane_add succeeds.
+ * `name` is for SNI and for usage 2, and may be NULL. Returns NULL if it is no host name.
+ */
+SSL *tls_dane_session(const char *name, const char *protocol);
+
+/* Takes the data of a TLSA record. False if it is unusable: only usage 3 is taken, and 2 if there is a name.
+ */
+bool tls_dane_add(SSL *session, const uint8_t *tlsa, size_t size);
+
+/* After the handshake. */
+bool tls_agreed_on(const SSL *session, const char *protocol);
 
 /* Whether the peer showed a certificate for that host name. */
 bool tls_peer_is(SSL *session, const char *name);

@@ -62,8 +62,7 @@ size_t message_write_query(uint8_t out[MESSAGE_QUERY_MAX], uint16_t id, struct q
     return sizeof(header) + size + 4 + sizeof(edns);
 }
 
-/* Reads the name at `*at` in the case that it has, and moves past it. */
-static bool read_name(struct rdata wire, size_t *at, uint8_t out[NAME_SIZE_MAX])
+bool message_name_at(struct rdata wire, size_t *at, uint8_t out[NAME_SIZE_MAX])
 {
     size_t from = *at;
     size_t size = 0;
@@ -97,7 +96,7 @@ bool message_answers(struct rdata wire, uint16_t id, struct question question)
     size_t at = MESSAGE_HEADER_SIZE;
     if (wire.size < MESSAGE_HEADER_SIZE || wire_u16(wire.data) != id ||
         (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) != FLAG_RESPONSE ||
-        wire_u16(wire.data + 4) != 1 || !read_name(wire, &at, name) || at + 4 > wire.size)
+        wire_u16(wire.data + 4) != 1 || !message_name_at(wire, &at, name) || at + 4 > wire.size)
         return false;
     name_to_lower(name);
     return wire_u16(wire.data + at) == question.type && wire_u16(wire.data + at + 2) == DNS_CLASS_IN &&
@@ -109,9 +108,9 @@ bool message_is_truncated(struct rdata wire)
     return wire_u16(wire.data + 2) & FLAG_TRUNCATED;
 }
 
-static bool read_record(struct rdata wire, size_t *at, struct record *record)
+bool message_record_at(struct rdata wire, size_t *at, struct record *record)
 {
-    if (!read_name(wire, at, record->owner) || *at + RECORD_FIXED_SIZE > wire.size)
+    if (!message_name_at(wire, at, record->owner) || *at + RECORD_FIXED_SIZE > wire.size)
         return false;
     const uint8_t *fields = wire.data + *at;
     record->type = wire_u16(fields);
@@ -143,7 +142,7 @@ static bool record_is_whole(struct rdata wire, const struct record *record)
     size_t end = record->data_at + record->data_size;
     uint8_t name[NAME_SIZE_MAX];
     for (size_t i = 0; i < layout.names; i++)
-        if (!read_name(wire, &at, name))
+        if (!message_name_at(wire, &at, name))
             return false;
     return ends_in_place(layout, at, end);
 }
@@ -203,7 +202,7 @@ static bool read_section(struct message *message, enum message_section section, 
     message->counts[section] = wire_u16(message->wire.data + 6 + 2 * (size_t)section);
     for (unsigned i = 0; i < message->counts[section]; i++) {
         struct record record;
-        if (!read_record(message->wire, at, &record))
+        if (!message_record_at(message->wire, at, &record))
             return false;
         if (record.type == DNS_TYPE_OPT)
             read_opt(message, &record);
@@ -213,18 +212,34 @@ static bool read_section(struct message *message, enum message_section section, 
     return true;
 }
 
-bool message_read(struct rdata wire, struct message *message)
+bool message_skip_questions(struct rdata wire, size_t *at)
 {
     uint8_t name[NAME_SIZE_MAX];
-    size_t at = MESSAGE_HEADER_SIZE;
-    if (wire.size < MESSAGE_HEADER_SIZE || wire_u16(wire.data + 4) != 1 || !read_name(wire, &at, name))
+    if (wire.size < MESSAGE_HEADER_SIZE)
         return false;
-    at += 4;
+    *at = MESSAGE_HEADER_SIZE;
+    for (unsigned left = wire_u16(wire.data + 4); left; left--, *at += 4)
+        if (!message_name_at(wire, at, name))
+            return false;
+    return *at <= wire.size;
+}
+
+bool message_read_continuation(struct rdata wire, struct message *message)
+{
+    size_t at = 0;
+    if (!message_skip_questions(wire, &at))
+        return false;
     uint16_t flags = wire_u16(wire.data + 2);
     *message = (struct message){
         .wire = wire, .authoritative = flags & FLAG_AUTHORITATIVE, .rcode = flags & MASK_RCODE};
-    return at <= wire.size && read_section(message, SECTION_ANSWER, &at) &&
-           read_section(message, SECTION_AUTHORITY, &at) && read_section(message, SECTION_ADDITIONAL, &at);
+    return read_section(message, SECTION_ANSWER, &at) && read_section(message, SECTION_AUTHORITY, &at) &&
+           read_section(message, SECTION_ADDITIONAL, &at);
+}
+
+bool message_read(struct rdata wire, struct message *message)
+{
+    return wire.size >= MESSAGE_HEADER_SIZE && wire_u16(wire.data + 4) == 1 &&
+           message_read_continuation(wire, message);
 }
 
 struct record_cursor message_records(const struct message *message, enum message_section section)
@@ -236,7 +251,7 @@ bool message_next(struct record_cursor *cursor, struct record *record)
 {
     while (cursor->left) {
         cursor->left--;
-        if (read_record(cursor->message->wire, &cursor->at, record) && record->class == DNS_CLASS_IN) {
+        if (message_record_at(cursor->message->wire, &cursor->at, record) && record->class == DNS_CLASS_IN) {
             name_to_lower(record->owner);
             return true;
         }
@@ -251,7 +266,7 @@ struct rdata message_rdata(const struct message *message, const struct record *r
     size_t head_size = layout.before;
     size_t at = record->data_at + layout.before;
     memcpy(head, message->wire.data + record->data_at, layout.before);
-    for (size_t i = 0; i < layout.names && read_name(message->wire, &at, head + head_size); i++) {
+    for (size_t i = 0; i < layout.names && message_name_at(message->wire, &at, head + head_size); i++) {
         if (record->type != DNS_TYPE_NSEC) /* RFC 6840 §5.1 */
             name_to_lower(head + head_size);
         head_size += name_size(head + head_size);

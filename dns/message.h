@@ -68,6 +68,14 @@ bool message_is_truncated(struct rdata wire);
 /* False if anything runs past its end, or a record of a type that we use lacks one of its fields. */
 bool message_read(struct rdata wire, struct message *message);
 
+/* The same for a message of a transfer, which need not repeat the question (RFC 5936 §2.2.1). */
+bool message_read_continuation(struct rdata wire, struct message *message);
+
+/* For any octets: these move `*at` past what they read, and leave names in the case that they have. */
+bool message_skip_questions(struct rdata wire, size_t *at);
+bool message_name_at(struct rdata wire, size_t *at, uint8_t out[NAME_SIZE_MAX]);
+bool message_record_at(struct rdata wire, size_t *at, struct record *record);
+
 /* The same test of fields, for the data of one record that comes from elsewhere. */
 bool message_check_rdata(uint16_t type, struct rdata rdata);
 

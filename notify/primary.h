@@ -7,6 +7,11 @@
 
 #include <jansson.h>
 
+enum {
+    PRIMARY_PORT = 53,
+    PRIMARY_TLS_PORT = 853, /* RFC 9103 §7.3 */
+};
+
 struct primary {
     struct endpoint endpoint;
     const struct tsig_key *key; /* or NULL */
@@ -17,9 +22,12 @@ struct primary {
 };
 
 /*
- * From an item of `primaries`, as registry/catalog/catalog.h describes it. The port defaults to 53. False if
- * it must not be used: it is marked unusable, offers only QUIC, or has a key that the ring lacks. The caller
- * sets the last two members. It points into the JSON, the ring and the arena.
+ * From an item of `primaries`, as registry/catalog/catalog.h describes it. The port defaults to 53, or with
+ * TLSA to 853. False if it must not be used: it is marked unusable, offers only QUIC, or has a key that the
+ * ring lacks. The caller then sets the last two members. It points into the JSON, the ring and the arena.
  */
 bool primary_from_json(const json_t *item, const struct key_ring *ring, struct primary *primary,
                        struct arena *arena, struct error *error);
+
+/* From "3 1 1 HEX". False also for the usages that rest on public authorities (RFC 7672 §3.1.3). */
+bool primary_parse_tlsa(const char *text, struct rdata *tlsa, struct arena *arena, struct error *error);

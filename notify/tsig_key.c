@@ -8,7 +8,7 @@
 #include <strings.h>
 
 #define DEFAULT_ALGORITHM "hmac-sha256"
-#define USABLE_ALGORITHMS "use hmac-sha256, hmac-sha512 or hmac-sha1"
+#define USABLE_ALGORITHMS "use hmac-sha256, hmac-sha384, hmac-sha512, hmac-sha224 or hmac-sha1"
 
 enum field {
     FIELD_NONE,
@@ -23,12 +23,38 @@ struct reader {
     enum field expected;
     bool named;
     bool in_comment;
+    tsig_key_taker *take; /* NULL if the file may hold only one key */
+    void *context;
 };
+
+static bool end_key(struct reader *reader, const char *how, struct error *error)
+{
+    if (!reader->named)
+        return error_set(error, "%s without naming a key", how);
+    if (!reader->key->algorithm)
+        return error_set(error, "%s without the key's algorithm", how);
+    if (!*reader->key->secret)
+        return error_set(error, "%s without the key's secret", how);
+    return !reader->take || reader->take(reader->context, reader->key, error);
+}
+
+static bool start_key(struct reader *reader, struct error *error)
+{
+    if (!reader->named)
+        return true;
+    if (!reader->take)
+        return error_set(error, "a second key starts here, and the file may hold only one");
+    if (!end_key(reader, "the entry before this one ends", error))
+        return false;
+    tsig_key_wipe(reader->key);
+    reader->named = false;
+    return true;
+}
 
 static bool set_name(struct reader *reader, const char *text, struct error *error)
 {
-    if (reader->named)
-        return error_set(error, "a second key starts here, and the file may hold only one");
+    if (!start_key(reader, error))
+        return false;
     reader->named = *text && name_parse(text, NAME_ROOT, reader->key->name, error);
     return reader->named || error_set(error, "the key's name is not a domain name");
 }
@@ -41,25 +67,19 @@ static bool names_algorithm(const char *text, const char *algorithm)
 
 static bool set_algorithm(struct tsig_key *key, const char *text, struct error *error)
 {
-    static const struct {
-        const char *name, *objection;
-    } algorithms[] = {
-        {"hmac-sha1", NULL},
-        {"hmac-sha256", NULL},
-        {"hmac-sha512", NULL},
-        {"hmac-sha224", "the ldns library cannot sign with it"},
-        {"hmac-sha384", "the ldns library cannot sign with it"},
-        {"hmac-md5", "RFC 8945 section 6 forbids its use"},
-    };
+    static const char *const algorithms[] = {"hmac-sha1", "hmac-sha224", "hmac-sha256", "hmac-sha384",
+                                             "hmac-sha512"};
+    if (key->algorithm)
+        return error_set(error, "a second algorithm is here, and a key has only one");
     for (size_t i = 0; i < COUNT_OF(algorithms); i++) {
-        if (!names_algorithm(text, algorithms[i].name))
-            continue;
-        if (algorithms[i].objection)
-            return error_set(error, "%s is not supported, as %s; " USABLE_ALGORITHMS, algorithms[i].name,
-                             algorithms[i].objection);
-        key->algorithm = algorithms[i].name;
-        return true;
+        if (names_algorithm(text, algorithms[i])) {
+            key->algorithm = algorithms[i];
+            return true;
+        }
     }
+    if (names_algorithm(text, "hmac-md5"))
+        return error_set(
+            error, "hmac-md5 is not supported, as RFC 8945 section 6 forbids its use; " USABLE_ALGORITHMS);
     return error_set(error, "the algorithm is unknown; " USABLE_ALGORITHMS);
 }
 
@@ -69,14 +89,14 @@ static bool is_base64(const char *text)
     const size_t padding = strspn(text + digits, "=");
     if (!digits || padding > 2 || text[digits + padding] || (digits + padding) % 4)
         return false;
-    /* The bits left over in the last digit are zero (RFC 4648 §3.5), or ldns cannot decode it. */
+    /* The bits left over in the last digit are zero (RFC 4648 §3.5). */
     return !padding || strchr(padding == 1 ? "AEIMQUYcgkosw048" : "AQgw", text[digits - 1]);
 }
 
 static bool set_secret(struct tsig_key *key, const char *text, struct error *error)
 {
     if (*key->secret)
-        return error_set(error, "a second secret is here, and the file may hold only one key");
+        return error_set(error, "a second secret is here, and a key has only one");
     if (strlen(text) > TSIG_SECRET_TEXT_MAX)
         return error_set(error, "the secret is longer than %d characters", TSIG_SECRET_TEXT_MAX);
     if (!is_base64(text))
@@ -95,7 +115,7 @@ static bool take_short_form(struct reader *reader, char *word, struct error *err
     char *name = strchr(word, ':');
     if (name)
         *name++ = '\0';
-    return set_algorithm(reader->key, name ? word : DEFAULT_ALGORITHM, error) &&
+    return start_key(reader, error) && set_algorithm(reader->key, name ? word : DEFAULT_ALGORITHM, error) &&
            set_name(reader, name ? name : word, error) && set_secret(reader->key, secret, error);
 }
 
@@ -146,43 +166,45 @@ static bool take_line(struct reader *reader, char *line, struct error *error)
     return true;
 }
 
-static bool check_complete(const struct reader *reader, struct error *error)
+static bool read_lines(struct text_file *file, struct reader *reader, struct error *error)
 {
-    if (!reader->named)
-        return error_set(error, "the file ends without naming a key");
-    if (!reader->key->algorithm)
-        return error_set(error, "the file ends without the key's algorithm");
-    return *reader->key->secret || error_set(error, "the file ends without the key's secret");
-}
-
-static bool read_lines(struct text_file *file, struct tsig_key *key, struct error *error)
-{
-    struct reader reader = {.key = key};
     char *line = NULL;
     enum text_read status = TEXT_LINE;
     bool ok = true;
     while (ok && (status = text_file_read(file, &line, error)) == TEXT_LINE) {
         const size_t length = strlen(line);
-        ok = take_line(&reader, line, error);
+        ok = take_line(reader, line, error);
         OPENSSL_cleanse(line, length);
     }
     if (status == TEXT_FAILED)
         return false;
     const size_t number = text_file_line(file);
-    return (ok && check_complete(&reader, error)) ||
+    return (ok && end_key(reader, "the file ends", error)) ||
            error_wrap(error, "%s:%zu", text_file_name(file), number ? number : 1);
+}
+
+static bool read_file(const char *path, struct reader *reader, struct error *error)
+{
+    *reader->key = (struct tsig_key){0};
+    struct text_file *file = text_file_open(path, error);
+    const bool ok = file && read_lines(file, reader, error);
+    text_file_close(file);
+    return ok;
 }
 
 bool tsig_key_read(const char *path, struct tsig_key *key, struct error *error)
 {
-    *key = (struct tsig_key){0};
-    struct text_file *file = text_file_open(path, error);
-    if (!file)
-        return false;
-    const bool ok = read_lines(file, key, error);
-    text_file_close(file);
+    const bool ok = read_file(path, &(struct reader){.key = key}, error);
     if (!ok)
         tsig_key_wipe(key);
+    return ok;
+}
+
+bool tsig_key_read_each(const char *path, tsig_key_taker *take, void *context, struct error *error)
+{
+    struct tsig_key key;
+    const bool ok = read_file(path, &(struct reader){.key = &key, .take = take, .context = context}, error);
+    tsig_key_wipe(&key);
     return ok;
 }
 

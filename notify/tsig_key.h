@@ -1,4 +1,4 @@
-/* The TSIG key that the parent's primary shares with us, read from a file. */
+/* TSIG keys, read from files. */
 #pragma once
 
 #include "dns/name.h"
@@ -18,4 +18,9 @@ struct tsig_key {
  * the algorithm defaults to hmac-sha256. No error quotes the file, since any word of it may be the secret.
  */
 bool tsig_key_read(const char *path, struct tsig_key *key, struct error *error);
+
+/* The same for a file of one key or more. Each lasts only for its call. */
+typedef bool tsig_key_taker(void *context, const struct tsig_key *key, struct error *error);
+bool tsig_key_read_each(const char *path, tsig_key_taker *take, void *context, struct error *error);
+
 void tsig_key_wipe(struct tsig_key *key);

@@ -3,10 +3,7 @@
 
 #include "dns/rrset.h"
 #include "notify/key_ring.h"
-
-enum {
-    TSIG_RECORD_MAX = 2 * NAME_SIZE_MAX + 128 /* what signing adds to a message, at most */
-};
+#include "notify/tsig_record.h"
 
 enum tsig_request {
     TSIG_REQUEST_UNSIGNED,
@@ -18,6 +15,9 @@ enum tsig_request {
 /* A plain value with nothing to free. All but `key` is private. */
 struct tsig_responder {
     const struct tsig_key *key; /* with TSIG_REQUEST_VERIFIED, else NULL */
+    const struct tsig_key *signer;
+    struct tsig_record last; /* the request's, then that of the latest message */
+    bool due, continued;
 };
 
 /* `request` may be any octets. */

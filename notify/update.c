@@ -20,12 +20,14 @@ struct known_zone {
 
 struct updater {
     struct primary primary;
+    struct tsig_key key;
     struct known_zone zones[ZONES_REMEMBERED];
     size_t zones_found; /* ever; the oldest gives way */
 };
 
 struct attempt {
-    struct updater *updater;
+    const struct primary *primary;
+    struct updater *updater; /* NULL if the zone is certain */
     const struct ds_change *change;
     const uint8_t *zone;
     struct primary_reply reply; /* the latest */
@@ -40,9 +42,9 @@ struct updater *updater_new(const struct endpoint *primary, const char *key_file
                             struct error *error)
 {
     struct updater *updater = memory_new(sizeof(*updater));
-    updater->primary.endpoint = *primary;
-    updater->primary.timeout_ms = timeout_ms;
-    if (tsig_key_read(key_file, &updater->primary.key, error))
+    updater->primary =
+        (struct primary){.endpoint = *primary, .key = &updater->key, .timeout_ms = timeout_ms, .cancel = -1};
+    if (tsig_key_read(key_file, &updater->key, error))
         return updater;
     updater_free(updater);
     return NULL;
@@ -51,7 +53,7 @@ struct updater *updater_new(const struct endpoint *primary, const char *key_file
 void updater_free(struct updater *updater)
 {
     if (updater)
-        tsig_key_wipe(&updater->primary.key);
+        tsig_key_wipe(&updater->key);
     free(updater);
 }
 
@@ -81,7 +83,7 @@ static const uint8_t *remember_zone(struct updater *updater, const uint8_t *pare
 
 static enum delivery ask(struct attempt *attempt, ldns_pkt *request)
 {
-    return primary_ask(&attempt->updater->primary, request, &attempt->reply, attempt->arena, attempt->error);
+    return primary_ask(attempt->primary, request, &attempt->reply, attempt->arena, attempt->error);
 }
 
 static enum delivery query(struct attempt *attempt, struct question question, struct message *answer)
@@ -127,7 +129,7 @@ static enum delivery discover_zone(struct attempt *attempt)
 static enum delivery send_to_right_zone(struct attempt *attempt)
 {
     const enum delivery result = ask(attempt, update_message_replace(attempt->zone, attempt->change));
-    if (!attempt->reply.disowns_zone)
+    if (!attempt->reply.disowns_zone || !attempt->updater)
         return result;
     const struct error refusal = *attempt->error;
     const uint8_t *tried = name_copy(attempt->arena, attempt->zone);
@@ -207,23 +209,39 @@ static enum delivery settle_failed_prerequisite(struct attempt *attempt)
     return report_conflict(attempt);
 }
 
+static enum delivery carry_out(struct attempt *attempt, struct rrset *found)
+{
+    enum delivery result = send_to_right_zone(attempt);
+    if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
+        result = settle_failed_prerequisite(attempt);
+    *found = result == DELIVERY_CONFLICT ? attempt->found : (struct rrset){0};
+    if (result != DELIVERY_DONE)
+        error_format(attempt->error, "primary %s: %s", endpoint_text(&attempt->primary->endpoint).text,
+                     attempt->error->text);
+    return result;
+}
+
+enum delivery update_send(const struct primary *primary, const struct ds_change *change, struct rrset *found,
+                          struct arena *arena, struct error *error)
+{
+    struct attempt attempt = {
+        .primary = primary, .change = change, .zone = change->parent, .arena = arena, .error = error};
+    return carry_out(&attempt, found);
+}
+
 enum delivery updater_send(struct updater *updater, const struct ds_change *change, struct rrset *found,
                            struct arena *arena, struct error *error)
 {
     const uint8_t *parent = name_parent(change->name);
     const struct known_zone *known = recall_zone(updater, parent);
-    struct attempt attempt = {.updater = updater,
+    struct attempt attempt = {.primary = &updater->primary,
+                              .updater = updater,
                               .change = change,
                               .zone = known ? known->zone : change->parent,
                               .arena = arena,
                               .error = error};
-    enum delivery result = send_to_right_zone(&attempt);
-    if (result == DELIVERY_DONE && attempt.reply.rcode != RCODE_NOERROR)
-        result = settle_failed_prerequisite(&attempt);
-    *found = result == DELIVERY_CONFLICT ? attempt.found : (struct rrset){0};
+    const enum delivery result = carry_out(&attempt, found);
     if (result == DELIVERY_REFUSED) /* the zone may have been split since it was found */
         forget_zone(updater, parent);
-    if (result != DELIVERY_DONE)
-        error_format(error, "primary %s: %s", endpoint_text(&updater->primary.endpoint).text, error->text);
     return result;
 }

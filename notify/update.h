@@ -1,10 +1,11 @@
-/* Publishes a DS change to the parent's primary by RFC 2136 UPDATE, signed with TSIG. */
+/* Publishes a DS change to the parent's primary by RFC 2136 UPDATE. */
 #pragma once
 
 #include "base/address.h"
 #include "base/error.h"
 #include "dns/rrset.h"
 #include "notify/delivery.h"
+#include "notify/primary.h"
 
 struct updater;
 
@@ -23,3 +24,7 @@ void updater_free(struct updater *updater);
 /* Blocks for a bounded time, and is harmless to repeat. On a conflict, `found` is the parent's DS set. */
 enum delivery updater_send(struct updater *updater, const struct ds_change *change, struct rrset *found,
                            struct arena *arena, struct error *error);
+
+/* The same for any primary of `change->parent`, which is known to be the zone. */
+enum delivery update_send(const struct primary *primary, const struct ds_change *change, struct rrset *found,
+                          struct arena *arena, struct error *error);

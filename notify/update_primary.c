@@ -2,30 +2,20 @@
 
 #include "base/clock.h"
 #include "dns/message.h"
-#include "notify/update_tcp.h"
+#include "notify/primary_link.h"
 
 #include <stdlib.h>
 
-static bool sign_and_encode(const struct primary *primary, ldns_pkt *request, struct rdata *wire,
-                            struct arena *arena, struct error *error)
+static bool encode(const ldns_pkt *request, struct buffer *wire, struct error *error)
 {
-    if (!tsig_sign(&primary->key, request, error))
-        return false;
     uint8_t *data = NULL;
     size_t size = 0;
-    const bool fits = ldns_pkt2wire(&data, request, &size) == LDNS_STATUS_OK && size <= UINT16_MAX;
+    const bool fits =
+        ldns_pkt2wire(&data, request, &size) == LDNS_STATUS_OK && size <= UINT16_MAX - TSIG_RECORD_MAX;
     if (fits)
-        *wire = rdata_copy(arena, data, size);
+        buffer_add(wire, data, size);
     free(data);
     return fits || error_set(error, "the change does not fit in a DNS message");
-}
-
-/* The zone section is not compared, since a reply to an UPDATE may leave it out (RFC 2136 §3.8). */
-static bool is_reply_to(const ldns_pkt *request, struct rdata wire)
-{
-    return wire.size >= MESSAGE_HEADER_SIZE && LDNS_QR_WIRE(wire.data) &&
-           LDNS_ID_WIRE(wire.data) == ldns_pkt_id(request) &&
-           LDNS_OPCODE_WIRE(wire.data) == ldns_pkt_get_opcode(request);
 }
 
 static bool tells_of_content(unsigned rcode)
@@ -51,47 +41,45 @@ static void explain_refusal(const struct primary *primary, const ldns_pkt *reque
 {
     const bool is_update = ldns_pkt_get_opcode(request) == LDNS_PACKET_UPDATE;
     const ldns_rr *question = ldns_rr_list_rr(ldns_pkt_question(request), 0);
-    error_format(error, "%s for %s %s with the key %s; %s", message_rcode_name(rcode),
+    error_format(error, "%s for %s %s %s; %s", message_rcode_name(rcode),
                  is_update ? "an update of the zone" : "a query about",
-                 name_text(ldns_rdf_data(ldns_rr_owner(question))).text, name_text(primary->key.name).text,
+                 name_text(ldns_rdf_data(ldns_rr_owner(question))).text, tsig_key_phrase(primary->key).text,
                  advice(rcode, is_update));
 }
 
-static enum delivery judge(const struct primary *primary, const ldns_pkt *request,
-                           struct primary_reply *reply, struct error *error)
+/* The zone section is not compared, since a reply to an UPDATE may leave it out (RFC 2136 §3.8). */
+static enum delivery judge(struct primary_link *link, const ldns_pkt *request, struct primary_reply *reply,
+                           struct error *error)
 {
-    if (!is_reply_to(request, reply->wire)) {
-        error_format(error, "what it sent is not a reply to the request");
-        return DELIVERY_UNREACHABLE;
-    }
     reply->rcode = LDNS_RCODE_WIRE(reply->wire.data);
-    const enum tsig_check check = tsig_check(&primary->key, request, reply->wire, clock_now(), error);
+    const enum tsig_check check = tsig_check(&link->tsig, reply->wire, clock_now(), error);
     if (check == TSIG_REJECTED)
         return DELIVERY_REFUSED;
     if (tells_of_content(reply->rcode))
         return check == TSIG_VERIFIED ? DELIVERY_DONE : DELIVERY_UNREACHABLE;
     /* Knot DNS ties keys to zones, and so does not sign its refusal of a zone that it lacks. */
     reply->disowns_zone = reply->rcode == LDNS_RCODE_NOTAUTH || reply->rcode == LDNS_RCODE_NOTZONE;
-    explain_refusal(primary, request, reply->rcode, error);
+    explain_refusal(link->primary, request, reply->rcode, error);
     return DELIVERY_REFUSED;
-}
-
-static enum delivery exchange(const struct primary *primary, ldns_pkt *request, struct primary_reply *reply,
-                              struct arena *arena, struct error *error)
-{
-    struct rdata wire;
-    if (!sign_and_encode(primary, request, &wire, arena, error))
-        return DELIVERY_REFUSED;
-    if (!update_tcp_exchange(&primary->endpoint, wire, primary->timeout_ms, &reply->wire, arena, error))
-        return DELIVERY_UNREACHABLE;
-    return judge(primary, request, reply, error);
 }
 
 enum delivery primary_ask(const struct primary *primary, ldns_pkt *request, struct primary_reply *reply,
                           struct arena *arena, struct error *error)
 {
     *reply = (struct primary_reply){0};
-    const enum delivery result = exchange(primary, request, reply, arena, error);
+    struct buffer wire = {0};
+    enum delivery result = DELIVERY_REFUSED;
+    if (encode(request, &wire, error)) {
+        struct primary_link link;
+        struct rdata got;
+        result = DELIVERY_UNREACHABLE;
+        if (primary_link_ask(&link, primary, &wire, error) && primary_link_receive(&link, &got, error)) {
+            reply->wire = rdata_copy(arena, got.data, got.size);
+            result = judge(&link, request, reply, error);
+        }
+        primary_link_close(&link);
+    }
+    buffer_free(&wire);
     ldns_pkt_free(request);
     return result;
 }

@@ -1,15 +1,10 @@
-/* Signed exchanges with the parent's primary, and what its refusals mean for the operator. */
+/* Exchanges with the parent's primary, and what its refusals mean for the operator. */
 #pragma once
 
-#include "base/address.h"
 #include "notify/delivery.h"
-#include "notify/tsig.h"
+#include "notify/primary.h"
 
-struct primary {
-    struct endpoint endpoint;
-    struct tsig_key key;
-    uint64_t timeout_ms;
-};
+#include <ldns/ldns.h>
 
 struct primary_reply {
     struct rdata wire;
@@ -18,8 +13,8 @@ struct primary_reply {
 };
 
 /*
- * Signs, sends and frees `request`. DELIVERY_DONE stands for a verified reply that tells of the zone's
- * content: NOERROR, NXDOMAIN, YXRRSET or NXRRSET.
+ * Signs, sends and frees `request`, within one timeout. DELIVERY_DONE stands for a reply, verified if there
+ * is a key, that tells of the zone's content: NOERROR, NXDOMAIN, YXRRSET or NXRRSET.
  */
 enum delivery primary_ask(const struct primary *primary, ldns_pkt *request, struct primary_reply *reply,
                           struct arena *arena, struct error *error);

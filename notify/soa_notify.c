@@ -1,0 +1,100 @@
+#include "notify/soa_notify.h"
+
+#include "base/clock.h"
+#include "base/limits.h"
+#include "dns/wire.h"
+#include "notify/transfer_request.h"
+#include "notify/tsig.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <poll.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    NOTIFY_BITS = 4 << 11, /* the opcode, in its place */
+};
+
+struct errand {
+    const struct soa_notice *notice;
+    int socket;
+    uint16_t id;
+    struct tsig_client tsig;
+};
+
+static bool open_socket(struct errand *errand)
+{
+    const struct soa_notice *notice = errand->notice;
+    union socket_address address;
+    const socklen_t size = endpoint_to_socket(&notice->target, &address);
+    errand->socket = socket(address.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (errand->socket < 0)
+        return false;
+    if (notice->source.family == notice->target.address.family) {
+        union socket_address source;
+        const socklen_t source_size = endpoint_to_socket(&(struct endpoint){notice->source, 0}, &source);
+        if (bind(errand->socket, &source.any, source_size) != 0)
+            return false;
+    }
+    return connect(errand->socket, &address.any, size) == 0;
+}
+
+static bool send_notice(struct errand *errand, struct error *error)
+{
+    const struct resource *soa = &errand->notice->soa;
+    struct buffer message = {0};
+    transfer_request_begin(&message, NOTIFY_BITS | FLAG_AUTHORITATIVE,
+                           (struct question){soa->owner, DNS_TYPE_SOA});
+    transfer_request_add_soa(&message, SECTION_ANSWER, soa->ttl, soa->data);
+    errand->id = wire_u16((const uint8_t *)message.data);
+    tsig_sign(&errand->tsig, errand->notice->key, &message, clock_now());
+    const bool sent = (open_socket(errand) && send(errand->socket, message.data, message.size, 0) >= 0) ||
+                      error_set(error, "cannot send: %s", strerror(errno));
+    buffer_free(&message);
+    return sent;
+}
+
+static bool is_reply(const struct errand *errand, struct rdata wire)
+{
+    return wire.size >= MESSAGE_HEADER_SIZE && wire_u16(wire.data) == errand->id &&
+           (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) == (FLAG_RESPONSE | NOTIFY_BITS);
+}
+
+/* An acknowledgement that does not verify may be forged, so the wait goes on (RFC 8945 §5.4). */
+static bool await_reply(struct errand *errand, struct error *error)
+{
+    const uint64_t end_ms = clock_steady_ms() + errand->notice->timeout_ms;
+    error_format(error, "no answer");
+    for (uint64_t now_ms; (now_ms = clock_steady_ms()) < end_ms;) {
+        uint8_t data[LIMIT_NOTIFY_BYTES];
+        poll(&(struct pollfd){.fd = errand->socket, .events = POLLIN}, 1,
+             end_ms - now_ms < INT_MAX ? (int)(end_ms - now_ms) : INT_MAX);
+        const ssize_t size = recv(errand->socket, data, sizeof(data), MSG_DONTWAIT);
+        if (size < 0 && errno != EAGAIN && errno != EINTR)
+            return error_set(error, "no answer: %s", strerror(errno));
+        const struct rdata wire = {data, size < 0 ? 0 : (size_t)size};
+        if (!is_reply(errand, wire))
+            continue;
+        const enum tsig_check check = tsig_check(&errand->tsig, wire, clock_now(), error);
+        const unsigned rcode = wire_u16(data + 2) & MASK_RCODE;
+        if (check == TSIG_REJECTED)
+            return false;
+        if (rcode != RCODE_NOERROR)
+            return error_set(error, "%s for a NOTIFY %s", message_rcode_name(rcode),
+                             tsig_key_phrase(errand->notice->key).text);
+        if (check == TSIG_VERIFIED)
+            return true;
+    }
+    return false;
+}
+
+bool soa_notify_send(const struct soa_notice *notice, struct error *error)
+{
+    struct errand errand = {.notice = notice, .socket = -1};
+    const bool ok = send_notice(&errand, error) && await_reply(&errand, error);
+    tsig_client_clear(&errand.tsig);
+    if (errand.socket >= 0)
+        close(errand.socket);
+    return ok || error_wrap(error, "secondary %s", endpoint_text(&notice->target).text);
+}

@@ -1,4 +1,5 @@
 /* The receivers that carry DS changes to the parent zone. */
+#include "base/clock.h"
 #include "base/log.h"
 #include "base/member.h"
 #include "base/memory.h"
@@ -10,6 +11,7 @@
 #include "sql/stored_delegation.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static bool store_result(struct courier *courier, const json_t *change, enum delivery result,
                          const struct error *why)
@@ -27,27 +29,88 @@ static bool store_result(struct courier *courier, const json_t *change, enum del
                        PARAMETERS(receiver, item_id(change).text, why->text));
 }
 
-static bool has_update(const struct settings *settings)
+struct update_tool {
+    struct updater *updater; /* for update-server, or NULL */
+    struct key_ring *ring;   /* for the primaries of followed zones */
+};
+
+static bool has_update_server(const struct settings *settings)
 {
     return settings->update_server.address.family != ADDRESS_NONE;
 }
 
+static bool has_update(const struct settings *settings)
+{
+    return has_update_server(settings) || settings_follow_zones(settings);
+}
+
+static void close_update(void *context)
+{
+    struct update_tool *tool = context;
+    updater_free(tool->updater);
+    key_ring_free(tool->ring);
+    free(tool);
+}
+
+static bool open_updater(struct update_tool *tool, const struct settings *settings, struct error *error)
+{
+    if (!settings->update_key)
+        return error_set(error, "update-server needs update-key, the file with the TSIG key");
+    tool->updater = updater_new(&settings->update_server, settings->update_key, settings->timeout_ms, error);
+    return tool->updater != NULL;
+}
+
 static void *open_update(const struct settings *settings, struct error *error)
 {
-    error_format(error, "update-server needs update-key, the file with the TSIG key");
-    return settings->update_key
-               ? updater_new(&settings->update_server, settings->update_key, settings->timeout_ms, error)
-               : NULL;
+    struct update_tool *tool = memory_new(sizeof(*tool));
+    tool->ring = key_ring_load(settings->tsig_keys, error);
+    if (tool->ring && (!has_update_server(settings) || open_updater(tool, settings, error)))
+        return tool;
+    close_update(tool);
+    return NULL;
 }
 
-static void close_update(void *tool)
+/* One primary may take the longest time, and may be started until that much has passed. */
+static uint64_t longest_update_ms(const struct settings *settings)
 {
-    updater_free(tool);
+    return courier_longest_dns_ms(settings) * (settings_follow_zones(settings) ? 2 : 1);
 }
 
-static enum delivery send_update(struct updater *updater, const json_t *json, struct rrset *found,
+static enum delivery send_to_primaries(const struct courier *courier, const json_t *primaries,
+                                       const struct ds_change *change, struct rrset *found,
+                                       struct arena *arena, struct error *error)
+{
+    const struct update_tool *tool = courier->tool;
+    const struct settings *settings = courier->worker.crew.settings;
+    const uint64_t last_start_ms =
+        clock_steady_ms() + longest_update_ms(settings) - courier_longest_dns_ms(settings);
+    const char *reasons = "";
+    bool all_unreachable = true;
+    for (size_t i = 0; i < json_array_size(primaries) && (!i || clock_steady_ms() < last_start_ms); i++) {
+        struct primary primary;
+        enum delivery result = DELIVERY_REFUSED;
+        if (primary_from_json(json_array_get(primaries, i), tool->ring, &primary, arena, error)) {
+            primary.timeout_ms = settings->timeout_ms;
+            result = update_send(&primary, change, found, arena, error);
+        }
+        if (result == DELIVERY_DONE || result == DELIVERY_CONFLICT)
+            return result;
+        all_unreachable &= result == DELIVERY_UNREACHABLE;
+        if (strlen(reasons) < sizeof(error->text))
+            reasons = arena_printf(arena, "%s%s%s", reasons, i ? "; " : "", error->text);
+    }
+    error_format(error, "%s", reasons);
+    return all_unreachable ? DELIVERY_UNREACHABLE : DELIVERY_REFUSED;
+}
+
+/* A change has `primaries` if its parent is followed; none if the agent serves that zone itself. */
+static enum delivery send_update(const struct courier *courier, const json_t *json, struct rrset *found,
                                  struct arena *arena, struct error *error)
 {
+    const struct update_tool *tool = courier->tool;
+    const json_t *primaries = json_object_get(json, "primaries");
+    if (json_is_array(primaries) ? !json_array_size(primaries) : !tool->updater)
+        return DELIVERY_DONE;
     uint8_t name[NAME_SIZE_MAX];
     uint8_t parent[NAME_SIZE_MAX];
     struct ds_change change = {
@@ -58,7 +121,8 @@ static enum delivery send_update(struct updater *updater, const json_t *json, st
         !json_read_rrset(json_object_get(json, "ds_before"), DNS_TYPE_DS, &change.before, arena) ||
         !json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &change.after, arena))
         return DELIVERY_REFUSED;
-    return updater_send(updater, &change, found, arena, error);
+    return json_is_array(primaries) ? send_to_primaries(courier, primaries, &change, found, arena, error)
+                                    : updater_send(tool->updater, &change, found, arena, error);
 }
 
 static bool store_conflict(struct worker *worker, const json_t *change, const char *found)
@@ -80,7 +144,7 @@ static bool deliver_update(struct courier *courier, const json_t *change, enum d
     struct arena arena = {0};
     struct rrset found = {0};
     struct error why;
-    *result = send_update(courier->tool, change, &found, &arena, &why);
+    *result = send_update(courier, change, &found, &arena, &why);
     bool ok = *result == DELIVERY_CONFLICT
                   ? store_conflict(&courier->worker, change, stored_ds_array(found, &arena))
                   : store_result(courier, change, *result, &why);
@@ -95,7 +159,7 @@ const struct receiver update_receiver = {"update",
                                          open_update,
                                          close_update,
                                          deliver_update,
-                                         courier_longest_dns_ms};
+                                         longest_update_ms};
 
 static bool has_hook(const struct settings *settings)
 {

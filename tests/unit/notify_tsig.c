@@ -1,5 +1,7 @@
 #include "base/clock.h"
+#include "notify/transfer_request.h"
 #include "notify/tsig.h"
+#include "notify/tsig_responder.h"
 #include "notify/update_message.h"
 #include "tests/unit/zone_folder.h"
 
@@ -14,6 +16,8 @@ static const struct {
      "    secret: " SECRET "\n",
      "hmac-sha256"},
     {"\xEF\xBB\xBFhmac-sha1:agent.test.:" SECRET "\r\n", "hmac-sha1"},
+    {"hmac-sha224:agent.test:" SECRET, "hmac-sha224"},
+    {"hmac-sha384:agent.test:" SECRET, "hmac-sha384"},
     {"\n agent.test:" SECRET, "hmac-sha256"},
 };
 
@@ -39,8 +43,6 @@ static const struct {
 } bad_files[] = {
     {"", "key:1: the file ends without naming a key"},
     {"\nx" SECRET, "key:2: expected a key"},
-    {"hmac-sha224:a:" SECRET, "key:1: hmac-sha224 is not supported"},
-    {"hmac-sha384:a:" SECRET, "key:1: hmac-sha384 is not supported"},
     {"hmac-md5:a:" SECRET, "key:1: hmac-md5 is not supported"},
     {"x" SECRET ":a:AAAA", "key:1: the algorithm is unknown"},
     {"a..b:" SECRET, "key:1: the key's name"},
@@ -65,11 +67,30 @@ static struct tsig_key key;
 static ldns_pkt *request;
 static struct error error;
 
+static struct key_ring *ring;
+static struct tsig_client client;
+static struct rdata request_wire;
+
+static struct buffer new_message(void)
+{
+    struct buffer message = {0};
+    transfer_request_begin(&message, 0, (struct question){test_name("child.test"), DNS_TYPE_DS});
+    return message;
+}
+
+static struct rdata signed_request(const struct tsig_key *with, int64_t now)
+{
+    struct buffer message = new_message();
+    tsig_sign(&client, with, &message, now);
+    return test_take(&message);
+}
+
 static void sign_request(void)
 {
     ck_assert(read_key("k:" SECRET, &key, &error));
-    request = update_message_query((struct question){test_name("child.test"), DNS_TYPE_DS});
-    ck_assert(tsig_sign(&key, request, &error));
+    ring = key_ring_load("key", &error);
+    request_wire = signed_request(&key, clock_now());
+    ck_assert_int_eq(ldns_wire2pkt(&request, request_wire.data, request_wire.size), LDNS_STATUS_OK);
 }
 
 static struct rdata signed_reply(const char *name, const char *secret, const char *algorithm)
@@ -88,7 +109,8 @@ static struct rdata signed_reply(const char *name, const char *secret, const cha
 
 static enum tsig_check check(struct rdata reply)
 {
-    return tsig_check(&key, request, reply, clock_now(), &error);
+    struct tsig_client fresh = client;
+    return tsig_check(&fresh, reply, clock_now(), &error);
 }
 
 START_TEST(only_our_key_verifies)
@@ -103,9 +125,9 @@ END_TEST
 START_TEST(old_reply_is_rejected)
 {
     const struct rdata reply = signed_reply("k.", SECRET, "hmac-sha256.");
-    ck_assert_int_eq(tsig_check(&key, request, reply, clock_now() + 1000, &error), TSIG_REJECTED);
+    ck_assert_int_eq(tsig_check(&client, reply, clock_now() + 1000, &error), TSIG_REJECTED);
     ASSERT_CONTAINS(error.text, "s behind ours");
-    ck_assert_int_eq(tsig_check(&key, request, reply, clock_now() - 1000, &error), TSIG_REJECTED);
+    ck_assert_int_eq(tsig_check(&client, reply, clock_now() - 1000, &error), TSIG_REJECTED);
     ASSERT_CONTAINS(error.text, "s ahead of ours");
 }
 END_TEST
@@ -173,9 +195,141 @@ START_TEST(rejection_says_what_to_mend)
 }
 END_TEST
 
+START_TEST(ring_holds_the_keys_of_several_files)
+{
+    const char *text = "key a { algorithm hmac-sha1; secret \"AAAA\"; };\nhmac-sha384:B:" SECRET "\n"
+                       "key:\n- id: c\n  secret: AAAA\n  algorithm: hmac-sha512\nk:" SECRET;
+    folder_write("more keys", text, strlen(text));
+    struct key_ring *both = key_ring_load("key, more keys", &error);
+    ck_assert_msg(both, "%s", error.text);
+    ck_assert_str_eq(key_ring_find_typed(both, "A.")->algorithm, "hmac-sha1");
+    ck_assert_str_eq(key_ring_find_typed(both, "b")->algorithm, "hmac-sha384");
+    ck_assert_str_eq(key_ring_find_typed(both, "c")->algorithm, "hmac-sha512");
+    ck_assert(key_ring_find_typed(both, "k") && !key_ring_find_typed(both, "d") &&
+              !key_ring_find_typed(both, "a..b"));
+    key_ring_free(both);
+    folder_write("other", "k:AAAA", 6);
+    ck_assert_ptr_null(key_ring_load("key other", &error));
+    ASSERT_CONTAINS(error.text, "other:1: the key that ends here has the name of an earlier one");
+}
+END_TEST
+
+static struct tsig_responder responder;
+
+static enum tsig_request begin(struct rdata wire)
+{
+    return tsig_responder_begin(&responder, ring, wire, clock_now());
+}
+
+static struct rdata respond(void)
+{
+    struct buffer message = new_message();
+    tsig_responder_sign(&responder, &message, clock_now());
+    return test_take(&message);
+}
+
+START_TEST(ldns_verifies_a_request_and_the_stream_that_answers_it)
+{
+    ck_assert(ldns_pkt_tsig_verify(request, request_wire.data, request_wire.size, "k.", SECRET, NULL));
+    ck_assert_int_eq(begin(request_wire), TSIG_REQUEST_VERIFIED);
+    ck_assert_ptr_eq(responder.key, key_ring_find_typed(ring, "k"));
+    for (int i = 0; i < 3; i++) {
+        const struct rdata wire = respond();
+        ldns_pkt *reply;
+        ck_assert_int_eq(ldns_wire2pkt(&reply, wire.data, wire.size), LDNS_STATUS_OK);
+        ck_assert(ldns_pkt_tsig_verify_next(reply, wire.data, wire.size, "k.", SECRET,
+                                            ldns_rr_rdf(ldns_pkt_tsig(request), 3), i > 0));
+        ck_assert_int_eq(tsig_check(&client, wire, clock_now(), &error), TSIG_VERIFIED);
+        ldns_pkt_free(request);
+        request = reply;
+    }
+}
+END_TEST
+
+static const struct {
+    const char *key;
+    int skew;
+    const char *complaint;
+    unsigned mac_size;
+} strangers[] = {
+    {"other:" SECRET, 0, "BADKEY", 0},
+    {"hmac-sha1:k:" SECRET, 0, "BADKEY", 0},
+    {"k:AAAA", 1000, "BADSIG", 0},
+    {"k:" SECRET, 1000, "BADTIME", 32},
+};
+
+START_TEST(responder_says_why_it_refuses)
+{
+    struct tsig_record record;
+    ck_assert(read_key(strangers[_i].key, &key, &error));
+    ck_assert_int_eq(begin(signed_request(&key, clock_now() + strangers[_i].skew)), TSIG_REQUEST_REFUSED);
+    ck_assert_ptr_null(responder.key);
+    const struct rdata reply = respond();
+    ck_assert_int_eq(check(reply), TSIG_REJECTED);
+    ASSERT_CONTAINS(error.text, strangers[_i].complaint);
+    ck_assert_int_eq(tsig_record_find(reply, &record), TSIG_FOUND);
+    ck_assert_uint_eq(record.mac.size, strangers[_i].mac_size);
+    ck_assert(!record.mac.size || tsig_record_verify(&record, tsig_digest_new(&key, &client.prior), false));
+}
+END_TEST
+
+static struct rdata with_mac_of(struct rdata whole, uint16_t size)
+{
+    const size_t mac_at = whole.size - 6 - 32;
+    struct buffer cut = {0};
+    buffer_add(&cut, whole.data, mac_at - 2);
+    buffer_add_u16(&cut, size);
+    buffer_add(&cut, whole.data + mac_at, size);
+    buffer_add(&cut, whole.data + whole.size - 6, 6);
+    wire_put_u16((uint8_t *)cut.data + TSIG_DATA_AT - 2, cut.size - TSIG_DATA_AT);
+    return test_take(&cut);
+}
+
+START_TEST(mac_may_be_truncated_to_half)
+{
+    const struct rdata reply = signed_reply("k.", SECRET, "hmac-sha256.");
+    for (uint16_t size = 0; size <= 34; size++) {
+        const bool fit = size >= 16 && size <= 32;
+        ck_assert_int_eq(check(with_mac_of(reply, size)), fit ? TSIG_VERIFIED : TSIG_INVALID);
+        ck_assert_int_eq(begin(with_mac_of(request_wire, size)),
+                         fit ? TSIG_REQUEST_VERIFIED : TSIG_REQUEST_MALFORMED);
+    }
+    begin(with_mac_of(request_wire, 16));
+    client.prior.size = 16;
+    ck_assert_int_eq(check(respond()), TSIG_VERIFIED);
+}
+END_TEST
+
+START_TEST(damaged_request_never_verifies)
+{
+    for (size_t size = 0; size < request_wire.size; size++)
+        ck_assert_int_eq(begin(test_resized(request_wire, size)), TSIG_REQUEST_MALFORMED);
+    for (size_t at = 2; at < QUESTION_END; at++)
+        ck_assert_int_ne(begin(test_flipped(request_wire, at)), TSIG_REQUEST_VERIFIED);
+    ck_assert_int_eq(begin(signed_request(NULL, 0)), TSIG_REQUEST_UNSIGNED);
+    ck_assert_uint_eq(respond().size, QUESTION_END);
+}
+END_TEST
+
+START_TEST(at_most_99_later_messages_may_be_unsigned)
+{
+    struct buffer message = new_message();
+    const struct rdata plain = test_take(&message);
+    ck_assert_int_eq(check(plain), TSIG_ABSENT);
+    begin(request_wire);
+    ck_assert_int_eq(tsig_check(&client, respond(), clock_now(), &error), TSIG_VERIFIED);
+    for (int i = 0; i < 99; i++)
+        ck_assert_int_eq(tsig_check(&client, plain, clock_now(), &error), TSIG_DEFERRED);
+    ck_assert_int_eq(tsig_check(&client, plain, clock_now(), &error), TSIG_ABSENT);
+    ck_assert_int_eq(tsig_check(&client, respond(), clock_now(), &error), TSIG_INVALID);
+}
+END_TEST
+
 static void free_request(void)
 {
     ldns_pkt_free(request);
+    key_ring_free(ring);
+    tsig_client_clear(&client);
 }
 
 SUITE(tsig)
@@ -189,5 +343,11 @@ SUITE(tsig)
     tcase_add_test(tests, signature_cut_short_never_verifies);
     tcase_add_test(tests, second_signature_is_refused);
     tcase_add_test(tests, altered_reply_never_verifies);
+    tcase_add_test(tests, ring_holds_the_keys_of_several_files);
+    tcase_add_test(tests, ldns_verifies_a_request_and_the_stream_that_answers_it);
+    ADD_TABLE(tests, responder_says_why_it_refuses, strangers);
+    tcase_add_test(tests, mac_may_be_truncated_to_half);
+    tcase_add_test(tests, damaged_request_never_verifies);
+    tcase_add_test(tests, at_most_99_later_messages_may_be_unsigned);
     ADD_TABLE(tests, rejection_says_what_to_mend, rejections);
 }

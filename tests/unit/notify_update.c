@@ -83,7 +83,7 @@ static const struct script {
      "names no zone"},
     {1, 2, {{ONE_TO_TWO, NOERROR, NULL, UNSIGNED}}, DELIVERY_UNREACHABLE, "not signed"},
     {1, 2, {{ONE_TO_TWO, NOERROR, NULL, WRONG_ID}}, DELIVERY_UNREACHABLE, "not a reply"},
-    {1, 2, {{ONE_TO_TWO, NOERROR, NULL, HANGS_UP}}, DELIVERY_UNREACHABLE, "closed the connection"},
+    {1, 2, {{ONE_TO_TWO, NOERROR, NULL, HANGS_UP}}, DELIVERY_UNREACHABLE, "connection was closed"},
 };
 
 static int listener;

@@ -1,5 +1,6 @@
 #include "sql/import.h"
 #include "cli/commands.h"
+#include "cli/fetch.h"
 #include "cli/output.h"
 #include "registry/source.h"
 
@@ -61,13 +62,24 @@ static void print_effect(struct call *call, json_t *effect, bool dry_run)
            output_text(effect, "unchanged", arena), dry_run ? " (a dry run: nothing was stored)" : "");
 }
 
+static struct source *open_source(struct call *call, enum source_format format, const uint8_t *origin)
+{
+    const char *place = call->arguments[0];
+    if (!fetch_check_options(call, place))
+        return NULL;
+    if (!fetch_is_meant(place))
+        return source_open(place, format, origin, &call->error);
+    const bool fits = format != SOURCE_CSV || call_misuse(call, "a transfer gives a zone, not CSV");
+    return fits ? source_of_zone(fetch_zone(call, place, origin)) : NULL;
+}
+
 bool command_import(struct call *call)
 {
     const uint8_t *origin = NULL;
     enum source_format format = SOURCE_DETECT;
     if (!call_origin(call, &origin) || !read_format(call, &format) || !call_groups(call))
         return false;
-    struct source *source = source_open(call->arguments[0], format, origin, &call->error);
+    struct source *source = open_source(call, format, origin);
     if (!source)
         return false;
     struct import import = {

@@ -3,6 +3,7 @@
 #include "base/random.h"
 #include "cli/batch.h"
 #include "cli/commands.h"
+#include "cli/fetch.h"
 #include "cli/output.h"
 #include "cli/report.h"
 #include "policy/json.h"
@@ -162,7 +163,12 @@ bool command_scan(struct call *call)
         return call_misuse(call, origin ? "--origin goes with --zone"
                                         : "name a domain, or a zone file with --zone");
     struct sweep sweep = {.call = call, .quick = call_option(call, "quick"), .first_turn = random_u16()};
-    if (file && !(sweep.zone = zone_read(file, origin, &call->error)))
+    if (!fetch_check_options(call, file))
+        return false;
+    if (file)
+        sweep.zone =
+            fetch_is_meant(file) ? fetch_zone(call, file, origin) : zone_read(file, origin, &call->error);
+    if (file && !sweep.zone)
         return false;
     bool ok = scan(&sweep, names);
     zone_free(sweep.zone);

@@ -48,6 +48,15 @@ struct source *source_open(const char *path, enum source_format format, const ui
     return NULL;
 }
 
+struct source *source_of_zone(struct zone *zone)
+{
+    if (!zone)
+        return NULL;
+    struct source *source = memory_new(sizeof(*source));
+    source->zone = zone;
+    return source;
+}
+
 void source_close(struct source *source)
 {
     if (!source)

@@ -1,10 +1,11 @@
-/* A file to import, be it a zone file or a spreadsheet's CSV, as rows. */
+/* What is to be imported, be it a zone or a spreadsheet's CSV, as rows. */
 #pragma once
 
 #include "base/error.h"
 #include "sql/import_row.h"
 
 struct source;
+struct zone;
 
 enum source_format {
     SOURCE_DETECT,
@@ -21,9 +22,12 @@ enum source_read {
 /* "-" is standard input. `origin` may be NULL; with one, every row must lie below it. */
 struct source *source_open(const char *path, enum source_format format, const uint8_t *origin,
                            struct error *error);
+
+/* Takes over the zone. NULL for NULL. */
+struct source *source_of_zone(struct zone *zone);
 void source_close(struct source *source);
 
-/* Whether it is a zone file, which lists all of a parent's delegations. */
+/* Whether it is a zone, which lists all of a parent's delegations. */
 bool source_is_zone(const struct source *source);
 
 /* The zone's apex, or else the origin that was given, or else NULL. */

@@ -13,13 +13,22 @@
  *   groups          [text]
  *   coo             the catalog that it may move to, or null
  *   primaries       [{address, key, transport, port, tlsa, tls_name, unusable}]
- *                     key: as the TXT record has it, or null. transport: "tcp", "tls" or "quic". port: null
- * unless TLSA gives one. tlsa: ["3 1 1 HEX"]. tls_name: or null. unusable: why, or null. notify [{address,
- * key}] allow_query     null if it is not set, or [{prefixes, keys}] in the order in which they apply
- *   allow_transfer    prefixes: null, or ["10.0.0.0/8", "!::/0"]. keys: null, or [text], of which any will
- * do. from            for each of those four that is set: "catalog", "group NAME" or "member"
+ *     key           as the TXT record has it, or null; see access_key_name()
+ *     transport     "tcp", "tls" or "quic"
+ *     port          null unless TLSA gives one
+ *     tlsa          ["3 1 1 HEX"]
+ *     tls_name      "ns.example.", or null
+ *     unusable      why, or null
+ *   notify          [{address, key}]
+ *   allow_query     null if it is not set, or [{prefixes, keys}] in the order in which they apply
+ *   allow_transfer  the same
+ *     prefixes      null, or ["10.0.0.0/8", "!::/0"]
+ *     keys          null, or [text], of which any will do
+ *   from            for each of those four that is set: "catalog", "group NAME" or "member"
  *
- * A sentence is appended to `notes` for each thing that is ignored.
+ * Members share the values inside them: replace one, but never change it in place.
+ * `records` must include the SOA and NS records. A sentence is appended to `notes` for each thing that is
+ * ignored, up to LIMIT_CATALOG_NOTES.
  */
 json_t *catalog_read(const uint8_t *apex, const struct resource *records, size_t count, json_t *notes,
                      struct error *error);

@@ -84,7 +84,7 @@ deps:
 demo:
 	@$(MAKE) --no-print-directory deps DEPS="build demo"
 	@$(MAKE) --no-print-directory -s -j$(JOBS) all
-	@contrib/demo/demo $(BUILD)/cdsagent
+	@contrib/demo/demo $(BUILD)/cdsagent $(if $(filter-out 0 no,$(BROWSE)),--browse)
 
 check:
 	@$(MAKE) --no-print-directory deps DEPS="build demo check"

@@ -46,19 +46,24 @@ static bool has_shape(const char *text, const char *shape)
     return true;
 }
 
+/* strptime would take the 4 of a day 40, and stop there. */
+static bool read_whole(const char *text, const char *shape, const char *format, struct tm *parts)
+{
+    return has_shape(text, shape) && strptime(text, format, parts) == text + strlen(shape);
+}
+
 bool clock_parse(const char *text, int64_t *time)
 {
     static const char shape[] = "9999-99-99T99:99:99";
     struct tm parts = {0};
     struct tm zone = {0};
-    if (!has_shape(text, shape) || !strptime(text, "%Y-%m-%d", &parts) ||
-        !strptime(text + strlen("9999-99-99T"), "%H:%M:%S", &parts))
+    if (!has_shape(text, shape) || !read_whole(text, "9999-99-99", "%Y-%m-%d", &parts) ||
+        !read_whole(text + strlen("9999-99-99T"), "99:99:99", "%H:%M:%S", &parts) || parts.tm_sec > 60)
         return false;
     const char *rest = text + strlen(shape);
     if (has_shape(rest, ".9"))
         rest += 1 + strspn(rest + 1, "0123456789");
-    const bool offset =
-        (*rest == '+' || *rest == '-') && has_shape(rest + 1, "99:99") && strptime(rest + 1, "%H:%M", &zone);
+    const bool offset = (*rest == '+' || *rest == '-') && read_whole(rest + 1, "99:99", "%H:%M", &zone);
     const int day = parts.tm_mday;
     const int seconds = parts.tm_sec; /* which may be a leap second */
     parts.tm_sec = 0;

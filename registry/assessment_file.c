@@ -102,12 +102,26 @@ static const char *fault_of(const char *key, const json_t *value)
         return "is not a field of an assessment";
     if (!text || !clock_parse(text, &time))
         return "must be an RFC 3339 time, such as 2026-01-15T10:30:00Z";
+    if (time < 0)
+        return "is before 1970";
     return time > clock_now() + CLOCK_SLACK_SECONDS ? "is in the future" : NULL;
+}
+
+/* RFC 3339 §5.6 lets people write a blank for the T, which RDAP clients would not expect. */
+static void mend_date(json_t *envelope, struct arena *arena)
+{
+    char *date = arena_copy_text(arena, member_text(envelope, "scoreDate"));
+    const size_t blank = strcspn(date, " ");
+    if (blank != strlen("9999-99-99") || !date[blank])
+        return;
+    date[blank] = 'T';
+    member_set(envelope, "scoreDate", json_string(date));
 }
 
 static bool read_envelope(json_t *envelope, struct assessment *assessment, struct arena *arena,
                           struct error *error)
 {
+    mend_date(envelope, arena);
     for (void *at = json_object_iter(envelope); at; at = json_object_iter_next(envelope, at)) {
         const char *fault = fault_of(json_object_iter_key(at), json_object_iter_value(at));
         if (fault)
@@ -168,6 +182,15 @@ static char skip_separators(struct assessment_file *file)
     return '\0';
 }
 
+static const char *why_unread(char first, const json_error_t *fault)
+{
+    if (first != '{')
+        return first ? "a JSON object is expected here" : "the array has no end";
+    if (json_error_code(fault) == json_error_invalid_utf8)
+        return "this is not UTF-8; save the file in that encoding";
+    return json_error_code(fault) == json_error_null_character ? "a text has a NUL character" : fault->text;
+}
+
 enum source_read assessment_file_next(struct assessment_file *file, struct assessment *assessment,
                                       struct arena *arena, struct error *error)
 {
@@ -181,10 +204,7 @@ enum source_read assessment_file_next(struct assessment_file *file, struct asses
         next == '{' ? json_load_callback(feed, file, JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &fault)
                     : NULL;
     bool ok = object ? read_object(object, assessment, arena, error)
-                     : error_set(error, "%s",
-                                 next == '{' ? fault.text
-                                 : next      ? "a JSON object is expected here"
-                                             : "the array has no end");
+                     : error_set(error, "%s", why_unread(next, &fault));
     json_decref(object);
     if (ok)
         return SOURCE_ROW;

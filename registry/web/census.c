@@ -9,6 +9,7 @@
 
 enum {
     CHEAP_MS = 50,
+    BRISK_MS = 1000,
     FRESH_WAIT_MS = 150,
     FIRST_WAIT_MS = 10000,
     UNASKED_EVERY_MS = 60000,
@@ -32,7 +33,7 @@ static uint64_t due_ms(const struct census *census)
 static bool begin(struct worker *worker)
 {
     return database_script(worker->connection,
-                           "SET work_mem = '32MB'; SET max_parallel_workers_per_gather = 0;"
+                           "SET work_mem = '32MB'; SET max_parallel_workers_per_gather = 0; SET jit = off;"
                            "SET client_connection_check_interval = '1s'",
                            &worker->error);
 }
@@ -113,15 +114,23 @@ void census_clear(struct census *census)
     pthread_cond_destroy(&census->renewed);
 }
 
+/* A count that was slow for once, as the first on a connection is, may well be quick the next time. */
+static uint64_t patience_ms(const struct census *census, uint64_t asked_ms)
+{
+    if (!census->result)
+        return FIRST_WAIT_MS;
+    return census->cost_ms <= CHEAP_MS || (census->cost_ms <= BRISK_MS && due_ms(census) <= asked_ms)
+               ? FRESH_WAIT_MS
+               : 0;
+}
+
 json_t *census_get(struct census *census, const char *key, uint64_t *age_ms)
 {
     const uint64_t asked_ms = clock_steady_ms();
     pthread_mutex_lock(&census->lock);
     census->wanted_ms = MAX(census->wanted_ms, asked_ms);
     worker_wake(&census->worker);
-    const uint64_t until_ms = asked_ms + (!census->result               ? FIRST_WAIT_MS
-                                          : census->cost_ms <= CHEAP_MS ? FRESH_WAIT_MS
-                                                                        : 0);
+    const uint64_t until_ms = asked_ms + patience_ms(census, asked_ms);
     const struct timespec until = {(time_t)(until_ms / 1000), (long)(until_ms % 1000) * 1000000};
     while (census->begun_ms <= asked_ms && !census->failing && !census->worker.stopping &&
            pthread_cond_clockwait(&census->renewed, &census->lock, CLOCK_MONOTONIC, &until) == 0)

@@ -5,6 +5,7 @@
 
 #include <stdarg.h>
 #include <string.h>
+#include <sys/param.h>
 
 /* From registry/web/style.css, by the Makefile. */
 extern const char html_style[];
@@ -51,10 +52,15 @@ void html(struct http_call *call, const char *format, ...)
     va_end(values);
 }
 
+/* On a page that exists, any further slash is an escaped one in its subject. */
 const char *html_root(struct http_call *call)
 {
-    const char *slash = *call->path ? strchr(call->path + 1, '/') : NULL;
-    return slash ? "../" : "./";
+    static const char steps[] = "../../../../../../../../";
+    size_t depth = 0;
+    for (const char *at = call->path; *at && (at = strchr(at + 1, '/'));)
+        depth++;
+    depth = MIN(depth, call->status == HTTP_OK ? 1 : strlen(steps) / strlen("../"));
+    return depth ? steps + strlen(steps) - depth * strlen("../") : "./";
 }
 
 void html_search(struct http_call *call, bool prominent)

@@ -116,7 +116,16 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     pthread_mutex_unlock(&server->lock);
 }
 
-/* A proxy that we trust appends its own client's address. */
+static enum MHD_Result note_forwarded(void *last, enum MHD_ValueKind kind, const char *name,
+                                      const char *value)
+{
+    (void)kind;
+    if (value && strcasecmp(name, "X-Forwarded-For") == 0)
+        *(const char **)last = value;
+    return MHD_YES;
+}
+
+/* A proxy that we trust appends its own client's address, to the client's header or in one of its own. */
 static struct address client_address(const struct http_server *server, struct http_call *call)
 {
     const void *from =
@@ -128,7 +137,9 @@ static struct address client_address(const struct http_server *server, struct ht
     for (size_t i = 0; i < server->proxy_count; i++) {
         if (address_compare(&peer, &server->proxies[i]) != 0)
             continue;
-        char *chain = arena_copy_text(&call->arena, http_header(call, "X-Forwarded-For"));
+        const char *header = "";
+        MHD_get_connection_values(call->connection, MHD_HEADER_KIND, note_forwarded, &header);
+        char *chain = arena_copy_text(&call->arena, header);
         char *last = strrchr(chain, ',');
         struct address forwarded;
         return address_parse(parse_trim(last ? last + 1 : chain), &forwarded) ? forwarded : peer;
@@ -196,8 +207,17 @@ static enum MHD_Result respond(struct http_call *call)
     return result;
 }
 
-/* NOLINTBEGIN(readability-function-size,readability-non-const-parameter): the parameters are libmicrohttpd's.
- */
+/* RFC 9112 §3.2.2: a request may name a whole URL. */
+static const char *path_of(const char *target)
+{
+    const char *authority = *target == '/' ? NULL : strstr(target, "://");
+    if (!authority)
+        return target;
+    const char *path = strchr(authority + strlen("://"), '/');
+    return path ? path : "/";
+}
+
+/* NOLINTBEGIN(readability-function-size,readability-non-const-parameter): libmicrohttpd's parameters. */
 static enum MHD_Result on_request(void *context, struct MHD_Connection *connection, const char *path,
                                   const char *method, const char *version, const char *upload,
                                   size_t *upload_size, void **state)
@@ -206,9 +226,8 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     (void)upload;
     (void)upload_size;
     struct http_server *server = context;
-    struct http_call call = {.connection = connection, .path = path};
-    /* An answer at the first call closes the connection, which is right only where it spares reading a body.
-     */
+    struct http_call call = {.connection = connection, .path = path_of(path)};
+    /* An answer at the first call closes the connection, which is right only to spare reading a body. */
     if (!*state && !has_body(&call)) {
         *state = server;
         return MHD_YES;

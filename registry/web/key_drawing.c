@@ -13,6 +13,7 @@ enum {
     BOX_HEIGHT = 66,
     ROW = 78,
     TOP = 26,
+    ARROW_NECK = 12,
     MOST_DRAWN = 12,
 };
 
@@ -54,8 +55,9 @@ static void draw_arrow(struct http_call *call, size_t from, size_t to, bool chec
     const int start = TOP + (int)from * ROW + BOX_HEIGHT / 2;
     const int end = TOP + (int)to * ROW + BOX_HEIGHT / 2;
     const int right = WIDTH - BOX_WIDTH - 3;
-    html(call, "<path class=\"arrow %s\" d=\"M%d %dC%d %d %d %d %d %dm-7 -5l7 5l-7 5\"/>",
-         checked ? "good" : "unchecked", BOX_WIDTH + 1, start, WIDTH / 2, start, WIDTH / 2, end, right, end);
+    html(call, "<path class=\"arrow %s\" d=\"M%d %dC%d %d %d %d %d %dH%dm-7 -5l7 5l-7 5\"/>",
+         checked ? "good" : "unchecked", BOX_WIDTH + 1, start, WIDTH / 2, start, WIDTH / 2 - ARROW_NECK, end,
+         right - ARROW_NECK, end, right);
 }
 
 /* A set that was changed after the scan can be matched only by key tag. */

@@ -64,36 +64,24 @@ static void add_outbox(struct buffer *out, const json_t *outbox)
     }
 }
 
-static bool is_database_up(struct visit *visit, bool *sweeping)
-{
-    struct error error;
-    PGconn *connection = connections_take(visit->connections, &error);
-    bool up =
-        connection && database_ask(connection, "SELECT EXISTS (SELECT FROM live_agent WHERE kind = 'sweep')",
-                                   NO_PARAMETERS, sweeping, &error);
-    if (connection)
-        connections_give(visit->connections, connection);
-    return up;
-}
-
 void route_metrics(struct visit *visit)
 {
     struct buffer *out = &visit->call->body;
     uint64_t age_ms = 0;
-    const bool up = is_database_up(visit, &(bool){false});
-    const json_t *overview = up ? visit_keep(visit, census_get(visit->overview, NULL, &age_ms)) : NULL;
+    const json_t *pulse = visit_try(visit, "SELECT pulse()", NULL);
+    const json_t *overview = pulse ? visit_keep(visit, census_get(visit->overview, NULL, &age_ms)) : NULL;
     visit->call->type = "text/plain; version=0.0.4; charset=utf-8";
     add_header(out, "build_info", "The version of this agent.");
     buffer_add_text(out, "cdsagent_build_info{version=\"" VERSION "\"} 1\n");
-    add_gauge(out, "database_up", "Whether this agent reaches the database.", up);
+    add_gauge(out, "database_up", "Whether this agent reaches the database.", pulse != NULL);
     add_gauge(out, "scan_interval_seconds", "The setting scan-interval.",
               (json_int_t)visit->settings->scan_interval_ms / 1000);
     if (!overview)
         return;
     add_gauge(out, "census_age_seconds", "How old the figures below are.", (json_int_t)age_ms / 1000);
-    add_gauge(out, "paused", "Whether automation is paused.", member_is_true(overview, "paused"));
+    add_gauge(out, "paused", "Whether automation is paused.", member_is_true(pulse, "paused"));
     add_gauge(out, "agents", "Agents alive on this database.",
-              (json_int_t)json_array_size(json_object_get(overview, "agents")));
+              (json_int_t)json_array_size(json_object_get(pulse, "agents")));
     add_gauge(out, "delegations", "Delegations stored.", member_number(overview, "delegations"));
     add_gauge(out, "delegations_swept", "Those scanned within the last scan-interval.",
               member_number(overview, "swept"));
@@ -108,11 +96,11 @@ void route_metrics(struct visit *visit)
 
 void route_health(struct visit *visit)
 {
-    bool sweeping = false;
-    const bool up = is_database_up(visit, &sweeping);
+    const json_t *pulse = visit_try(visit, "SELECT pulse()", NULL);
+    const bool sweeping = member_is_true(pulse, "sweeping");
     visit->call->status = sweeping ? HTTP_OK : HTTP_UNAVAILABLE;
     visit->call->type = "text/plain; charset=utf-8";
     buffer_add_text(&visit->call->body, sweeping ? "ok\n"
-                                        : up     ? "no agent is sweeping\n"
+                                        : pulse  ? "no agent is sweeping\n"
                                                  : "the database is out of reach\n");
 }

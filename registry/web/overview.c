@@ -126,8 +126,8 @@ static void show_hosts(struct visit *visit, const json_t *hosts)
         html(call,
              "<tr><th scope=\"row\">%s<small>mostly %s; see <a "
              "href=\"domain/%s\">%s</a></small></th><td>%s</td></tr>",
-             member_text(host, "host"), member_text(host, "reason"), http_escape(example, &call->arena),
-             example, html_number(call, member_number(host, "count")));
+             visit_ascii_name(visit, member_text(host, "host")), member_text(host, "reason"),
+             http_escape(example, &call->arena), example, html_number(call, member_number(host, "count")));
     }
     html(call, "</table><p class=\"quiet\">%s</p></section>",
          json_array_size(hosts) ? "By the zone of the servers' names." : "There is none.");
@@ -160,13 +160,16 @@ static void show_agents(struct http_call *call, const json_t *agents)
         html_time(call, member_text(agent, "started"));
         html(call, "</td></tr>");
     }
-    html(call, "</table></section>");
+    html(call, "</table><p class=\"quiet\">%s</p></section>",
+         json_array_size(agents) ? "" : "None is alive.");
 }
 
 void route_overview(struct visit *visit)
 {
     struct http_call *call = visit->call;
-    const json_t *overview = visit_census(visit, visit->overview, NULL);
+    json_t *pulse = visit_read(visit, "SELECT pulse()", NULL);
+    json_t *overview = pulse ? visit_census(visit, visit->overview, NULL) : NULL;
+    json_object_update(overview, pulse);
     if (overview && visit->format == FORMAT_JSON)
         visit_send_json(visit, overview);
     if (!overview || visit->format == FORMAT_JSON)

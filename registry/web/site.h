@@ -8,9 +8,9 @@ struct sites;
 
 /* Checks the settings. A site whose door has no endpoint is left out. */
 struct sites *sites_new(struct store *store, const struct settings *settings, struct error *error);
-void sites_start(struct sites *sites, const struct sockets *doors, const struct crew *crew);
+void sites_start(struct sites *all, const struct sockets *doors, const struct crew *crew);
 
 /* These three take NULL. The first does not wait. */
-void sites_stop(struct sites *sites);
-bool sites_have_ended(const struct sites *sites);
-void sites_free(struct sites *sites);
+void sites_stop(struct sites *all);
+bool sites_have_ended(const struct sites *all);
+void sites_free(struct sites *all);

@@ -58,21 +58,25 @@ static void show_facts(struct http_call *call, const json_t *status)
     html(call, "</dd></div></dl>");
 }
 
-static void show_server(struct visit *visit, const json_t *server)
+/* True if it disagrees with others. */
+static bool show_server(struct visit *visit, const json_t *server)
 {
     struct http_call *call = visit->call;
     const char *host = member_or_null(server, "host");
+    bool differs = false;
     html(call, "<tr><th scope=\"row\">%s<small>%s</small></th>",
          host ? visit_ascii_name(visit, host) : "a former name server",
          member_or_null(server, "address") ? member_text(server, "address") : "no address");
     for (size_t i = 0; i < COUNT_OF(columns); i++) {
         const json_t *cell = json_object_get(json_object_get(server, "checks"), columns[i].member);
-        html(call, "<td class=\"%s\" data-label=\"%s\"><span>%s%s</span></td>",
+        html(call, "<td class=\"%s\" data-label=\"%s\"><span>%s<i>%s</i></span></td>",
              cell ? member_text(cell, "result") : "none", columns[i].heading,
              cell ? member_text(cell, "text") : "unknown",
              member_equals(cell, "result", "differs") ? " (differs)" : "");
+        differs |= member_equals(cell, "result", "differs");
     }
     html(call, "</tr>");
+    return differs;
 }
 
 static void show_servers(struct visit *visit, const json_t *status)
@@ -94,9 +98,23 @@ static void show_servers(struct visit *visit, const json_t *status)
     for (size_t i = 0; i < COUNT_OF(columns); i++)
         html(call, "<th scope=\"col\">%s</th>", columns[i].heading);
     html(call, "</tr></thead><tbody>");
+    bool disagree = false;
     for (size_t i = 0; i < json_array_size(servers); i++)
-        show_server(visit, json_array_get(servers, i));
-    html(call, "</tbody></table></section>");
+        disagree |= show_server(visit, json_array_get(servers, i));
+    html(call, "</tbody></table><p class=\"quiet\">%s</p></section>",
+         disagree ? "≠ marks where the servers disagree." : "");
+}
+
+static void show_ttl(struct http_call *call, const json_t *status)
+{
+    html(call, "<p class=\"quiet\">Resolvers keep the DS records for %s.",
+         html_duration(call, member_number(status, "ds_ttl")));
+    if (member_or_null(status, "low_ttl_until")) {
+        html(call, " The usual, longer TTL returns on ");
+        html_time(call, member_text(status, "low_ttl_until"));
+        html(call, ".");
+    }
+    html(call, "</p>");
 }
 
 static void show_keys(struct http_call *call, const json_t *status)
@@ -109,13 +127,7 @@ static void show_keys(struct http_call *call, const json_t *status)
     for (size_t i = 0; i < json_array_size(ds); i++)
         html(call, "<code class=\"record\">%s</code>", texts_at(ds, i));
     if (json_array_size(ds))
-        html(call, "<p class=\"quiet\">Resolvers keep them for %s",
-             html_duration(call, member_number(status, "ds_ttl")));
-    if (member_or_null(status, "low_ttl_until")) {
-        html(call, ", which is lowered until ");
-        html_time(call, member_text(status, "low_ttl_until"));
-    }
-    html(call, "%s", json_array_size(ds) ? "." : "");
+        show_ttl(call, status);
     html(call, "</section>");
 }
 

@@ -44,14 +44,14 @@ void visit_refuse(struct visit *visit, enum http_status status, const char *why)
     visit_send_json(visit, error);
 }
 
-static json_t *keep_or_refuse(struct visit *visit, json_t *value)
+static json_t *require_read(struct visit *visit, json_t *value)
 {
     if (!value)
         visit_refuse(visit, HTTP_UNAVAILABLE, "The database is busy or out of reach. Try again shortly.");
-    return visit_keep(visit, value);
+    return value;
 }
 
-json_t *visit_read(struct visit *visit, const char *sql, const char *parameter)
+json_t *visit_try(struct visit *visit, const char *sql, const char *parameter)
 {
     struct error error;
     PGconn *connection = connections_take(visit->connections, &error);
@@ -61,12 +61,17 @@ json_t *visit_read(struct visit *visit, const char *sql, const char *parameter)
     /* The workers warn of an outage, and not once for each visitor. */
     if (!value)
         log_debug("http: %s", error.text);
-    return keep_or_refuse(visit, value);
+    return visit_keep(visit, value);
+}
+
+json_t *visit_read(struct visit *visit, const char *sql, const char *parameter)
+{
+    return require_read(visit, visit_try(visit, sql, parameter));
 }
 
 json_t *visit_census(struct visit *visit, struct census *census, const char *key)
 {
-    return keep_or_refuse(visit, census_get(census, key, &(uint64_t){0}));
+    return require_read(visit, visit_keep(visit, census_get(census, key, &(uint64_t){0})));
 }
 
 static json_t *require_found(struct visit *visit, json_t *value, const char *why)
@@ -113,8 +118,9 @@ const char *visit_url(struct visit *visit, const char *path, const char *name)
     struct arena *arena = &visit->call->arena;
     const char *host = http_header(visit->call, "Host");
     const char *base = visit->settings->http_url;
+    const enum door door = visit->settings->listen[DOOR_HTTP].count ? DOOR_HTTP : DOOR_ADMIN;
     if (!*host || host[strspn(host, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-:[]")])
-        host = arena_copy_text(arena, endpoint_text(visit->settings->listen[DOOR_HTTP].items).text);
+        host = arena_copy_text(arena, endpoint_text(visit->settings->listen[door].items).text);
     base = base ? base : arena_printf(arena, "http://%s", host);
     return arena_printf(arena, "%.*s%s%s", (int)strlen(base) - (base[strlen(base) - 1] == '/'), base, path,
                         http_escape(name, arena));

@@ -36,6 +36,9 @@ void visit_send_json(struct visit *visit, const json_t *value);
 /* Has the value freed with the visit. */
 json_t *visit_keep(struct visit *visit, json_t *value);
 
+/* The statement's one JSON value, or NULL. */
+json_t *visit_try(struct visit *visit, const char *sql, const char *parameter);
+
 /* These give NULL once they have refused the visit. */
 json_t *visit_read(struct visit *visit, const char *sql, const char *parameter);
 json_t *visit_census(struct visit *visit, struct census *census, const char *key);

@@ -20,8 +20,8 @@ BEGIN
             'created', rfc3339(created_at), 'transferred', rfc3339(transferred_at), 'now', rfc3339(now()),
             'changed', rfc3339(greatest(updated_at, (
                 SELECT time FROM decision WHERE name = key AND reason IS NULL AND NOT dry_run ORDER BY id DESC LIMIT 1))),
-            'variants', (SELECT json_agg(other.name ORDER BY other.name) FROM member m JOIN member other USING (group_key)
-                         WHERE m.name = key AND other.name <> key),
+            'variants', ARRAY(SELECT other.name FROM member m JOIN member other USING (group_key)
+                              WHERE m.name = key AND other.name <> key ORDER BY 1),
             'score', CASE WHEN surveyed_at > fresh_since() THEN score_of(survey) END, 'surveyed', rfc3339(surveyed_at),
             'imported', (SELECT envelope FROM assessment WHERE domain = key AND made_at > fresh_since()))
         FROM delegation d JOIN schedule s ON s.name = d.name LEFT JOIN registration r ON r.name = d.name

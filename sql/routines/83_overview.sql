@@ -24,6 +24,15 @@ CREATE OR REPLACE FUNCTION changes_by_day(days integer) RETURNS json LANGUAGE sq
     FROM generate_series(0, days - 1) ago
 $$;
 
+-- What is cheap enough to read for each request. A count that began with the daemon would miss the daemon itself.
+CREATE OR REPLACE FUNCTION pulse() RETURNS json LANGUAGE sql STABLE AS $$
+    SELECT json_build_object(
+        'paused', is_paused(), 'sweeping', count(*) FILTER (WHERE kind = 'sweep') > 0,
+        'agents', coalesce(json_agg(json_build_object('host', host, 'pid', pid, 'daemon', kind = 'sweep', 'dry_run', dry_run,
+                                                      'started', rfc3339(started_at)) ORDER BY id), '[]'))
+    FROM live_agent WHERE kind <> 'urgent'
+$$;
+
 CREATE OR REPLACE FUNCTION overview(interval_ms bigint) RETURNS jsonb LANGUAGE sql STABLE AS $$
     WITH status AS (SELECT show_status()::jsonb AS it),
     tally AS (SELECT outcome, reason, count(*) AS n,
@@ -33,7 +42,7 @@ CREATE OR REPLACE FUNCTION overview(interval_ms bigint) RETURNS jsonb LANGUAGE s
         'time', rfc3339(now()), 'swept', (SELECT coalesce(sum(swept), 0) FROM tally),
         'due_seconds', seconds_since((it ->> 'due_since')::timestamptz),
         'verdicts', ARRAY(SELECT jsonb_build_object('outcome', outcome, 'reason', reason, 'count', n,
-                                                    'refusal', is_refusal(outcome, reason))
+                                                    'refusal', is_refusal(outcome, reason) IS TRUE)
                           FROM tally WHERE outcome IS NOT NULL ORDER BY n DESC, reason),
         'outbox', ARRAY(SELECT queue || jsonb_build_object('seconds', seconds_since((queue ->> 'oldest')::timestamptz))
                         FROM jsonb_array_elements(it -> 'outbox') queue),

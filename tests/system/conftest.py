@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 sys.dont_write_bytecode = True
-pytest.register_assert_rewrite("harness.agent", "harness.epp", "harness.rollovers")
+pytest.register_assert_rewrite("harness.agent", "harness.epp", "harness.rollovers", "harness.web")
 
 from harness import namespace  # noqa: E402
 from harness.agent import Agent  # noqa: E402
@@ -21,6 +21,7 @@ from harness.postgres import Cluster  # noqa: E402
 from harness.process import NEVER  # noqa: E402
 from harness.rollovers import Rollovers  # noqa: E402
 from harness.telling import MailServer, Monitor  # noqa: E402
+from harness.web import Showcase  # noqa: E402
 from harness.world import Tree, World  # noqa: E402
 
 
@@ -140,6 +141,21 @@ def alpha(shared_epp):
 @pytest.fixture(scope="module")
 def beta(shared_epp):
     return shared_epp.session("beta")
+
+
+@pytest.fixture(scope="session")
+def showcase(binary, tree, cluster):
+    """One daemon that serves pages about a domain of each kind, for tests that only read."""
+    with contextlib.ExitStack() as undo:
+        database = cluster.create_database()
+        undo.callback(cluster.drop_database, database)
+        folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
+        agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo,
+                      allow_private_addresses="yes", rate_per_address=0)
+        undo.callback(agent.close)
+        with contextlib.closing(World(tree, folder)) as world:
+            showcase = Showcase(world, agent, database)
+        yield showcase
 
 
 @pytest.fixture

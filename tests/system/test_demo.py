@@ -1,9 +1,11 @@
 """contrib/demo/demo, run as an ordinary user."""
 
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
@@ -22,19 +24,22 @@ def scratch(agent, folder):
     assert (os.listdir(scratch), processes_in(scratch)) == ([], [])
 
 
-def start_demo(agent, binary):
+def start_demo(agent, binary, *options):
     copy = shutil.copytree(SOURCE, agent.folder / "demo")
     for path in (copy, *copy.iterdir()):
         path.chmod(0o755)
-    return agent.spawn([str(copy / "demo"), str(binary)], start_new_session=True, **unprivileged())
+    return agent.spawn([str(copy / "demo"), str(binary), *options], start_new_session=True, **unprivileged())
 
 
 def test_demo_tells_its_story(agent, scratch):
-    demo = start_demo(agent, agent.binary)
+    demo = start_demo(agent, agent.binary, "--browse")
     for scene in ("rollover", "bootstrap", "deletion", "refusal", "inconsistent-nameservers",
-                  "acknowledged by cds.example.", "_er.59.bank.example.14._er."):
+                  "acknowledged by cds.example.", "_er.59.bank.example.14._er.", "/metrics"):
         until(lambda: scene in demo.stdout or not demo.running, f"the demo to reach {scene}")
         assert scene in demo.stdout, demo.stderr
+    for url in re.findall(r"http://\S+", demo.stdout):
+        assert build_opener(ProxyHandler({})).open(url).status == 200
+    os.killpg(demo.process.pid, signal.SIGINT)
     result = demo.finish().stdout.partition("cdsagent export")[2]
     assert [line.split()[0] for line in result.splitlines() if " DS " in line.expandtabs()] == [
         "bakery.example.", "bank.example.", "first-dns.example.", "second-dns.example.", "shop.example."]

@@ -71,7 +71,7 @@ class Database:
         return [(name, tuple(verdict)) for name, *verdict in self.rows(
             "SELECT domain, outcome, reason, array_to_string(ds, ',') FROM cdsagent.delegations")]
 
-    # These three stand in for the clock, or watch the queue, and are all that goes past the SQL interface.
+    # These three stand in for the clock, or watch the queue, and go past the SQL interface.
 
     def let_a_day_pass(self):
         self.rows("UPDATE cdsagent.schedule SET due_at = due_at - interval '2 days', "

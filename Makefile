@@ -108,7 +108,7 @@ format:
 install: $(BUILD)/cdsagent
 	install -D -m 755 $(BUILD)/cdsagent $(DESTDIR)$(PREFIX)/bin/cdsagent
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent README.md COPYING
-	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs $(wildcard docs/*.md)
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs $(wildcard docs/*.md docs/*.png)
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs/schemas $(wildcard docs/schemas/*)
 
 uninstall:

@@ -10,7 +10,7 @@
 enum {
     CHEAP_MS = 50,
     BRISK_MS = 1000,
-    FRESH_WAIT_MS = 150,
+    FRESH_WAIT_MS = 100,
     FIRST_WAIT_MS = 10000,
     UNASKED_EVERY_MS = 60000,
     TICK_MS = 1000,

@@ -84,7 +84,7 @@ deps:
 demo:
 	@$(MAKE) --no-print-directory deps DEPS="build demo"
 	@$(MAKE) --no-print-directory -s -j$(JOBS) all
-	@contrib/demo/demo $(BUILD)/cdsagent
+	@contrib/demo/demo $(BUILD)/cdsagent $(if $(filter-out 0 no,$(BROWSE)),--browse)
 
 check:
 	@$(MAKE) --no-print-directory deps DEPS="build demo check"
@@ -108,7 +108,7 @@ format:
 install: $(BUILD)/cdsagent
 	install -D -m 755 $(BUILD)/cdsagent $(DESTDIR)$(PREFIX)/bin/cdsagent
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent README.md COPYING
-	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs $(wildcard docs/*.md)
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs $(wildcard docs/*.md docs/*.png)
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs/schemas $(wildcard docs/schemas/*)
 
 uninstall:

@@ -45,14 +45,11 @@ const struct command commands[] = {
     {"group show", "NAME", "Print a name's related group", "", 1, 1, command_group_show},
     {"group preview", "", "List the names that the label rules would exempt", "", 0, 0,
      command_group_preview},
-<<<<<<< HEAD
     {"assessment import", "FILE [--skip-unknown]",
      "Publish a third party's assessments in place of the agent's", "skip-unknown", 1, 1,
      command_assessment_import},
     {"assessment clear", "", "Remove all imported assessments", "", 0, 0, command_assessment_clear},
-=======
     {"group forget", "", "End all related groups, once label-rules is unset", "", 0, 0, command_group_forget},
->>>>>>> main
     {"contact set", "ADDRESS --mail on|off", "Opt a mail address out, or in again", "mail=", 1, 1,
      command_contact_set},
     {"contact list", "", "List the addresses that have opted out", "", 0, 0, command_contact_list},

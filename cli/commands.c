@@ -42,6 +42,8 @@ const struct command commands[] = {
     {"group show", "NAME", "Print a name's related group", "", 1, 1, command_group_show},
     {"group preview", "", "List the names that the label rules would exempt", "", 0, 0,
      command_group_preview},
+    {"catalog show", "FILE [--origin ZONE]", "Print the members of a catalog zone, with their properties",
+     "origin=", 1, 1, command_catalog_show},
     {"assessment import", "FILE [--skip-unknown]",
      "Publish a third party's assessments in place of the agent's", "skip-unknown", 1, 1,
      command_assessment_import},

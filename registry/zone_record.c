@@ -133,8 +133,8 @@ bool zone_record_is_generic(const struct zone_words *words)
     return words->count && strcmp(words->next, "\\#") == 0;
 }
 
-static bool parse_generic(struct zone_words *words, struct buffer *octets, struct rdata *data,
-                          struct error *error)
+bool zone_record_generic(struct zone_words *words, struct buffer *octets, struct rdata *data,
+                         struct error *error)
 {
     uint64_t size = 0;
     zone_words_take(words);
@@ -177,7 +177,7 @@ bool zone_record_serial(struct zone_words *words, struct buffer *octets, uint32_
 {
     struct rdata data = {0};
     if (zone_record_is_generic(words))
-        return parse_generic(words, octets, &data, error) && parse_generic_serial(data, serial, error);
+        return zone_record_generic(words, octets, &data, error) && parse_generic_serial(data, serial, error);
     if (words->count != SOA_NAMES + SOA_NUMBERS)
         return error_set(error, "an SOA record has %d fields, and this one has %zu", SOA_NAMES + SOA_NUMBERS,
                          words->count);
@@ -195,7 +195,7 @@ bool zone_record_ds(struct zone_words *words, struct buffer *octets, struct erro
 {
     struct rdata data = {0};
     if (zone_record_is_generic(words))
-        return parse_generic(words, octets, &data, error) && ds_check(data, error);
+        return zone_record_generic(words, octets, &data, error) && ds_check(data, error);
     return ds_parse(zone_words_take_rest(words), octets, error);
 }
 
@@ -206,7 +206,7 @@ bool zone_record_address(struct zone_words *words, uint16_t type, struct buffer 
     const char *family_text = type == DNS_TYPE_A ? "IPv4" : "IPv6";
     if (zone_record_is_generic(words)) {
         struct rdata data = {0};
-        if (!parse_generic(words, octets, &data, error))
+        if (!zone_record_generic(words, octets, &data, error))
             return false;
         return (address_from_octets(data.data, data.size, address) && address->family == family) ||
                error_set(error, "%zu octets are not an %s address", data.size, family_text);
@@ -216,16 +216,16 @@ bool zone_record_address(struct zone_words *words, uint16_t type, struct buffer 
            error_set(error, "\"%.80s\" is not an %s address", text, family_text);
 }
 
-bool zone_record_generic_host(struct zone_words *words, struct buffer *octets, uint8_t host[NAME_SIZE_MAX],
-                              struct error *error)
+bool zone_record_generic_name(struct zone_words *words, const char *type_text, struct buffer *octets,
+                              uint8_t name[NAME_SIZE_MAX], struct error *error)
 {
     struct rdata data = {0};
-    if (!parse_generic(words, octets, &data, error))
+    if (!zone_record_generic(words, octets, &data, error))
         return false;
     struct rdata rest = data;
     if (!skip_name(&rest) || rest.size)
-        return error_set(error, "the data of the NS record is not one domain name");
-    memcpy(host, data.data, data.size);
-    name_to_lower(host);
+        return error_set(error, "the data of the %s record is not one domain name", type_text);
+    memcpy(name, data.data, data.size);
+    name_to_lower(name);
     return true;
 }

@@ -3,6 +3,7 @@
 
 #include "base/address.h"
 #include "dns/name.h"
+#include "dns/rrset.h"
 #include "registry/zone_lexer.h"
 
 enum {
@@ -33,6 +34,10 @@ bool zone_record_ds(struct zone_words *words, struct buffer *octets, struct erro
 bool zone_record_address(struct zone_words *words, uint16_t type, struct buffer *octets,
                          struct address *address, struct error *error);
 
-/* The data of an NS record in the generic form. */
-bool zone_record_generic_host(struct zone_words *words, struct buffer *octets, uint8_t host[NAME_SIZE_MAX],
-                              struct error *error);
+/* Data in the generic form, which is put in `octets`. */
+bool zone_record_generic(struct zone_words *words, struct buffer *octets, struct rdata *data,
+                         struct error *error);
+
+/* The same, where it must be one name. */
+bool zone_record_generic_name(struct zone_words *words, const char *type_text, struct buffer *octets,
+                              uint8_t name[NAME_SIZE_MAX], struct error *error);

@@ -1,7 +1,7 @@
 #include "registry/catalog/access.h"
 
 #include "base/memory.h"
-#include "base/parse.h"
+#include "registry/catalog/prefix.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,44 +10,11 @@ enum {
     MAPPED_PREFIX_SIZE = 12
 };
 
-struct prefix {
-    struct address address;
-    unsigned length;
-    bool negated;
-};
-
 enum match {
     MATCH_NONE,
     MATCH_ALLOWED,
     MATCH_DENIED,
 };
-
-static bool parse_prefix(const char *text, struct prefix *prefix)
-{
-    struct address_text address = {0};
-    prefix->negated = *text == '!';
-    text += prefix->negated;
-    size_t size = strcspn(text, "/");
-    if (size >= sizeof(address.text))
-        return false;
-    memcpy(address.text, text, size);
-    if (!address_parse(address.text, &prefix->address))
-        return false;
-    uint64_t length = prefix->address.family == ADDRESS_IPV4 ? 32 : 128;
-    if (text[size] && !parse_number(text + size + 1, length, &length))
-        return false;
-    prefix->length = (unsigned)length;
-    return true;
-}
-
-static bool covers(const struct prefix *prefix, const struct address *client)
-{
-    size_t whole = prefix->length / 8;
-    unsigned rest = prefix->length % 8;
-    return prefix->address.family == client->family &&
-           memcmp(prefix->address.bytes, client->bytes, whole) == 0 &&
-           (!rest || (prefix->address.bytes[whole] ^ client->bytes[whole]) >> (8 - rest) == 0);
-}
 
 /* A prefix that cannot be read may have been a denial. */
 static enum match match_prefixes(const json_t *prefixes, const struct address *client)
@@ -57,9 +24,9 @@ static enum match match_prefixes(const json_t *prefixes, const struct address *c
     for (size_t i = 0; i < json_array_size(prefixes); i++) {
         const char *text = json_string_value(json_array_get(prefixes, i));
         struct prefix prefix;
-        if (!text || !parse_prefix(text, &prefix))
+        if (!text || !prefix_parse(text, &prefix))
             return MATCH_DENIED;
-        if (covers(&prefix, client))
+        if (prefix_covers(&prefix, client))
             return prefix.negated ? MATCH_DENIED : MATCH_ALLOWED;
     }
     return MATCH_NONE;
@@ -111,9 +78,8 @@ static json_t *read_prefixes(const char *text, struct error *error)
     char *rest = copy;
     for (const char *word = NULL; prefixes && (word = strtok_r(NULL, ", \t", &rest));) {
         struct prefix prefix;
-        if (parse_prefix(word, &prefix)) {
-            json_array_append_new(prefixes, json_sprintf("%s%s/%u", prefix.negated ? "!" : "",
-                                                         address_text(&prefix.address).text, prefix.length));
+        if (prefix_parse(word, &prefix)) {
+            json_array_append_new(prefixes, prefix_json(&prefix));
         } else {
             error_format(error, "\"%.80s\" is not an address or a prefix, such as 192.0.2.0/24 or !::1",
                          word);

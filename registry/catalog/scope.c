@@ -69,8 +69,7 @@ static struct pooled read_property(struct pool *pool, enum property property, st
     if (!tree_next(pool->tree, below, &child))
         below = (struct tree_node){0};
     char key[64];
-    snprintf(key, sizeof(key), "%d %u %u %u %u", property, target.first, target.depth, below.first,
-             below.depth);
+    snprintf(key, sizeof(key), "%d %u %u %u %u", property, target.end, target.depth, below.end, below.depth);
     const json_t *known = json_object_get(pool->by_node, key);
     if (known)
         return (struct pooled){json_array_get(known, 1),

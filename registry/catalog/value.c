@@ -1,9 +1,9 @@
 #include "registry/catalog/value.h"
 
-#include "base/address.h"
 #include "base/memory.h"
 #include "dns/name.h"
 #include "dns/wire.h"
+#include "registry/catalog/prefix.h"
 
 #include <ldns/ldns.h>
 #include <string.h>
@@ -135,10 +135,9 @@ json_t *value_prefixes(struct rdata data, bool *skipped)
             *skipped = true;
             continue;
         }
-        struct address address = {.family = item[1]};
-        memcpy(address.bytes, item + APL_FIXED_SIZE, address_part_size(item));
-        json_array_append_new(prefixes, json_sprintf("%s%s/%u", item[3] & APL_NEGATION ? "!" : "",
-                                                     address_text(&address).text, item[2]));
+        struct prefix prefix = {{.family = item[1]}, item[2], item[3] & APL_NEGATION};
+        memcpy(prefix.address.bytes, item + APL_FIXED_SIZE, address_part_size(item));
+        json_array_append_new(prefixes, prefix_json(&prefix));
     }
     return prefixes;
 }

@@ -35,7 +35,7 @@ static enum match match_prefixes(const json_t *prefixes, const struct address *c
 bool access_key_name(const char *text, uint8_t name[NAME_SIZE_MAX])
 {
     struct error ignored;
-    return text && name_parse_typed(text, name, &ignored);
+    return text && name_parse(text, NAME_ROOT, name, &ignored);
 }
 
 static bool match_keys(const json_t *keys, const uint8_t *key)

@@ -65,7 +65,7 @@ static const struct {
      "[{'address':'192.0.2.3','key':null},{'address':'192.0.2.1','key':'k1'},{'address':'192.0.2.2','key':'"
      "k2'}]"},
     {"notify A 192.0.2.1\nnotify TXT \"\"", "'key':''", "cannot name a key"},
-    {"notify A 192.0.2.1\nnotify TXT \"not a name\"", "'key':'not a name'", "cannot name a key"},
+    {"notify A 192.0.2.1\nnotify TXT \"no..name\"", "'key':'no..name'", "cannot name a key"},
 
     {GROUPS "notify A 192.0.2.1\nnotify.x.groups A 192.0.2.2", "{'notify':'group b'}"},
     {GROUPS "notify.m.zones A 192.0.2.1\nnotify.x.groups A 192.0.2.2", "{'notify':'member'}"},

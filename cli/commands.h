@@ -10,11 +10,7 @@ command_function command_show, command_history, command_explain, command_list, c
 command_function command_set, command_ds_set, command_ds_remove, command_ds_rollback;
 command_function command_registrar_set, command_registrar_list, command_poll_list, command_epp_apply;
 command_function command_notify, command_dsync, command_contact_set, command_contact_list;
-<<<<<<< HEAD
-=======
-command_function command_group_show, command_group_preview;
 command_function command_catalog_show;
->>>>>>> catalog-work
 command_function command_assessment_import, command_assessment_clear;
 command_function command_group_show, command_group_preview, command_group_forget;
 command_function command_pause, command_resume;

@@ -62,3 +62,10 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: A lock that was lifted at a registry could not be put back. The log names the domain.
+
+      - alert: CdsagentZoneFailing
+        expr: max by (job) (cdsagent_failing_zones) > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: A followed zone cannot be transferred, or a catalog is broken. "cdsagent zone list" says why.

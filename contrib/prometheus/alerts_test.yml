@@ -27,6 +27,8 @@ tests:
       - {series: 'cdsagent_recent_changes{job="ill",change="delete"}', values: 0+10x90}
       - {series: 'cdsagent_lifted_locks{job="well"}', values: 0+0x90}
       - {series: 'cdsagent_lifted_locks{job="ill"}', values: 0+0x6 1+0x80}
+      - {series: 'cdsagent_failing_zones{job="well"}', values: 0 1 0+0x88}
+      - {series: 'cdsagent_failing_zones{job="ill"}', values: 0+0x6 1+0x80}
     promql_expr_test:
       - expr: ALERTS{alertstate="firing"}
         eval_time: 30m
@@ -43,3 +45,4 @@ tests:
           - {labels: '{alertname="CdsagentManyUnreachable",job="ill"}', value: 1}
           - {labels: '{alertname="CdsagentManyDeletions",job="ill"}', value: 1}
           - {labels: '{alertname="CdsagentLockLifted",job="ill"}', value: 1}
+          - {labels: '{alertname="CdsagentZoneFailing",job="ill"}', value: 1}

@@ -90,6 +90,8 @@ void route_metrics(struct visit *visit)
               member_number(overview, "due_seconds"));
     add_gauge(out, "lifted_locks", "Locks that a registrar's agent has been unable to put back.",
               member_number(overview, "lifted_locks"));
+    add_gauge(out, "failing_zones", "Followed zones whose last refresh failed, and broken catalogs.",
+              member_number(overview, "failing_zones"));
     add_verdicts(out, overview);
     add_outbox(out, json_object_get(overview, "outbox"));
 }

@@ -185,8 +185,8 @@ BEGIN
     WITH new AS (
         INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, suspended, statuses, registrar,
                                 tech, registrant, signed_at)
-        SELECT name, coalesce(zone, name_above(name)), coalesce(hosts, '{}'), coalesce(glue, '{}'), coalesce(ds, '{}'),
-               ds_ttl, coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(ds, '{}') = '{}',
+        SELECT name, coalesce(zone, name_above(name)), coalesce(i.hosts, '{}'), coalesce(glue, '{}'), coalesce(i.ds, '{}'),
+               ds_ttl, coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(i.ds, '{}') = '{}',
                coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at
         FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name

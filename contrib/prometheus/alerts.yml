@@ -62,7 +62,6 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: A lock that was lifted at a registry could not be put back. The log names the domain.
-
       - alert: CdsagentZoneFailing
         expr: max by (job) (cdsagent_failing_zones) > 0
         for: 1h

@@ -37,7 +37,7 @@ def test_old_file_undoes_nothing(agent, epp, hook, database):
     assert database.sql("SELECT domain, name_servers, ds, registrar, automation "
                         "FROM cdsagent.delegations") == ["again.example.|{ns.beta.net.}|{}|beta|f"]
     agent.run("run", "--once")
-    assert [call["change"] for call in hook.calls if call["domain"] == "again.example."] == [
+    assert [call["change"] for call in hook.calls() if call["domain"] == "again.example."] == [
         "bootstrap", "delete"]
 
 

@@ -37,8 +37,8 @@ def test_old_file_undoes_nothing(agent, epp, hook, database):
     assert database.sql("SELECT domain, name_servers, ds, registrar, automation "
                         "FROM cdsagent.delegations") == ["again.example.|{ns.beta.net.}|{}|beta|f"]
     agent.run("run", "--once")
-    assert [call["change"] for call in hook.calls() if call["domain"] == "again.example."] == [
-        "bootstrap", "delete"]
+    changes = [call["change"] for call in hook.calls()]
+    assert [change["ds"] for change in changes if change["domain"] == "again.example."] == [[DS], []]
 
 
 def test_other_channels_and_a_pending_transfer(agent, epp, folder):

@@ -85,17 +85,17 @@ END $$;
 CREATE OR REPLACE FUNCTION receiving_fill_incoming(z zone) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO incoming (line, name, hosts, glue, ds, ds_ttl)
-    SELECT 0, found.name, found.hosts, CASE WHEN inward THEN glue_in_zone(z.id, found.hosts) ELSE '{}' END,
-           CASE WHEN new_ds OR d.name IS NULL THEN coalesce(found.ds, '{}') END,
+    SELECT 0, cut.name, cut.hosts, CASE WHEN inward THEN glue_in_zone(z.id, cut.hosts) ELSE '{}' END,
+           CASE WHEN new_ds OR d.name IS NULL THEN coalesce(cut.ds, '{}') END,
            CASE WHEN new_ds OR d.name IS NULL THEN ttl END
     FROM (SELECT reverse(reversed) AS name, new_ds, bool_or(inward) AS inward, min(ttl) FILTER (WHERE type = 43) AS ttl,
                  array_agg(value ORDER BY value) FILTER (WHERE type = 2) AS hosts,
                  array_agg(value ORDER BY value) FILTER (WHERE type = 43) AS ds
           FROM touched JOIN zone_record USING (reversed) WHERE zone = z.id AND NOT own AND type IN (2, 43)
-          GROUP BY reversed, new_ds) found
+          GROUP BY reversed, new_ds) cut
     LEFT JOIN delegation d USING (name)
-    WHERE found.hosts IS NOT NULL AND found.name <> z.name
-      AND CASE WHEN name_above(found.name) = z.name THEN true ELSE NOT is_below_cut(z.id, z.name, found.name) END
+    WHERE cut.hosts IS NOT NULL AND cut.name <> z.name
+      AND CASE WHEN name_above(cut.name) = z.name THEN true ELSE NOT is_below_cut(z.id, z.name, cut.name) END
     ORDER BY 2;
     ANALYZE incoming;
 END $$;

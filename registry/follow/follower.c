@@ -55,6 +55,9 @@ static bool begin_keeping(struct worker *worker)
     struct follower *follower = follower_of(worker);
     if (!follower->adopted && !plan_adopt(follower->plan, worker->connection, &worker->error))
         return false;
+    /* Before any zone is checked, or a NOTIFY for a later version could find no zone. */
+    if (!directory_exchange(&follower->directory, worker->connection, &(bool){false}, &worker->error))
+        return false;
     follower->adopted = true;
     return listen_for_zones(worker) &&
            database_script(worker->connection, "LISTEN cdsagent_changes", &worker->error);

@@ -284,11 +284,22 @@ static bool adopt_catalogs_but(const struct plan *plan, PGconn *connection, cons
     return ok;
 }
 
+static bool recheck(PGconn *connection, struct error *error)
+{
+    json_t *broken = database_json(connection, "SELECT recheck_zones()", NO_PARAMETERS, error);
+    for (size_t i = 0; i < json_array_size(broken); i++)
+        log_error("%s; its last good version stays in force", texts_at(broken, i));
+    bool ok = broken != NULL;
+    json_decref(broken);
+    return ok;
+}
+
 bool plan_adopt(const struct plan *plan, PGconn *connection, struct error *error)
 {
     return database_script(connection, "BEGIN", error) &&
            adopt(connection, NULL, plan->named, false, &(bool){false}, error) &&
-           adopt_catalogs_but(plan, connection, NULL, error) && database_script(connection, "COMMIT", error);
+           adopt_catalogs_but(plan, connection, NULL, error) && recheck(connection, error) &&
+           database_script(connection, "COMMIT", error);
 }
 
 /* A member that this one gives up may be waiting in another. */

@@ -33,7 +33,6 @@ struct refresh {
 
 enum attempt {
     ATTEMPT_DONE,
-    ATTEMPT_DRIFTED,
     ATTEMPT_FAILED,  /* another primary may do better */
     ATTEMPT_REFUSED, /* by our own rules */
 };
@@ -197,7 +196,9 @@ static enum attempt store(struct refresh *refresh, const struct transfer *transf
     if (ok && stored)
         log_effect(refresh, transfer, effect);
     json_decref(effect);
-    return !ok ? ATTEMPT_REFUSED : drifted ? ATTEMPT_DRIFTED : ATTEMPT_DONE;
+    if (ok && drifted)
+        error_format(error, "it removes a record that the copy lacks");
+    return !ok ? ATTEMPT_REFUSED : drifted ? ATTEMPT_FAILED : ATTEMPT_DONE;
 }
 
 static enum attempt fetch(struct refresh *refresh, const struct primary *primary, const uint32_t *serial,
@@ -226,6 +227,25 @@ static enum attempt fetch_whole_or_nothing(struct refresh *refresh, const struct
     return attempt;
 }
 
+static bool is_cancelled(int cancel)
+{
+    return stream_is_cancelled(&(struct stream){.cancel = cancel});
+}
+
+/* A primary whose differences are of no use may still have a sound zone. */
+static enum attempt fetch_changes(struct refresh *refresh, const struct primary *primary, uint32_t since,
+                                  struct error *error)
+{
+    enum attempt attempt = fetch_whole_or_nothing(refresh, primary, &since, error);
+    if (attempt == ATTEMPT_DONE || attempt == ATTEMPT_REFUSED || is_cancelled(primary->cancel))
+        return attempt;
+    const char *why = xml_printable(error->text, &refresh->arena);
+    attempt = fetch_whole_or_nothing(refresh, primary, NULL, error);
+    if (attempt == ATTEMPT_DONE)
+        log_info("%s: AXFR took the place of IXFR: %s", refresh->name, why);
+    return attempt;
+}
+
 static enum attempt try_primary(struct refresh *refresh, const struct primary *primary, const json_t *known,
                                 struct error *error)
 {
@@ -238,14 +258,13 @@ static enum attempt try_primary(struct refresh *refresh, const struct primary *p
     if (theirs == ours)
         return ATTEMPT_DONE;
     if (theirs - ours > INT32_MAX) { /* RFC 1982 §3.2 */
-        error_format(
-            error,
-            "its serial %u is older than the copy's %u; if that is meant, refresh the zone with --force",
-            theirs, ours);
+        error_format(error,
+                     "primary %s: its serial %u is older than the copy's %u; if that is meant, refresh the "
+                     "zone with --force",
+                     endpoint_text(&primary->endpoint).text, theirs, ours);
         return ATTEMPT_FAILED;
     }
-    enum attempt attempt = fetch_whole_or_nothing(refresh, primary, &ours, error);
-    return attempt == ATTEMPT_DRIFTED ? fetch_whole_or_nothing(refresh, primary, NULL, error) : attempt;
+    return fetch_changes(refresh, primary, ours, error);
 }
 
 /* NULL, or why none of them would do. One that has nothing new may merely be behind, so the others are asked
@@ -255,8 +274,7 @@ static const char *try_primaries(struct refresh *refresh, const json_t *claim, i
     const json_t *items = json_object_get(claim, "primaries");
     const char *failures = NULL;
     bool current = false;
-    for (size_t i = 0; i < json_array_size(items) && !stream_is_cancelled(&(struct stream){.cancel = cancel});
-         i++) {
+    for (size_t i = 0; i < json_array_size(items) && !is_cancelled(cancel); i++) {
         const json_t *item = json_array_get(items, i);
         struct primary primary;
         struct error error;
@@ -271,9 +289,8 @@ static const char *try_primaries(struct refresh *refresh, const json_t *claim, i
             return NULL;
         current |= attempt == ATTEMPT_DONE;
         if (attempt != ATTEMPT_DONE)
-            failures = arena_printf(&refresh->arena, "%.1500s%s%s: %s", failures ? failures : "",
-                                    failures ? "; " : "", member_text(item, "address"),
-                                    xml_printable(error.text, &refresh->arena));
+            failures = arena_printf(&refresh->arena, "%.1500s%s%s", failures ? failures : "",
+                                    failures ? "; " : "", xml_printable(error.text, &refresh->arena));
         if (attempt == ATTEMPT_REFUSED)
             return failures;
     }
@@ -292,9 +309,8 @@ bool refresh_zone(const struct plan *plan, PGconn *connection, const json_t *cla
                           : "its name is damaged";
     bool news = false;
     /* The claim of an agent that stops ends with its connection. */
-    bool ok =
-        stream_is_cancelled(&(struct stream){.cancel = cancel}) ||
-        database_ask(connection, "SELECT release_zone($1, $2)", PARAMETERS(refresh.name, why), &news, error);
+    bool ok = is_cancelled(cancel) || database_ask(connection, "SELECT release_zone($1, $2)",
+                                                   PARAMETERS(refresh.name, why), &news, error);
     if (news && why)
         log_warning("%s: not refreshed, and nothing has changed: %s", refresh.name, why);
     arena_clear(&refresh.arena);

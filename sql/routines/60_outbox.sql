@@ -87,6 +87,7 @@ CREATE OR REPLACE FUNCTION delivery_done(for_receiver text, change_id bigint) RE
 LANGUAGE plpgsql SET lock_timeout = '1s' AS $$
 BEGIN
     DELETE FROM outbox WHERE receiver = for_receiver AND change = change_id;
+    PERFORM refresh_after_update(change_id) WHERE for_receiver = 'update';
     UPDATE delegation d SET low_until = clock_timestamp() + make_interval(secs => c.ttl_before)
     FROM change c
     WHERE c.id = change_id AND c.kind <> 'ttl' AND d.name = c.name

@@ -25,6 +25,18 @@ CREATE OR REPLACE FUNCTION leave_zones(names text[]) RETURNS void LANGUAGE sql A
     SELECT rescan_parents(names, 'change');
 $$;
 
+-- Updates were dropped while these zones were not followed. One that did arrive is harmless to repeat.
+CREATE OR REPLACE FUNCTION resume_zones(names text[]) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO outbox (receiver, name, change)
+    SELECT r.name, d.name, max(c.id)
+    FROM receiver r, zone z JOIN delegation d ON d.parent = z.name JOIN change c ON (c.name, c.number) = (d.name, d.number)
+    WHERE r.name = 'update' AND z.name = ANY (names) AND NOT z.served AND d.superseded <> '{}' AND c.ds = d.ds
+      AND c.kind <> 'ttl' AND NOT EXISTS (SELECT FROM outbox WHERE receiver = r.name AND name = d.name)
+    GROUP BY r.name, d.name;
+    NOTIFY cdsagent_outbox;
+    SELECT rescan_parents(names, 'change');
+$$;
+
 -- `wanted` has objects with the columns of `zone` up to `served`. Returns what has begun and ended, and what clashes.
 CREATE OR REPLACE FUNCTION adopt_zones(source text, wanted jsonb, may_migrate boolean) RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
@@ -48,20 +60,21 @@ BEGIN
     SELECT ARRAY(SELECT name FROM taken) INTO clashing;
     SELECT array_agg(name), array_agg(name) FILTER (WHERE NOT z.active) INTO begun, returned
     FROM listed LEFT JOIN zone z USING (name) WHERE z.active IS NOT TRUE OR z.catalog IS DISTINCT FROM source;
+    -- Rows that stay as they are must not use up ids, nor wait for a transfer that has them locked.
     INSERT INTO zone AS z (name, is_catalog, catalog, label, coo, properties, served)
     SELECT name, is_catalog, source, label, coo, properties, served FROM listed
+    EXCEPT SELECT name, is_catalog, catalog, label, coo, properties, served FROM zone WHERE active
     ON CONFLICT (name) DO UPDATE SET
         active = true, is_catalog = excluded.is_catalog, catalog = source, label = excluded.label, coo = excluded.coo,
         properties = excluded.properties, served = excluded.served, holder = NULL, refresh_at = now(), failures = 0,
         afresh = z.afresh OR z.label IS DISTINCT FROM excluded.label OR z.is_catalog <> excluded.is_catalog,
-        announce_at = CASE WHEN z.serial IS NOT NULL THEN now() END, announcements = 0
-    WHERE (z.active, z.is_catalog, z.catalog, z.label, z.coo, z.properties, z.served)
-          IS DISTINCT FROM (true, excluded.is_catalog, source, excluded.label, excluded.coo, excluded.properties, excluded.served);
+        announce_at = CASE WHEN z.serial IS NOT NULL THEN now() END, announcements = 0;
     GET DIAGNOSTICS changed = ROW_COUNT;
     ended := ARRAY(SELECT name FROM zone z WHERE active AND (
         catalog IS NOT DISTINCT FROM source AND NOT EXISTS (SELECT FROM listed WHERE name = z.name)
         OR source IS NULL AND catalog NOT IN (SELECT name FROM listed WHERE is_catalog) AND catalog IS NOT NULL));
-    PERFORM leave_zones(ended), rescan_parents(returned, 'change');
+    PERFORM leave_zones(ended);
+    PERFORM resume_zones(returned) WHERE returned <> '{}';
     UPDATE control SET zones_version = zones_version + 1 WHERE changed > 0 OR ended <> '{}';
     DROP TABLE listed;
     NOTIFY cdsagent_zones;
@@ -82,6 +95,19 @@ CREATE OR REPLACE FUNCTION note_zone_notifications(names text[]) RETURNS json LA
     WITH noted AS (UPDATE zone SET notified = true WHERE name IN (
         SELECT name FROM zone WHERE name = ANY (names) AND active FOR UPDATE SKIP LOCKED) RETURNING name)
     SELECT to_json(ARRAY(SELECT name FROM zone WHERE name = ANY (names) AND active EXCEPT SELECT name FROM noted));
+$$;
+
+-- Until the copy has our update, a return by hand to the set before it would not show as a change.
+CREATE OR REPLACE FUNCTION refresh_after_update(change_id bigint) RETURNS void LANGUAGE sql AS $$
+    UPDATE zone SET notified = true WHERE name = (
+        SELECT name FROM zone WHERE name = (SELECT parent FROM change WHERE id = change_id)
+          AND active AND NOT served AND NOT notified FOR UPDATE SKIP LOCKED)
+$$;
+
+-- A NOTIFY may have come while no agent listened. Returns what is wrong with each broken catalog.
+CREATE OR REPLACE FUNCTION recheck_zones() RETURNS json LANGUAGE sql AS $$
+    SELECT note_zone_notifications(ARRAY(SELECT name FROM zone WHERE active));
+    SELECT to_json(ARRAY(SELECT name || ': ' || broken FROM zone WHERE active AND is_catalog AND broken IS NOT NULL));
 $$;
 
 -- A claim ends with its backend, or else after six hours. `tried_before` keeps a single run from going round.

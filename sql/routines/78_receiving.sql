@@ -47,7 +47,7 @@ BEGIN
 END $$;
 
 -- The names whose delegations may differ: those of changed records, those whose glue changed, and those below a cut
--- that came or went.
+-- that came or went. Starting afresh also undoes what other channels have done to the delegations.
 CREATE OR REPLACE FUNCTION receiving_find_touched(z zone) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE TEMP TABLE touched (reversed text COLLATE "C", new_ds boolean) ON COMMIT DROP;
@@ -57,6 +57,10 @@ BEGIN
     ELSE
         INSERT INTO touched SELECT reversed, bool_or(type = 43) FROM (
             SELECT reversed, type FROM delta WHERE type IN (2, 43)
+            UNION ALL
+            SELECT reversed, 2 FROM received WHERE z.afresh AND type = 2
+            UNION ALL
+            SELECT reverse(name), 2 FROM delegation WHERE z.afresh AND parent = z.name
             UNION ALL
             SELECT r.reversed, 2 FROM delta d JOIN zone_record r ON zone = z.id AND inward AND value = reverse(d.reversed)
             WHERE d.type IN (1, 28)
@@ -146,6 +150,8 @@ DECLARE
     z zone;
     effect json := '{}';
 BEGIN
+    -- In the same order as an agent that adopts its settings.
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('zones')) FROM zone WHERE name = key AND is_catalog;
     SELECT * INTO z FROM zone WHERE name = key AND holder = pg_backend_pid() FOR UPDATE;
     IF NOT FOUND THEN
         RETURN '{"lost": true}';

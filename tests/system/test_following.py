@@ -5,7 +5,7 @@ import contextlib
 import pytest
 
 from harness.following import (HOST, Bind, StandingPrimary, apex, await_zone, changes, delegated, delegations,
-                               follow, notify_soa, secured, soa, zones)
+                               follow, notify_soa, refresh, secured, soa, zones)
 from harness.notifying import LISTEN
 from harness.outbox import made_up
 from harness.process import NEVER, until
@@ -23,6 +23,21 @@ def undo(agent, database):
         yield stack
 
 
+@pytest.fixture
+def standing(folder, undo):
+    """Starts a scripted primary of ZONE. All have one key."""
+    started = []
+
+    def start(*records, **options):
+        primary = StandingPrimary(folder, f"127.53.8.{11 + len(started)}", [*apex(ZONE, **options), *records])
+        started.append(undo.enter_context(contextlib.closing(primary)))
+        for each in started:
+            each.secret = primary.secret
+        return primary
+
+    return start
+
+
 def test_bind_is_followed_and_updated(world, agent, database, folder, undo):
     child = world.child().secure().roll()
     world.publish()
@@ -35,6 +50,7 @@ def test_bind_is_followed_and_updated(world, agent, database, folder, undo):
     daemon = agent.daemon()
     await_zone(database, ZONE, primary_serial=1, error=None)
     assert delegations(database, ZONE) == {A: [HOST], B: [HOST]}
+    await_zone(database, timed, primary_serial=1)
     bind.change(timed, delegated(f"a.{timed}"))
 
     glued = [f"{C} 60 IN NS ns.{C}", f"ns.{C} 60 IN A 127.53.8.90", f"{A} 60 IN NS ns.{C}"]
@@ -58,3 +74,105 @@ def test_bind_is_followed_and_updated(world, agent, database, folder, undo):
 
     daemon.await_log(f"{timed}: serial 2 by IXFR: 1 added")
     assert bind.log().count("AXFR started") == len(bind.zones)
+
+
+def test_bad_transfers_change_nothing(agent, database, standing):
+    many = [f"d{number}.{ZONE}" for number in range(20)]
+    primary = standing(*delegated(A, *many))
+    follow(agent, "parent", ZONE, primary)
+    daemon = agent.daemon()
+    await_zone(database, ZONE, primary_serial=1)
+    before = delegations(database, ZONE)
+
+    primary.script = {"tamper": lambda wires: wires[:-1]}
+    primary.records = apex(ZONE, serial=2) + delegated(B, *many)
+    assert "broke off" in refresh(database, ZONE)["error"]
+    assert (delegations(database, ZONE), zones(database)[ZONE]["primary_serial"]) == (before, 1)
+
+    # Differences from another serial, and then ones that remove a record which was never there.
+    for serial, since, gone, why in ((2, 0, A, "starts at serial 0"), (3, 2, C, "that the copy lacks")):
+        primary.steps = [soa(ZONE, since), *delegated(gone), soa(ZONE, serial), *delegated(f"wrong.{ZONE}")]
+        primary.records, primary.script = apex(ZONE, serial=serial) + delegated(B, *many), {}
+        assert refresh(database, ZONE)["primary_serial"] == serial
+        assert delegations(database, ZONE).keys() == {B, *many}
+        daemon.await_log(why)
+    assert daemon.stderr.count("AXFR took the place of IXFR") == 2
+
+    primary.steps, primary.records = None, apex(ZONE, serial=4) + delegated(B)
+    assert "removes 20 of its 21 delegations" in refresh(database, ZONE)["error"]
+    assert len(delegations(database, ZONE)) == 21
+    agent.run("zone", "refresh", ZONE, "--force")
+    await_zone(database, ZONE, primary_serial=4, error=None)
+    assert delegations(database, ZONE) == {B: [HOST]}
+
+    primary.records = apex(ZONE, serial=1) + delegated(A, B)
+    assert "serial 1 is older than the copy's 4" in refresh(database, ZONE)["error"]
+    assert delegations(database, ZONE) == {B: [HOST]}
+    database.sql(f"UPDATE cdsagent.delegation SET hosts = '{{elsewhere.test.}}' WHERE name = '{B}'")
+    assert refresh(database, ZONE, force=True)["primary_serial"] == 1
+    assert delegations(database, ZONE) == {A: [HOST], B: [HOST]}
+
+
+def test_two_agents_share_notifications_and_a_stalled_transfer(agent, database, standing):
+    primary = standing(*delegated(A))
+    follow(agent, "parent", ZONE, primary)
+    agent.settings["transfer_timeout"] = NEVER
+    first = agent.daemon()
+    await_zone(database, ZONE, primary_serial=1)
+
+    primary.records = apex(ZONE, serial=2) + delegated(A, B)
+    primary.script = {"tamper": lambda wires: wires[:-1], "stall": True}
+    assert notify_soa(ZONE, "127.53.8.99") == "REFUSED"
+    assert notify_soa("unknown.test.", primary.address) == "NOTAUTH"
+    assert database.sql("SELECT notified FROM cdsagent.zone") == ["f"] and primary.asked == ["AXFR"]
+    assert notify_soa(ZONE, primary.address) == "NOERROR"
+    until(lambda: primary.stalled, "the transfer")
+
+    second = agent.daemon(notify_listen=None)
+    primary.script = {}
+    assert delegations(database, ZONE) == {A: [HOST]}
+    first.stop()
+    second.await_log(f"{ZONE}: serial 2 by AXFR: 1 added")
+    assert primary.asked == ["AXFR", "SOA", "IXFR", "SOA", "IXFR"]
+    assert "not refreshed" not in first.stderr + second.stderr
+
+
+def test_single_runs_fail_over_and_expire(agent, database, standing):
+    broken, behind, ahead = standing(), standing(*delegated(A)), standing(*delegated(A, B), serial=2)
+    broken.script = {"tamper": lambda wires: []}
+    follow(agent, "parent", ZONE, broken, behind, ahead)
+    run = agent.run("run", "--once")
+    assert f"{A} deferred" in run.stderr and (broken.asked, ahead.asked) == (["AXFR"], [])
+    agent.run("run", "--once")
+    assert delegations(database, ZONE).keys() == {A, B} and not zones(database)[ZONE]["expired"]
+
+    database.sql("UPDATE cdsagent.zone SET refreshed_at = refreshed_at - interval '25 hours'")
+    follow(agent, "parent", ZONE, behind)
+    assert "not refreshed, and nothing has changed" in agent.run("run", "--once").stderr
+    listed = agent.run("zone", "list").stdout
+    assert f"{ZONE}  updated, serial 2 as of" in listed and ", expired" in listed and "is older" in listed
+
+
+def test_reload_changes_what_is_followed(agent, database, folder, standing):
+    primary = standing(*delegated(A))
+    config = folder / "following.conf"
+
+    def name(zone):
+        config.write_text(f"tsig-keys = {primary.key_file}\nparent.{zone}primaries = {primary.address}\n"
+                          f"parent.{zone}key = agent\n")
+
+    name(ZONE)
+    daemon = agent.daemon("-c", config)
+    await_zone(database, ZONE, primary_serial=1)
+    primary.records = apex(ZONE, serial=2) + delegated(A, B)
+    daemon.reload()
+    await_zone(database, ZONE, primary_serial=2)
+    assert "is still followed" in agent.run("zone", "forget", ZONE, status=1).stderr
+
+    primary.records = apex("other.test.") + delegated("a.other.test.")
+    name("other.test.")
+    daemon.reload()
+    daemon.await_log("other.test.: serial 1 by AXFR: 1 added")
+    assert not zones(database)[ZONE]["followed"]
+    assert agent.json("zone", "forget", ZONE) == {"zone": ZONE, "removed": 2}
+    assert zones(database).keys() == {"other.test."} and delegations(database, ZONE) == {}

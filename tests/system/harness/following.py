@@ -92,7 +92,7 @@ class StandingPrimary(ScriptedPrimary):
 
     def __init__(self, folder, address, records):
         super().__init__(folder, address, records)
-        self.steps, self.script, self.asked = None, {}, []
+        self.steps, self.script, self.asked, self.stalled = None, {}, [], False
         self.listener = socket.create_server((address, 53))
         self.thread = threading.Thread(target=self._accept)
         self.thread.start()
@@ -120,7 +120,9 @@ class StandingPrimary(ScriptedPrimary):
             self._send(connection, request, edit=lambda _: records[:1])
         else:
             body = self.steps if rdtype == "IXFR" and self.steps else records[1:]
-            self._send(connection, request, edit=lambda _: [records[0], *body, records[0]], **self.script)
+            script = self.script
+            self.stalled = script.get("stall", False)
+            self._send(connection, request, edit=lambda _: [records[0], *body, records[0]], **script)
 
 
 def follow(agent, kind, zone, *primaries, **settings):
@@ -150,6 +152,15 @@ def await_zone(database, zone, **wanted):
                             f"SELECT zone_json(z) FROM zone z WHERE name = '{zone}' AND holder IS NULL")
         return rows and wanted.items() <= json.loads(rows[0]).items() and json.loads(rows[0])
     return until(reached, f"{zone} to have {wanted}")
+
+
+def refresh(database, zone, force=False):
+    """Has a running daemon refresh the zone, and returns it as it then is."""
+    database.sql(f"SET search_path = cdsagent; SELECT request_refresh('{zone}', {force}); "
+                 f"UPDATE zone SET tried_at = '-infinity' WHERE name = '{zone}'")
+    done = f"SELECT 1 FROM cdsagent.zone WHERE name = '{zone}' AND holder IS NULL AND isfinite(tried_at)"
+    until(lambda: database.sql(done), f"a refresh of {zone}")
+    return zones(database)[zone]
 
 
 def delegations(database, parent):

@@ -47,7 +47,7 @@ BEGIN
 END $$;
 
 -- The names whose delegations may differ: those of changed records, those whose glue changed, and those below a cut
--- that came or went.
+-- that came or went. Starting afresh also undoes what other channels have done to the delegations.
 CREATE OR REPLACE FUNCTION receiving_find_touched(z zone) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE TEMP TABLE touched (reversed text COLLATE "C", new_ds boolean) ON COMMIT DROP;
@@ -57,6 +57,10 @@ BEGIN
     ELSE
         INSERT INTO touched SELECT reversed, bool_or(type = 43) FROM (
             SELECT reversed, type FROM delta WHERE type IN (2, 43)
+            UNION ALL
+            SELECT reversed, 2 FROM received WHERE z.afresh AND type = 2
+            UNION ALL
+            SELECT reverse(name), 2 FROM delegation WHERE z.afresh AND parent = z.name
             UNION ALL
             SELECT r.reversed, 2 FROM delta d JOIN zone_record r ON zone = z.id AND inward AND value = reverse(d.reversed)
             WHERE d.type IN (1, 28)
@@ -85,17 +89,17 @@ END $$;
 CREATE OR REPLACE FUNCTION receiving_fill_incoming(z zone) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO incoming (line, name, hosts, glue, ds, ds_ttl)
-    SELECT 0, found.name, found.hosts, CASE WHEN inward THEN glue_in_zone(z.id, found.hosts) ELSE '{}' END,
-           CASE WHEN new_ds OR d.name IS NULL THEN coalesce(found.ds, '{}') END,
+    SELECT 0, cut.name, cut.hosts, CASE WHEN inward THEN glue_in_zone(z.id, cut.hosts) ELSE '{}' END,
+           CASE WHEN new_ds OR d.name IS NULL THEN coalesce(cut.ds, '{}') END,
            CASE WHEN new_ds OR d.name IS NULL THEN ttl END
     FROM (SELECT reverse(reversed) AS name, new_ds, bool_or(inward) AS inward, min(ttl) FILTER (WHERE type = 43) AS ttl,
                  array_agg(value ORDER BY value) FILTER (WHERE type = 2) AS hosts,
                  array_agg(value ORDER BY value) FILTER (WHERE type = 43) AS ds
           FROM touched JOIN zone_record USING (reversed) WHERE zone = z.id AND NOT own AND type IN (2, 43)
-          GROUP BY reversed, new_ds) found
+          GROUP BY reversed, new_ds) cut
     LEFT JOIN delegation d USING (name)
-    WHERE found.hosts IS NOT NULL AND found.name <> z.name
-      AND CASE WHEN name_above(found.name) = z.name THEN true ELSE NOT is_below_cut(z.id, z.name, found.name) END
+    WHERE cut.hosts IS NOT NULL AND cut.name <> z.name
+      AND CASE WHEN name_above(cut.name) = z.name THEN true ELSE NOT is_below_cut(z.id, z.name, cut.name) END
     ORDER BY 2;
     ANALYZE incoming;
 END $$;
@@ -146,6 +150,8 @@ DECLARE
     z zone;
     effect json := '{}';
 BEGIN
+    -- In the same order as an agent that adopts its settings.
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('zones')) FROM zone WHERE name = key AND is_catalog;
     SELECT * INTO z FROM zone WHERE name = key AND holder = pg_backend_pid() FOR UPDATE;
     IF NOT FOUND THEN
         RETURN '{"lost": true}';

@@ -15,6 +15,9 @@ enum {
     POINTER = 0xC000,
     PLAIN_UDP_SIZE = 512,
     OPT_SIZE = 11,
+    OPT_PAYLOAD_FROM_END = 8,
+    OPT_FLAGS_FROM_END = 4,
+    FLAG_DNSSEC_OK = 0x8000,
     TSIG_FIXED_SIZE = 110,
     TRANSFER_MESSAGE_SIZE = 16000, /* within the reach of a pointer */
 };
@@ -108,11 +111,19 @@ bool query_is_full(const struct query *query, const struct resource *record)
            query->out.size + NAME_SIZE_MAX + RECORD_FIXED_SIZE + record->data.size > TRANSFER_MESSAGE_SIZE;
 }
 
+/* The class and TTL of the request's OPT record stand just before its length and options (RFC 6891 §6.1.2).
+ */
+static unsigned edns_field(const struct query *query, size_t before_options)
+{
+    return query->request.has_edns ? wire_u16(query->request.options.data - before_options) : 0;
+}
+
 static bool fits_datagram(const struct query *query)
 {
+    const size_t offered = edns_field(query, OPT_PAYLOAD_FROM_END);
     const size_t signature = query->tsig.key ? name_size(query->tsig.key->name) + TSIG_FIXED_SIZE : 0;
-    return query->out.size + signature + OPT_SIZE <=
-           (query->request.has_edns ? LIMIT_UDP_PAYLOAD : PLAIN_UDP_SIZE);
+    const size_t size = query->out.size + signature + (query->request.has_edns ? OPT_SIZE : 0);
+    return size <= PLAIN_UDP_SIZE || (size <= offered && size <= LIMIT_UDP_PAYLOAD);
 }
 
 static void end_message(struct query *query, enum query_rcode rcode)
@@ -128,7 +139,8 @@ static void end_message(struct query *query, enum query_rcode rcode)
         buffer_add_char(&query->out, 0);
         buffer_add_u16(&query->out, DNS_TYPE_OPT);
         buffer_add_u16(&query->out, LIMIT_UDP_PAYLOAD);
-        buffer_add_u32(&query->out, (uint32_t)(rcode >> 4) << 24);
+        buffer_add_u32(&query->out, (uint32_t)(rcode >> 4) << 24 |
+                                        (edns_field(query, OPT_FLAGS_FROM_END) & FLAG_DNSSEC_OK));
         buffer_add_u16(&query->out, 0);
         query->counts[SECTION_ADDITIONAL]++;
     }

@@ -49,8 +49,10 @@ BEGIN
     FROM (VALUES (false, z.soa_ttl, soa_with_serial(z.soa, z.serial)), (true, new_ttl, soa_with_serial(new_soa, new_serial)))
          AS ends (added, ttl, soa)
     WHERE z.serial IS NOT NULL;
-    DELETE FROM zone_step WHERE zone = z.id AND time < now() - interval '7 days' AND previous IN (
-        SELECT previous FROM zone_step WHERE zone = z.id ORDER BY previous LIMIT 16);
+    -- Times need not be in the order of the steps, and those that stay must have no gap.
+    DELETE FROM zone_step WHERE zone = z.id AND previous <= (
+        SELECT max(previous) FROM (SELECT previous, time FROM zone_step WHERE zone = z.id ORDER BY previous LIMIT 16) oldest
+        WHERE time < now() - interval '7 days');
     UPDATE zone SET serial = new_serial, announce_at = now(), announcements = 0 WHERE id = z.id;
     NOTIFY cdsagent_zones;
 END $$;
@@ -72,8 +74,29 @@ BEGIN
     RETURN true;
 END $$;
 
+-- Whether it has records, or names below it.
+CREATE OR REPLACE FUNCTION is_node(z zone, owner text) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    back text COLLATE "C" := reverse(owner);
+BEGIN
+    RETURN owner = z.name OR EXISTS (SELECT FROM zone_record WHERE zone = z.id AND reversed = back)
+        OR EXISTS (SELECT FROM zone_record WHERE zone = z.id AND reversed > back || '.' AND reversed < back || '/');
+END $$;
+
+-- By itself, or by a wildcard at its closest encloser (RFC 4592 §3.3.1).
+CREATE OR REPLACE FUNCTION is_matched(z zone, owner text) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    encloser text := owner;
+BEGIN
+    WHILE encloser <> '.' AND NOT is_node(z, encloser) LOOP
+        encloser := name_above(encloser);
+    END LOOP;
+    RETURN encloser = owner OR is_node(z, '*.' || ltrim(encloser, '.'));
+END $$;
+
 -- NULL while the zone cannot be served. With `owner`, it has what a DS query for that name needs.
-CREATE OR REPLACE FUNCTION served_state(key text, owner text) RETURNS json LANGUAGE plpgsql STABLE AS $$
+CREATE OR REPLACE FUNCTION served_state(key text, owner text) RETURNS json
+LANGUAGE plpgsql STABLE SET enable_seqscan = off AS $$
 DECLARE
     z zone := (SELECT stored FROM zone stored WHERE name = key AND active AND serial IS NOT NULL AND NOT has_expired(stored));
     back text COLLATE "C" := reverse(owner);
@@ -85,9 +108,7 @@ BEGIN
         'id', z.id, 'serial', z.serial, 'soa', encode(soa_with_serial(z.soa, z.serial), 'hex'), 'soa_ttl', z.soa_ttl,
         'ds', (SELECT json_agg(json_build_object('ttl', ttl, 'data', encode(data, 'hex')))
                FROM zone_record WHERE zone = z.id AND reversed = back AND own),
-        'exists', owner = key OR EXISTS (SELECT FROM zone_record WHERE zone = z.id AND reversed = back)
-            OR EXISTS (SELECT FROM zone_record WHERE zone = z.id AND reversed > back || '.' AND reversed < back || '/')
-            OR EXISTS (SELECT FROM zone_record WHERE zone = z.id AND reversed = reverse('*.' || name_above(owner))),
+        'exists', owner IS NOT NULL AND is_matched(z, owner),
         'below_cut', owner IS NOT NULL AND is_below_cut(z.id, key, owner));
 END $$;
 
@@ -95,7 +116,8 @@ END $$;
 CREATE OR REPLACE FUNCTION take_announcement() RETURNS json LANGUAGE sql AS $$
     UPDATE zone SET announcements = announcements + 1,
                     announce_at = CASE WHEN announcements < 7 THEN next_attempt(announcements + 1) END
-    WHERE name = (SELECT name FROM zone WHERE announce_at <= now() ORDER BY announce_at LIMIT 1 FOR UPDATE SKIP LOCKED)
+    WHERE name = (SELECT name FROM zone WHERE announce_at <= now() AND active
+                  ORDER BY announce_at LIMIT 1 FOR UPDATE SKIP LOCKED)
     RETURNING json_build_object('zone', name, 'serial', serial, 'soa', encode(soa_with_serial(soa, serial), 'hex'),
                                 'soa_ttl', soa_ttl, 'notify', properties -> 'notify', 'tries', announcements)
 $$;

@@ -118,9 +118,9 @@ class Cluster:
         self._undo.close()
 
     @contextlib.contextmanager
-    def database(self):
-        self._admin.rows("CREATE DATABASE bench")
+    def database(self, name="bench"):
+        self._admin.rows(f"CREATE DATABASE {name}")
         self._admin.rows("CHECKPOINT")
-        with contextlib.closing(Database(f"{self._server} dbname=bench")) as database:
+        with contextlib.closing(Database(f"{self._server} dbname={name}")) as database:
             yield database
-        self._admin.rows("DROP DATABASE bench WITH (FORCE)")
+        self._admin.rows(f"DROP DATABASE {name} WITH (FORCE)")

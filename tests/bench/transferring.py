@@ -1,0 +1,162 @@
+"""A large parent zone transferred in from BIND and out again, and one-record changes to it and to a small one."""
+
+import contextlib
+import re
+import socket
+import statistics
+import subprocess
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import dns.message
+import dns.opcode
+
+from database import Database
+from harness.namespace import SCRATCH
+from harness.primaries import BindPrimary
+from harness.process import PATIENCE, Service
+from harness.serving import Client, rcode_of, record, request
+from stage import Stage, say
+
+ZONE, SMALL, ROUNDS = "test.", 1000, 41
+LOAD_SECONDS = 1800
+PAUSE_SECONDS = 0.125  # Two of them exceed the 200 ms that the agent leaves between refreshes of a zone.
+
+
+def _ds(number: int) -> str:
+    return f"{number % 65536} 13 2 {number:064X}"
+
+
+def _name(number: int) -> str:
+    return f"d{number}.{ZONE}"
+
+
+def _lines(count: int) -> Iterator[str]:
+    """All but the SOA record. Three delegations in ten have a DS record, and one in fifty has glue."""
+    yield f"{ZONE} 3600 IN NS ns.example.net."
+    for number in range(count):
+        name, glued = _name(number), number % 50 == 0
+        yield f"{name} 3600 IN NS ns1.host{number % 500}.example."
+        yield f"{name} 3600 IN NS " + (f"ns.{name}" if glued else f"ns2.host{number % 500}.example.")
+        if glued:
+            yield f"ns.{name} 3600 IN A 192.0.2.{number % 251}"
+        if number % 10 < 3:
+            yield f"{name} 7200 IN DS {_ds(number)}"
+
+
+def _digest(lines: Iterable[str]) -> int:
+    """The same for any order and spacing."""
+    return sum(hash(tuple(line.split())) for line in lines)
+
+
+def _await(service: Service, condition: Callable[[], object]) -> None:
+    deadline = time.monotonic() + LOAD_SECONDS
+    while not condition():
+        assert service.process.poll() is None and time.monotonic() < deadline, service.log.read_text()[-2000:]
+        time.sleep(0.05)
+
+
+class _Primary(BindPrimary):
+    def start(self) -> None:
+        self.service = Service(self.command(), self.folder / "log")
+        _await(self.service, lambda: self.records(self.zone, "SOA"))
+
+
+class _Chain:
+    """A primary, a paused daemon with a database of its own, and this process as its secondary."""
+
+    def __init__(self, stage: Stage, undo: contextlib.ExitStack, count: int, network: str):
+        self.stage, self.undo, self.count = stage, undo, count
+        soa = f"{ZONE} 3600 IN SOA ns.example.net. host.{ZONE} 1 86400 900 1209600 300"
+        self.primary = _Primary(SCRATCH / network, f"{network}.1", ZONE, "\n".join([soa, *_lines(count), ""]))
+        undo.callback(self.primary.stop)
+        self.client = Client(f"{network}.2", f"{network}.3")
+        self.inbox = undo.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+        self.inbox.settimeout(PATIENCE)
+        self.inbox.bind((self.client.source, 53))
+        self.database: Database = undo.enter_context(stage.cluster.database(f"bench{network[-1]}"))
+        stage.agent("pause", database=self.database.conninfo)
+
+    def _take_notification(self) -> int:
+        wire, sender = self.inbox.recvfrom(4096)
+        message = dns.message.from_wire(wire)
+        self.inbox.sendto(dns.message.make_response(message).to_wire(), sender)
+        return int(message.answer[0][0].serial)
+
+    def transfer_in(self) -> float:
+        own = {"primaries": self.primary.address, "allow_transfer": self.client.source,
+               "notify": self.client.source}
+        command = self.stage.command("run", database=self.database.conninfo,
+                                     transfer_listen=f"{self.client.server}:53",
+                                     **{f"parent.{ZONE}{key}": value for key, value in own.items()})
+        start = time.monotonic()
+        self.daemon = Service(command, SCRATCH / f"{self.client.server}.log")
+        self.undo.callback(self.daemon.process.wait)
+        self.undo.callback(self.daemon.process.terminate)
+        _await(self.daemon, self._has_stored)
+        wall = time.monotonic() - start
+        self.serial = self._take_notification()
+        stored = self.database.rows("SELECT count(*), count(ds_ttl) FROM cdsagent.delegations")
+        assert stored == [(str(self.count), str(sum(n % 10 < 3 for n in range(self.count))))], stored
+        return wall
+
+    def _has_stored(self) -> bool:
+        log = self.daemon.log.read_text()
+        assert "not refreshed" not in log, log
+        return "by AXFR" in log
+
+    def transfer_out(self) -> float:
+        cost = self.stage.timed("dig", "-r", "-b", self.client.source, f"@{self.client.server}", ZONE, "AXFR",
+                                "+noall", "+answer", "+nosplit", "+noidnout", "+timeout=60")
+        with self.stage.output.open() as lines:
+            soa = next(lines)
+            assert soa.split()[6:7] == [str(self.serial)], soa
+            assert _digest(lines) == _digest(_lines(self.count)) + _digest([soa]), "the served zone differs"
+        return float(cost.wall)
+
+    def change(self, turn: int) -> tuple[float, float]:
+        """Gives a delegation its first DS record. Returns the milliseconds in, and out."""
+        number = self.count * turn // ROUNDS // 10 * 10 + 5
+        self.primary.set_by_hand(_name(number), [_ds(number)])
+        notification = request(ZONE, "SOA", flags=0)
+        notification.set_opcode(dns.opcode.NOTIFY)
+        time.sleep(PAUSE_SECONDS)
+        start = time.perf_counter()
+        assert rcode_of(Client(self.client.server, self.primary.address).send(notification)) == "NOERROR"
+        before, self.serial = self.serial, self._take_notification()
+        told = time.perf_counter()
+        records = self.client.transfer(ZONE, before)
+        end = time.perf_counter()
+        (new, old, _, added, _), wanted = records, record(f"{_name(number)} 0 DS {_ds(number)}")
+        assert (old.data.serial, new.data.serial, added._replace(ttl=0)) == (before, self.serial, wanted), records
+        return 1000 * (told - start), 1000 * (end - told)
+
+    def peak_mib(self) -> float:
+        status = Path(f"/proc/{self.daemon.process.pid}/status").read_text()
+        return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024
+
+
+def _compare(stage: Stage, small: _Chain, large: _Chain) -> None:
+    delays = [[chain.change(turn) for chain in (small, large)] for turn in range(ROUNDS)]
+    for chain in (small, large):
+        assert chain.daemon.log.read_text().count("by IXFR: 0 added, 1 changed") == ROUNDS, "not all were IXFR"
+    for leg, word in enumerate(("in", "out")):
+        few, many = (statistics.median(pair[size][leg] for pair in delays) for size in (0, 1))
+        stage.table.add(f"one-record IXFR {word}, {small.count:,} delegations", few, "ms")
+        stage.table.add(f"one-record IXFR {word}, {large.count:,} delegations", many, "ms")
+        stage.table.add(f"IXFR {word}, large against small", many / few, "x", most=1.25)
+
+
+def transfer(stage: Stage) -> None:
+    count = max(stage.options.rows, SMALL)
+    stage.table.heading(f"transfer: a parent of {count:,} delegations, from BIND")
+    with contextlib.ExitStack() as undo:
+        small, large = _Chain(stage, undo, SMALL, "127.54.8"), _Chain(stage, undo, count, "127.54.9")
+        say("the primaries have loaded their zones")
+        small.transfer_in()
+        small.transfer_out()
+        stage.table.add("AXFR in, until it is stored", large.transfer_in(), "s")
+        stage.table.add("AXFR out, to dig", large.transfer_out(), "s")
+        _compare(stage, small, large)
+        stage.table.add("peak memory of the daemon", large.peak_mib(), "MiB", most=128)

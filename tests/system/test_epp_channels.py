@@ -24,7 +24,8 @@ def test_registrars_keep_out_of_each_others_names(agent, epp, database):
 
 def test_old_file_undoes_nothing(agent, epp, hook, database):
     agent.run("pause")
-    epp.enrol("alpha", "beta")
+    epp.enrol("alpha")
+    epp.enrol("beta")
     signed = within("secDNS", "create", ds_data(DS))
     for name in ("again.example", "gone.example"):
         assert epp.apply("alpha", create(name, extension=signed)).code == 1000

@@ -125,7 +125,7 @@ def test_epp_apply_and_set(agent, rules, epp, database):
     assert len(agent.lines("set", member, "--group", "--automation", "off")) == 2
     agent.run("set", member, "--automation", "on", "--registrar", "beta")
     assert stored("automation, registrar") == ["f|beta", "t|beta"]
-    import_csv(agent, "domain,registrar", f"{member},alpha")
+    import_csv(agent, "domain,registrar", f"{member},alpha", options=["--force"])
     assert members(agent.json("group", "show", primary), "status") == ["exempted", "exempted"]
 
 
@@ -141,7 +141,8 @@ def test_rules_for_each_parent(agent, rules, database, folder):
 
 def test_groups_are_never_ignored_by_mistake(agent, rules, epp, database):
     primary, member = family()[:2]
-    epp.enrol("alpha", "beta")
+    epp.enrol("alpha")
+    epp.enrol("beta")
     assert epp.apply("alpha", found(primary)).code == 1000
     agent.run("set", primary, "--add-status", "serverHold")
     assert epp.apply("alpha", activate(member, primary)).code == 2304

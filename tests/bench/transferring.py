@@ -1,10 +1,9 @@
-"""A large parent zone transferred in from BIND and out again, and one-record changes to it and to a small one."""
+"""A large parent transferred in from BIND and out again, and one-record changes to it and to a small one."""
 
 import contextlib
 import re
 import socket
 import statistics
-import subprocess
 import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -67,7 +66,7 @@ class _Chain:
     """A primary, a paused daemon with a database of its own, and this process as its secondary."""
 
     def __init__(self, stage: Stage, undo: contextlib.ExitStack, count: int, network: str):
-        self.stage, self.undo, self.count = stage, undo, count
+        self.stage, self.undo, self.count, self.serial = stage, undo, count, 0
         soa = f"{ZONE} 3600 IN SOA ns.example.net. host.{ZONE} 1 86400 900 1209600 300"
         self.primary = _Primary(SCRATCH / network, f"{network}.1", ZONE, "\n".join([soa, *_lines(count), ""]))
         undo.callback(self.primary.stop)
@@ -79,10 +78,13 @@ class _Chain:
         stage.agent("pause", database=self.database.conninfo)
 
     def _take_notification(self) -> int:
-        wire, sender = self.inbox.recvfrom(4096)
-        message = dns.message.from_wire(wire)
-        self.inbox.sendto(dns.message.make_response(message).to_wire(), sender)
-        return int(message.answer[0][0].serial)
+        """The next new serial. One that we were slow to acknowledge is announced again."""
+        while True:
+            wire, sender = self.inbox.recvfrom(4096)
+            message = dns.message.from_wire(wire)
+            self.inbox.sendto(dns.message.make_response(message).to_wire(), sender)
+            if (serial := int(message.answer[0][0].serial)) != self.serial:
+                return serial
 
     def transfer_in(self) -> float:
         own = {"primaries": self.primary.address, "allow_transfer": self.client.source,
@@ -128,8 +130,9 @@ class _Chain:
         told = time.perf_counter()
         records = self.client.transfer(ZONE, before)
         end = time.perf_counter()
-        (new, old, _, added, _), wanted = records, record(f"{_name(number)} 0 DS {_ds(number)}")
-        assert (old.data.serial, new.data.serial, added._replace(ttl=0)) == (before, self.serial, wanted), records
+        serials = [each.data.serial for each in records if each.rdtype == "SOA"]
+        assert len(records) == 5 and serials == [self.serial, before, self.serial, self.serial], records
+        assert records[3]._replace(ttl=0) == record(f"{_name(number)} 0 DS {_ds(number)}"), records
         return 1000 * (told - start), 1000 * (end - told)
 
     def peak_mib(self) -> float:
@@ -140,7 +143,7 @@ class _Chain:
 def _compare(stage: Stage, small: _Chain, large: _Chain) -> None:
     delays = [[chain.change(turn) for chain in (small, large)] for turn in range(ROUNDS)]
     for chain in (small, large):
-        assert chain.daemon.log.read_text().count("by IXFR: 0 added, 1 changed") == ROUNDS, "not all were IXFR"
+        assert chain.daemon.log.read_text().count("by IXFR: 0 added, 1 changed") == ROUNDS, "not all by IXFR"
     for leg, word in enumerate(("in", "out")):
         few, many = (statistics.median(pair[size][leg] for pair in delays) for size in (0, 1))
         stage.table.add(f"one-record IXFR {word}, {small.count:,} delegations", few, "ms")

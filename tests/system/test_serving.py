@@ -43,11 +43,11 @@ KEPT = [
     *delegation("several", *range(12)), *delegation("many", *range(30)), *delegation("MiXed", 4),
     *delegation(r"dot\.ted", 5), *delegation(r"\000\255\032\"\\", 6), *delegation("x" * 63, 7),
     "glued NS ns.glued", "ns.glued A 192.0.2.1", "ns.glued AAAA 2001:db8::1", "hidden.glued TXT occluded",
-    "@ MX 10 Mail", '@ CAA 0 issue "ca.example"', "mail 0 A 192.0.2.2", "alias CNAME mail", "moved DNAME net.",
+    "@ MX 10 Mail", '@ CAA 0 issue "ca.example"', "mail 0 A 192.0.2.2", "alias CNAME mail",
     "_sip._tcp SRV 1 2 5060 mail", '*.wild TXT "a b" ""', "tame.wild A 192.0.2.3", "ptr PTR mail",
     'naptr NAPTR 1 1 "u" "sip" "" mail', "svc HTTPS 1 . alpn=h2", r"odd TYPE65280 \# 3 00ff00",
     r"void TYPE65281 \# 0", "key DNSKEY 256 3 13 AAAA", f"_dsboot.key CDS {ds(8)}",
-    "long TXT " + " ".join(["y" * 255] * 200)]
+    "moved DNAME net.", "long TXT " + " ".join(["y" * 255] * 200)]
 SIGNERS = [
     "@ DNSKEY 257 3 13 AAAA", "@ CDNSKEY 257 3 13 AAAA", f"@ CDS {ds(9)}", f"@ ZONEMD 1 1 1 {'00' * 48}",
     "@ NSEC3PARAM 1 0 0 -", "mail NSEC ptr A", f"{'0' * 32} NSEC3 1 0 0 - {'1' * 32} A",
@@ -59,7 +59,8 @@ MEMBERS = {
     "silent": [],
     "ordered": ["allow-transfer APL 1:127.53.8.129/32 !1:127.53.8.128/30 1:127.53.8.128/28"],
     "labelled": ["allow-transfer APL !1:127.53.8.129/32", "b.allow-transfer APL 1:127.53.8.130/32",
-                 "a.allow-transfer APL 1:127.53.8.128/30", "a.allow-transfer TXT one", "c.allow-transfer TXT two"],
+                 "a.allow-transfer APL 1:127.53.8.128/30", "a.allow-transfer TXT one",
+                 "c.allow-transfer TXT two"],
     "doubled": ["allow-transfer APL 1:127.0.0.0/8", "allow-transfer APL 1:127.53.0.0/16"],
     "private": ["allow-transfer APL 1:127.53.8.130/32", "allow-query APL 1:127.53.8.129/32",
                 "k.allow-query TXT one"],
@@ -139,7 +140,7 @@ def change(site, zone, lines, serial, **options):
 
 def test_axfr_is_the_primarys_zone_with_our_ds_and_without_the_signers_records(site, client):
     zone = "rich.test."
-    theirs = Client(PRIMARY).content(zone)
+    theirs = site.primary.content(zone)
     signers = {each for each in theirs if each.rdtype in ("RRSIG", "NSEC", "NSEC3", "NSEC3PARAM") or
                str(each.name) == zone and each.rdtype in ("DNSKEY", "CDNSKEY", "CDS", "ZONEMD")}
     assert len(signers) == len(SIGNERS) and len(theirs) == len(SIGNERS) + len(KEPT) + 2
@@ -173,13 +174,14 @@ def test_ixfr_from_each_older_version_gives_the_axfr(site, client):
     assert serials == sorted(set(serials)) and serials[0] > time.time() - 3600
     for version, serial in zip(versions, serials):
         assert applied(version, client.transfer(zone, serial)) == versions[-1]
-    assert client.transfer(zone, serials[-1]) == client.transfer(zone, serials[-1] + 9) == [soa_of(versions[-1])]
+    for serial in (serials[-1], serials[-1] + 9):
+        assert client.transfer(zone, serial) == [soa_of(versions[-1])]
     assert set(client.transfer(zone, serials[0] - 1)) == versions[-1]
     assert flat(client.ask(zone, "IXFR", serial=serials[0]).answer) == [soa_of(versions[-1])]
 
     # A long transaction gives a step an earlier time than the one before it. No gap may open.
-    site.database.sql(f"UPDATE cdsagent.zone_step SET time = time - interval '8 days' WHERE previous = {serials[1]}"
-                      f" AND zone = (SELECT id FROM cdsagent.zone WHERE name = '{zone}')")
+    site.database.sql("UPDATE cdsagent.zone_step SET time = time - interval '8 days' FROM cdsagent.zone z "
+                      f"WHERE zone_step.zone = z.id AND name = '{zone}' AND previous = {serials[1]}")
     set_ds(site, f"b.{zone}", 4)
     note(f"b.{zone} 300 DS {ds(4)}")
     assert set(client.transfer(zone, serials[0])) == set(client.transfer(zone, serials[1])) == versions[-1]
@@ -230,24 +232,25 @@ def test_edns_and_truncation(client):
         reply = client.ask(f"{label}.rich.test.", "DS", by, **options)
         return "TC" if reply.flags & dns.flags.TC and not reply.answer else len(reply.answer[0])
 
-    assert [count("several"), count("several", payload=512), count("several", payload=700)] == ["TC", "TC", 12]
+    assert [count("several", payload=size) for size in (None, 512, 700)] == ["TC", "TC", 12]
     assert [count("secure", payload=1), count("many", payload=4096), count("many", TCP)] == [2, "TC", 30]
     for wanted in (False, True):
         reply = client.ask("rich.test.", "SOA", use_edns=0, want_dnssec=wanted)
         assert (reply.edns, reply.payload, bool(reply.ednsflags & dns.flags.DO)) == (0, 1232, wanted)
-    reply = client.ask("rich.test.", "SOA", use_edns=1)
+    reply = client.ask("rich.test.", "SOA", use_edns=1, want_dnssec=True)
     assert (rcode_of(reply), reply.edns, reply.answer) == ("BADVERS", 0, [])
 
 
 def test_nothing_else_is_answered(client):
-    questions = [("rich.test.", "NS"), ("rich.test.", "ANY"), ("mail.rich.test.", "A"), ("mail.rich.test.", "SOA"),
-                 ("ns.glued.rich.test.", "DS"), ("test.", "SOA"), (".", "DS"), ("a.other.test.", "DS"),
-                 ("catalog.test.", "SOA"), ("zones.catalog.test.", "DS")]
+    questions = [("rich.test.", "NS"), ("rich.test.", "ANY"), ("mail.rich.test.", "A"),
+                 ("mail.rich.test.", "SOA"), ("ns.glued.rich.test.", "DS"), ("test.", "SOA"), (".", "DS"),
+                 ("a.other.test.", "DS"), ("catalog.test.", "SOA"), ("zones.catalog.test.", "DS")]
     replies = [client.ask(*question, by) for question in questions for by in (UDP, TCP)]
     for reply in [*replies, client.ask("rich.test.", "SOA", rdclass="CH")]:
         assert (rcode_of(reply), reply.answer, reply.authority) == ("REFUSED", [], []), reply
         assert not reply.flags & dns.flags.AA
-    assert {client.outcome(zone) for zone in ("catalog.test.", "other.test.", "plain.rich.test.")} == {"NOTAUTH"}
+    for zone in ("catalog.test.", "other.test.", "plain.rich.test."):
+        assert client.outcome(zone) == "NOTAUTH"
     assert rcode_of(client.ask("rich.test.", "AXFR")) == "NOTIMP"
     assert rcode_of(client.ask("rich.test.", "IXFR", TCP)) == "FORMERR"
     for opcode, rcode in ((dns.opcode.UPDATE, "NOTIMP"), (dns.opcode.NOTIFY, "REFUSED")):
@@ -259,7 +262,8 @@ def test_nothing_else_is_answered(client):
 CALLERS = [(host, key) for host in (129, 130, 133, 150) for key in (None, *KEYS)]
 ORDERED = [caller for caller in CALLERS if caller[0] in (129, 133)]
 ADMITTED = {
-    "closed": [], "silent": [], "doubled": [], "listed": ORDERED, "ordered": ORDERED, "keyed": [(129, "one.")],
+    "closed": [], "silent": [], "doubled": [], "listed": ORDERED, "ordered": ORDERED,
+    "keyed": [(129, "one.")],
     "labelled": [(130, None), (130, "one."), (130, "two."), (133, "two."), (150, "two.")],
 }
 
@@ -269,7 +273,8 @@ def test_allow_transfer():
     for label, admitted in ADMITTED.items():
         for caller in CALLERS:
             zone, client = f"{label}.test.", at(*caller)
-            found = {client.outcome(zone), client.outcome(zone, 1), rcode_of(client.ask(zone, "IXFR", serial=1))}
+            found = {client.outcome(zone), client.outcome(zone, 1),
+                     rcode_of(client.ask(zone, "IXFR", serial=1))}
             assert found == {"NOERROR" if caller in admitted else "REFUSED"}, (label, caller)
 
 

@@ -59,6 +59,10 @@ class FileBind(BindPrimary):
         return usual + "".join(f'zone "{name}" {{ type primary; file "{name}zone"; }};\n'
                                for name in self.texts)
 
+    def content(self, name):
+        messages = dns.query.xfr(self.address, name, relativize=False, lifetime=PATIENCE)
+        return {each for message in messages for each in flat(message.answer)}
+
     def change(self, name, text):
         """The text must have a new serial."""
         before, path, stamp = self.records(name, "SOA"), self.folder / f"{name}zone", next(self._stamps)

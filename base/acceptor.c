@@ -34,6 +34,7 @@ struct visit {
     struct address peer;
     pthread_t thread;
     atomic_bool over;
+    bool evicted;
 };
 
 static void *host(void *argument)
@@ -43,7 +44,6 @@ static void *host(void *argument)
     plan->serve(plan->context, &visit->stream, &visit->peer);
     stream_linger(&visit->stream);
     visit->over = true;
-    stream_close(&visit->stream);
     eventfd_write(visit->acceptor->departure, 1);
     return NULL;
 }
@@ -56,6 +56,7 @@ static void reap(struct acceptor *acceptor, bool all)
         struct visit *visit = LIST_POP(&acceptor->visits, struct visit, link);
         if (all || visit->over) {
             pthread_join(visit->thread, NULL);
+            stream_close(&visit->stream); /* only here, so that make_room never meets a closed socket */
             free(visit);
         } else {
             list_append(&staying, &visit->link);
@@ -64,17 +65,32 @@ static void reap(struct acceptor *acceptor, bool all)
     list_take_all(&acceptor->visits, &staying);
 }
 
-static bool has_room(struct acceptor *acceptor, const struct address *peer)
+/* One that was evicted takes a moment to end, so up to twice the most may exist. */
+static bool make_room(struct acceptor *acceptor, const struct address *peer)
 {
     struct address source = address_source(peer);
+    struct visit *oldest = NULL;
     size_t count = 0;
+    size_t staying = 0;
     size_t alike = 0;
     for (struct list *link = acceptor->visits.next; link != &acceptor->visits; link = link->next) {
-        struct address other = address_source(&CONTAINER_OF(link, struct visit, link)->peer);
+        struct visit *visit = CONTAINER_OF(link, struct visit, link);
+        struct address other = address_source(&visit->peer);
         count++;
+        staying += !visit->evicted;
         alike += address_compare(&source, &other) == 0;
+        if (!oldest && !visit->evicted && !visit->stream.has_proven_itself)
+            oldest = visit;
     }
-    return count < acceptor->plan.most && alike < acceptor->plan.most_per_source;
+    if (alike >= acceptor->plan.most_per_source || count >= 2 * acceptor->plan.most)
+        return false;
+    if (staying < acceptor->plan.most)
+        return true;
+    if (!acceptor->plan.evicts || !oldest)
+        return false;
+    oldest->evicted = true;
+    shutdown(oldest->stream.socket, SHUT_RDWR);
+    return true;
 }
 
 static void turn_away(struct acceptor *acceptor, int socket, const struct address *peer)
@@ -97,7 +113,7 @@ static void admit(struct acceptor *acceptor, int listener)
         return;
     }
     struct address peer = endpoint_from_socket(&from).address;
-    if (!has_room(acceptor, &peer)) {
+    if (!make_room(acceptor, &peer)) {
         turn_away(acceptor, socket, &peer);
         return;
     }

@@ -14,6 +14,7 @@ struct acceptor_plan {
     void *context;
     void (*alert)(void *alert_context); /* once it has ended, from its own thread */
     void *alert_context;
+    bool evicts; /* at `most`, the oldest connection that has not proven itself gives way instead */
 };
 
 struct acceptor *acceptor_start(const struct acceptor_plan *plan);

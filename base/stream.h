@@ -4,11 +4,14 @@
 #include "base/address.h"
 #include "base/tls.h"
 
+#include <stdatomic.h>
+
 struct stream {
     int socket; /* not blocking; -1 if there is none */
     int cancel; /* a wait ends when this is readable; -1 for none */
     SSL *tls;
-    uint64_t deadline_ms; /* by the steady clock */
+    uint64_t deadline_ms;          /* by the steady clock */
+    atomic_bool has_proven_itself; /* the peer is known, so an acceptor does not evict it */
 };
 
 #define STREAM_CLOSED ((struct stream){.socket = -1, .cancel = -1})

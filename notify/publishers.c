@@ -85,7 +85,7 @@ static enum delivery send_to_primaries(const struct courier *courier, const json
     const uint64_t last_start_ms =
         clock_steady_ms() + longest_update_ms(settings) - courier_longest_dns_ms(settings);
     const char *reasons = "";
-    bool all_unreachable = true;
+    bool all_unreachable = json_array_size(primaries);
     for (size_t i = 0; i < json_array_size(primaries) && (!i || clock_steady_ms() < last_start_ms); i++) {
         struct primary primary;
         enum delivery result = DELIVERY_REFUSED;
@@ -99,17 +99,17 @@ static enum delivery send_to_primaries(const struct courier *courier, const json
         if (strlen(reasons) < sizeof(error->text))
             reasons = arena_printf(arena, "%s%s%s", reasons, i ? "; " : "", error->text);
     }
-    error_format(error, "%s", reasons);
+    error_format(error, "%s", *reasons ? reasons : "the zone has no primary");
     return all_unreachable ? DELIVERY_UNREACHABLE : DELIVERY_REFUSED;
 }
 
-/* A change has `primaries` if its parent is followed; none if the agent serves that zone itself. */
+/* A change has `primaries` if its parent is followed. */
 static enum delivery send_update(const struct courier *courier, const json_t *json, struct rrset *found,
                                  struct arena *arena, struct error *error)
 {
     const struct update_tool *tool = courier->tool;
     const json_t *primaries = json_object_get(json, "primaries");
-    if (json_is_array(primaries) ? !json_array_size(primaries) : !tool->updater)
+    if (json_is_array(primaries) ? member_is_true(json, "withheld") : !tool->updater)
         return DELIVERY_DONE;
     uint8_t name[NAME_SIZE_MAX];
     uint8_t parent[NAME_SIZE_MAX];

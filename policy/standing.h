@@ -20,7 +20,7 @@ struct streak {
 struct standing {
     bool undelegated; /* it is registered, with no name server */
     bool automation_off;
-    bool unfollowed; /* its parent is no longer followed by transfer */
+    bool unfollowed; /* its parent is no longer followed by transfer, or the copy has expired */
     bool suspended;
     bool registrar_automates;
     bool registry_automates;

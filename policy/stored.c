@@ -15,7 +15,8 @@ void explain_skip(struct inquiry *inquiry)
     const struct standing *standing = &inquiry->delegation->standing;
     if (standing->unfollowed)
         inquiry_stop(inquiry, REASON_AUTOMATION_DISABLED,
-                     "Its parent zone has left the catalog or the settings, and is no longer maintained.");
+                     "Its parent zone is no longer followed, or has not been transferred for so long that "
+                     "its name servers may be others by now.");
     else if (standing->automation_off)
         inquiry_stop(inquiry, REASON_AUTOMATION_DISABLED,
                      "DS automation is turned off for this domain. The registrar can turn it on.");

@@ -28,7 +28,7 @@ enum service service_of(const char *uri);
 xmlNode *service_add(xmlNode *parent, enum service service, const char *name);
 
 /* The objURI and extURI elements of a greeting or a login. */
-void services_add_menu(xmlNode *parent, unsigned services);
+void services_add_menu(xmlNode *parent, unsigned set);
 
 /* RFC 5730 §3 */
 enum epp_code {

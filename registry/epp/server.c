@@ -118,5 +118,5 @@ struct acceptor *epp_server_start(struct epp_server *server, const struct socket
     const struct settings *settings = crew->settings;
     return acceptor_start(&(struct acceptor_plan){"epp", sockets, settings->epp_connections,
                                                   settings->epp_connections_per_source, serve, server,
-                                                  crew->alert, crew->context});
+                                                  crew->alert, crew->context, .evicts = false});
 }

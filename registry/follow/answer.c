@@ -139,6 +139,7 @@ static bool transfer(const struct answerer *answerer, struct query *query)
     const bool incremental = query->type == QUERY_TYPE_IXFR;
     if (incremental && !query_serial(query, &theirs))
         return respond(query, QUERY_FORMERR);
+    query->stream->has_proven_itself = true;
     PGconn *connection = connections_take(answerer->for_transfers, &error);
     json_t *state = connection && database_script(connection, "BEGIN ISOLATION LEVEL REPEATABLE READ", &error)
                         ? read_state(connection, query->name, NULL, &error)

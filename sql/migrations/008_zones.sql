@@ -14,6 +14,7 @@ CREATE TABLE zone (
     coo text COLLATE "C",
     properties jsonb NOT NULL,
     served boolean NOT NULL, -- so its primaries get no updates
+    was_served boolean NOT NULL DEFAULT false, -- so they may have old DS sets
 
     -- Of a catalog: the members of its last good version, and what is wrong with the present one.
     members jsonb,
@@ -41,7 +42,6 @@ CREATE INDEX ON zone (refresh_at) WHERE active;
 CREATE INDEX ON zone (tried_at) WHERE notified OR holder IS NOT NULL;
 CREATE INDEX ON zone (announce_at) WHERE announce_at IS NOT NULL;
 CREATE INDEX ON zone (catalog);
-CREATE INDEX ON zone (id) WHERE NOT active;
 
 -- The primary's records but for the SOA and those that a signer makes, and beside them the DS records that are served.
 CREATE TABLE zone_record (

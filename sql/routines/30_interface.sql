@@ -49,8 +49,15 @@ BEGIN
     RETURN changed;
 END $$;
 
+-- Its NS records would stay in the zone, with a DS set that nobody maintains.
+CREATE OR REPLACE FUNCTION refuse_if_served(parent text) RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(format('%s is served from its primary''s zone, so change it there', parent))
+    FROM zone WHERE name = parent AND active AND served
+$$;
+
 CREATE OR REPLACE FUNCTION remove_delegation(domain text) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
+    PERFORM refuse_if_served(parent) FROM delegation WHERE name = name_key(domain);
     DELETE FROM schedule WHERE name = name_key(domain);
     DELETE FROM departed WHERE name = name_key(domain);
     DELETE FROM delegation WHERE name = name_key(domain);

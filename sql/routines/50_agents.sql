@@ -113,7 +113,7 @@ RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue te
 DECLARE
     places tid[];
     takes text;
-    any_unfollowed boolean := EXISTS (SELECT FROM zone WHERE NOT active);
+    any_zones boolean := EXISTS (SELECT FROM zone);
     as_registrar boolean := is_registrar_role();
 BEGIN
     -- A claim that a crash undoes merely voids its scans. Leases are random, so none comes twice even then.
@@ -146,7 +146,8 @@ BEGIN
     WHERE s.ctid = ANY (places) AND d.name = s.name
     RETURNING s.name, lease_id, is_urgent(s.trigger), array_to_string(d.hosts, ','), array_to_string(d.glue, ','),
               array_to_string(d.ds, ','), d.automation,
-              any_unfollowed AND (SELECT NOT active FROM zone WHERE name = d.parent), d.suspended, r.automates AND NOT as_registrar,
+              any_zones AND (SELECT NOT active OR soa IS NOT NULL AND has_expired(z) FROM zone z WHERE name = d.parent),
+              d.suspended, r.automates AND NOT as_registrar,
               d.registry_automates AND as_registrar, r.can_remove_ds,
               CASE WHEN cardinality(blocking) > 0 THEN
                   (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)) END,

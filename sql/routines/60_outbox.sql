@@ -52,6 +52,15 @@ CREATE OR REPLACE FUNCTION retry_now(for_receiver text) RETURNS bigint LANGUAGE 
     SELECT count(*) FROM hastened;
 $$;
 
+-- For a zone that is followed by transfer. A set that was learnt from its primary must not go back there, since it may
+-- have been taken back meanwhile; only its TTL is lowered.
+CREATE OR REPLACE FUNCTION route_of_update(z zone, c change) RETURNS jsonb LANGUAGE sql STABLE AS $$
+    SELECT jsonb_build_object('primaries', z.properties -> 'primaries',
+                              'withheld', z.served OR NOT z.active OR learnt AND c.ds = '{}',
+                              'ds_before', CASE WHEN learnt THEN c.ds ELSE c.ds_before END)
+    FROM (SELECT c.channel IN ('import', 'parent') AS learnt) origin
+$$;
+
 -- The next change that is the oldest for its domain, as the hook gets it. Locked until the transaction ends.
 CREATE OR REPLACE FUNCTION take_delivery(for_receiver text, ready_by timestamptz) RETURNS SETOF json
 LANGUAGE plpgsql AS $$
@@ -77,9 +86,7 @@ BEGIN
     RETURN NEXT (
         jsonb_build_object('id', c.id, 'time', rfc3339(c.time), 'domain', c.name, 'parent', c.parent, 'change', c.kind,
                            'channel', c.channel, 'ds_before', c.ds_before, 'ds', c.ds, 'ds_ttl', c.ttl, 'registrar', c.registrar)
-        -- For a zone that is followed by transfer: where its updates go, if anywhere.
-        || coalesce((SELECT jsonb_build_object('primaries', CASE WHEN active AND NOT served THEN properties -> 'primaries' ELSE '[]' END)
-                     FROM zone WHERE name = c.parent AND for_receiver = 'update'), '{}'))::json;
+        || coalesce((SELECT route_of_update(z, c) FROM zone z WHERE name = c.parent AND for_receiver = 'update'), '{}'))::json;
 END $$;
 
 -- Resolvers could fetch the earlier set until now, so its TTL runs from now.
@@ -115,6 +122,12 @@ BEGIN
     PERFORM FROM schedule WHERE name = domain FOR UPDATE;
     SELECT max(id) INTO reached FROM outbox o JOIN change c ON c.id = o.change
     WHERE receiver = 'update' AND o.name = domain AND id > change_id AND as_set(found_ds) IN (c.ds_before, c.ds);
+    IF reached IS NULL AND EXISTS (SELECT FROM delegation d JOIN zone z ON z.name = d.parent
+                                   WHERE d.name = domain AND was_served AND ds_digest(as_set(found_ds)) = ANY (superseded)) THEN
+        PERFORM delivery_failed('update', change_id, 'the primary has a DS set that was replaced while the agent served the '
+                                                     'zone; copy the present one there, from export');
+        RETURN false;
+    END IF;
     DELETE FROM outbox WHERE receiver = 'update' AND name = domain AND (reached IS NULL OR change < reached);
     IF reached IS NOT NULL OR NOT EXISTS (SELECT FROM delegation WHERE name = domain) THEN
         RETURN false;

@@ -86,6 +86,7 @@ END $$;
 
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
+    PERFORM refuse_if_served(parent) FROM unnest(parents) parent;
     INSERT INTO import_effect SELECT name, 'removed' FROM delegation d
     WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name)
       AND NOT is_kept_by_epp(d);
@@ -181,13 +182,15 @@ CREATE OR REPLACE FUNCTION import_add(zone text) RETURNS bigint LANGUAGE plpgsql
 DECLARE
     added bigint;
     ruled boolean := has_label_rules();
+    is_served boolean := EXISTS (SELECT FROM zone z WHERE z.name = import_add.zone AND served);
 BEGIN
     WITH new AS (
         INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, suspended, statuses, registrar,
-                                tech, registrant, signed_at)
+                                tech, registrant, signed_at, superseded)
         SELECT name, coalesce(zone, name_above(name)), coalesce(i.hosts, '{}'), coalesce(glue, '{}'), coalesce(i.ds, '{}'),
                ds_ttl, coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(i.ds, '{}') = '{}',
-               coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at
+               coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at,
+               coalesce(CASE WHEN is_served AND i.ds = was.ds THEN was.lagging END, '{}')
         FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
     ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100

@@ -66,7 +66,8 @@ BEGIN
     EXCEPT SELECT name, is_catalog, catalog, label, coo, properties, served FROM zone WHERE active
     ON CONFLICT (name) DO UPDATE SET
         active = true, is_catalog = excluded.is_catalog, catalog = source, label = excluded.label, coo = excluded.coo,
-        properties = excluded.properties, served = excluded.served, holder = NULL, refresh_at = now(), failures = 0,
+        properties = excluded.properties, served = excluded.served, was_served = z.was_served OR z.served,
+        holder = NULL, refresh_at = now(), failures = 0,
         afresh = z.afresh OR z.label IS DISTINCT FROM excluded.label OR z.is_catalog <> excluded.is_catalog,
         announce_at = CASE WHEN z.serial IS NOT NULL THEN now() END, announcements = 0;
     GET DIAGNOSTICS changed = ROW_COUNT;
@@ -135,7 +136,11 @@ BEGIN
         refresh_at = CASE WHEN why IS NULL THEN now() + least(soa_timer(soa, 1), '28 days')
                           ELSE least(now() + soa_timer(soa, 2), next_attempt(failures)) END
     WHERE name = was.name;
-    RETURN FOUND AND was.error IS DISTINCT FROM why;
+    IF why IS NULL AND was.soa IS NOT NULL AND has_expired(was) THEN
+        PERFORM touch(ARRAY(SELECT name FROM delegation JOIN schedule USING (name)
+                            WHERE parent = key AND automation AND reason = 'automation-disabled'), 'change');
+    END IF;
+    RETURN was.name IS NOT NULL AND was.error IS DISTINCT FROM why;
 END $$;
 
 CREATE OR REPLACE FUNCTION known_zone(key text) RETURNS zone LANGUAGE plpgsql AS $$
@@ -170,8 +175,7 @@ $$;
 
 -- For a file that has a whole zone. One that is no longer followed is maintained again.
 CREATE OR REPLACE FUNCTION take_over_zone(key text) RETURNS void LANGUAGE sql AS $$
-    SELECT refuse(format('%s is served from its primary''s zone, so change it there', key))
-    FROM zone WHERE name = key AND active AND served;
+    SELECT refuse_if_served(key);
     SELECT drop_copy(key), rescan_parents(ARRAY[key], 'change') FROM zone WHERE name = key AND NOT active;
 $$;
 

@@ -1,0 +1,87 @@
+"""A DS set that is out of date must never come back through a followed zone."""
+
+import contextlib
+
+import pytest
+
+from harness.following import Bind, apex, await_zone, delegated, follow, refresh
+from harness.outbox import made_up
+from harness.process import until
+from harness.serving import AGENT, CLIENT, Client
+from harness.stored import array
+
+ZONE, NAME = "parent.test.", "a.parent.test."
+OLD, NEW, NEWER = made_up(1), made_up(2), made_up(3)
+
+
+def ds_records(ds, ttl=60):
+    return [f"{NAME} {ttl} IN DS {record}" for record in ds]
+
+
+def stored(database):
+    return database.sql(f"SELECT unnest(ds) FROM cdsagent.delegation WHERE name = '{NAME}'")
+
+
+def set_ds(database, ds):
+    database.sql(f"SELECT cdsagent.set_ds('{NAME}', {array(ds)})")
+
+
+@pytest.fixture
+def bind(agent, database, folder):
+    primary = Bind(folder, "127.53.8.201", {ZONE: apex(ZONE) + delegated(NAME) + ds_records(OLD)}, quiet=[ZONE])
+    follow(agent, "parent", ZONE, primary)
+    yield primary
+    primary.stop()
+
+
+def test_served_set_outlasts_holds_and_the_end_of_serving(agent, database, bind):
+    daemon = agent.daemon(transfer_listen=f"{AGENT}:53", **{f"parent.{ZONE}allow_transfer": CLIENT})
+    await_zone(database, ZONE, primary_serial=1)
+    set_ds(database, NEW)
+    for ttl in (70, 80):
+        for added, removed, held in (([], [NAME], []), (delegated(NAME) + ds_records(OLD), [], NEW),
+                                     (ds_records(OLD, ttl), [], NEW)):
+            assert bind.change(ZONE, added, removed) == refresh(database, ZONE)["primary_serial"]
+            assert stored(database) == held
+    with pytest.raises(AssertionError, match="change it there"):
+        database.sql(f"SELECT cdsagent.remove_delegation('{NAME}')")
+
+    # Idle strangers take every connection, and the signer still gets in.
+    with contextlib.ExitStack() as idle:
+        for number in range(128):
+            idle.enter_context(Client(source=f"127.53.8.{210 + number % 8}").connect())
+        assert Client().serial(ZONE)
+    until(lambda: not database.sql("SELECT 1 FROM cdsagent.outbox"), "an empty outbox")
+    daemon.stop()
+
+    # A key alone allows no transfer, so the primary gets updates again.
+    agent.daemon(transfer_listen=f"{AGENT}:53", **{f"parent.{ZONE}secondary_key": "agent"})
+    await_zone(database, ZONE, served=False)
+    set_ds(database, NEWER)
+    failure = until(lambda: database.sql("SELECT error FROM cdsagent.outbox WHERE attempts > 0"), "the conflict")
+    assert "replaced while the agent served" in failure[0]
+    assert (stored(database), bind.ds(NAME)[0]) == (NEWER, OLD)
+
+
+def test_set_that_was_taken_back_is_not_sent_back(agent, database, bind):
+    agent.daemon()
+    await_zone(database, ZONE, primary_serial=1)
+    database.sql("ALTER TABLE cdsagent.outbox ALTER ready_at SET DEFAULT 'infinity'")
+    bind.change(ZONE, ds_records(NEW), [f"{NAME} DS"])
+    refresh(database, ZONE)
+    assert stored(database) == NEW
+    bind.change(ZONE, ds_records(OLD), [f"{NAME} DS"])
+    agent.run("outbox", "retry", "update")
+    until(lambda: stored(database) == OLD, "the set of the primary")
+    assert bind.ds(NAME)[0] == OLD
+
+
+def test_expired_copy_is_not_acted_on(agent, database, bind):
+    def verdict():
+        return database.sql("SELECT reason FROM cdsagent.schedule")[0]
+    agent.run("run", "--once")
+    database.sql("UPDATE cdsagent.zone SET refreshed_at = refreshed_at - interval '25 hours'")
+    assert "has not been transferred" in agent.json("rescan", NAME, "--wait")["detail"]
+    assert verdict() == "automation-disabled"
+    agent.run("run", "--once")
+    assert verdict() != "automation-disabled"

@@ -18,6 +18,7 @@
 enum {
     TICK_MS = 500,
     LOCKED_WAIT_MS = 100,
+    SPACING_MS = 200, /* for which claim_zone() holds back a notified zone that has just been tried */
     /* The keeper, which adopts the plan and makes served versions; the herald, which sends NOTIFY; then the
      * fetchers. */
     KEEPER = 0,
@@ -92,7 +93,8 @@ static enum worker_step fetch(struct worker *worker, int *wait_ms)
     if (follower->adopted && !refresh_next(follower->plan, worker->connection, "infinity", follower->cancel,
                                            &found, &worker->error))
         return WORKER_RECONNECT;
-    *wait_ms = found ? 0 : follower->adopted ? TICK_MS : LOCKED_WAIT_MS;
+    *wait_ms = found ? 0 : !follower->adopted ? LOCKED_WAIT_MS : worker->notified ? SPACING_MS : TICK_MS;
+    worker->notified = found;
     return WORKER_GO_ON;
 }
 

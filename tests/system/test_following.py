@@ -42,8 +42,9 @@ def test_bind_is_followed_and_updated(world, agent, database, folder, undo):
     child = world.child().secure().roll()
     world.publish()
     timed = "timed.test."
-    bind = Bind(folder, "127.53.8.1", {PARENT: apex(PARENT) + secured(child), ZONE: apex(ZONE) + delegated(A, B),
-                                       timed: apex(timed, timers="1 1 86400")}, quiet=[timed])
+    served = {PARENT: apex(PARENT) + secured(child), ZONE: apex(ZONE) + delegated(A, B),
+              timed: apex(timed, timers="1 1 86400")}
+    bind = Bind(folder, "127.53.8.1", served, quiet=[timed])
     undo.callback(bind.stop)
     for zone in bind.zones:
         follow(agent, "parent", zone, bind)

@@ -156,6 +156,7 @@ BEGIN
     SELECT name, i.ds, i.ds = d.ds AS same,
            array_position(d.superseded, ds_digest(i.ds)) AS lag
     FROM differing i JOIN delegation d USING (name) WHERE i.ds IS NOT NULL;
+    ANALYZE compared;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
     IF removals > 10 AND NOT force THEN
         secure := CASE WHEN excerpt_of IS NULL THEN (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}')

@@ -135,6 +135,9 @@ BEGIN
         refresh_at = CASE WHEN why IS NULL THEN now() + least(soa_timer(soa, 1), '28 days')
                           ELSE least(now() + soa_timer(soa, 2), next_attempt(failures)) END
     WHERE name = was.name;
+    IF was.announce_at <= now() THEN
+        NOTIFY cdsagent_zones; -- take_announcement may have passed over the locked row
+    END IF;
     RETURN FOUND AND was.error IS DISTINCT FROM why;
 END $$;
 

@@ -157,12 +157,6 @@ BEGIN
         RETURN '{"lost": true}';
     END IF;
     ANALYZE received;
-    -- The statistics may not know yet how large the zone is, and a small transfer must not read all of it.
-    IF NOT is_full AND (SELECT count(*) < 10000 FROM received) THEN
-        SET LOCAL enable_hashjoin = off;
-        SET LOCAL enable_mergejoin = off;
-        SET LOCAL enable_seqscan = off;
-    END IF;
     IF NOT is_full AND receiving_has_drifted(z) THEN
         RETURN '{"drifted": true}';
     END IF;

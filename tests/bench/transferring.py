@@ -10,17 +10,24 @@ from pathlib import Path
 
 import dns.message
 import dns.opcode
+import dns.query
+import dns.update
 
 from database import Database
 from harness.namespace import SCRATCH
-from harness.primaries import BindPrimary
+from harness.primaries import KEY_NAME, BindPrimary
 from harness.process import PATIENCE, Service
-from harness.serving import Client, rcode_of, record, request
+from harness.serving import Client, Record, key_of, rcode_of, record, request
 from stage import Stage, say
 
-ZONE, SMALL, ROUNDS = "test.", 1000, 41
+ZONE, SMALL, ROUNDS = "test.", 1000, 19
 LOAD_SECONDS = 1800
 PAUSE_SECONDS = 0.125  # Two of them exceed the 200 ms that the agent leaves between refreshes of a zone.
+# Whether the record is added, and its text.
+CHANGES = {"a first DS": (True, "{unsigned} 7200 DS {ds}"),
+           "more glue": (True, "ns.{glued} 3600 AAAA 2001:db8::1"),
+           "a new delegation": (True, "new-{glued} 3600 NS ns.example.net."),
+           "its removal": (False, "new-{glued} 3600 NS ns.example.net.")}
 
 
 def _ds(number: int) -> str:
@@ -60,6 +67,17 @@ class _Primary(BindPrimary):
     def start(self) -> None:
         self.service = Service(self.command(), self.folder / "log")
         _await(self.service, lambda: self.records(self.zone, "SOA"))
+
+    def configuration(self) -> str:
+        return str(super().configuration()).replace("zonesub DS", "zonesub ANY")
+
+    def update(self, adding: bool, changed: Record) -> None:
+        update = dns.update.UpdateMessage(self.zone, keyring=key_of(KEY_NAME, self.secret))
+        if adding:
+            update.add(changed.name, changed.ttl, changed.data)
+        else:
+            update.delete(changed.name, changed.data)
+        assert rcode_of(dns.query.tcp(update, self.address, timeout=PATIENCE)) == "NOERROR"
 
 
 class _Chain:
@@ -117,10 +135,12 @@ class _Chain:
             assert _digest(lines) == _digest(_lines(self.count)) + _digest([soa]), "the served zone differs"
         return float(cost.wall)
 
-    def change(self, turn: int) -> tuple[float, float]:
-        """Gives a delegation its first DS record. Returns the milliseconds in, and out."""
-        number = self.count * turn // ROUNDS // 10 * 10 + 5
-        self.primary.set_by_hand(_name(number), [_ds(number)])
+    def change(self, kind: str, turn: int) -> tuple[float, float]:
+        """Returns the milliseconds in, and out."""
+        adding, pattern = CHANGES[kind]
+        number = self.count * turn // ROUNDS // 50 * 50
+        changed = record(pattern.format(glued=_name(number), unsigned=_name(number + 5), ds=_ds(number)))
+        self.primary.update(adding, changed)
         notification = request(ZONE, "SOA", flags=0)
         notification.set_opcode(dns.opcode.NOTIFY)
         time.sleep(PAUSE_SECONDS)
@@ -130,9 +150,8 @@ class _Chain:
         told = time.perf_counter()
         records = self.client.transfer(ZONE, before)
         end = time.perf_counter()
-        serials = [each.data.serial for each in records if each.rdtype == "SOA"]
-        assert len(records) == 5 and serials == [self.serial, before, self.serial, self.serial], records
-        assert records[3]._replace(ttl=0) == record(f"{_name(number)} 0 DS {_ds(number)}"), records
+        assert records.pop(3 if adding else 2)._replace(ttl=changed.ttl) == changed, records
+        assert [each.data.serial for each in records] == [self.serial, before, self.serial, self.serial]
         return 1000 * (told - start), 1000 * (end - told)
 
     def peak_mib(self) -> float:
@@ -140,15 +159,22 @@ class _Chain:
         return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024
 
 
+def _add_pair(stage: Stage, label: str, pairs: list[list[float]]) -> None:
+    few, many = map(statistics.median, zip(*pairs))
+    stage.table.add(f"{label}: {many:.1f} against {few:.1f} ms", many / few, "x", most=1.25)
+
+
 def _compare(stage: Stage, small: _Chain, large: _Chain) -> None:
-    delays = [[chain.change(turn) for chain in (small, large)] for turn in range(ROUNDS)]
+    stage.table.heading(f"transfer: a one-record IXFR, {large.count:,} delegations against {small.count:,}")
+    outward = []
+    for kind in CHANGES:
+        delays = [[chain.change(kind, turn) for chain in (small, large)] for turn in range(ROUNDS)]
+        _add_pair(stage, f"in, {kind}", [[first for first, _ in pair] for pair in delays])
+        outward += [[second for _, second in pair] for pair in delays]
+    _add_pair(stage, "out", outward)
     for chain in (small, large):
-        assert chain.daemon.log.read_text().count("by IXFR: 0 added, 1 changed") == ROUNDS, "not all by IXFR"
-    for leg, word in enumerate(("in", "out")):
-        few, many = (statistics.median(pair[size][leg] for pair in delays) for size in (0, 1))
-        stage.table.add(f"one-record IXFR {word}, {small.count:,} delegations", few, "ms")
-        stage.table.add(f"one-record IXFR {word}, {large.count:,} delegations", many, "ms")
-        stage.table.add(f"IXFR {word}, large against small", many / few, "x", most=1.25)
+        effects = re.findall(r"IXFR: (\d+) added, (\d+) changed, (\d+) removed", chain.daemon.log.read_text())
+        assert [sum(map(int, each)) for each in effects] == [1] * len(outward), effects
 
 
 def transfer(stage: Stage) -> None:

@@ -140,6 +140,9 @@ BEGIN
         PERFORM touch(ARRAY(SELECT name FROM delegation JOIN schedule USING (name)
                             WHERE parent = key AND automation AND reason = 'automation-disabled'), 'change');
     END IF;
+    IF was.announce_at <= now() THEN
+        NOTIFY cdsagent_zones; -- take_announcement may have passed over the locked row
+    END IF;
     RETURN was.name IS NOT NULL AND was.error IS DISTINCT FROM why;
 END $$;
 

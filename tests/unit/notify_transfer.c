@@ -130,6 +130,7 @@ static void stop(pthread_t server)
 
 static bool take(void *context, const struct resource *record, bool removed, struct error *unused)
 {
+    (void)context, (void)unused;
     buffer_printf(&taken, " %c%s", removed ? '-' : '+', name_text(record->owner).text);
     return true;
 }

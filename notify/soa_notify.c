@@ -81,10 +81,10 @@ static bool await_reply(struct errand *errand, struct error *error)
         if (check == TSIG_REJECTED)
             return false;
         if (rcode != RCODE_NOERROR)
-            return error_set(error, "%s for a NOTIFY %s", message_rcode_name(rcode),
-                             tsig_key_phrase(errand->notice->key).text);
-        if (check == TSIG_VERIFIED)
-            return true;
+            error_format(error, "%s for a NOTIFY %s", message_rcode_name(rcode),
+                         tsig_key_phrase(errand->notice->key).text);
+        if (check == TSIG_VERIFIED) /* any other may be forged (RFC 8945 §5.4) */
+            return rcode == RCODE_NOERROR;
     }
     return false;
 }

@@ -68,3 +68,6 @@ const char *inquiry_key_tags(const struct inquiry *inquiry, enum topic topic, st
 const char *inquiry_signal_text(const struct inquiry *inquiry, enum topic topic, struct rrset records);
 
 bool signal_is_delete(enum topic topic, struct rrset records);
+
+/* After check_consistency: a server that failed some query, but did give a signal that differs. Or NULL. */
+const struct server *unheard_dissenter(const struct inquiry *inquiry);

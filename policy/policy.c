@@ -66,8 +66,13 @@ static enum check_result check_all_heard(struct inquiry *inquiry)
     const char *unheard = list_unheard(inquiry);
     if (!unheard)
         return CHECK_PASSED;
-    if (inquiry->delegation->ds.count && retries_are_over(inquiry))
-        return CHECK_WAIVED;
+    if (inquiry->delegation->ds.count && retries_are_over(inquiry)) {
+        const struct server *dissenter = unheard_dissenter(inquiry);
+        if (!dissenter)
+            return CHECK_WAIVED;
+        unheard = arena_printf(inquiry->arena, "%s; and what %s did answer differs from the request", unheard,
+                               server_label(inquiry->arena, dissenter));
+    }
     return inquiry_stop(inquiry, REASON_UNREACHABLE,
                         "The request needs the word of every server, but %s. Mend that, or take the server "
                         "out of the delegation (RFC 9975 section 3).",

@@ -87,13 +87,33 @@ static struct rrset counted_records(const struct witness *witness, enum topic to
     return topic == TOPIC_CDS ? witness->counted_cds : witness_records(witness, topic);
 }
 
+/* The two spellings of a delete request mean the same. */
+static bool signals_agree(enum topic topic, struct rrset ones, struct rrset others)
+{
+    return rrset_equal(ones, others) || (signal_is_delete(topic, ones) && signal_is_delete(topic, others));
+}
+
+const struct server *unheard_dissenter(const struct inquiry *inquiry)
+{
+    for (size_t i = 0; i < inquiry->evidence->server_count; i++) {
+        const struct server *server = &inquiry->evidence->servers[i];
+        for (enum topic topic = TOPIC_CDS; server->unheard && topic <= TOPIC_CDNSKEY; topic++) {
+            const struct rrset records = server->answers[topic].records;
+            if (server->answers[topic].received &&
+                !signals_agree(topic, counted_records(inquiry->witnesses, topic),
+                               topic == TOPIC_CDS ? count_cds(inquiry->arena, records) : records))
+                return server;
+        }
+    }
+    return NULL;
+}
+
 static enum check_result compare_servers(struct inquiry *inquiry, const struct witness *one,
                                          const struct witness *other, enum topic topic)
 {
     struct rrset ones = counted_records(one, topic);
     struct rrset others = counted_records(other, topic);
-    /* The two spellings of a delete request mean the same. */
-    if (rrset_equal(ones, others) || (signal_is_delete(topic, ones) && signal_is_delete(topic, others)))
+    if (signals_agree(topic, ones, others))
         return CHECK_PASSED;
     return inquiry_stop(inquiry, REASON_INCONSISTENT_NAMESERVERS,
                         "The servers' records differ: %s serves %s, and %s serves %s. Publish the same "

@@ -5,6 +5,7 @@
 #include "dns/name.h"
 
 #include <ctype.h>
+#include <libxml/uri.h>
 #include <string.h>
 
 enum {
@@ -146,11 +147,13 @@ bool field_is_uri(const char *text)
     size_t scheme = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-.");
     if (!isalpha((unsigned char)*text) || text[scheme] != ':')
         return false;
-    for (; *text; text++)
-        if (*text == '%' ? !isxdigit((unsigned char)text[1]) || !isxdigit((unsigned char)text[2])
-                         : !isalnum((unsigned char)*text) && !strchr("-._~:/?#[]@!$&'()*+,;=", *text))
+    for (const char *at = text; *at; at++)
+        if (!isalnum((unsigned char)*at) && !strchr("%-._~:/?#[]@!$&'()*+,;=", *at))
             return false;
-    return true;
+    xmlURI *parsed = xmlParseURI(text);
+    const bool conforms = parsed != NULL;
+    xmlFreeURI(parsed);
+    return conforms;
 }
 
 bool field_is_web_url(const char *text)

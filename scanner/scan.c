@@ -73,12 +73,17 @@ static const char *lack_of_room(struct scan *scan)
     return NULL;
 }
 
-static void give_up_on(struct scan *scan, struct server *server, const char *why)
+/* A server that fails only for its keys or SOA may still contradict the others' signals (RFC 9975 §3). */
+static void give_up_on(struct scan *scan, const struct probe *failed, const char *why, bool our_fault)
 {
-    server->unheard = arena_copy_text(&scan->arena, why);
+    struct server *server = failed->server;
+    server->our_fault |= our_fault;
+    if (!server->unheard)
+        server->unheard = arena_copy_text(&scan->arena, why);
     for (size_t i = 0; i < scan->probe_count; i++) {
         struct probe *probe = &scan->probes[i];
-        if (probe->server == server && probe->query.stage != QUERY_IDLE) {
+        const bool still_wanted = probe->topic <= TOPIC_CDNSKEY && failed->topic > TOPIC_CDNSKEY;
+        if (probe->server == server && probe->query.stage != QUERY_IDLE && !still_wanted) {
             exchange_cancel(&probe->query);
             scan->awaited--;
         }
@@ -117,8 +122,7 @@ static void take_reply(struct query *query, const struct message *reply, const c
     if (!failure)
         failure = answer_read(reply, query->question.name, probe->topic, answer, &scan->arena);
     if (failure) {
-        probe->server->our_fault = query->our_fault || (lack && !scan->evidence.incomplete);
-        give_up_on(scan, probe->server, failure);
+        give_up_on(scan, probe, failure, query->our_fault || (lack && !scan->evidence.incomplete));
     } else {
         answer->over_tcp = query->over_tcp;
         note_contacts(scan, reply, &probe->server->answers[TOPIC_SOA]);

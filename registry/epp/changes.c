@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/secret.h"
+#include "dns/key.h"
 #include "dns/wire.h"
 #include "policy/json.h"
 #include "registry/fields.h"
@@ -164,6 +165,11 @@ static bool edit_dnssec(struct request *request, json_t *changes, bool creating)
         !remove_dnssec(request, xml_child(extension, "rem"), &data) ||
         !secdns_read(add, request->owner, &added, arena, &request->fault))
         return false;
+    for (size_t i = 0; i < added.keys.count; i++)
+        if (key_algorithm(added.keys.records[i]) == ALGORITHM_RSASHA1 ||
+            key_algorithm(added.keys.records[i]) == ALGORITHM_RSASHA1_NSEC3)
+            return request_refuse(request, EPP_AGAINST_POLICY, add,
+                                  "no DS record is made for a key of algorithm 5 or 7 (RFC 9905)");
     data.ds = rrset_union(arena, data.ds, added.ds);
     data.keys = add && !added.keys.count ? (struct rrset){0} : rrset_union(arena, data.keys, added.keys);
     if (added.ds.count && data.ds.count > LIMIT_SIGNAL_RECORDS)

@@ -51,11 +51,17 @@ BEGIN
     SELECT name COLLATE "C", is_catalog, label, coo, properties, served
     FROM jsonb_to_recordset(wanted) AS (name text, is_catalog boolean, label text, coo text, properties jsonb, served boolean);
     ANALYZE listed;
+    -- RFC 9432 §5.1: one that is broken or has expired keeps its members, and gains none until it is read again.
+    IF NOT may_migrate AND EXISTS (SELECT FROM zone z WHERE name = source AND (broken IS NOT NULL OR has_expired(z))) THEN
+        DELETE FROM listed l WHERE NOT EXISTS (SELECT FROM zone WHERE name = l.name AND active AND catalog = source);
+        UPDATE zone SET afresh = true WHERE name = source AND FOUND;
+    END IF;
     -- RFC 9432 §5.2 and §4.3.1. The settings outrank every catalog.
     WITH taken AS (
         DELETE FROM listed l USING zone z
         WHERE z.name = l.name AND z.active AND source IS NOT NULL AND z.catalog IS DISTINCT FROM source
-          AND NOT (may_migrate AND z.coo IS NOT DISTINCT FROM source)
+          AND NOT (may_migrate AND z.coo IS NOT DISTINCT FROM source
+                   AND NOT EXISTS (SELECT FROM zone giver WHERE name = z.catalog AND has_expired(giver)))
         RETURNING l.name)
     SELECT ARRAY(SELECT name FROM taken) INTO clashing;
     SELECT array_agg(name), array_agg(name) FILTER (WHERE NOT z.active) INTO begun, returned

@@ -141,6 +141,14 @@ def test_change_of_ownership_and_of_label(agent, database, serve):
     daemon.await_log(f"{ONE}: serial 1 by AXFR: 0 added, 0 changed, 0 removed")
     assert delegations(database, ONE) == {f"a.{ONE}": [HOST]}
 
+    # Section 5.1: a catalog that has expired gains no member, until it has been read again.
+    assert change(CATALOG, member("back", ONE)) == OTHER
+    database.sql(f"UPDATE cdsagent.zone SET refreshed_at = '2000-01-01' WHERE name = '{CATALOG}'")
+    change(OTHER, [], [f"anew.zones.{OTHER}"])
+    assert not zones(database)[ONE]["followed"]
+    refresh(database, CATALOG)
+    await_zone(database, ONE, followed=True, catalog=CATALOG)
+
 
 def test_limits_and_unusable_primaries(agent, database, serve):
     there, pin = f"primaries A {UNTOUCHED}", "AB" * 32

@@ -302,6 +302,7 @@ def test_key_data(shared_epp, alpha):
     assert keys() == [str(second)]
     refuses(alpha, name, [(code, update(name, extension=each)) for code, each in (
         (2306, secdns(rem=key_data(first))), (2306, secdns(add=key_data(Key(flags=385)))),
+        (2306, secdns(add=key_data("257 3 5 AwEAAQ=="))),
         (2306, secdns(add=key_data("0 3 0 AA=="))), (2005, secdns(add=key_data("257 3 13 !!!!"))))])
     shared_epp.agent.run("ds", "set", name, first.ds(f"{name}."), "--force")
     assert (keys(), alpha(info(name)).ds) == ([], [first.ds(f"{name}.")])

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("database")
 
 
 def counts(added=0, changed=0, removed=0, unchanged=0):
-    return {"added": added, "changed": changed, "removed": removed, "unchanged": unchanged}
+    return {"added": added, "changed": changed, "removed": removed, "unchanged": unchanged, "spared": 0}
 
 
 def exported(agent):

@@ -71,7 +71,7 @@ def test_set_that_was_taken_back_is_not_sent_back(agent, database, bind):
     refresh(database, ZONE)
     assert stored(database) == NEW
     bind.change(ZONE, ds_records(OLD), [f"{NAME} DS"])
-    agent.run("outbox", "retry", "update")
+    agent.run("outbox", "retry")
     until(lambda: stored(database) == OLD, "the set of the primary")
     assert bind.ds(NAME)[0] == OLD
 

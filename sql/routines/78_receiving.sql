@@ -149,6 +149,7 @@ RETURNS json LANGUAGE plpgsql SET work_mem = '64MB' SET default_statistics_targe
 DECLARE
     z zone;
     effect json := '{}';
+    is_large boolean;
 BEGIN
     -- In the same order as an agent that adopts its settings.
     PERFORM pg_advisory_xact_lock(lock_space(), lock_number('zones')) FROM zone WHERE name = key AND is_catalog;
@@ -157,12 +158,23 @@ BEGIN
         RETURN '{"lost": true}';
     END IF;
     ANALYZE received;
+    -- A zone that the statistics do not know is taken to have one row, and joins with it then take quadratic time.
+    is_large := NOT z.is_catalog AND EXISTS (SELECT FROM received OFFSET 1000);
+    IF is_large AND z.soa IS NOT NULL THEN
+        ANALYZE zone_record;
+    END IF;
     IF NOT is_full AND receiving_has_drifted(z) THEN
         RETURN '{"drifted": true}';
     END IF;
     PERFORM receiving_update_copy(z, is_full);
+    IF is_large THEN
+        ANALYZE zone_record;
+    END IF;
     IF NOT z.is_catalog THEN
         effect := receiving_import(z);
+        IF is_large THEN
+            ANALYZE delegation;
+        END IF;
         INSERT INTO zone_step (zone, previous, added, type, ttl, reversed, data)
         SELECT z.id, z.serial, added, type, ttl, reversed, data FROM delta WHERE type <> 43 AND z.serial IS NOT NULL;
         PERFORM serve_version(z, ARRAY(SELECT reverse(reversed) FROM touched WHERE z.serial IS NOT NULL

@@ -17,10 +17,11 @@ from database import Database
 from harness.namespace import SCRATCH
 from harness.primaries import KEY_NAME, BindPrimary
 from harness.process import PATIENCE, Service
-from harness.serving import Client, Record, key_of, rcode_of, record, request
+from harness.serving import Client, Record, key_of, rcode_of, record, request, zone_text
 from stage import Stage, say
 
 ZONE, SMALL, ROUNDS = "test.", 1000, 19
+NEIGHBOUR, NEIGHBOUR_SIZE, NEIGHBOUR_PRIMARY = "neighbour.", 12000, "127.54.9.4"
 LOAD_SECONDS = 1800
 PAUSE_SECONDS = 0.125  # Two of them exceed the 200 ms that the agent leaves between refreshes of a zone.
 # Whether the record is added, and its text.
@@ -104,20 +105,31 @@ class _Chain:
             if (serial := int(message.answer[0][0].serial)) != self.serial:
                 return serial
 
-    def transfer_in(self) -> float:
-        own = {"primaries": self.primary.address, "allow_transfer": self.client.source,
-               "notify": self.client.source}
+    def _follow(self, zone: str, **own: str) -> None:
         command = self.stage.command("run", database=self.database.conninfo,
                                      transfer_listen=f"{self.client.server}:53",
-                                     **{f"parent.{ZONE}{key}": value for key, value in own.items()})
-        start = time.monotonic()
-        self.daemon = Service(command, SCRATCH / f"{self.client.server}.log")
+                                     **{f"parent.{zone}{key}": value for key, value in own.items()})
+        self.daemon = Service(command, SCRATCH / f"{self.client.server}.{zone}log")
         self.undo.callback(self.daemon.process.wait)
         self.undo.callback(self.daemon.process.terminate)
         _await(self.daemon, self._has_stored)
+
+    def load_neighbour(self) -> None:
+        """Another parent, so that the database's statistics do not expect ours."""
+        text = zone_text(f"d{number} NS ns.example.net." for number in range(NEIGHBOUR_SIZE))
+        primary = _Primary(SCRATCH / "neighbour", NEIGHBOUR_PRIMARY, NEIGHBOUR, text)
+        self.undo.callback(primary.stop)
+        self._follow(NEIGHBOUR, primaries=primary.address)
+        self.daemon.process.terminate()
+        self.daemon.process.wait()
+
+    def transfer_in(self) -> float:
+        start, us = time.monotonic(), self.client.source
+        self._follow(ZONE, primaries=self.primary.address, allow_transfer=us, notify=us)
         wall = time.monotonic() - start
         self.serial = self._take_notification()
-        stored = self.database.rows("SELECT count(*), count(ds_ttl) FROM cdsagent.delegations")
+        stored = self.database.rows("SELECT count(*), count(ds_ttl) FROM cdsagent.delegations "
+                                    f"WHERE parent = '{ZONE}'")
         assert stored == [(str(self.count), str(sum(n % 10 < 3 for n in range(self.count))))], stored
         return wall
 
@@ -185,6 +197,7 @@ def transfer(stage: Stage) -> None:
         say("the primaries have loaded their zones")
         small.transfer_in()
         small.transfer_out()
+        large.load_neighbour()
         stage.table.add("AXFR in, until it is stored", large.transfer_in(), "s")
         stage.table.add("AXFR out, to dig", large.transfer_out(), "s")
         _compare(stage, small, large)

@@ -19,11 +19,11 @@ import pytest
 from harness import namespace
 from harness.agent import Agent
 from harness.primaries import new_secret
-from harness.process import until
+from harness.process import PATIENCE, until
 from harness.serving import (AGENT, CLIENT, OTHER_AGENT, Client, FileBind, applied, flat, framed, key_of,
                              rcode_of, read_frame, record, request, soa_of, zone_text)
 
-PRIMARY = "127.53.8.110"
+PRIMARY, SECONDARY = "127.53.8.110", "127.53.8.112"
 SECRETS = {name: new_secret() for name in ("one.", "two.")}
 KEYS = {name: key_of(name, secret) for name, secret in SECRETS.items()}
 UDP, TCP = dns.query.udp, dns.query.tcp
@@ -71,7 +71,7 @@ PARENTS = {
     "rich": OPEN, "steps": OPEN, "wrap": OPEN, "bulk": OPEN, "stale": OPEN, "closed": {},
     "listed": {"allow_transfer": "127.53.8.129, !127.53.8.128/30, 127.53.8.128/28",
                "allow_query": f"!127.53.8.131, 127.53.8.128/28, {CLIENT}"},
-    "keyed": {"allow_transfer": "127.53.8.129", "secondary_key": "one"},
+    "keyed": {"allow_transfer": "127.53.8.129", "secondary_key": "one", "notify": SECONDARY},
 }
 
 
@@ -116,7 +116,8 @@ def site(binary, tree, cluster):
         daemon = agent.daemon()
         daemon.await_log("by AXFR", len(primary.texts))
         Client().await_zone("silent.test.")
-        yield types.SimpleNamespace(agent=agent, daemon=daemon, primary=primary, database=database)
+        yield types.SimpleNamespace(agent=agent, daemon=daemon, first_daemon=daemon, primary=primary,
+                                    database=database)
 
 
 @pytest.fixture
@@ -312,6 +313,22 @@ def test_bad_signatures_get_no_zone():
     assert tsig_error(key_of("one.", new_secret())) == (dns.rcode.BADSIG, False)
     assert tsig_error(key_of("three.", SECRETS["one."])) == (dns.rcode.BADKEY, False)
     assert tsig_error(KEYS["one."], -1000) == tsig_error(KEYS["one."], 1000) == (dns.rcode.BADTIME, True)
+
+
+def test_notify_is_sent_again_until_it_is_acknowledged(site):
+    pending = "name = 'keyed.test.' AND announce_at IS NOT NULL"
+    site.first_daemon.await_log(f"{SECONDARY} was not notified")
+    with socket.socket(type=socket.SOCK_DGRAM) as inbox:
+        inbox.bind((SECONDARY, 53))
+        inbox.settimeout(PATIENCE)
+        site.database.sql(f"UPDATE cdsagent.zone SET announce_at = now() WHERE {pending}; "
+                          "NOTIFY cdsagent_zones")
+        wire, sender = inbox.recvfrom(4096)
+        message = dns.message.from_wire(wire, KEYS["one."])
+        assert (message.opcode(), message.had_tsig, sender[0]) == (dns.opcode.NOTIFY, True, AGENT)
+        assert flat(message.answer) == [soa_of(at(129, "one.").content("keyed.test."))]
+        inbox.sendto(dns.message.make_response(message).to_wire(), sender)
+        until(lambda: not site.database.sql(f"SELECT 1 FROM cdsagent.zone WHERE {pending}"), "the end of it")
 
 
 def damaged(chance):

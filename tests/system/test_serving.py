@@ -197,7 +197,8 @@ def test_serial_rises_through_the_wrap_and_a_restart_and_is_the_same_at_two_agen
     other.await_zone(zone)
     set_ds(site, f"a.{zone}", 2)
     assert other.serial(zone) == WRAP - 1
-    site.daemon.stop()
+    with client.connect(), stalled(client, "bulk.test."):  # Neither holds up the end.
+        site.daemon.stop()
     with other.awaiting_version(zone):
         site.agent.run("ds", "set", f"a.{zone}", ds(3), "--force")
     second.stop()
@@ -388,13 +389,6 @@ def test_slow_clients_hold_up_nobody_and_get_one_version(site, client):
             records += flat(dns.message.from_wire(wire).answer)
         assert set(records) == before and records[-1] == records[0]
     until(lambda: not open_transfers(site), "the transfers to end")
-
-
-def test_stalled_clients_do_not_delay_the_end(site, client):
-    with client.connect(), stalled(client, "bulk.test."):
-        site.daemon.stop()
-    site.daemon = site.agent.daemon()
-    client.await_zone("bulk.test.")
 
 
 def test_expired_zone_is_servfail_until_it_is_refreshed(site, client):

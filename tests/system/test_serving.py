@@ -19,11 +19,11 @@ import pytest
 from harness import namespace
 from harness.agent import Agent
 from harness.primaries import new_secret
-from harness.process import until
+from harness.process import PATIENCE, until
 from harness.serving import (AGENT, CLIENT, OTHER_AGENT, Client, FileBind, applied, flat, framed, key_of,
                              rcode_of, read_frame, record, request, soa_of, zone_text)
 
-PRIMARY = "127.53.8.110"
+PRIMARY, SECONDARY = "127.53.8.110", "127.53.8.112"
 SECRETS = {name: new_secret() for name in ("one.", "two.")}
 KEYS = {name: key_of(name, secret) for name, secret in SECRETS.items()}
 UDP, TCP = dns.query.udp, dns.query.tcp
@@ -71,7 +71,7 @@ PARENTS = {
     "rich": OPEN, "steps": OPEN, "wrap": OPEN, "bulk": OPEN, "stale": OPEN, "closed": {},
     "listed": {"allow_transfer": "127.53.8.129, !127.53.8.128/30, 127.53.8.128/28",
                "allow_query": f"!127.53.8.131, 127.53.8.128/28, {CLIENT}"},
-    "keyed": {"allow_transfer": "127.53.8.129", "secondary_key": "one"},
+    "keyed": {"allow_transfer": "127.53.8.129", "secondary_key": "one", "notify": SECONDARY},
 }
 
 
@@ -116,7 +116,8 @@ def site(binary, tree, cluster):
         daemon = agent.daemon()
         daemon.await_log("by AXFR", len(primary.texts))
         Client().await_zone("silent.test.")
-        yield types.SimpleNamespace(agent=agent, daemon=daemon, primary=primary, database=database)
+        yield types.SimpleNamespace(agent=agent, daemon=daemon, first_daemon=daemon, primary=primary,
+                                    database=database)
 
 
 @pytest.fixture
@@ -196,7 +197,8 @@ def test_serial_rises_through_the_wrap_and_a_restart_and_is_the_same_at_two_agen
     other.await_zone(zone)
     set_ds(site, f"a.{zone}", 2)
     assert other.serial(zone) == WRAP - 1
-    site.daemon.stop()
+    with client.connect(), stalled(client, "bulk.test."):  # Neither holds up the end.
+        site.daemon.stop()
     with other.awaiting_version(zone):
         site.agent.run("ds", "set", f"a.{zone}", ds(3), "--force")
     second.stop()
@@ -314,6 +316,22 @@ def test_bad_signatures_get_no_zone():
     assert tsig_error(KEYS["one."], -1000) == tsig_error(KEYS["one."], 1000) == (dns.rcode.BADTIME, True)
 
 
+def test_notify_is_sent_again_until_it_is_acknowledged(site):
+    pending = "name = 'keyed.test.' AND announce_at IS NOT NULL"
+    site.first_daemon.await_log(f"{SECONDARY} was not notified")
+    with socket.socket(type=socket.SOCK_DGRAM) as inbox:
+        inbox.bind((SECONDARY, 53))
+        inbox.settimeout(PATIENCE)
+        site.database.sql(f"UPDATE cdsagent.zone SET announce_at = now() WHERE {pending}; "
+                          "NOTIFY cdsagent_zones")
+        wire, sender = inbox.recvfrom(4096)
+        message = dns.message.from_wire(wire, KEYS["one."])
+        assert (message.opcode(), message.had_tsig, sender[0]) == (dns.opcode.NOTIFY, True, AGENT)
+        assert flat(message.answer) == [soa_of(at(129, "one.").content("keyed.test."))]
+        inbox.sendto(dns.message.make_response(message).to_wire(), sender)
+        until(lambda: not site.database.sql(f"SELECT 1 FROM cdsagent.zone WHERE {pending}"), "the end of it")
+
+
 def damaged(chance):
     """Requests that are cut short or have octets changed, for the small zones."""
     for message in (request("a.stale.test.", "DS", use_edns=0), request("stale.test.", "IXFR", serial=1),
@@ -371,13 +389,6 @@ def test_slow_clients_hold_up_nobody_and_get_one_version(site, client):
             records += flat(dns.message.from_wire(wire).answer)
         assert set(records) == before and records[-1] == records[0]
     until(lambda: not open_transfers(site), "the transfers to end")
-
-
-def test_stalled_clients_do_not_delay_the_end(site, client):
-    with client.connect(), stalled(client, "bulk.test."):
-        site.daemon.stop()
-    site.daemon = site.agent.daemon()
-    client.await_zone("bulk.test.")
 
 
 def test_expired_zone_is_servfail_until_it_is_refreshed(site, client):

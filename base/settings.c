@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/parse.h"
 #include "base/setting_value.h"
+#include "base/spelling.h"
 #include "base/text_file.h"
 
 #include <stdlib.h>
@@ -204,6 +205,29 @@ static const struct section *find_section(const char *key)
     return NULL;
 }
 
+/* For a typed key with a dot. It keeps its name, and NAME stands in for one that is missing. */
+static void consider_section(struct spelling *spelling, const struct section *section, struct arena *arena)
+{
+    const char *first = strchr(spelling->typed, '.');
+    const char *last = strrchr(spelling->typed, '.');
+    const char *name =
+        first == last ? "NAME" : arena_printf(arena, "%.*s", (int)(last - first - 1), first + 1);
+    struct spelling key = {.typed = last + 1};
+    for (size_t i = 0; i < section->row_count; i++)
+        spelling_consider(&key, section->rows[i].key);
+    spelling_consider(spelling, arena_printf(arena, "%s%s.%s", section->prefix, name, key.nearest));
+}
+
+static const char *nearest_key(const char *key, struct arena *arena)
+{
+    struct spelling spelling = {.typed = key};
+    for (size_t i = 0; i < COUNT_OF(table); i++)
+        spelling_consider(&spelling, table[i].key);
+    for (size_t i = 0; i < COUNT_OF(sections) && strchr(key, '.'); i++)
+        consider_section(&spelling, &sections[i], arena);
+    return spelling.nearest;
+}
+
 static bool assign(struct settings *settings, const char *key, const char *text, struct error *error)
 {
     const struct section *section = find_section(key);
@@ -211,7 +235,8 @@ static bool assign(struct settings *settings, const char *key, const char *text,
     const struct setting *setting = section ? find_setting(section->rows, section->row_count, dot + 1)
                                             : find_setting(table, COUNT_OF(table), key);
     if (!setting)
-        return error_set(error, "there is no setting named \"%s\"", key);
+        return error_set(error, "there is no setting named \"%s\"; the nearest is \"%s\"", key,
+                         nearest_key(key, &settings->arena));
     if (!section)
         return store(&settings->arena, settings, setting, text, error) ||
                error_wrap(error, "%s", setting->key);

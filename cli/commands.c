@@ -22,6 +22,8 @@ const struct command commands[] = {
     {"list", "[--outcome OUTCOME] [--reason REASON] [--registrar ID] [--csv]",
      "List delegations with their last verdicts", "outcome= reason= registrar= csv", 0, 0, command_list},
     {"status", "", "Print the health of the agents and the outbox", "", 0, 0, command_status},
+    {"check-config", "", "Check the settings and the files that they name; needs no database or network", "",
+     0, 0, command_check_config},
     {"export", "[--origin ZONE]", "Print the DS records as zone file lines", "origin=", 0, 0, command_export},
     {"set",
      "NAME... [--automation on|off] [--registrar ID] [--add-status S] [--remove-status S] [--tech ADDR] "

@@ -1,6 +1,7 @@
 #include "sql/database.h"
 
 #include "base/memory.h"
+#include "sql/conninfo.h"
 
 #include <inttypes.h>
 #include <poll.h>
@@ -49,18 +50,6 @@ static void describe_failure(const char *message, struct error *error)
     error_format(error, "database: %.*s", (int)strcspn(message, "\n"), message);
 }
 
-/* libpq quotes a connection string that it cannot read, password and all. */
-static bool check_conninfo(const char *conninfo, struct error *error)
-{
-    if (!strchr(conninfo, '=') && !strstr(conninfo, "://"))
-        return true;
-    PQconninfoOption *options = PQconninfoParse(conninfo, NULL);
-    bool readable = options != NULL;
-    PQconninfoFree(options);
-    return readable || error_set(error, "database: this is not a libpq connection string, such as "
-                                        "\"host=db.example dbname=registry\" or a postgresql:// URI");
-}
-
 static PGconn *connect_to(const char *conninfo, const char *kind, struct error *error)
 {
     /* What stands before dbname is a default, which the connection string may override. */
@@ -68,7 +57,7 @@ static PGconn *connect_to(const char *conninfo, const char *kind, struct error *
                                 "tcp_user_timeout", "fallback_application_name", "target_session_attrs",
                                 "dbname",           "client_encoding",           NULL};
     const char *const values[] = {"10", "30", "10", "60000", "cdsagent", kind, conninfo, "UTF8", NULL};
-    if (!check_conninfo(conninfo, error))
+    if (!conninfo_check(conninfo, error))
         return NULL;
     PGconn *connection = memory_require(PQconnectdbParams(keys, values, true));
     PQsetNoticeProcessor(connection, ignore_notice, NULL);

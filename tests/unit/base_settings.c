@@ -105,7 +105,13 @@ static const struct {
     const char *line, *complaint;
 } faults[] = {
     {"timeout 2s", "expected \"key = value\" after \"timeout\""},
-    {"time-out = 2s", "no setting named \"time-out\""},
+    {"time-out = 2s", "no setting named \"time-out\"; the nearest is \"timeout\""},
+    {"SCAN_INTERVAL = 1d", "the nearest is \"scan-interval\""},
+    {"parent.co.test.primary = ::1", "the nearest is \"parent.co.test.primaries\""},
+    {"registy.nic.server = a", "the nearest is \"registry.nic.server\""},
+    {"registry.client-id = a", "the nearest is \"registry.NAME.client-id\""},
+    {"smtp.user = a", "the nearest is \"smtp-user\""},
+    {". = a", "the nearest is"},
     {"timeout = 9ms", "timeout: \"9ms\" is not a duration from 10ms to 1m"},
     {"timeout = 61", "is not a duration"},
     {"server-port = 0", "from 1 to 65535"},

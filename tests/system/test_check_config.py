@@ -1,0 +1,71 @@
+"""check-config, and the settings reference."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from harness.primaries import new_secret
+
+ROOT = Path(__file__).parents[2]
+NOWHERE = "host=127.53.0.99 dbname=none"
+
+
+def test_a_mistyped_key_is_told_with_its_line_and_the_nearest(agent, folder):
+    (folder / "conf").write_text("# first\nlease = 1m\nscan-intervall = 1d\n")
+    said = agent.run("-c", "conf", "check-config", status=2).stderr
+    assert 'conf:3: there is no setting named "scan-intervall"; the nearest is "scan-interval"' in said
+
+
+def test_good_settings_need_no_server_and_create_nothing(agent, epp, folder):
+    (folder / "key").write_text(f"hmac-sha256:agent.:{new_secret()}\n")
+    zone = {"parent.example.primaries": "127.53.0.99", "parent.example.key": "agent", "tsig_keys": "key"}
+    assert agent.json("check-config", database=None, state_dir=folder / "state", smtp="127.53.0.99:25",
+                      mail_from="a@nic.example", http_listen="127.53.0.99:80",
+                      **zone, **epp.settings) == {"valid": True}
+    assert not (folder / "state").exists()
+
+
+@pytest.mark.parametrize("settings, complaint", [
+    ({"database": "host=a password='hunter2"}, "not a libpq connection string"),
+    ({"trust_anchor": "missing"}, "missing"),
+    ({"update_server": "127.53.0.99", "update_key": "missing"}, "missing"),
+    ({"smtp": "127.53.0.99:25", "mail_from": "a@nic.example", "mail_templates": "missing"}, "mail-templates"),
+    ({"label_rules": "example=missing"}, "missing"),
+    ({"epp_listen": "127.53.0.99:700", "tls_certificate": "missing"}, "missing"),
+    ({"parent.example.key": "agent"}, "needs primaries"),
+    ({"role": "registrar"}, "needs a registry")])
+def test_what_would_stop_the_daemon_is_found(agent, settings, complaint):
+    said = agent.run("check-config", status=1, **{"database": NOWHERE, **settings}).stderr
+    assert complaint in said and "hunter2" not in said
+
+
+def defined():
+    """(table, key, default) for each row in the source."""
+    source = (ROOT / "base/settings.c").read_text()
+    rows = re.findall(r'\{"([a-z-]+)",\s+(\w*)FIELD\(.*?\),\s+setting_read_\w+,\s+"([^"]*)"', source)
+    assert len(rows) == source.count("setting_read_")
+    return {(table, key, default) for key, table, default in rows}
+
+
+def reference_tables(page):
+    """The rows of each table of settings, as (keys, default). A default in words stands for an unset one."""
+    for head, body in re.findall(r"^\| (?:Key|Setting) \|( Default \|.*| \|)\n.*\n((?:\|.*\n)+)", page, re.M):
+        cells = [line.split("|") for line in body.splitlines()]
+        yield [(row[1], row[2].strip() if "Default" in head else "") for row in cells]
+
+
+def documented():
+    sections = {("registrar.md", 0): "REGISTRY_", ("following.md", 1): "ZONE_"}
+    for path in (ROOT / "docs").glob("*.md"):
+        for number, rows in enumerate(reference_tables(path.read_text())):
+            for keys, default in rows:
+                keys = re.findall("`(.*?)`", keys)
+                literal = re.fullmatch("`[^`]*`(, `[^`]*`)*", default)
+                values = re.findall("`(.*?)`", default) if literal else [""]
+                for key, value in zip(keys, values * len(keys)):
+                    yield sections.get((path.name, number), ""), key, value
+
+
+def test_the_reference_has_the_keys_and_defaults_of_the_table():
+    assert set(documented()) == defined()

@@ -24,6 +24,8 @@ const struct command commands[] = {
     {"status", "", "Print the health of the agents and the outbox", "", 0, 0, command_status},
     {"check-config", "", "Check the settings and the files that they name; needs no database or network", "",
      0, 0, command_check_config},
+    {"doctor", "", "Try the database, resolver, clock and receivers, and say what to fix", "", 0, 0,
+     command_doctor},
     {"export", "[--origin ZONE]", "Print the DS records as zone file lines", "origin=", 0, 0, command_export},
     {"set",
      "NAME... [--automation on|off] [--registrar ID] [--add-status S] [--remove-status S] [--tech ADDR] "

@@ -13,7 +13,7 @@ command_function command_notify, command_dsync, command_contact_set, command_con
 command_function command_catalog_show;
 command_function command_assessment_import, command_assessment_clear;
 command_function command_group_show, command_group_preview, command_group_forget;
-command_function command_check_config;
+command_function command_check_config, command_doctor;
 command_function command_pause, command_resume;
 command_function command_zone_list, command_zone_refresh, command_zone_forget;
 command_function command_outbox_list, command_outbox_retry, command_outbox_forget;

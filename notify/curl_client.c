@@ -129,6 +129,12 @@ bool client_perform(struct client *client, uint64_t timeout_ms, const atomic_boo
     return false;
 }
 
+bool client_connect(struct client *client, uint64_t timeout_ms, struct error *error)
+{
+    curl_easy_setopt(client->curl, CURLOPT_CONNECT_ONLY, 1L);
+    return client_perform(client, timeout_ms, NULL, error);
+}
+
 char *client_url_part(CURLU *url, CURLUPart part)
 {
     char *text = NULL;

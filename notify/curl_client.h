@@ -31,6 +31,9 @@ void client_close(struct client *client);
 bool client_perform(struct client *client, uint64_t timeout_ms, const atomic_bool *cancel,
                     struct error *error);
 
+/* Gets as far as a request could be made, with TLS and any SMTP login. Only client_close may follow. */
+bool client_connect(struct client *client, uint64_t timeout_ms, struct error *error);
+
 /* For the caller to free; NULL if the URL has no such part. */
 char *client_url_part(CURLU *url, CURLUPart part);
 

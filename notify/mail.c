@@ -106,3 +106,8 @@ enum delivery mailer_send(struct mailer *mailer, const json_t *letter, const ato
     buffer_free(&message);
     return result;
 }
+
+bool mailer_probe(struct mailer *mailer, uint64_t timeout_ms, struct error *error)
+{
+    return smtp_probe(mailer->smtp, timeout_ms, error);
+}

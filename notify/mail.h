@@ -19,3 +19,6 @@ void mailer_free(struct mailer *mailer);
  */
 enum delivery mailer_send(struct mailer *mailer, const json_t *letter, const atomic_bool *cancel,
                           struct error *error);
+
+/* Opens a session, and sends no mail. Only mailer_free may follow. */
+bool mailer_probe(struct mailer *mailer, uint64_t timeout_ms, struct error *error);

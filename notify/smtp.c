@@ -244,3 +244,11 @@ enum delivery smtp_send(struct smtp *smtp, const char *recipient, const struct b
     smtp->exchange.message = NULL;
     return sent ? DELIVERY_DONE : judge_failure(&smtp->exchange, error);
 }
+
+bool smtp_probe(struct smtp *smtp, uint64_t timeout_ms, struct error *error)
+{
+    if (client_connect(&smtp->client, timeout_ms, error))
+        return true;
+    judge_failure(&smtp->exchange, error);
+    return false;
+}

@@ -15,3 +15,6 @@ void smtp_free(struct smtp *smtp);
 
 enum delivery smtp_send(struct smtp *smtp, const char *recipient, const struct buffer *message,
                         const atomic_bool *cancel, struct error *error);
+
+/* Opens a session, and sends no mail. Only smtp_free may follow. */
+bool smtp_probe(struct smtp *smtp, uint64_t timeout_ms, struct error *error);

@@ -133,3 +133,8 @@ enum delivery webhook_send(struct webhook *webhook, const json_t *event, const a
     error_format(error, "the webhook answered with status %ld", status);
     return DELIVERY_REFUSED;
 }
+
+bool webhook_probe(struct webhook *webhook, uint64_t timeout_ms, struct error *error)
+{
+    return client_connect(&webhook->client, timeout_ms, error);
+}

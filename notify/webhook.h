@@ -16,3 +16,6 @@ void webhook_free(struct webhook *webhook);
 /* Gives up soon after `*cancel` is set. */
 enum delivery webhook_send(struct webhook *webhook, const json_t *event, const atomic_bool *cancel,
                            struct error *error);
+
+/* Connects, and makes no request. Only webhook_free may follow. */
+bool webhook_probe(struct webhook *webhook, uint64_t timeout_ms, struct error *error);

@@ -8,11 +8,6 @@
 #include <string.h>
 #include <unistd.h>
 
-struct text_list {
-    struct text_list *next;
-    const char *text;
-};
-
 /* The part of a record that is wanted, from malloc; NULL if the record is of no use. */
 typedef char *record_filter(const ldns_rr *record);
 

@@ -5,6 +5,11 @@
 
 #include <unbound.h>
 
+struct text_list {
+    struct text_list *next;
+    const char *text;
+};
+
 /* The trust anchors and root servers, read once and checked. */
 struct unbound_setup {
     struct arena arena;

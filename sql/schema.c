@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-static long known_version(void)
+long schema_known_version(void)
 {
     long count = 0;
     while (sql_migrations[count].name)
@@ -12,7 +12,7 @@ static long known_version(void)
     return count;
 }
 
-static bool read_version(PGconn *connection, long *version, struct error *error)
+bool schema_read_version(PGconn *connection, long *version, struct error *error)
 {
     bool exists = false;
     *version = 0;
@@ -29,11 +29,11 @@ static bool read_version(PGconn *connection, long *version, struct error *error)
         return false;
     *version = strtol(PQgetvalue(result, 0, 0), NULL, 10);
     PQclear(result);
-    return *version <= known_version() ||
+    return *version <= schema_known_version() ||
            error_set(
                error,
                "the database has schema version %ld, and this cdsagent knows only up to %ld: upgrade it",
-               *version, known_version());
+               *version, schema_known_version());
 }
 
 static bool apply(PGconn *connection, const struct sql_file *file, struct error *error)
@@ -55,7 +55,7 @@ static bool create_schema(PGconn *connection, struct error *error)
 
 static bool migrate(PGconn *connection, long version, struct error *error)
 {
-    if (version == known_version())
+    if (version == schema_known_version())
         return true;
     bool ok = create_schema(connection, error);
     for (; ok && sql_migrations[version].name; version++)
@@ -70,21 +70,21 @@ static bool migrate(PGconn *connection, long version, struct error *error)
 bool schema_prepare(PGconn *connection, bool *newer, struct error *error)
 {
     long version = 0;
-    bool usable = read_version(connection, &version, error);
-    *newer = version > known_version();
+    bool usable = schema_read_version(connection, &version, error);
+    *newer = version > schema_known_version();
     if (!usable)
         return false;
     /* The lock is lock_space() and lock_number('migration'), which may not exist yet. */
-    return version == known_version() ||
+    return version == schema_known_version() ||
            (database_script(connection, "BEGIN; SELECT pg_advisory_xact_lock(1667527521, -1)", error) &&
-            read_version(connection, &version, error) && migrate(connection, version, error) &&
+            schema_read_version(connection, &version, error) && migrate(connection, version, error) &&
             database_script(connection, "COMMIT", error));
 }
 
 bool schema_check(PGconn *connection, bool *newer, struct error *error)
 {
     long version = 0;
-    bool ok = read_version(connection, &version, error);
-    *newer = version > known_version();
+    bool ok = schema_read_version(connection, &version, error);
+    *newer = version > schema_known_version();
     return ok;
 }

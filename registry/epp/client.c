@@ -325,3 +325,10 @@ void epp_client_log_out(struct epp_client *client)
     xmlFreeDoc(logout->doc);
     stream_close(&client->stream);
 }
+
+bool epp_client_probe(struct epp_client *client, struct error *error)
+{
+    const bool open = open_session(client, error);
+    epp_client_log_out(client);
+    return open;
+}

@@ -42,3 +42,6 @@ bool epp_client_send(struct epp_client *client, xmlNode *verb, bool repeatable, 
 void response_clear(struct response *response);
 
 void epp_client_log_out(struct epp_client *client);
+
+/* Logs in and out. */
+bool epp_client_probe(struct epp_client *client, struct error *error);

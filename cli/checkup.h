@@ -1,0 +1,40 @@
+/* The checks of `doctor`, and how they report. None changes or delivers anything, and every wait is bounded.
+ */
+#pragma once
+
+#include "base/settings.h"
+#include "dns/name.h"
+
+enum health {
+    HEALTH_OK,
+    HEALTH_WARNING,
+    HEALTH_FAILED,
+};
+
+struct checkup {
+    const struct settings *settings;
+    bool json;
+    struct arena arena;
+    size_t failures;
+    struct name_list
+        parents; /* some that the database has and that are not followed, after checkup_database */
+};
+
+/* Prints one line. `fix` says what to do, and is left out when all is well. */
+void checkup_report(struct checkup *checkup, const char *check, enum health health, const char *fix,
+                    const char *format, ...) __attribute__((format(printf, 5, 6)));
+
+#define checkup_ok(checkup, check, ...) checkup_report((checkup), (check), HEALTH_OK, NULL, __VA_ARGS__)
+#define checkup_warn(checkup, check, fix, ...) \
+    checkup_report((checkup), (check), HEALTH_WARNING, (fix), __VA_ARGS__)
+#define checkup_fail(checkup, check, fix, ...) \
+    checkup_report((checkup), (check), HEALTH_FAILED, (fix), __VA_ARGS__)
+
+/* False if OpenSSL lacks so much that nothing else can be tried. */
+bool checkup_algorithms(struct checkup *checkup);
+
+void checkup_database(struct checkup *checkup);
+void checkup_resolver(struct checkup *checkup);
+void checkup_ipv6(struct checkup *checkup);
+void checkup_primaries(struct checkup *checkup);
+void checkup_receivers(struct checkup *checkup);

@@ -98,7 +98,7 @@ bench:
 	@$(PYTHON) -B tests/bench/bench --build $(BUILD) $(ARGS)
 
 lint:
-	@$(MAKE) --no-print-directory deps DEPS="build check lint"
+	@$(MAKE) --no-print-directory deps DEPS="build lint"
 	@$(MAKE) --no-print-directory -s -j$(JOBS) WERROR=1 CFLAGS=-O0 BUILD=$(BUILD)/strict all
 	@PYTHON=$(PYTHON) JOBS=$(JOBS) PARTS="$(PARTS)" tests/lint $(COMPILE)
 

@@ -1,6 +1,7 @@
 """Moves the suite into its namespaces, and provides the fixtures."""
 
 import contextlib
+import functools
 import os
 import random
 import shutil
@@ -33,10 +34,19 @@ def pytest_configure(config):
         namespace.enter([sys.executable, "-B", "-m", "pytest", *config.invocation_params.args])
 
 
-def pytest_collection_modifyitems(items):
-    """SHARD=1/3 keeps every third test, from the second."""
-    number, count = map(int, os.environ.get("SHARD", "0/1").split("/"))
-    items[:] = items[number::count]
+@functools.cache
+def claim(test_file):
+    """Processes that have the same folder in CLAIMS share the files: each goes to the first to reach it."""
+    try:
+        (Path(os.environ["CLAIMS"]) / test_file.name).mkdir()
+    except FileExistsError:
+        return False
+    return True
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_protocol(item):
+    return True if os.environ.get("CLAIMS") and not claim(item.path) else None
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -60,8 +70,10 @@ def tree():
 
 
 @pytest.fixture(scope="session")
-def cluster():
-    return Cluster(namespace.SCRATCH / "postgres")
+def cluster(binary):
+    cluster = Cluster(namespace.SCRATCH / "postgres")
+    cluster.prepare_template(binary)
+    return cluster
 
 
 @pytest.fixture
@@ -100,9 +112,9 @@ def hook(agent, folder):
 
 
 @pytest.fixture
-def database(cluster, agent):
-    """An empty database, which the agent is set to use."""
-    database = cluster.create_database()
+def database(cluster, agent, request):
+    """A database with no data, which the agent is set to use. It lacks the schema too for `no_schema`."""
+    database = cluster.create_database(empty=bool(request.node.get_closest_marker("no_schema")))
     agent.settings["database"] = database.conninfo
     yield database
     agent.close()

@@ -83,6 +83,7 @@ def test_primaries_are_tried_and_left_unchanged(world, agent, database, folder, 
     assert knot.secret not in found.text and bind.secret not in found.text
 
 
+@pytest.mark.no_schema
 def test_all_is_well_and_nothing_is_made_or_sent(world, agent, database, hook, smtp, login, folder, undo):
     world.publish()
     portal = undo.enter_context(Portal())
@@ -100,6 +101,7 @@ def test_all_is_well_and_nothing_is_made_or_sent(world, agent, database, hook, s
     assert not (database.tables() or smtp.offered or portal.posts or hook.calls())
 
 
+@pytest.mark.no_schema
 def test_each_fault_is_named(world, agent, database, login, folder):
     world.publish()
     database.sql("CREATE SCHEMA cdsagent; CREATE TABLE cdsagent.schema_migrations AS SELECT 999 AS version;"

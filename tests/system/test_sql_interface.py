@@ -124,10 +124,19 @@ def test_agent_role_runs_every_command_but_cannot_migrate(world, agent, database
                                 "CREATE TABLE cdsagent.extra ()"]).values()) == {DENIED}
 
 
-def test_owner_who_may_not_create_roles(world, agent, database):
-    """Roles belong to the cluster, so those that earlier tests made are dropped first."""
-    Database(database.cluster, "postgres").sql(
-        "DROP ROLE IF EXISTS cdsagent_agent, cdsagent_registry, cdsagent_reader")
+@pytest.fixture
+def no_roles(database):
+    """Roles belong to the cluster, so those that it has are put aside."""
+    roles = [f"cdsagent_{role}" for role in ("agent", "registry", "reader")]
+    database.sql(";".join(f"ALTER ROLE {role} RENAME TO aside_{role}" for role in roles))
+    yield
+    for role in database.sql("SELECT rolname FROM pg_roles WHERE rolname LIKE 'cdsagent%'"):
+        database.sql(f"DROP OWNED BY {role}; DROP ROLE {role}")
+    database.sql(";".join(f"ALTER ROLE aside_{role} RENAME TO {role}" for role in roles))
+
+
+@pytest.mark.no_schema
+def test_owner_who_may_not_create_roles(world, agent, database, no_roles):
     owner = f"{database.name}_owner"
     database.sql(f"CREATE ROLE {owner} LOGIN; CREATE SCHEMA cdsagent AUTHORIZATION {owner}")
     agent.settings["database"] = as_user(database, owner).conninfo

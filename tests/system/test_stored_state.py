@@ -215,6 +215,7 @@ def test_unknown_name_is_a_failure(world, agent, command):
     assert run.stdout == "" and "absent.example" in run.stderr
 
 
+@pytest.mark.no_schema
 def test_commands_may_race_to_create_the_schema(agent, database):
     runs = [agent.start("status", "--json") for _ in range(4)]
     schemas = {run.finish().lines[0]["schema"] for run in runs}

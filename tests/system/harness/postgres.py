@@ -7,6 +7,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+from . import sessions
 from .process import PATIENCE, Service, give_away, tool, unprivileged
 
 ADDRESS = "127.53.0.5"
@@ -24,8 +25,7 @@ class Database:
 
     def sql(self, statement):
         """Run a statement, and return its rows as lines with | between the columns."""
-        return tool(program("psql"), "-XAtq", "-v", "ON_ERROR_STOP=1", "-c", statement,
-                    self.conninfo).splitlines()
+        return sessions.run(self.conninfo, statement)
 
     def tables(self):
         return self.sql("SELECT format('%I.%I', schemaname, tablename) FROM pg_tables "
@@ -48,12 +48,20 @@ class Cluster:
         probe = [program("pg_isready"), "-q", "-h", self.address, "-U", "registry", "-d", "postgres"]
         self.service.until(lambda: subprocess.run(probe).returncode == 0, "PostgreSQL")
 
-    def create_database(self):
+    def prepare_template(self, binary):
+        """Copying the schema costs far less than creating it."""
+        database = self.create_database(empty=True)
+        tool(binary, "-o", f"database={database.conninfo}", "list", env={})
+        self._template = database.name
+
+    def create_database(self, empty=False):
         name = f"test{next(self._numbers)}"
-        Database(self, "postgres").sql(f"CREATE DATABASE {name}")
+        template = "template1" if empty else self._template
+        Database(self, "postgres").sql(f"CREATE DATABASE {name} TEMPLATE {template}")
         return Database(self, name)
 
     def drop_database(self, database):
+        sessions.close_all()
         Database(self, "postgres").sql(f"DROP DATABASE {database.name} WITH (FORCE)")
 
     @contextlib.contextmanager

@@ -24,6 +24,7 @@ static const struct setting {
 } table[] = {
     {"database", FIELD(database), setting_read_text, "", NULL, NULL},
     {"state-dir", FIELD(state_dir), setting_read_text, "", NULL, NULL},
+    {"user", FIELD(user), setting_read_text, "", NULL, NULL},
     {"scan-interval", FIELD(scan_interval_ms), setting_read_duration, "1d", "1s", "365d"},
     {"sweep", FIELD(quick_sweep), setting_read_sweep, "full", NULL, NULL},
     {"audit-interval", FIELD(audit_interval_ms), setting_read_duration, "7d", "1s", "365d"},

@@ -159,6 +159,9 @@ struct settings {
     uint64_t transfer_timeout_ms;
 
     unsigned log_level; /* enum log_level */
+
+    /* Whom root becomes. */
+    const char *user;
 };
 
 /* Where settings come from, kept so that they can be read again. */

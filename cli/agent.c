@@ -1,6 +1,7 @@
 #include "cli/agent.h"
 
 #include "base/log.h"
+#include "cli/supervisor.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +17,8 @@ struct agent {
     uv_loop_t *loop;
     uv_timer_t *patience;
     struct shift *shift;
-    bool terminating, reload_wanted;
+    struct supervisor *supervisor;
+    bool terminating, reload_wanted, announced;
 
     /* What a reload has prepared, while the present shift ends. */
     struct shift *next_shift;
@@ -39,6 +41,7 @@ static void on_signal(uv_signal_t *handle, int number)
         agent->reload_wanted = true;
     } else if (!agent->terminating) {
         agent->terminating = true;
+        supervisor_tell(agent->supervisor, "STOPPING=1");
         uv_timer_start(agent->patience, lose_patience, PATIENCE_MS, 0);
     }
 }
@@ -69,12 +72,14 @@ static void prepare_reload(struct agent *agent)
 {
     struct call *call = agent->call;
     struct error error;
-    agent->reload_wanted = false;
+    agent->reload_wanted = agent->announced = false;
+    supervisor_tell(agent->supervisor, "RELOADING=1");
     struct settings *settings = settings_load(&call->source, &error);
     if (settings &&
         (!same_text(settings->database, call->settings->database) ||
-         !same_text(settings->state_dir, call->settings->state_dir) || !same_doors(settings, call->settings)))
-        error_format(&error, "a new database, state-dir or endpoint to listen on needs a restart");
+         !same_text(settings->state_dir, call->settings->state_dir) ||
+         !same_text(settings->user, call->settings->user) || !same_doors(settings, call->settings)))
+        error_format(&error, "a new user, database, state-dir or endpoint to listen on needs a restart");
     else if (settings)
         agent->next_shift = shift_new(agent->loop, call->store, settings, agent->plan, &error);
     if (agent->next_shift) {
@@ -85,15 +90,25 @@ static void prepare_reload(struct agent *agent)
     settings_free(settings);
 }
 
+/* Also after a reload that was refused, since the old shift works on. */
+static void announce_readiness(struct agent *agent)
+{
+    if (agent->announced || !shift_is_ready(agent->shift))
+        return;
+    agent->announced = true;
+    supervisor_tell(agent->supervisor, "READY=1");
+}
+
 static bool work_shift(struct agent *agent, const char *greeting)
 {
     shift_start(agent->shift, greeting);
     while (!shift_has_ended(agent->shift)) {
         uv_run(agent->loop, UV_RUN_ONCE);
-        if (agent->reload_wanted && !agent->next_shift)
+        if (agent->reload_wanted && !agent->next_shift && !agent->terminating)
             prepare_reload(agent);
         if (agent->terminating || agent->next_shift)
             shift_stop(agent->shift);
+        announce_readiness(agent);
     }
     return shift_free(agent->shift, &agent->call->error);
 }
@@ -124,6 +139,7 @@ bool agent_run(struct call *call, struct shift_plan plan)
     static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
     struct agent agent = {.call = call, .plan = plan, .loop = loop_new()};
     agent.patience = loop_timer(agent.loop, &agent);
+    agent.supervisor = plan.daemon ? supervisor_new(agent.loop) : NULL;
     uv_signal_t *signals[COUNT_OF(numbers)];
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         signals[i] = loop_signal(agent.loop, &agent, numbers[i], on_signal);
@@ -133,6 +149,7 @@ bool agent_run(struct call *call, struct shift_plan plan)
     bool ok = agent.shift && work(&agent);
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         loop_close_handle(signals[i]);
+    supervisor_free(agent.supervisor);
     loop_close_handle(agent.patience);
     loop_free(agent.loop);
     return ok;

@@ -1,28 +1,46 @@
 #include "base/log.h"
 #include "cli/agent.h"
 #include "cli/commands.h"
+#include "cli/privileges.h"
 #include "registry/follow/follower.h"
 
-bool command_run(struct call *call)
+/* Key files are read and the database is reached only after this, as they will be on a reload. */
+static bool settle(struct call *call)
 {
-    bool daemon = !call_option(call, "once");
     bool paused = false;
-    log_set_timestamps(daemon);
-    if (!call_database(call) ||
+    if (!privileges_drop(call) || !call_database(call) ||
         !database_ask(call->connection, "SELECT is_paused()", NO_PARAMETERS, &paused, &call->error))
         return false;
     if (paused)
         log_warning("automation is paused, so nothing is scanned until \"cdsagent resume\"");
-    if (!daemon)
-        return (!settings_follow_zones(call->settings) ||
-                follower_refresh_all(call->settings, call->connection, &call->error)) &&
-               agent_run(call, (struct shift_plan){0});
+    return true;
+}
+
+static bool run_once(struct call *call)
+{
+    return settle(call) &&
+           (!settings_follow_zones(call->settings) ||
+            follower_refresh_all(call->settings, call->connection, &call->error)) &&
+           agent_run(call, (struct shift_plan){0});
+}
+
+static bool run_daemon(struct call *call)
+{
     struct sockets doors[DOOR_COUNT];
     if (!sockets_open(doors, call->settings, &call->error))
         return false;
-    bool ok = agent_run(call, (struct shift_plan){.daemon = true, .doors = doors});
+    bool ok = settle(call) && agent_run(call, (struct shift_plan){.daemon = true, .doors = doors});
     sockets_close(doors);
     if (ok)
         log_info("stopped");
     return ok;
+}
+
+bool command_run(struct call *call)
+{
+    bool daemon = !call_option(call, "once");
+    log_set_timestamps(daemon);
+    /* While we may still be root, to find the private database where root's other commands do. */
+    call->store = store_open(call->settings, &call->error);
+    return call->store && (daemon ? run_daemon(call) : run_once(call));
 }

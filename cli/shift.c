@@ -234,6 +234,11 @@ void shift_start(struct shift *shift, const char *greeting)
     start_couriers(shift);
 }
 
+bool shift_is_ready(const struct shift *shift)
+{
+    return !shift->greeting && !shift->stopping;
+}
+
 void shift_stop(struct shift *shift)
 {
     shift->stopping = true;

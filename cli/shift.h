@@ -20,6 +20,9 @@ struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct setti
 /* `greeting` is logged once the agent is registered, unless it is NULL. */
 void shift_start(struct shift *shift, const char *greeting);
 
+/* Whether a daemon's shift has logged its greeting, and works. */
+bool shift_is_ready(const struct shift *shift);
+
 /* Gives up the scans under way, and asks the threads to end. The loop must run until they have. */
 void shift_stop(struct shift *shift);
 bool shift_has_ended(const struct shift *shift);

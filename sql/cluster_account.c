@@ -34,18 +34,25 @@ static bool root_is_the_only_user(void)
     return count == 1 && strcmp(rest, "\n") == 0;
 }
 
-static bool find_service_user(struct cluster_account *account, struct error *error)
+static bool find_user(const char *name, struct cluster_account *account)
+{
+    struct user_entry user;
+    getpwnam_r(name, &user.fields, user.storage, sizeof(user.storage), &user.found);
+    if (!user.found || user.found->pw_uid == 0)
+        return false;
+    *account = (struct cluster_account){
+        .identity = CLUSTER_SWITCH_USER, .uid = user.found->pw_uid, .gid = user.found->pw_gid};
+    return true;
+}
+
+static bool find_service_user(const char *owner, struct cluster_account *account, struct error *error)
 {
     static const char *const names[] = {"cdsagent", "postgres", "nobody"};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        struct user_entry user;
-        getpwnam_r(names[i], &user.fields, user.storage, sizeof(user.storage), &user.found);
-        if (user.found && user.found->pw_uid != 0) {
-            *account = (struct cluster_account){
-                .identity = CLUSTER_SWITCH_USER, .uid = user.found->pw_uid, .gid = user.found->pw_gid};
+    if (owner && strcmp(owner, "root") != 0)
+        return find_user(owner, account) || error_set(error, "there is no user named \"%s\"", owner);
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (find_user(names[i], account))
             return true;
-        }
-    }
     return error_set(error,
                      "PostgreSQL does not run as root, and there is no user cdsagent, postgres or nobody");
 }
@@ -57,14 +64,14 @@ static gid_t group_of_owner(const struct stat *status)
     return user.found ? user.found->pw_gid : status->st_gid;
 }
 
-bool cluster_account_for_new(struct cluster_account *account, struct error *error)
+bool cluster_account_for_new(const char *owner, struct cluster_account *account, struct error *error)
 {
     if (geteuid() != 0) {
         *account = (struct cluster_account){.identity = CLUSTER_AS_WE_ARE};
         return true;
     }
     /* Even a nested namespace borrows a real user's number, because initdb looks up its name. */
-    if (!find_service_user(account, error))
+    if (!find_service_user(owner, account, error))
         return false;
     if (root_is_the_only_user()) {
         account->identity = CLUSTER_NESTED_NAMESPACE;
@@ -77,7 +84,7 @@ bool cluster_account_for_new(struct cluster_account *account, struct error *erro
 bool cluster_account_for_existing(int folder, struct cluster_account *account, struct error *error)
 {
     if (geteuid() != 0 || root_is_the_only_user())
-        return cluster_account_for_new(account, error);
+        return cluster_account_for_new(NULL, account, error);
     struct stat status;
     if (fstat(folder, &status) != 0)
         return error_set(error, "%s", strerror(errno));
@@ -108,7 +115,8 @@ bool cluster_account_assume(const struct cluster_account *account)
 {
     /* A capability granted to the agent, such as that for port 53, is not meant for the server. */
     prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_CLEAR_ALL, 0, 0, 0);
-    if (account->identity == CLUSTER_SWITCH_USER)
+    /* An agent that has dropped its privileges is that user already. */
+    if (account->identity == CLUSTER_SWITCH_USER && geteuid() != account->uid)
         return setgroups(0, NULL) == 0 && setgid(account->gid) == 0 && setuid(account->uid) == 0;
     if (account->identity == CLUSTER_NESTED_NAMESPACE)
         return unshare(CLONE_NEWUSER) == 0 && write_control("/proc/self/setgroups", "deny") &&

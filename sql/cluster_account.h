@@ -19,7 +19,8 @@ struct cluster_account {
     char uid_map[32], gid_map[32];
 };
 
-bool cluster_account_for_new(struct cluster_account *account, struct error *error);
+/* `owner` is whom root is to give it to, or NULL for the usual users. */
+bool cluster_account_for_new(const char *owner, struct cluster_account *account, struct error *error);
 bool cluster_account_for_existing(int folder, struct cluster_account *account, struct error *error);
 
 /* Makes the account the owner of a file. Sets errno when false. */

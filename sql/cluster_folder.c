@@ -127,12 +127,12 @@ static bool publish(int state, struct error *error)
     return error_set(error, "cannot rename %s to it: %s", draft_name, strerror(errno));
 }
 
-static bool build(int state, int draft, struct error *error)
+static bool build(int state, int draft, const char *owner, struct error *error)
 {
     struct cluster_program initdb;
     struct cluster_account account;
     if (!cluster_program_find("initdb", CLUSTER_NEWEST_VERSION, &initdb, error) ||
-        !cluster_account_for_new(&account, error))
+        !cluster_account_for_new(owner, &account, error))
         return false;
     if (!cluster_file_empty_folder(draft) || !cluster_account_give(&account, draft))
         return error_set(error, "cannot prepare %s: %s", draft_name, strerror(errno));
@@ -167,13 +167,13 @@ static void release_draft(int state, int draft)
     close(draft);
 }
 
-static bool create_if_missing(int state, struct error *error)
+static bool create_if_missing(int state, const char *owner, struct error *error)
 {
     const struct cluster_wait wait = cluster_wait_begin();
     while (is_missing(state)) {
         const int draft = claim_draft(state);
         if (draft >= 0) {
-            const bool exists = !is_missing(state) || build(state, draft, error);
+            const bool exists = !is_missing(state) || build(state, draft, owner, error);
             release_draft(state, draft);
             return exists;
         }
@@ -185,11 +185,11 @@ static bool create_if_missing(int state, struct error *error)
     return true;
 }
 
-int cluster_folder_open(const char *state_dir, struct error *error)
+int cluster_folder_open(const char *state_dir, const char *owner, struct error *error)
 {
     const int state = open_state_dir(state_dir, error);
     int folder = -1;
-    if (state >= 0 && create_if_missing(state, error)) {
+    if (state >= 0 && create_if_missing(state, owner, error)) {
         folder = openat(state, CLUSTER_FOLDER_NAME, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
         if (folder < 0)
             error_format(error, "cannot open it: %s", strerror(errno));

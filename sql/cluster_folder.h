@@ -12,4 +12,4 @@
 bool cluster_folder_state_dir(const char *configured, struct buffer *path, struct error *error);
 
 /* Opens the cluster's folder, first creating whatever is missing; -1 on failure. */
-int cluster_folder_open(const char *state_dir, struct error *error);
+int cluster_folder_open(const char *state_dir, const char *owner, struct error *error);

@@ -61,9 +61,9 @@ static void end_turn(const struct private_cluster *cluster)
     flock(cluster->turn, LOCK_UN);
 }
 
-static bool open_files(struct private_cluster *cluster, struct error *error)
+static bool open_files(struct private_cluster *cluster, const char *owner, struct error *error)
 {
-    cluster->folder = cluster_folder_open(buffer_text(&cluster->state_dir), error);
+    cluster->folder = cluster_folder_open(buffer_text(&cluster->state_dir), owner, error);
     if (cluster->folder < 0 || !cluster_server_init(&cluster->server, cluster->folder, error))
         return false;
     cluster->turn = cluster_file_open(cluster->folder, CLUSTER_VERSION_FILE, O_RDONLY);
@@ -109,13 +109,13 @@ static bool name_cluster(const struct private_cluster *cluster, struct error *er
     return error_wrap(error, CONTEXT, buffer_text(&cluster->state_dir));
 }
 
-struct private_cluster *private_cluster_open(const char *state_dir, struct error *error)
+struct private_cluster *private_cluster_open(const char *state_dir, const char *owner, struct error *error)
 {
     struct private_cluster *cluster = memory_new(sizeof(*cluster));
     cluster->folder = cluster->turn = cluster->users = -1;
     forget_libpq_environment();
     if (cluster_folder_state_dir(state_dir, &cluster->state_dir, error)) {
-        if (open_files(cluster, error) && join(cluster, error))
+        if (open_files(cluster, owner, error) && join(cluster, error))
             return cluster;
         name_cluster(cluster, error);
     }
@@ -126,6 +126,11 @@ struct private_cluster *private_cluster_open(const char *state_dir, struct error
 bool private_cluster_revive(struct private_cluster *cluster, struct error *error)
 {
     return join(cluster, error) || name_cluster(cluster, error);
+}
+
+bool private_cluster_belongs_to(const struct private_cluster *cluster, uid_t user)
+{
+    return cluster->server.account.uid == user;
 }
 
 const char *private_cluster_conninfo(const struct private_cluster *cluster)

@@ -16,7 +16,7 @@ struct store {
 struct store *store_open(const struct settings *settings, struct error *error)
 {
     struct private_cluster *cluster = NULL;
-    if (!settings->database && !(cluster = private_cluster_open(settings->state_dir, error)))
+    if (!settings->database && !(cluster = private_cluster_open(settings->state_dir, settings->user, error)))
         return NULL;
     struct store *store = memory_new(sizeof(*store));
     store->cluster = cluster;
@@ -33,6 +33,11 @@ void store_close(struct store *store)
     pthread_mutex_destroy(&store->reviving);
     free(store->conninfo);
     free(store);
+}
+
+bool store_admits(const struct store *store, uid_t user)
+{
+    return !store->cluster || private_cluster_belongs_to(store->cluster, user);
 }
 
 static PGconn *reach(struct store *store, struct error *error)

@@ -3,6 +3,7 @@ VERSION = 0.1.0
 PREFIX ?= /usr/local
 SYSCONFDIR ?= /etc
 LOCALSTATEDIR ?= /var
+UNITDIR ?= $(PREFIX)/lib/systemd/system
 BUILD ?= build
 PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc)
@@ -12,8 +13,14 @@ PARTS = base dns policy scanner sql notify registry cli
 PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 icu-uc libcurl \
 	libmicrohttpd
 
-CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
-WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat
+MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
+HARDENING = -D_FORTIFY_SOURCE=2 -fstack-protector-strong -fPIE \
+	$(if $(filter x86_64-%,$(MACHINE)),-fstack-clash-protection -fcf-protection) \
+	$(if $(filter aarch64-%,$(MACHINE)),-mbranch-protection=standard)
+CFLAGS ?= -O2 -g $(HARDENING)
+LDFLAGS ?= -Wl,-z,relro,-z,now,-z,noexecstack $(if $(filter -fPIE,$(CFLAGS)),-pie)
+WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat \
+	-Wformat-security
 DEFINES = -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -DSYSCONFDIR='"$(SYSCONFDIR)"' \
 	-DLOCALSTATEDIR='"$(LOCALSTATEDIR)"'
 # Libraries' headers are system headers, so that their warnings are not taken for ours.
@@ -35,7 +42,7 @@ LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES)
 TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
 BENCH_HELPERS = $(BUILD)/bench-reader $(BUILD)/bench-relay
 
-.PHONY: all deps demo check bench lint format install uninstall clean have-libraries
+.PHONY: all deps demo check bench lint format install uninstall deb clean have-libraries
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/cdsagent
@@ -105,14 +112,43 @@ lint:
 format:
 	@clang-format -i $(wildcard $(PARTS:%=%/*.[ch]) $(PARTS:%=%/*/*.[ch]) tests/*/*.[ch])
 
-install: $(BUILD)/cdsagent
-	install -D -m 755 $(BUILD)/cdsagent $(DESTDIR)$(PREFIX)/bin/cdsagent
-	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent README.md COPYING
-	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs $(wildcard docs/*.md docs/*.png)
-	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/cdsagent/docs/schemas $(wildcard docs/schemas/*)
+FILLED = $(addprefix $(BUILD)/install/,cdsagent.8 cdsagent.conf.5 cdsagent.conf cdsagent.service cdsagent.bash \
+	cdsagent.sysusers)
+ROOT = $(DESTDIR)$(PREFIX)
+CONF = $(DESTDIR)$(SYSCONFDIR)/cdsagent.conf
 
+# Made each time, since they hold paths that the command line can change.
+.PHONY: $(FILLED)
+$(FILLED): $(BUILD)/install/%: contrib/install/%.in
+	@mkdir -p $(@D)
+	@rm -f $@
+	@VERSION='$(VERSION)' PREFIX='$(PREFIX)' SYSCONFDIR='$(SYSCONFDIR)' LOCALSTATEDIR='$(LOCALSTATEDIR)' \
+		awk -f contrib/install/fill.awk $< >$@
+
+install: $(BUILD)/cdsagent $(FILLED)
+	install -D -m 755 $(BUILD)/cdsagent $(ROOT)/bin/cdsagent
+	install -D -m 644 -t $(ROOT)/share/doc/cdsagent README.md COPYING $(BUILD)/install/cdsagent.conf
+	install -D -m 644 -t $(ROOT)/share/doc/cdsagent/docs $(wildcard docs/*.md docs/*.png)
+	install -D -m 644 -t $(ROOT)/share/doc/cdsagent/docs/schemas $(wildcard docs/schemas/*)
+	install -D -m 644 -t $(ROOT)/share/man/man8 $(BUILD)/install/cdsagent.8
+	install -D -m 644 -t $(ROOT)/share/man/man5 $(BUILD)/install/cdsagent.conf.5
+	install -D -m 644 $(BUILD)/install/cdsagent.bash $(ROOT)/share/bash-completion/completions/cdsagent
+	install -D -m 644 $(BUILD)/install/cdsagent.sysusers $(ROOT)/lib/sysusers.d/cdsagent.conf
+	install -D -m 644 -t $(DESTDIR)$(UNITDIR) $(BUILD)/install/cdsagent.service
+	@test -e $(CONF) || install -D -m 644 $(BUILD)/install/cdsagent.conf $(CONF) 2>/dev/null || \
+		echo "$(CONF) cannot be written; none is needed, and $(ROOT)/share/doc/cdsagent has a copy."
+
+# A settings file that was edited stays, as does the database.
 uninstall:
-	rm -rf $(DESTDIR)$(PREFIX)/bin/cdsagent $(DESTDIR)$(PREFIX)/share/doc/cdsagent
+	if cmp -s $(CONF) $(ROOT)/share/doc/cdsagent/cdsagent.conf; then rm -f $(CONF); fi
+	rm -rf $(ROOT)/bin/cdsagent $(ROOT)/share/doc/cdsagent
+	rm -f $(ROOT)/share/man/man8/cdsagent.8 $(ROOT)/share/man/man5/cdsagent.conf.5 \
+		$(ROOT)/share/bash-completion/completions/cdsagent $(ROOT)/lib/sysusers.d/cdsagent.conf \
+		$(DESTDIR)$(UNITDIR)/cdsagent.service
+
+deb:
+	@$(MAKE) --no-print-directory deps DEPS="build package"
+	@JOBS=$(JOBS) contrib/debian/build-package $(VERSION) $(BUILD) $(PARTS)
 
 clean:
 	rm -rf $(BUILD)

@@ -1,0 +1,123 @@
+"""The daemon as a service: readiness, the watchdog, dropping privileges, and the files that are installed."""
+
+import os
+import pwd
+import re
+import signal
+import socket
+from pathlib import Path
+
+import pytest
+
+from harness.process import PATIENCE, tool, until
+
+TREE = Path(__file__).parents[2]
+as_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can change its user")
+
+
+@pytest.fixture
+def manager(agent, folder):
+    """The socket of a service manager, whose watchdog has a period of 90 ms."""
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
+        manager.bind(f"\0{folder}")
+        manager.settimeout(PATIENCE)
+        agent.options["env"].update(NOTIFY_SOCKET=f"@{folder}", WATCHDOG_USEC="90000")
+        yield manager
+
+
+def next_state(manager):
+    while (state := manager.recv(100)) == b"WATCHDOG=1":
+        pass
+    return state.decode()
+
+
+def test_manager_hears_of_each_state(agent, database, folder, manager):
+    settings = folder / "settings"
+    settings.write_text("")
+    daemon = agent.start("-c", settings, "run")
+    assert next_state(manager) == "READY=1" and "started" in daemon.stderr
+    assert [manager.recv(100), manager.recv(100)] == [b"WATCHDOG=1"] * 2
+    for text, logged in (("threads = 2", "reloaded"), ("user = nobody", "needs a restart")):
+        settings.write_text(text)
+        daemon.process.send_signal(signal.SIGHUP)
+        assert [next_state(manager), next_state(manager)] == ["RELOADING=1", "READY=1"]
+        assert logged in daemon.stderr
+    daemon.process.terminate()
+    assert next_state(manager) == "STOPPING=1"
+    daemon.finish()
+
+
+def test_watchdog_starves_while_the_main_loop_hangs(agent, database, folder, manager):
+    settings = folder / "settings"
+    settings.write_text("")
+    agent.start("-c", settings, "run")
+    assert next_state(manager) == "READY=1"
+    settings.unlink()
+    os.mkfifo(settings)
+    agent.runs[-1].process.send_signal(signal.SIGHUP)
+    assert next_state(manager) == "RELOADING=1"
+    with settings.open("w"):
+        manager.settimeout(0.15)
+        with pytest.raises(TimeoutError):
+            manager.recv(100)
+    manager.settimeout(PATIENCE)
+    assert next_state(manager) == "READY=1"
+
+
+@as_root
+def test_root_binds_a_low_port_and_becomes_the_user(agent, folder, request):
+    lowest = Path("/proc/sys/net/ipv4/ip_unprivileged_port_start")
+    lowest.write_text("1024")
+    request.addfinalizer(lambda: lowest.write_text("0"))
+    # LeakSanitizer cannot trace a process that has changed its user.
+    agent.options["env"]["ASAN_OPTIONS"] += ":detect_leaks=0"
+    agent.settings.update(state_dir=folder / "state", user="nobody")
+    daemon = agent.daemon(notify_listen="127.53.9.1:53")
+    nobody = pwd.getpwnam("nobody")
+    for thread in Path(f"/proc/{daemon.process.pid}/task").iterdir():
+        status = dict(re.findall(r"(\w+):\s(.*)", (thread / "status").read_text()))
+        assert status["Uid"].split() == [str(nobody.pw_uid)] * 4
+        assert set(f"{status['Gid']} {status['Groups']}".split()) == {str(nobody.pw_gid)}
+        assert int(status["CapPrm"], 16) == 0
+    daemon.reload()
+    socket.create_connection(("127.53.9.1", 53)).close()
+    assert "does not belong to daemon" in agent.run("run", user="daemon", status=1).stderr
+    assert "no user named" in agent.run("run", user="no-such-user", status=1).stderr
+
+    pid_file = folder / "state/postgres/postmaster.pid"
+    first = pid_file.read_text().split()[0]
+    os.kill(int(first), signal.SIGINT)
+
+    def revived():
+        try:
+            words = pid_file.read_text().split()
+        except FileNotFoundError:
+            return False
+        return "ready" in words and words[0] != first
+    until(revived, "the daemon to start its database again")
+    daemon.stop()
+    assert not pid_file.exists()
+
+
+def filled(template):
+    return tool("awk", "-f", "contrib/install/fill.awk", f"contrib/install/{template}.in", cwd=TREE)
+
+
+def test_settings_file_has_each_setting_with_its_default():
+    shown = dict(re.findall(r"^#(\S+) = ?(.*)", filled("cdsagent.conf"), re.M))
+    source = "".join(path.read_text() for path in TREE.glob("base/setting*.c"))
+    rows = re.findall(r'\{"([a-z-]+)", (\w*)FIELD\(.*?\), \w+,\s+"(.*?)"', source)
+    prefixes = {"": [""], "REGISTRY_": ["registry.NAME."], "ZONE_": ["parent.ZONE.", "catalog.ZONE."]}
+    assert len(rows) == len(shown)
+    for key, table, default in rows:
+        values = [shown[prefix + key] for prefix in prefixes[table] if prefix + key in shown]
+        assert values in ([default], [""]), key
+
+
+@pytest.mark.parametrize("typed, offered", [
+    ("ex", "explain export"), ("-c zone ds r", "remove rollback"), ("assessment i", "import"),
+    ("import a.zone --fo", "--force --format"), ("set a --automation o", "off on"), ("-o dry", "dry-run=")])
+def test_completion(binary, typed, offered):
+    script = """COMP_WORDS=("$0" "$@") COMP_CWORD=$#
+                _cdsagent "$0" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
+    assert tool("bash", "-c", filled("cdsagent.bash") + script, binary, *typed.split()).strip() == offered

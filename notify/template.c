@@ -26,8 +26,8 @@ struct templates {
 };
 
 static const char *const placeholders[] = {
-    [TEMPLATE_OF_EVENT] = "{to} {from} {domain} {registrar} {time} {change} {channel} {ds_before} {ds} "
-                          "{outcome} {reason} {advice} {detail} {since}",
+    [TEMPLATE_OF_EVENT] = ("{to} {from} {domain} {registrar} {time} {change} {channel} {ds_before} {ds} "
+                           "{outcome} {reason} {advice} {detail} {since}"),
     [TEMPLATE_OF_DIGEST] = "{to} {from} {count} {summary} {list}",
     [TEMPLATE_OF_FOOTER] = "{to} {from}",
 };

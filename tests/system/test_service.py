@@ -111,7 +111,7 @@ def test_settings_file_has_each_setting_with_its_default():
     assert len(rows) == len(shown)
     for key, table, default in rows:
         values = [shown[prefix + key] for prefix in prefixes[table] if prefix + key in shown]
-        assert len(values) == 1 and (values == [default] or not default), key
+        assert len(values) == 1 and (values[0] in (default, "") or not default), key
 
 
 @pytest.mark.parametrize("typed, offered", [

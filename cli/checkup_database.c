@@ -173,7 +173,7 @@ static bool check_private_cluster(struct checkup *checkup, const char *state_dir
         check_unborn_cluster(checkup, state_dir);
         return true;
     }
-    struct private_cluster *cluster = private_cluster_open(state_dir, error);
+    struct private_cluster *cluster = private_cluster_open(state_dir, checkup->settings->user, error);
     if (!cluster)
         return false;
     check_server(checkup, private_cluster_conninfo(cluster));

@@ -23,7 +23,7 @@ function roff(text,    parts, count, i) {
 	return replace(text, "§", "\\(sc")
 }
 
-# Adds the rows of a page's tables whose first column has the given title to term, initial, meaning and topic.
+# Adds the rows of a page's tables whose heading starts with the pattern `title` to term, initial, meaning and topic.
 function read_tables(page, title,    file, line, cells, count, i, heading, inside, tables) {
 	file = "docs/" page ".md"
 	while ((getline line <file) > 0) {
@@ -122,7 +122,7 @@ function key_list(    i, list) {
 	return list
 }
 
-$0 == "@COMMANDS@" { read_rows("commands", "Command"); print_manual(0); next }
+$0 == "@COMMANDS@" { read_rows("commands", "Command [|] Does"); print_manual(0); next }
 $0 == "@SIGNALS@" { read_rows("operating", "Signal"); print_manual(0); next }
 $0 == "@SETTINGS@" { read_settings(); print_manual(1); next }
 

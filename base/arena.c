@@ -7,8 +7,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if defined(__SANITIZE_ADDRESS__)
+#define ADDRESSES_ARE_CHECKED
+#elif defined(__has_feature) /* Clang's way to tell */
+#if __has_feature(address_sanitizer)
+#define ADDRESSES_ARE_CHECKED
+#endif
+#endif
+
 /* Under AddressSanitizer each allocation is a block of its own, so that overruns are seen. */
-#ifdef __SANITIZE_ADDRESS__
+#ifdef ADDRESSES_ARE_CHECKED
 enum {
     BLOCK_BYTES = 0,
     ALIGNMENT = 1

@@ -117,4 +117,6 @@ uninstall:
 clean:
 	rm -rf $(BUILD)
 
+include tests/fuzz/rules.mk
+
 -include $(patsubst %.o,%.d,$(BUILD)/cli/main.o $(LIBRARY_OBJECTS) $(TEST_OBJECTS)) $(wildcard $(BUILD)/tests/bench/*.d)

@@ -1,0 +1,50 @@
+/* A request to the public site. The parts: the decoded path, and the value of every argument and header. */
+#include "base/text_file.h"
+#include "registry/web/site.h"
+#include "tests/fuzz/fuzz.h"
+#include "tests/fuzz/stand_ins.h"
+
+#include <string.h>
+
+static const char *finds_nothing(const char *sql)
+{
+    (void)sql;
+    return "null";
+}
+
+static const char *finds_something(const char *sql)
+{
+    return strstr(sql, "public_registrar(")
+               ? "{\"id\": \"reg\"}"
+               : "{\"domain\": \"xn--bcher-kva.example.\", \"registrar\": \"reg\"}";
+}
+
+static bool visit(const char *path, const char *(*database)(const char *sql))
+{
+    struct http_call call = {.path = path, .status = HTTP_OK};
+    stand_ins.database = database;
+    stand_ins.http_handle(stand_ins.http_context, &call);
+    REQUIRE(text_is_utf8(buffer_text(&call.body)));
+    REQUIRE(!call.type || !strstr(call.type, "html") || !strstr(buffer_text(&call.body), "<script"));
+    REQUIRE(!call.location || !strpbrk(call.location, "\r\n:"));
+    buffer_free(&call.body);
+    arena_clear(&call.arena);
+    return call.status < HTTP_BAD_REQUEST;
+}
+
+/* The site is never started, so nothing listens. */
+bool fuzz_http(struct rdata input, struct arena *arena)
+{
+    struct error error;
+    struct settings *settings = fuzz_settings_with("http-listen = 127.0.0.1:8080");
+    settings->assessments = ASSESSMENTS_IMPORTED;
+    struct sites *sites = sites_new(NULL, settings, &error);
+    REQUIRE(sites);
+    const char *path = fuzz_text_part(&input, arena);
+    stand_ins.http_value = fuzz_text_part(&input, arena);
+    visit(path, finds_nothing);
+    const bool served = visit(path, finds_something);
+    sites_free(sites);
+    settings_free(settings);
+    return served;
+}

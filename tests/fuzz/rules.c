@@ -1,0 +1,35 @@
+/* A rule set, and in the further parts labels. Each is judged alone, and as a variant of the one before. */
+#include "registry/lgr/rulebook.h"
+#include "registry/xml.h"
+#include "tests/fuzz/fuzz.h"
+
+#include <string.h>
+
+static bool apply(const struct rulebook *book, const char *primary, const char *label)
+{
+    struct error why;
+    struct buffer indexes[2] = {0};
+    rulebook_index(book, primary, &indexes[0]);
+    rulebook_index(book, label, &indexes[1]);
+    if (rulebook_judge_variant(book, primary, label) != DISPOSITION_INVALID)
+        REQUIRE(strcmp(buffer_text(&indexes[0]), buffer_text(&indexes[1])) == 0);
+    buffer_free(&indexes[0]);
+    buffer_free(&indexes[1]);
+    return rulebook_judge(book, label, &why) == DISPOSITION_ALLOCATABLE;
+}
+
+bool fuzz_rules(struct rdata input, struct arena *arena)
+{
+    struct error error;
+    const char *path = fuzz_file(fuzz_part(&input, arena), arena);
+    xml_prepare();
+    struct rulebook *book = rulebook_load(&path, 1, &error);
+    bool allocatable = false;
+    for (const char *primary = "a"; book && input.size;) {
+        const char *label = fuzz_text_part(&input, arena);
+        allocatable |= apply(book, primary, label);
+        primary = label;
+    }
+    rulebook_free(book);
+    return allocatable;
+}

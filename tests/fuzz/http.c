@@ -23,7 +23,7 @@ static bool visit(const char *path, const char *(*database)(const char *sql))
 {
     struct http_call call = {.path = path, .status = HTTP_OK};
     stand_ins.database = database;
-    stand_ins.http_handle(stand_ins.http_context, &call);
+    stand_in_site.handle(stand_in_site.context, &call);
     REQUIRE(text_is_utf8(buffer_text(&call.body)));
     REQUIRE(!call.type || !strstr(call.type, "html") || !strstr(buffer_text(&call.body), "<script"));
     REQUIRE(!call.location || !strpbrk(call.location, "\r\n:"));
@@ -32,19 +32,21 @@ static bool visit(const char *path, const char *(*database)(const char *sql))
     return call.status < HTTP_BAD_REQUEST;
 }
 
-/* The site is never started, so nothing listens. */
-bool fuzz_http(struct rdata input, struct arena *arena)
+/* The site lasts until the process ends. It is never started, so nothing listens. */
+static void make_site(void)
 {
     struct error error;
     struct settings *settings = fuzz_settings_with("http-listen = 127.0.0.1:8080");
     settings->assessments = ASSESSMENTS_IMPORTED;
-    struct sites *sites = sites_new(NULL, settings, &error);
-    REQUIRE(sites);
+    REQUIRE(sites_new(NULL, settings, &error));
+}
+
+bool fuzz_http(struct rdata input, struct arena *arena)
+{
+    if (!stand_in_site.handle)
+        make_site();
     const char *path = fuzz_text_part(&input, arena);
     stand_ins.http_value = fuzz_text_part(&input, arena);
     visit(path, finds_nothing);
-    const bool served = visit(path, finds_something);
-    sites_free(sites);
-    settings_free(settings);
-    return served;
+    return visit(path, finds_something);
 }

@@ -25,6 +25,7 @@ WRAP(epp_client_send);
 WRAP(epp_client_has);
 
 struct stand_ins stand_ins;
+struct stand_in_site stand_in_site;
 
 struct text_file *wrap_text_file_open(const char *path, struct error *error)
 {
@@ -78,8 +79,8 @@ bool wrap_crypto_verify(struct rdata key, struct rdata message, struct rdata sig
 struct http_server *wrap_http_server_new(const struct settings *settings, http_handler *handle, void *context,
                                          struct error *error)
 {
-    stand_ins.http_handle = handle;
-    stand_ins.http_context = context;
+    if (stand_ins.active)
+        stand_in_site = (struct stand_in_site){handle, context};
     return real_http_server_new(settings, handle, context, error);
 }
 

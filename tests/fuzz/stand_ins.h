@@ -18,9 +18,13 @@ struct stand_ins {
 
     const xmlNode *epp_response; /* to any command of the EPP client */
 
-    http_handler *http_handle; /* of the last server that was made */
-    void *http_context;
-    const char *http_value; /* of every argument and header */
+    const char *http_value; /* of every HTTP argument and header */
 };
 
 extern struct stand_ins stand_ins;
+
+/* Of the last HTTP server that a target made. */
+extern struct stand_in_site {
+    http_handler *handle;
+    void *context;
+} stand_in_site;

@@ -27,7 +27,7 @@ def zone_text(count):
 
 
 def unchanged(count):
-    return {"added": 0, "changed": 0, "removed": 0, "unchanged": count}
+    return {"added": 0, "changed": 0, "removed": 0, "unchanged": count, "spared": 0}
 
 
 def fetched(agent, place, *options, status=1, **settings):

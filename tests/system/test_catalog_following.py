@@ -80,7 +80,7 @@ def test_added_parent_is_maintained_over_tls_until_it_leaves(world, agent, datab
 
     bind.change(CATALOG, remove=[f"new.zones.{CATALOG}"])
     daemon.await_log(f"{PARENT} is no longer followed")
-    assert "has left the catalog" in rescan(agent, child)["detail"]
+    assert "no longer followed" in rescan(agent, child)["detail"]
     assert changes(database, child.name) == ["automation"]
     set_ds(database, child.name, child.wanted + made_up(1))
     await_delivery(database, "update")

@@ -120,7 +120,8 @@ def test_each_fault_is_named(world, agent, database, login, folder):
 
 
 def test_expired_signatures_blame_the_clock_and_no_private_database_is_made(world, agent, folder):
-    world.zones["."].expired.add("DNSKEY")
+    root = world.zones["."] = world.zones["."].copy()
+    root.expired.add("DNSKEY")
     world.publish()
     doctor(agent, 1, state_dir=folder / "state").expect(clock="failed", trust_anchor=None, database="warning")
     assert not (folder / "state").exists()

@@ -28,7 +28,8 @@ def set_ds(database, ds):
 
 @pytest.fixture
 def bind(agent, database, folder):
-    primary = Bind(folder, "127.53.8.201", {ZONE: apex(ZONE) + delegated(NAME) + ds_records(OLD)}, quiet=[ZONE])
+    records = apex(ZONE) + delegated(NAME) + ds_records(OLD)
+    primary = Bind(folder, "127.53.8.201", {ZONE: records}, quiet=[ZONE])
     follow(agent, "parent", ZONE, primary)
     yield primary
     primary.stop()
@@ -58,7 +59,8 @@ def test_served_set_outlasts_holds_and_the_end_of_serving(agent, database, bind)
     agent.daemon(transfer_listen=f"{AGENT}:53", **{f"parent.{ZONE}secondary_key": "agent"})
     await_zone(database, ZONE, served=False)
     set_ds(database, NEWER)
-    failure = until(lambda: database.sql("SELECT error FROM cdsagent.outbox WHERE attempts > 0"), "the conflict")
+    failure = until(lambda: database.sql("SELECT error FROM cdsagent.outbox WHERE attempts > 0"),
+                    "the conflict")
     assert "replaced while the agent served" in failure[0]
     assert (stored(database), bind.ds(NAME)[0]) == (NEWER, OLD)
 

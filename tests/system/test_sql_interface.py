@@ -3,7 +3,6 @@
 import pytest
 
 from harness.agent import summary
-from harness.postgres import Database
 from harness.process import until
 from harness.stored import array, as_user, history, open_transaction, shown, sqlstates
 

@@ -1,4 +1,4 @@
-"""Runs SQL through libpq and keeps the connections, since a psql and a backend for each statement cost much."""
+"""Runs SQL through libpq and keeps the connections, since a psql for each statement is slow."""
 
 import collections
 import ctypes

@@ -129,17 +129,26 @@ def epp(agent, database):
     server.close()
 
 
+@pytest.fixture(scope="session")
+def lasting_agent(binary, tree, cluster):
+    """For a fixture that outlasts a test: `with lasting_agent() as (agent, database)`, both of its own."""
+    @contextlib.contextmanager
+    def make():
+        with contextlib.ExitStack() as undo:
+            database = cluster.create_database()
+            undo.callback(cluster.drop_database, database)
+            folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
+            agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo)
+            undo.callback(agent.close)
+            yield agent, database
+    return make
+
+
 @pytest.fixture(scope="module")
-def shared_epp(binary, tree, cluster):
+def shared_epp(lasting_agent):
     """One running server for a file's tests, which each use names of their own. It scans nothing."""
-    with contextlib.ExitStack() as undo:
-        database = cluster.create_database()
-        undo.callback(cluster.drop_database, database)
-        folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
-        agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo,
-                      epp_zones="example", log_level="debug")
-        undo.callback(agent.close)
-        server = undo.enter_context(contextlib.closing(EppServer(agent, "127.53.5.100")))
+    with lasting_agent() as (agent, database), contextlib.closing(EppServer(agent, "127.53.5.100")) as server:
+        agent.settings.update(epp_zones="example", log_level="debug")
         server.database = database
         agent.run("pause")
         yield server.start("alpha", "beta")
@@ -156,16 +165,11 @@ def beta(shared_epp):
 
 
 @pytest.fixture(scope="session")
-def showcase(binary, tree, cluster):
+def showcase(lasting_agent, tree):
     """One daemon that serves pages about a domain of each kind, for tests that only read."""
-    with contextlib.ExitStack() as undo:
-        database = cluster.create_database()
-        undo.callback(cluster.drop_database, database)
-        folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
-        agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo,
-                      allow_private_addresses="yes", rate_per_address=0)
-        undo.callback(agent.close)
-        with contextlib.closing(World(tree, folder)) as world:
+    with lasting_agent() as (agent, database):
+        agent.settings.update(allow_private_addresses="yes", rate_per_address=0)
+        with contextlib.closing(World(tree, agent.folder)) as world:
             showcase = Showcase(world, agent, database)
         yield showcase
 

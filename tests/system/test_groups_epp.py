@@ -1,13 +1,9 @@
 """draft-galvin-regext-epp-variants, command by command, and races. Comments give the draft's MUSTs."""
 
 import contextlib
-import tempfile
-from pathlib import Path
 
 import pytest
 
-from harness import namespace
-from harness.agent import Agent
 from harness.epp import EppServer, framed, validate
 from harness.epp_commands import (NAMESPACES, POLL, auth, check, create, delete, ds_data, flag, hosts, info,
                                   key_data, secdns, statuses, tag, transfer, update, within)
@@ -21,17 +17,11 @@ TWIN = ace("éxample")
 
 
 @pytest.fixture(scope="module")
-def server(binary, tree, cluster):
+def server(lasting_agent):
     """It is paused, and ticks often. Two of its parents are variants of each other."""
-    with contextlib.ExitStack() as undo:
-        database = cluster.create_database()
-        undo.callback(cluster.drop_database, database)
-        folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
-        agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo,
-                      epp_zones=f"example,{TWIN},org", label_rules=write_rules(folder / "rules.xml"),
-                      scan_interval="1s")
-        undo.callback(agent.close)
-        server = undo.enter_context(contextlib.closing(EppServer(agent, "127.53.5.101")))
+    with lasting_agent() as (agent, database), contextlib.closing(EppServer(agent, "127.53.5.101")) as server:
+        agent.settings.update(epp_zones=f"example,{TWIN},org", scan_interval="1s",
+                              label_rules=write_rules(agent.folder / "rules.xml"))
         server.database = database
         agent.run("pause")
         yield server.start("alpha", "beta")

@@ -3,10 +3,8 @@ zone of their own."""
 
 import contextlib
 import socket
-import tempfile
 import time
 import types
-from pathlib import Path
 from unittest import mock
 
 import dns.flags
@@ -17,7 +15,6 @@ import dns.rcode
 import pytest
 
 from harness import namespace
-from harness.agent import Agent
 from harness.primaries import new_secret
 from harness.process import PATIENCE, until
 from harness.serving import (AGENT, CLIENT, OTHER_AGENT, Client, FileBind, applied, flat, framed, key_of,
@@ -102,16 +99,11 @@ def settings(folder):
 
 
 @pytest.fixture(scope="module")
-def site(binary, tree, cluster):
-    with contextlib.ExitStack() as undo:
-        database = cluster.create_database()
-        undo.callback(cluster.drop_database, database)
-        folder = Path(undo.enter_context(tempfile.TemporaryDirectory(dir=namespace.SCRATCH)))
-        primary = FileBind(folder / "primary", PRIMARY, zone_texts())
+def site(lasting_agent):
+    with lasting_agent() as (agent, database), contextlib.ExitStack() as undo:
+        primary = FileBind(agent.folder / "primary", PRIMARY, zone_texts())
         undo.callback(primary.stop)
-        agent = Agent(binary, folder, resolver=tree.resolver.address, database=database.conninfo,
-                      **settings(folder))
-        undo.callback(agent.close)
+        agent.settings.update(settings(agent.folder))
         agent.run("pause")
         daemon = agent.daemon()
         daemon.await_log("by AXFR", len(primary.texts))

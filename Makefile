@@ -33,6 +33,8 @@ WARNINGS += -Werror
 endif
 ifdef SANITIZE
 override CFLAGS = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+# The tests start the program thousands of times, which is quicker so. Clang does this by itself.
+LIBRARIES += $(if $(findstring clang,$(CC)),,-static-libasan -static-libubsan)
 endif
 
 SOURCES = $(wildcard $(PARTS:%=%/*.c) $(PARTS:%=%/*/*.c))

@@ -1,5 +1,6 @@
 """The program under test. Settings are keyword arguments, with _ for -; None leaves one unset."""
 
+import collections
 import contextlib
 import json
 import re
@@ -9,6 +10,20 @@ import subprocess
 from .process import PATIENCE, until
 
 SANITIZER_REPORT = re.compile(r"(Address|Leak|Thread|UndefinedBehavior)Sanitizer|: runtime error: ")
+
+# Looking for leaks costs more than these commands do, and tests run them by the thousand.
+ROUTINE = {"show", "history", "list", "status", "export", "import", "set", "pause", "resume", "registrar"}
+LEAK_CHECKS = 10
+routine_runs = collections.Counter()
+
+
+def needs_leak_check(arguments, status):
+    """A routine command that succeeds has it the first few times with each set of options."""
+    kind = (*arguments[:1], *(word for word in map(str, arguments) if word.startswith("--")))
+    if status or not ROUTINE.intersection(arguments[:1]):
+        return True
+    routine_runs[kind] += 1
+    return routine_runs[kind] <= LEAK_CHECKS
 
 
 def summary(verdict):
@@ -111,6 +126,8 @@ class Agent:
         return self.runs[-1]
 
     def run(self, *arguments, status=0, **settings):
+        if not needs_leak_check(arguments, status):
+            settings.setdefault("popen", {"env": {**self.options["env"], "LSAN_OPTIONS": "detect_leaks=0"}})
         return self.start(*arguments, **settings).finish(status)
 
     def json(self, *arguments, **settings):

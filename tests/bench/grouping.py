@@ -69,16 +69,18 @@ def groups(stage):
     rules = write_rules(SCRATCH / "rules.xml", "aeo", "u", "bcdfghijklmnpqrstvwxyz0123456789-")
     names = SCRATCH / "names.csv"
     names.write_text("domain,ns\n" + "".join(f"name{n}.test,ns.example.net\n" for n in range(count)))
-    with stage.cluster.database() as database:
-        stage.load(database, names, added=count)
-        stage.agent("pause", database=database.conninfo)
+    with stage.cluster.database() as database, stage.cluster.database("unruled") as other:
+        for each in (database, other):
+            stage.load(each, names, added=count)
+            stage.agent("pause", database=each.conninfo)
         cost = stage.agent("set", "name0.test", "--group", "--automation", "on", database=database.conninfo,
                            label_rules=rules)
         assert database.number("SELECT count(DISTINCT group_key) FROM cdsagent.member") == count
         stage.table.add("indexing every name", cost.wall, "s")
-        database.rows("VACUUM ANALYZE")
+        for each in (database, other):
+            each.rows("VACUUM ANALYZE")
         with _serving(stage, database, "127.54.2.3", label_rules=rules) as ruled, \
-                _serving(stage, database, "127.54.2.4") as unruled:
+                _serving(stage, other, "127.54.2.4") as unruled:
             aware = ruled.wire(REGISTRAR, AWARE)
             aware(found(PRIMARY))
             _compare(stage.table, aware, unruled.wire(REGISTRAR))

@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import functools
 import json
 import re
 import signal
@@ -24,6 +25,11 @@ def needs_leak_check(arguments, status):
         return True
     routine_runs[kind] += 1
     return routine_runs[kind] <= LEAK_CHECKS
+
+
+@functools.cache
+def is_sanitized(binary):
+    return bool(re.search(rb"__[at]san_init", binary.read_bytes()))
 
 
 def summary(verdict):
@@ -102,7 +108,7 @@ class Run:
 class Agent:
     def __init__(self, binary, folder, **settings):
         self.binary, self.folder, self.settings = binary, folder, settings
-        self.runs = []
+        self.runs, self.launcher = [], []
         self.reports = folder / "sanitizer"
         self.reports.mkdir()
         self.reports.chmod(0o1777)
@@ -113,8 +119,15 @@ class Agent:
             "ASAN_OPTIONS": options, "TSAN_OPTIONS": f"{options}:report_thread_leaks=0",
             "UBSAN_OPTIONS": f"{options}:print_stacktrace=1"}}
 
+    def cap_memory(self, mebibytes=256):
+        """From now on, a process that needs more than this fails. A sanitizer's own mappings rule out an rlimit."""
+        if not is_sanitized(self.binary):
+            self.launcher = ["prlimit", f"--data={mebibytes << 20}"]
+        self.options["env"]["ASAN_OPTIONS"] += (
+            f":hard_rss_limit_mb={mebibytes}:max_allocation_size_mb={mebibytes}:quarantine_size_mb=8")
+
     def start(self, *arguments, popen=None, **settings):
-        command = [str(self.binary)]
+        command = [*self.launcher, str(self.binary)]
         for key, value in {**self.settings, **settings}.items():
             if value is not None:
                 command += ["-o", f"{key.replace('_', '-')}={value}"]

@@ -1,0 +1,1 @@
+-- The routines are mended, and no table changes.

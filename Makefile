@@ -31,7 +31,10 @@ LIBRARIES = -pthread $(shell pkg-config --libs $(PACKAGES))
 ifdef WERROR
 WARNINGS += -Werror
 endif
-ifdef SANITIZE
+ifeq ($(SANITIZE),thread)
+override CFLAGS = -O1 -g -fsanitize=thread
+SANITIZER_OBJECTS = $(BUILD)/tests/races/libraries.o
+else ifdef SANITIZE
 override CFLAGS = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 # The tests start the program thousands of times, which is quicker so. Clang does this by itself.
 LIBRARIES += $(if $(findstring clang,$(CC)),,-static-libasan -static-libubsan)
@@ -40,11 +43,11 @@ endif
 SOURCES = $(wildcard $(PARTS:%=%/*.c) $(PARTS:%=%/*/*.c))
 SQL = $(sort $(wildcard sql/migrations/*.sql)) $(sort $(wildcard sql/routines/*.sql))
 LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/embedded_sql.o \
-	$(BUILD)/embedded_style.o
+	$(BUILD)/embedded_style.o $(SANITIZER_OBJECTS)
 TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
 BENCH_HELPERS = $(BUILD)/bench-reader $(BUILD)/bench-relay
 
-.PHONY: all deps demo check bench lint format install uninstall deb clean have-libraries
+.PHONY: all deps demo check races bench lint format install uninstall deb clean have-libraries
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/cdsagent
@@ -100,6 +103,11 @@ check:
 	@$(MAKE) --no-print-directory -j$(JOBS) all $(BUILD)/unit-tests
 	@$(MAKE) --no-print-directory -j$(JOBS) SANITIZE=1 BUILD=$(BUILD)/sanitized all $(BUILD)/sanitized/unit-tests
 	@tests/run $(BUILD) $(BUILD)/sanitized
+
+races:
+	@$(MAKE) --no-print-directory deps DEPS="build demo check"
+	@$(MAKE) --no-print-directory -j$(JOBS) SANITIZE=thread BUILD=$(BUILD)/races all $(BUILD)/races/unit-tests
+	@tests/run $(BUILD)/races
 
 bench:
 	@$(MAKE) --no-print-directory deps DEPS="build bench"

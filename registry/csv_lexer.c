@@ -20,14 +20,6 @@ bool csv_lexer_blame(const struct csv_lexer *lexer, struct error *error)
     return error_wrap(error, "%s:%zu", text_file_name(lexer->file), lexer->row.line);
 }
 
-static bool is_utf8(const char *text)
-{
-    for (size_t size = 0; *text; text += size)
-        if (!(size = text_character_size(text)))
-            return false;
-    return true;
-}
-
 /* Windows-1252 is Latin-1 but for 32 places. iconv would need a module that small systems lack. */
 static void add_windows_1252(struct buffer *out, uint8_t octet)
 {
@@ -66,7 +58,7 @@ static const char *decode(struct csv_lexer *lexer, const char *raw)
     if (is_ascii(raw))
         return raw;
     buffer_truncate(&lexer->line, 0);
-    if (is_utf8(raw)) {
+    if (text_is_utf8(raw)) {
         for (; *raw; raw += text_character_size(raw))
             add_utf8(&lexer->line, raw, text_character_size(raw));
     } else {

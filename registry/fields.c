@@ -144,7 +144,7 @@ const char *field_mail(const char *text, struct arena *arena, struct error *erro
 
 bool field_is_uri(const char *text)
 {
-    size_t scheme = strspn(text, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-.");
+    size_t scheme = strspn(text, LETTERS_AND_DIGITS "+-.");
     if (!isalpha((unsigned char)*text) || text[scheme] != ':')
         return false;
     for (const char *at = text; *at; at++)

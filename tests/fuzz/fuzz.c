@@ -10,9 +10,19 @@
 #include <unistd.h>
 
 const struct fuzz_target fuzz_targets[] = {
-    {"reply", fuzz_reply}, {"notify", fuzz_notify}, {"query", fuzz_query},       {"transfer", fuzz_transfer},
-    {"epp", fuzz_epp},     {"http", fuzz_http},     {"catalog", fuzz_catalog},   {"zone", fuzz_zone},
-    {"csv", fuzz_csv},     {"rules", fuzz_rules},   {"settings", fuzz_settings},
+    {"reply", fuzz_reply},
+    {"notify", fuzz_notify},
+    {"query", fuzz_query},
+    {"transfer", fuzz_transfer},
+    {"epp", fuzz_epp},
+    {"http", fuzz_http},
+    {"catalog", fuzz_catalog},
+    {"zone", fuzz_zone},
+    {"csv", fuzz_csv},
+    {"rules", fuzz_rules},
+    {"settings", fuzz_settings},
+    {"session", fuzz_session},
+    {"assessments", fuzz_assessments},
 };
 const size_t fuzz_target_count = COUNT_OF(fuzz_targets);
 

@@ -8,8 +8,8 @@
 /* Whether the product took the input as good. `arena` is cleared afterwards. */
 typedef bool fuzz_reader(struct rdata input, struct arena *arena);
 
-fuzz_reader fuzz_reply, fuzz_notify, fuzz_query, fuzz_transfer, fuzz_epp, fuzz_http, fuzz_catalog, fuzz_zone,
-    fuzz_csv, fuzz_rules, fuzz_settings;
+fuzz_reader fuzz_reply, fuzz_notify, fuzz_query, fuzz_transfer, fuzz_epp, fuzz_session, fuzz_http,
+    fuzz_catalog, fuzz_zone, fuzz_csv, fuzz_rules, fuzz_assessments, fuzz_settings;
 
 struct fuzz_target {
     const char *name;

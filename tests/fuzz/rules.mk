@@ -6,7 +6,7 @@ FUZZ_CFLAGS = -O1 -g -fno-omit-frame-pointer -fsanitize=fuzzer-no-link,address,u
 FUZZ_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out %/main.c,$(wildcard tests/fuzz/*.c)))
 # What stand_ins.c takes the place of while a target runs.
 FUZZ_WRAPPED = text_file_open connections_take connections_give PQexecParams database_json crypto_verify \
-	http_server_new MHD_lookup_connection_value epp_client_send epp_client_has
+	http_server_new MHD_lookup_connection_value epp_client_send epp_client_has secret_hash secret_matches
 
 .PHONY: fuzz
 

@@ -1,5 +1,6 @@
 #include "tests/fuzz/stand_ins.h"
 
+#include "base/secret.h"
 #include "base/text_file.h"
 #include "dns/crypto.h"
 #include "registry/epp/client.h"
@@ -23,6 +24,8 @@ WRAP(http_server_new);
 WRAP(MHD_lookup_connection_value);
 WRAP(epp_client_send);
 WRAP(epp_client_has);
+WRAP(secret_hash);
+WRAP(secret_matches);
 
 struct stand_ins stand_ins;
 struct stand_in_site stand_in_site;
@@ -105,4 +108,15 @@ bool wrap_epp_client_send(struct epp_client *client, xmlNode *verb, bool repeata
 bool wrap_epp_client_has(const struct epp_client *client, enum service service)
 {
     return stand_ins.active || real_epp_client_has(client, service);
+}
+
+/* scrypt is slow by design, so a target does without it. */
+struct secret_hash wrap_secret_hash(const char *secret, enum secret_cost cost)
+{
+    return stand_ins.active ? (struct secret_hash){"hash"} : real_secret_hash(secret, cost);
+}
+
+bool wrap_secret_matches(const char *secret, const char *hash, enum secret_cost cost)
+{
+    return stand_ins.active ? hash && strcmp(secret, hash) == 0 : real_secret_matches(secret, hash, cost);
 }

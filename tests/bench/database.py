@@ -21,7 +21,7 @@ for _name, (_result, *_arguments) in {
     "PQexec": (POINTER, POINTER, TEXT), "PQresultStatus": (NUMBER, POINTER), "PQclear": (None, POINTER),
     "PQntuples": (NUMBER, POINTER), "PQnfields": (NUMBER, POINTER), "PQsocket": (NUMBER, POINTER),
     "PQgetvalue": (TEXT, POINTER, NUMBER, NUMBER), "PQconsumeInput": (NUMBER, POINTER),
-    "PQnotifies": (POINTER, POINTER), "PQfreemem": (None, POINTER),
+    "PQnotifies": (POINTER, POINTER), "PQfreemem": (None, POINTER), "PQreset": (None, POINTER),
 }.items():
     getattr(pq, _name).restype, getattr(pq, _name).argtypes = _result, _arguments
 
@@ -34,6 +34,9 @@ class Database:
 
     def close(self):
         pq.PQfinish(self._link)
+
+    def reconnect(self):
+        pq.PQreset(self._link)
 
     def fileno(self):
         return pq.PQsocket(self._link)
@@ -103,19 +106,33 @@ class Cluster:
             subprocess.run([program("initdb"), "--no-sync", "--no-locale", "--encoding=UTF8", "--auth=trust",
                             "--username=registry", data],
                            check=True, stdout=subprocess.DEVNULL, cwd=data, **unprivileged())
-            server = Service([program("postgres"), "-D", data, "-h", "", "-k", sockets],
-                             SCRATCH / "postgres.log", cwd=data, **unprivileged())
-            undo.callback(server.process.wait)
-            undo.callback(server.process.send_signal, signal.SIGQUIT)
+            self._command = [program("postgres"), "-D", data, "-h", "", "-k", sockets]
             self._server = f"host={sockets} user=registry"
-            probe = [program("pg_isready"), "-q", "-d", f"{self._server} dbname=postgres"]
-            server.until(lambda: subprocess.run(probe).returncode == 0, "PostgreSQL")
-            self._admin = Database(f"{self._server} dbname=postgres")
+            self._start()
+            undo.callback(self._stop, signal.SIGQUIT)
             self._undo = undo.pop_all()
         return self
 
     def __exit__(self, *_):
         self._undo.close()
+
+    def _start(self):
+        self._service = Service(self._command, SCRATCH / "postgres.log", cwd=self.folder, **unprivileged())
+        probe = [program("pg_isready"), "-q", "-d", f"{self._server} dbname=postgres"]
+        self._service.until(lambda: subprocess.run(probe).returncode == 0, "PostgreSQL")
+        self._admin = Database(f"{self._server} dbname=postgres")
+
+    def _stop(self, number):
+        self._service.process.send_signal(number)
+        self._service.process.wait()
+
+    @contextlib.contextmanager
+    def down(self, number):
+        """SIGINT is an orderly shutdown, and SIGQUIT is like a crash."""
+        self._admin.close()
+        self._stop(number)
+        yield
+        self._start()
 
     @contextlib.contextmanager
     def database(self, name="bench"):

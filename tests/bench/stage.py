@@ -196,11 +196,11 @@ remote-control:
         """Run the daemon, with one sweep running into the next, and check its verdicts afterwards."""
         database.rows("CHECKPOINT")
         database.rows("LISTEN cdsagent_changes")
-        daemon = Service(self.command("run", database=database.conninfo, scan_interval="1s", **settings),
-                         SCRATCH / "daemon.log")
+        settings = {"database": database.conninfo, "scan_interval": "1s", **settings}
+        daemon = Service(self.command("run", **settings), SCRATCH / "daemon.log")
         try:
             daemon.until(database.notified, "the sweep's first change")
-            yield
+            yield daemon
         finally:
             daemon.process.terminate()
             daemon.process.wait()

@@ -47,13 +47,21 @@ static void add_address(struct listing *listing, const struct address *address)
 }
 
 /*
- * Glue stands in for a look-up that fails, as it must when the child's own DNSSEC is broken. It does not
- * while our resolver is down, since the host may well have more addresses.
+ * A look-up that fails may hide addresses, which RFC 9975 §3 wants asked. But no host inside a child resolves
+ * while its DS set is wrong, and a set given by hand is the way to mend that (RFC 10026 §7.1).
  */
+static bool glue_may_stand_in(const struct listing *listing, const struct name_server *host,
+                              const struct host_addresses *resolved)
+{
+    const struct delegation *delegation = &listing->evidence->delegation;
+    return delegation->proposed.count && delegation->ds.count && name_within(host->name, delegation->name) &&
+           host->glue_count && listing->usable && !resolved->our_fault;
+}
+
 static const char *host_trouble(const struct listing *listing, const struct name_server *host,
                                 const struct host_addresses *resolved)
 {
-    if (resolved->problem && (resolved->our_fault || !(listing->usable && host->glue_count)))
+    if (resolved->problem && !glue_may_stand_in(listing, host, resolved))
         return arena_printf(listing->arena, "could not be resolved%s (%s)", listing->usable ? " in full" : "",
                             resolved->problem);
     if (listing->usable)

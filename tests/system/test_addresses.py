@@ -7,7 +7,9 @@ import pytest
 from harness import namespace
 from harness.agent import expect, summary
 from harness.scripted import honest, relaying_to, silent
+from harness.stored import age_streaks, refusing, rescan
 from harness.world import Host
+from harness.zones import Key
 
 
 def test_ipv6_only_host(world, agent):
@@ -99,6 +101,38 @@ def test_glue_alone_is_not_enough_while_our_resolver_is_down(world, agent):
     verdict = agent.verdict(zone_file, child, resolver=world.server(silent).address, timeout="100ms")
     expect(verdict, "deferred unreachable", child.ds)
     expect(agent.verdict(zone_file, child), "update", child.wanted)
+
+
+def glued_child(world, label):
+    """The glue has one of its host's two addresses."""
+    host = Host(f"ns.{label}.example.", [world.nsd.server, world.knot.server], glue=[world.nsd.server])
+    return world.child(label, [host, world.nsd])
+
+
+def test_glue_does_not_stand_in_for_a_failed_look_up(world, agent, database):
+    def resolve(request):
+        failing = (request.name, request.type) == ("ns.fresh.example.", "A")
+        (refusing if failing else relaying_to(world.tree.resolver.address))(request)
+
+    fresh, rolling = glued_child(world, "fresh").roll().announce(), glued_child(world, "rolling").secure().roll()
+    rolling.zone.expired.add("A")
+    agent.settings.update(resolver=world.server(resolve).address, retry_schedule="5m")
+    agent.run("import", world.publish())
+    for child in (fresh, rolling):
+        verdict = rescan(agent, child)
+        expect(verdict, "deferred unreachable", child.ds)
+        assert f"ns.{child.name} could not be resolved in full" in verdict["detail"]
+    age_streaks(database, 3600)
+    expect(rescan(agent, fresh), "deferred unreachable", [])
+    expect(rescan(agent, rolling), "update", rolling.wanted)
+
+
+def test_glue_is_enough_to_report_and_mend_a_broken_child(world, agent, database):
+    child = glued_child(world, "child").secure()
+    child.zone.keys = [Key()]
+    agent.run("import", world.publish())
+    expect(rescan(agent, child), "unchanged ds-broken", child.ds)
+    assert agent.json("ds", "set", child.name, *child.ds_of(*child.zone.keys))["changed"]
 
 
 @pytest.mark.parametrize("address", ["127.53.2.1", "::1", "fd53::1"])

@@ -50,7 +50,7 @@ static void print_servers(const struct evidence *evidence, struct arena *arena)
         printf("    %s\n", server_label(arena, server));
         if (server->unheard)
             output_wrapped(6, arena_printf(arena, "unheard: it %s", server->unheard));
-        for (enum topic topic = 0; topic < TOPIC_COUNT && !server->unheard; topic++)
+        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
             if (server->answers[topic].received)
                 print_answer(topic, &server->answers[topic]);
     }

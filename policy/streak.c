@@ -20,18 +20,19 @@ static void add_records(struct buffer *out, struct rrset records)
     }
 }
 
+/* An unheard server's signals count too, or its dissent would be forgotten at the last retry. */
 static struct rdata stance_of(const struct server *server, struct arena *arena)
 {
     struct buffer stance = {0};
     buffer_add_char(&stance, server->unheard ? 'u' : 'h');
-    if (!server->unheard) {
-        add_records(&stance, server->answers[TOPIC_CDS].records);
-        add_records(&stance, server->answers[TOPIC_CDNSKEY].records);
-    } else {
+    if (server->unheard) {
         buffer_add(&stance, &server->address, sizeof(server->address));
         if (server->address.family == ADDRESS_NONE)
             buffer_add(&stance, server->host, name_size(server->host));
     }
+    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
+        if (!server->unheard || server->answers[topic].received)
+            add_records(&stance, server->answers[topic].records);
     struct rdata copy = rdata_copy(arena, stance.data, stance.size);
     buffer_free(&stance);
     return copy;

@@ -73,17 +73,15 @@ static const char *lack_of_room(struct scan *scan)
     return NULL;
 }
 
-/* A server that fails only for its keys or SOA may still contradict the others' signals (RFC 9975 §3). */
-static void give_up_on(struct scan *scan, const struct probe *failed, const char *why, bool our_fault)
+/* Its signals are still awaited, since either may contradict the other servers (RFC 9975 §3). */
+static void give_up_on(struct scan *scan, struct server *server, const char *why, bool our_fault)
 {
-    struct server *server = failed->server;
     server->our_fault |= our_fault;
     if (!server->unheard)
         server->unheard = arena_copy_text(&scan->arena, why);
     for (size_t i = 0; i < scan->probe_count; i++) {
         struct probe *probe = &scan->probes[i];
-        const bool still_wanted = probe->topic <= TOPIC_CDNSKEY && failed->topic > TOPIC_CDNSKEY;
-        if (probe->server == server && probe->query.stage != QUERY_IDLE && !still_wanted) {
+        if (probe->server == server && probe->query.stage != QUERY_IDLE && probe->topic > TOPIC_CDNSKEY) {
             exchange_cancel(&probe->query);
             scan->awaited--;
         }
@@ -122,7 +120,7 @@ static void take_reply(struct query *query, const struct message *reply, const c
     if (!failure)
         failure = answer_read(reply, query->question.name, probe->topic, answer, &scan->arena);
     if (failure) {
-        give_up_on(scan, probe, failure, query->our_fault || (lack && !scan->evidence.incomplete));
+        give_up_on(scan, probe->server, failure, query->our_fault || (lack && !scan->evidence.incomplete));
     } else {
         answer->over_tcp = query->over_tcp;
         note_contacts(scan, reply, &probe->server->answers[TOPIC_SOA]);

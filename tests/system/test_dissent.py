@@ -1,0 +1,57 @@
+"""A server that fails one query is unheard, but what it does answer is never passed over (RFC 9975 section 3)."""
+
+import pytest
+
+from harness.agent import expect
+from harness.scripted import honest
+from harness.stored import age_streaks, refusing, rescan
+from harness.zones import DAY
+
+pytestmark = pytest.mark.usefixtures("database")
+
+
+def answering_last(rdtype, after):
+    """Answer one type only, and only once the other has been refused."""
+    waiting = {}
+
+    def script(request):
+        if request.type != rdtype:
+            refusing(request)
+        waiting[request.type] = request
+        if rdtype in waiting and after in waiting:
+            honest(waiting[rdtype])
+            waiting.clear()
+    return script
+
+
+def outlast_retries(agent, database, *children):
+    agent.settings["retry_schedule"] = "5m"
+    for child in children:
+        expect(rescan(agent, child), "deferred unreachable", child.ds)
+    age_streaks(database, DAY)
+
+
+@pytest.mark.parametrize("answered, refused", [("CDS", "DNSKEY"), ("CDS", "CDNSKEY"), ("CDNSKEY", "CDS")])
+def test_answer_that_differs_outlasts_the_retries(world, agent, database, answered, refused):
+    hosts = [world.scripted(answering_last(answered, refused)) for _ in range(2)]
+    split, agreed = (world.child(label, [world.nsd, host]).secure().roll()
+                     for label, host in zip(("split", "agreed"), hosts))
+    split.variant(hosts[0].server).request(split.old)
+    agent.run("import", world.publish())
+    outlast_retries(agent, database, split, agreed)
+    verdict = rescan(agent, split)
+    expect(verdict, "deferred unreachable", split.ds)
+    assert f"({hosts[0].server.address}) did answer differs" in verdict["detail"]
+    assert f"{answered:9}key {split.old.tag} " in agent.run("explain", split.name).stdout
+    expect(rescan(agent, agreed), "update", agreed.wanted)
+
+
+def test_retries_start_again_when_the_dissenter_stops_answering(world, agent, database):
+    host = world.scripted(answering_last("CDS", "DNSKEY"))
+    child = world.child(hosts=[world.nsd, host]).secure().roll()
+    child.variant(host.server).request(child.old)
+    agent.run("import", world.publish())
+    outlast_retries(agent, database, child)
+    host.server.script = refusing
+    outlast_retries(agent, database, child)
+    expect(rescan(agent, child), "update", child.wanted)

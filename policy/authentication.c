@@ -2,9 +2,12 @@
 #include "dns/denial.h"
 #include "policy/validation.h"
 
+/* A date of 0 means none, and would exempt a signature that starts in 1970 from the replay check. */
 static void note_inception(struct inquiry *inquiry, struct validation validation)
 {
     int64_t inception = signature_inception(validation.signature, inquiry->now);
+    if (inception < 1)
+        inception = 1;
     if (!inquiry->verdict.signed_at || inception < inquiry->verdict.signed_at)
         inquiry->verdict.signed_at = inception;
 }

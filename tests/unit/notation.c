@@ -80,7 +80,7 @@ static struct rdata make_signature(const struct signed_rrset *set, struct word w
     } kinds[] = {
         {"", CHILD, -DAY, DAY},          {"older", CHILD, -2L * DAY, DAY},  {"just-begun", CHILD, 0, DAY},
         {"last-second", CHILD, -DAY, 0}, {"expired", CHILD, -DAY, -1},      {"early", CHILD, 1, DAY},
-        {"wrong", CHILD, -DAY + 1, DAY}, {"parent", "example.", -DAY, DAY},
+        {"wrong", CHILD, -DAY + 1, DAY}, {"parent", "example.", -DAY, DAY}, {"epoch", CHILD, -NOW, DAY},
     };
     size_t kind = 0;
     while (!is(word.quirk, kinds[kind].quirk))

@@ -33,6 +33,7 @@ static const struct stored_case cases[] = {
     {"signed after the mark", "update", {ROLLING}, {.signed_at = SIGNED - 1}},
     {"signed at the mark", "update", {ROLLING}, {.signed_at = SIGNED}},
     {"signed before the mark", REPLAY, {ROLLING}, {.signed_at = SIGNED + 1}},
+    {"signed at time 0", REPLAY, {.all = {.cds = "new by old!epoch"}}, {.signed_at = SIGNED}},
     {"an old deletion", REPLAY, {DELETING}, {.signed_at = SIGNED + 1}},
     {"an old bootstrap", REPLAY, {FRESH}, {.signed_at = SIGNED + 1}},
     {"one server is behind", REPLAY, {ROLLING, .last = {.cds = "new by old!older"}}, {.signed_at = SIGNED}},

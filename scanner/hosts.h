@@ -7,7 +7,7 @@ struct hosts;
 
 struct host_addresses {
     const struct address *addresses;
-    size_t count;
+    size_t count;        /* if over LIMIT_ADDRESSES, there may be more */
     const char *problem; /* why there may be more than these; NULL if every look-up had an answer */
     bool name_exists;
     bool our_fault;

@@ -2,6 +2,9 @@
 
 #include "base/limits.h"
 
+_Static_assert(LIMIT_ADDRESSES == 64, "the messages name the limit");
+static const char TOO_MANY_ADDRESSES[] = "over 64 addresses";
+
 struct listing {
     struct evidence *evidence;
     const struct settings *settings;
@@ -43,7 +46,7 @@ static void add_address(struct listing *listing, const struct address *address)
         evidence->servers[evidence->server_count++] =
             (struct server){.host = listing->host, .address = *address};
     else
-        evidence->incomplete = "over 64 addresses";
+        evidence->incomplete = TOO_MANY_ADDRESSES;
 }
 
 /*
@@ -88,6 +91,9 @@ static void add_host(struct listing *listing, const struct name_server *host,
         add_address(listing, &host->glue[i]);
     for (size_t i = 0; i < resolved->count; i++)
         add_address(listing, &resolved->addresses[i]);
+    /* The list is then cut short, and forbidden addresses may have crowded out some that must be asked. */
+    if (resolved->count > LIMIT_ADDRESSES)
+        evidence->incomplete = TOO_MANY_ADDRESSES;
     const char *trouble = host_trouble(listing, host, resolved);
     if (trouble)
         evidence->servers[evidence->server_count++] =
@@ -118,7 +124,6 @@ static void narrow(struct evidence *evidence)
 void servers_list(struct evidence *evidence, const struct host_addresses *const *resolved,
                   const struct settings *settings, struct arena *arena)
 {
-    _Static_assert(LIMIT_ADDRESSES == 64, "the messages name the limit");
     const struct delegation *delegation = &evidence->delegation;
     struct server servers[2 * LIMIT_ADDRESSES];
     struct listing listing = {.evidence = evidence, .settings = settings, .arena = arena};

@@ -60,17 +60,40 @@ static void note_arrival(struct scan *scan)
         advance(scan);
 }
 
-/* Why no more evidence can be kept, or NULL. Scans of ordinary size go on whatever the others hold. */
-static const char *lack_of_room(struct scan *scan)
+static bool is_short_of_memory(const struct scan *scan)
+{
+    return scan->tools->evidence_bytes > LIMIT_ALL_EVIDENCE_BYTES;
+}
+
+/* Why `size` more bytes cannot be kept, or NULL. Scans of ordinary size go on whatever the others hold. */
+static const char *lack_of_room(struct scan *scan, size_t size)
 {
     if (scan->arena.bytes > LIMIT_EVIDENCE_BYTES) {
         scan->evidence.incomplete = "servers whose answers are too large together";
         return "answered after the limit on evidence was reached";
     }
-    if (scan->tools->evidence_bytes > LIMIT_ALL_EVIDENCE_BYTES &&
-        scan->arena.bytes > LIMIT_PLAIN_EVIDENCE_BYTES)
+    if (is_short_of_memory(scan) && scan->arena.bytes + size > LIMIT_PLAIN_EVIDENCE_BYTES)
         return "answered while the agent was short of memory for large answers";
     return NULL;
+}
+
+/* Compressed names can make it many times the reply's size, so only a trial shows it. */
+static size_t answer_size(const struct probe *probe, const struct message *reply)
+{
+    struct arena trial = {0};
+    struct answer answer;
+    answer_read(reply, probe->query.question.name, probe->topic, &answer, &trial);
+    size_t size = trial.bytes;
+    arena_clear(&trial);
+    return size;
+}
+
+static size_t result_size(const struct lookup_result *result)
+{
+    size_t size = result->records.count * sizeof(struct rdata);
+    for (size_t i = 0; i < result->records.count; i++)
+        size += result->records.records[i].size;
+    return size;
 }
 
 /* Its signals are still awaited, since either may contradict the other servers (RFC 9975 §3). */
@@ -114,7 +137,8 @@ static void take_reply(struct query *query, const struct message *reply, const c
     struct probe *probe = CONTAINER_OF(query, struct probe, query);
     struct scan *scan = probe->scan;
     struct answer *answer = &probe->server->answers[probe->topic];
-    const char *lack = failure ? NULL : lack_of_room(scan);
+    const char *lack =
+        failure ? NULL : lack_of_room(scan, is_short_of_memory(scan) ? answer_size(probe, reply) : 0);
     if (lack)
         failure = lack;
     if (!failure)
@@ -174,9 +198,10 @@ static void take_signal(void *context, uint16_t type, const struct resolver_answ
 {
     struct signal_probe *probe = context;
     struct scan *scan = probe->scan;
-    const char *lack = lack_of_room(scan);
+    const char *lack = lack_of_room(scan, result_size(&answer->result));
     probe->signal->results[type == DNS_TYPE_CDS ? TOPIC_CDS : TOPIC_CDNSKEY] =
-        lack ? (struct lookup_result){.problem = lack} : lookup_result_copy(&scan->arena, &answer->result);
+        lack ? (struct lookup_result){.problem = lack, .our_fault = !scan->evidence.incomplete}
+             : lookup_result_copy(&scan->arena, &answer->result);
     count_vouching(scan, false);
     note_arrival(scan);
 }

@@ -25,3 +25,59 @@ def test_forbidden_addresses_count_towards_the_limit(world, agent):
     verdict = agent.verdict(world.publish(), child, allow_private_addresses=None)
     expect(verdict, "rejected over-limit", child.ds)
     assert "over 64 addresses" in verdict["detail"]
+
+
+def test_delegation_with_thousands_of_hosts(world, agent):
+    zone_file = world.publish()
+    with zone_file.open("a") as file:
+        file.writelines(f"wide.example. 60 IN NS h{number}.example.net.\n" for number in range(5000))
+    verdict = agent.json("scan", "--zone", zone_file, "wide.example")
+    expect(verdict, "rejected over-limit", [])
+    assert "over 64 name servers" in verdict["detail"]
+
+
+def swelling(request):
+    """A signal of 64 kB that takes over 500 kB once the signers' names are uncompressed."""
+    reply = request.empty_answer()
+    reply.use_edns(False)
+    if not request.tcp:
+        reply.flags |= dns.flags.TC
+        return request.send(reply)
+
+    def record(rdtype, data):
+        return struct.pack("!HHHIH", 0xC00C, rdtype, 1, 60, len(data)) + data
+
+    signal = request.query.question[0].rdtype
+    fields = struct.pack("!H16x", signal)
+    head = reply.to_wire() + record(signal, b"\1\1\3\15key")
+    long_name = (b"\61" + b"x" * 49) * 5 + b"\0"
+    pointer = struct.pack("!H", 0xC000 | len(head) + 12 + len(fields))
+    wire = (head + record(dns.rdatatype.RRSIG, fields + long_name)
+            + record(dns.rdatatype.RRSIG, fields + pointer) * 2000)
+    request.send(wire[:6] + struct.pack("!H", 2002) + wire[8:])
+
+
+def test_answers_of_one_delegation_that_are_too_large_together(world, agent):
+    [name] = world.crowd("d", 1, world.host("big.example.net.", *(world.server(swelling) for _ in range(8))))
+    verdict = agent.json("scan", "--zone", world.publish(), name)
+    expect(verdict, "rejected over-limit", [])
+    assert "too large together" in verdict["detail"]
+
+
+def test_one_large_answer_for_each_of_many_delegations(world, agent):
+    """They would take 640 MiB together, and each scan holds its own until the CDNSKEY answer comes."""
+    def script(request):
+        if request.type == "CDS":
+            swelling(request)
+
+    host = world.scripted(script)
+    names = world.crowd("d", 1200, host)
+    agent.cap_memory(512)
+    scan = agent.start("scan", "--zone", world.publish(), "--json", timeout=NEVER, rate_per_address=4000)
+    until(lambda: len(host.server.requests) == 3 * len(names) or not scan.running, "every CDS answer")
+    host.server.script = honest
+    for request in host.server.asked("CDNSKEY"):
+        honest(request)
+    verdicts = scan.finish().lines
+    assert sum(summary(verdict) == "deferred unreachable" and "short of memory" in verdict["detail"]
+               for verdict in verdicts) > len(names) / 2

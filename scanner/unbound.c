@@ -8,6 +8,12 @@
 #include <string.h>
 #include <unistd.h>
 
+/* For each of the files of trust anchors and root hints. */
+enum {
+    LIMIT_RESOLVER_FILE_RECORDS = 1024,
+    LIMIT_RESOLVER_RECORD_BYTES = 16384,
+};
+
 /* The part of a record that is wanted, from malloc; NULL if the record is of no use. */
 typedef char *record_filter(const ldns_rr *record);
 
@@ -44,6 +50,34 @@ static bool add_record(struct arena *arena, const char *line, record_filter *fil
     return true;
 }
 
+static enum text_read refuse_entry(const struct text_file *file, struct error *error)
+{
+    error_format(error, "%s:%zu: %s", text_file_name(file), text_file_line(file), error->text);
+    return TEXT_FAILED;
+}
+
+/* The next line, or the lines that parentheses join, without comments. */
+static enum text_read read_entry(struct text_file *file, struct buffer *entry, struct error *error)
+{
+    enum text_read result;
+    char *line = NULL;
+    buffer_truncate(entry, 0);
+    while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
+        buffer_add_char(entry, ' ');
+        buffer_add(entry, line, strcspn(line, ";"));
+        if (entry->size > LIMIT_RESOLVER_RECORD_BYTES) {
+            error_format(error, "a record is longer than %d bytes", LIMIT_RESOLVER_RECORD_BYTES);
+            return refuse_entry(file, error);
+        }
+        if (!strchr(entry->data, '(') || strchr(entry->data, ')'))
+            return TEXT_LINE;
+    }
+    if (result == TEXT_FAILED || !entry->size)
+        return result;
+    error_format(error, "the file ends inside parentheses");
+    return refuse_entry(file, error);
+}
+
 /* Not left to libunbound, which takes an empty file to mean no validation, or the public root. */
 static bool read_records(struct arena *arena, const char *path, record_filter *filter,
                          struct text_list **list, struct error *error)
@@ -52,19 +86,17 @@ static bool read_records(struct arena *arena, const char *path, record_filter *f
     if (!file)
         return false;
     struct buffer entry = {0};
-    enum text_read result;
-    char *line = NULL;
-    while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
-        line[strcspn(line, ";")] = '\0';
-        buffer_printf(&entry, " %s", line);
-        if (strchr(entry.data, '(') && !strchr(entry.data, ')'))
+    enum text_read result = TEXT_LINE;
+    size_t count = 0;
+    while (result == TEXT_LINE && (result = read_entry(file, &entry, error)) == TEXT_LINE) {
+        const char *text = parse_trim(entry.data);
+        if (!*text || *text == '$')
             continue;
-        line = parse_trim(entry.data);
-        if (*line && *line != '$' && !add_record(arena, line, filter, list, error)) {
-            error_format(error, "%s:%zu: %s", path, text_file_line(file), error->text);
-            break;
-        }
-        buffer_truncate(&entry, 0);
+        bool added = ++count <= LIMIT_RESOLVER_FILE_RECORDS
+                         ? add_record(arena, text, filter, list, error)
+                         : error_set(error, "there are over %d records", LIMIT_RESOLVER_FILE_RECORDS);
+        if (!added)
+            result = refuse_entry(file, error);
     }
     buffer_free(&entry);
     text_file_close(file);

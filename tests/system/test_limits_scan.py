@@ -1,6 +1,7 @@
 """Delegations, answers and resolver files far past the limits, under a cap on memory."""
 
 import struct
+import subprocess
 import types
 
 import dns.flags
@@ -81,3 +82,19 @@ def test_one_large_answer_for_each_of_many_delegations(world, agent):
     verdicts = scan.finish().lines
     assert sum(summary(verdict) == "deferred unreachable" and "short of memory" in verdict["detail"]
                for verdict in verdicts) > len(names) / 2
+
+
+@pytest.mark.parametrize("setting, line, message", [
+    ("trust_anchor", f". IN DS 1 13 2 {'AB' * 32}", ":1025: there are over 1024 records"),
+    ("root_hints", "ns.root. IN A (", "a record is longer than 16384 bytes"),
+])
+def test_endless_file_for_the_resolver(agent, setting, line, message):
+    with subprocess.Popen(["yes", line], stdout=subprocess.PIPE) as source:
+        run = agent.run("scan", "a.example", status=1, popen={"stdin": source.stdout}, **{setting: "/dev/stdin"})
+    assert message in run.stderr
+
+
+def test_trust_anchor_that_is_cut_short_is_not_left_out(world, agent, folder):
+    (folder / "anchor.key").write_text(f"{world.tree.anchor.read_text()}example. IN DS (\n1 13 2\n")
+    run = agent.run("scan", "a.example", status=1, trust_anchor="anchor.key")
+    assert "anchor.key:3: the file ends inside parentheses" in run.stderr

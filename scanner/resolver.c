@@ -78,7 +78,7 @@ static void free_lookups(struct list *lookups)
 static void delete_cache(struct lane *lane, struct cache *cache)
 {
     loop_close_handle(cache->poll);
-    ub_ctx_delete(cache->context);
+    unbound_free(cache->context);
     free_lookups(&cache->lookups);
     HASH_CLEAR(hh, cache->asked);
     arena_clear(&cache->arena);

@@ -5,6 +5,7 @@
 #include "base/text_file.h"
 
 #include <ldns/ldns.h>
+#include <pthread.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -13,6 +14,9 @@ enum {
     LIMIT_RESOLVER_FILE_RECORDS = 1024,
     LIMIT_RESOLVER_RECORD_BYTES = 16384,
 };
+
+/* libunbound sets up and tears down process-wide locks and log state with each context, unguarded. */
+static pthread_mutex_t contexts_lock = PTHREAD_MUTEX_INITIALIZER;
 
 /* The part of a record that is wanted, from malloc; NULL if the record is of no use. */
 typedef char *record_filter(const ldns_rr *record);
@@ -200,11 +204,20 @@ static int configure(struct ub_ctx *context, const struct unbound_setup *setup)
 
 struct ub_ctx *unbound_new(const struct unbound_setup *setup, struct error *error)
 {
+    pthread_mutex_lock(&contexts_lock);
     struct ub_ctx *context = ub_ctx_create();
     int status = context ? configure(context, setup) : UB_SOCKET;
+    pthread_mutex_unlock(&contexts_lock);
     if (!status)
         return context;
     error_format(error, "cannot set up the resolver: %s", ub_strerror(status));
-    ub_ctx_delete(context);
+    unbound_free(context);
     return NULL;
+}
+
+void unbound_free(struct ub_ctx *context)
+{
+    pthread_mutex_lock(&contexts_lock);
+    ub_ctx_delete(context);
+    pthread_mutex_unlock(&contexts_lock);
 }

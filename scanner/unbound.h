@@ -22,3 +22,6 @@ void unbound_setup_clear(struct unbound_setup *setup);
 
 /* With an empty cache and a thread of its own. */
 struct ub_ctx *unbound_new(const struct unbound_setup *setup, struct error *error);
+
+/* Look-ups under way get no callback. Takes NULL. */
+void unbound_free(struct ub_ctx *context);

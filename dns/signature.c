@@ -6,6 +6,7 @@
 #include "dns/wire.h"
 
 enum field_offset {
+    AT_TYPE_COVERED = 0,
     AT_ALGORITHM = 2,
     AT_LABELS = 3,
     AT_ORIGINAL_TTL = 4,
@@ -14,16 +15,6 @@ enum field_offset {
     AT_KEY_TAG = 16,
     AT_SIGNER = SIGNATURE_FIXED_SIZE,
 };
-
-uint16_t signature_type_covered(struct rdata rrsig)
-{
-    return wire_u16(rrsig.data);
-}
-
-uint8_t signature_algorithm(struct rdata rrsig)
-{
-    return rrsig.data[AT_ALGORITHM];
-}
 
 uint16_t signature_key_tag(struct rdata rrsig)
 {
@@ -48,9 +39,11 @@ int64_t signature_expiration(struct rdata rrsig, int64_t now)
 bool signature_claims(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
                       struct rdata key)
 {
-    return signature_type_covered(rrsig) == set->type && signature_algorithm(rrsig) == key_algorithm(key) &&
-           signature_key_tag(rrsig) == key_tag(key) &&
-           rrsig.data[AT_LABELS] == name_label_count(set->owner) && name_equal(rrsig.data + AT_SIGNER, zone);
+    /* The tag comes last, as it takes a pass over a key that may be 64 kB long. */
+    return wire_u16(rrsig.data + AT_TYPE_COVERED) == set->type &&
+           rrsig.data[AT_ALGORITHM] == key_algorithm(key) &&
+           rrsig.data[AT_LABELS] == name_label_count(set->owner) &&
+           name_equal(rrsig.data + AT_SIGNER, zone) && signature_key_tag(rrsig) == key_tag(key);
 }
 
 bool signature_verify(struct rdata rrsig, const struct signed_rrset *set, struct rdata key)

@@ -15,8 +15,6 @@ struct signed_rrset {
     struct rrset signatures;
 };
 
-uint16_t signature_type_covered(struct rdata rrsig);
-uint8_t signature_algorithm(struct rdata rrsig);
 uint16_t signature_key_tag(struct rdata rrsig);
 
 /* The fields wrap after 136 years (RFC 4034 §3.1.5), so these are the times nearest to `now`. */

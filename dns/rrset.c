@@ -68,7 +68,7 @@ static void print_generic(struct buffer *out, struct rdata rdata)
     buffer_add_hex(out, rdata.data, rdata.size);
 }
 
-void rdata_print(struct buffer *out, uint16_t type, struct rdata rdata)
+static void print_rdata(struct buffer *out, uint16_t type, struct rdata rdata)
 {
     if ((type == DNS_TYPE_DS || type == DNS_TYPE_CDS) && rdata.size > 4) {
         buffer_printf(out, "%u %u %u ", wire_u16(rdata.data), rdata.data[2], rdata.data[3]);
@@ -81,7 +81,7 @@ void rdata_print(struct buffer *out, uint16_t type, struct rdata rdata)
 const char *rdata_text(struct arena *arena, uint16_t type, struct rdata rdata)
 {
     struct buffer out = {0};
-    rdata_print(&out, type, rdata);
+    print_rdata(&out, type, rdata);
     const char *text = arena_copy_text(arena, buffer_text(&out));
     buffer_free(&out);
     return text;

@@ -23,8 +23,7 @@ int rdata_compare(struct rdata a, struct rdata b);
 bool rdata_equal(struct rdata a, struct rdata b);
 struct rdata rdata_copy(struct arena *arena, const void *data, size_t size);
 
-/* Appends the presentation form; upper-case hex for DS and CDS, RFC 3597 form for what ldns cannot print. */
-void rdata_print(struct buffer *out, uint16_t type, struct rdata rdata);
+/* The presentation form; upper-case hex for DS and CDS, RFC 3597 form for what ldns cannot print. */
 const char *rdata_text(struct arena *arena, uint16_t type, struct rdata rdata);
 
 /* Like rdata_text, but in RFC 3597 form wherever rdata_parse would not give the same octets back. */

@@ -8,8 +8,8 @@
 struct lookups {
     uv_loop_t *loop;
     struct resolver *resolver;
-    const atomic_bool
-        *cancel; /* may be NULL. Once it is set, what is unanswered fails; only close may follow */
+    /* May be NULL. Once it is set, what is unanswered fails, and only lookups_close may follow. */
+    const atomic_bool *cancel;
 };
 
 /* Close it even after a failure. */

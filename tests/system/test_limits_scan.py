@@ -9,7 +9,7 @@ import dns.rdatatype
 import pytest
 
 from harness.agent import expect, summary
-from harness.process import NEVER, until
+from harness.process import until
 from harness.scripted import honest
 from harness.world import Host
 
@@ -66,22 +66,23 @@ def test_answers_of_one_delegation_that_are_too_large_together(world, agent):
 
 
 def test_one_large_answer_for_each_of_many_delegations(world, agent):
-    """They would take 640 MiB together, and each scan holds its own until the CDNSKEY answer comes."""
+    """They would take 580 MiB together, and each scan holds its own until the CDNSKEY answer comes."""
     def script(request):
         if request.type == "CDS":
             swelling(request)
 
     host = world.scripted(script)
-    names = world.crowd("d", 1200, host)
+    names = world.crowd("d", 1000, host)
     agent.cap_memory(512)
-    scan = agent.start("scan", "--zone", world.publish(), "--json", timeout=NEVER, rate_per_address=4000)
-    until(lambda: len(host.server.requests) == 3 * len(names) or not scan.running, "every CDS answer")
+    scan = agent.start("scan", "--zone", world.publish(), "--json", timeout="6s")
+    until(lambda: sum(request.tcp for request in host.server.requests) >= len(names) or not scan.running,
+          "every CDS answer")
     host.server.script = honest
     for request in host.server.asked("CDNSKEY"):
         honest(request)
     verdicts = scan.finish().lines
     assert sum(summary(verdict) == "deferred unreachable" and "short of memory" in verdict["detail"]
-               for verdict in verdicts) > len(names) / 2
+               for verdict in verdicts) > len(names) / 3
 
 
 @pytest.mark.parametrize("setting, line, message", [

@@ -3,6 +3,7 @@
 The troubled host comes first in the zone file, and the tests look at the order of events, not at speed.
 """
 
+import threading
 import time
 
 import dns.flags
@@ -113,21 +114,30 @@ def test_silent_signal_zone_holds_up_no_other_bootstrap(world, agent):
             reply.answer = [dns.rrset.from_text(request.owner, 60, "IN", "CDS", "1 13 2 " + "AB" * 32)]
         request.send(reply)
 
+    forward, limit_reached = relaying_to(world.tree.resolver.address), threading.Event()
+
     def resolve(request):
-        if not request.name.startswith("_dsboot.a"):
-            relaying_to(world.tree.resolver.address)(request)
+        if not request.name.startswith("_dsboot.a") and (request.name != alias.name or limit_reached.is_set()):
+            forward(request)
 
     big, relay = world.scripted(ask_for_a_key), world.server(resolve)
     late = world.scripted(silent)
-    world.crowd("a", 1000, big)
+    # Scans under way are not held back, and a lagging server has many. So the rest wait for an address at first.
+    alias = world.host("alias.example.net.", big.server)
+    first = world.crowd("a", 128, big)
+    world.crowd("ab", 1000, alias)
     child = world.child("z", [late]).roll().announce()
     scan = agent.start("scan", "--zone", world.publish(), resolver=relay.address, timeout=NEVER,
-                       rate_per_address=400)
+                       rate_per_address=1000)
+    until(lambda: len({request.name for request in relay.asked("CDS")}) >= len(first), "the first look-ups")
+    limit_reached.set()
+    for request in relay.asked("A", alias.name) + relay.asked("AAAA", alias.name):
+        forward(request)
     counts = []
 
     def settled():
         counts.append(len(big.server.requests))
-        return counts[-1] > 400 and counts[-20:] == counts[-1:] * 20
+        return counts[-20:] == counts[-1:] * 20
     until(settled, "the big host's scans to come to rest")
     late.server.release()
     until(lambda: any(child.name in request.name for request in relay.requests), "the other signal's look-up")

@@ -114,7 +114,8 @@ def test_glue_does_not_stand_in_for_a_failed_look_up(world, agent, database):
         failing = (request.name, request.type) == ("ns.fresh.example.", "A")
         (refusing if failing else relaying_to(world.tree.resolver.address))(request)
 
-    fresh, rolling = glued_child(world, "fresh").roll().announce(), glued_child(world, "rolling").secure().roll()
+    fresh = glued_child(world, "fresh").roll().announce()
+    rolling = glued_child(world, "rolling").secure().roll()
     rolling.zone.expired.add("A")
     agent.settings.update(resolver=world.server(resolve).address, retry_schedule="5m")
     agent.run("import", world.publish())

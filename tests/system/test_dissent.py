@@ -1,4 +1,4 @@
-"""A server that fails one query is unheard, but what it does answer is never passed over (RFC 9975 section 3)."""
+"""A server that fails one query is unheard, but what it does answer still counts (RFC 9975 section 3)."""
 
 import pytest
 

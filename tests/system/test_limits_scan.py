@@ -21,7 +21,8 @@ def capped(agent):
 
 def test_forbidden_addresses_count_towards_the_limit(world, agent):
     """Only the first few are read, so a public address could hide behind them."""
-    addresses = [types.SimpleNamespace(address=f"127.54.{number // 256}.{number % 256}") for number in range(1000)]
+    addresses = [types.SimpleNamespace(address=f"127.54.{high}.{low}")
+                 for high in range(4) for low in range(256)]
     child = world.child(hosts=[Host(world.host("many.example.net.", *addresses).name, [])]).secure()
     verdict = agent.verdict(world.publish(), child, allow_private_addresses=None)
     expect(verdict, "rejected over-limit", child.ds)
@@ -90,8 +91,9 @@ def test_one_large_answer_for_each_of_many_delegations(world, agent):
     ("root_hints", "ns.root. IN A (", "a record is longer than 16384 bytes"),
 ])
 def test_endless_file_for_the_resolver(agent, setting, line, message):
+    agent.settings[setting] = "/dev/stdin"
     with subprocess.Popen(["yes", line], stdout=subprocess.PIPE) as source:
-        run = agent.run("scan", "a.example", status=1, popen={"stdin": source.stdout}, **{setting: "/dev/stdin"})
+        run = agent.run("scan", "a.example", status=1, popen={"stdin": source.stdout})
     assert message in run.stderr
 
 

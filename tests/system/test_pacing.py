@@ -117,12 +117,13 @@ def test_silent_signal_zone_holds_up_no_other_bootstrap(world, agent):
     forward, limit_reached = relaying_to(world.tree.resolver.address), threading.Event()
 
     def resolve(request):
-        if not request.name.startswith("_dsboot.a") and (request.name != alias.name or limit_reached.is_set()):
+        held = request.name == alias.name and not limit_reached.is_set()
+        if not held and not request.name.startswith("_dsboot.a"):
             forward(request)
 
     big, relay = world.scripted(ask_for_a_key), world.server(resolve)
     late = world.scripted(silent)
-    # Scans under way are not held back, and a lagging server has many. So the rest wait for an address at first.
+    # Scans under way are not held back, and a lagging server has many. So most wait for an address.
     alias = world.host("alias.example.net.", big.server)
     first = world.crowd("a", 128, big)
     world.crowd("ab", 1000, alias)

@@ -77,7 +77,7 @@ static const char *lack_of_room(struct scan *scan, size_t size)
     return NULL;
 }
 
-/* Compressed names can make it many times the reply's size, so only a trial shows it. */
+/* It can be many times the reply's size, so only a trial shows it. */
 static size_t answer_size(const struct probe *probe, const struct message *reply)
 {
     struct arena trial = {0};

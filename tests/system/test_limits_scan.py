@@ -39,42 +39,42 @@ def test_delegation_with_thousands_of_hosts(world, agent):
 
 
 def swelling(request):
-    """A signal of 64 kB that takes over 500 kB once the signers' names are uncompressed."""
+    """NODATA of 64 kB that takes 1.4 MB to keep: each of 16 RRsets gets room for every later record."""
     reply = request.empty_answer()
     reply.use_edns(False)
     if not request.tcp:
         reply.flags |= dns.flags.TC
         return request.send(reply)
 
-    def record(rdtype, data):
-        return struct.pack("!HHHIH", 0xC00C, rdtype, 1, 60, len(data)) + data
+    def record(owner, rdtype, data):
+        return owner + struct.pack("!HHIH", rdtype, 1, 60, len(data)) + data
 
-    signal = request.query.question[0].rdtype
-    fields = struct.pack("!H16x", signal)
-    head = reply.to_wire() + record(signal, b"\1\1\3\15key")
-    long_name = (b"\61" + b"x" * 49) * 5 + b"\0"
-    pointer = struct.pack("!H", 0xC000 | len(head) + 12 + len(fields))
-    wire = (head + record(dns.rdatatype.RRSIG, fields + long_name)
-            + record(dns.rdatatype.RRSIG, fields + pointer) * 2000)
-    request.send(wire[:6] + struct.pack("!H", 2002) + wire[8:])
+    records = []
+    for letter in b"abcdefgh":
+        owner = bytes([1, letter, 0xC0, 12])
+        records += [record(owner, dns.rdatatype.NSEC3, bytes(6)),
+                    record(owner, dns.rdatatype.RRSIG, struct.pack("!H17x", dns.rdatatype.NSEC3))]
+    records += [record(b"\0", dns.rdatatype.NULL, b"")] * 5800
+    wire = reply.to_wire()
+    request.send(wire[:8] + struct.pack("!H", len(records)) + wire[10:] + b"".join(records))
 
 
 def test_answers_of_one_delegation_that_are_too_large_together(world, agent):
-    [name] = world.crowd("d", 1, world.host("big.example.net.", *(world.server(swelling) for _ in range(8))))
+    [name] = world.crowd("d", 1, world.host("big.example.net.", *(world.server(swelling) for _ in range(4))))
     verdict = agent.json("scan", "--zone", world.publish(), name)
     expect(verdict, "rejected over-limit", [])
     assert "too large together" in verdict["detail"]
 
 
 def test_one_large_answer_for_each_of_many_delegations(world, agent):
-    """They would take 580 MiB together, and each scan holds its own until the CDNSKEY answer comes."""
+    """They would take 420 MiB together, and each scan holds its own until the CDNSKEY answer comes."""
     def script(request):
         if request.type == "CDS":
             swelling(request)
 
     host = world.scripted(script)
-    names = world.crowd("d", 1000, host)
-    agent.cap_memory(512)
+    names = world.crowd("d", 300, host)
+    agent.cap_memory(400)
     scan = agent.start("scan", "--zone", world.publish(), "--json", timeout="6s")
     until(lambda: sum(request.tcp for request in host.server.requests) >= len(names) or not scan.running,
           "every CDS answer")
@@ -83,7 +83,7 @@ def test_one_large_answer_for_each_of_many_delegations(world, agent):
         honest(request)
     verdicts = scan.finish().lines
     assert sum(summary(verdict) == "deferred unreachable" and "short of memory" in verdict["detail"]
-               for verdict in verdicts) > len(names) / 3
+               for verdict in verdicts) > len(names) / 4
 
 
 @pytest.mark.parametrize("setting, line, message", [

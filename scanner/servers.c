@@ -2,6 +2,9 @@
 
 #include "base/limits.h"
 
+_Static_assert(LIMIT_ADDRESSES == 64, "the messages name the limit");
+static const char TOO_MANY_ADDRESSES[] = "over 64 addresses";
+
 struct listing {
     struct evidence *evidence;
     const struct settings *settings;
@@ -43,17 +46,25 @@ static void add_address(struct listing *listing, const struct address *address)
         evidence->servers[evidence->server_count++] =
             (struct server){.host = listing->host, .address = *address};
     else
-        evidence->incomplete = "over 64 addresses";
+        evidence->incomplete = TOO_MANY_ADDRESSES;
 }
 
 /*
- * Glue stands in for a look-up that fails, as it must when the child's own DNSSEC is broken. It does not
- * while our resolver is down, since the host may well have more addresses.
+ * A look-up that fails may hide addresses, which RFC 9975 §3 wants asked. But no host inside a child resolves
+ * while its DS set is wrong, and a set given by hand is the way to mend that (RFC 10026 §7.1).
  */
+static bool glue_may_stand_in(const struct listing *listing, const struct name_server *host,
+                              const struct host_addresses *resolved)
+{
+    const struct delegation *delegation = &listing->evidence->delegation;
+    return delegation->proposed.count && delegation->ds.count && name_within(host->name, delegation->name) &&
+           host->glue_count && listing->usable && !resolved->our_fault;
+}
+
 static const char *host_trouble(const struct listing *listing, const struct name_server *host,
                                 const struct host_addresses *resolved)
 {
-    if (resolved->problem && (resolved->our_fault || !(listing->usable && host->glue_count)))
+    if (resolved->problem && !glue_may_stand_in(listing, host, resolved))
         return arena_printf(listing->arena, "could not be resolved%s (%s)", listing->usable ? " in full" : "",
                             resolved->problem);
     if (listing->usable)
@@ -80,6 +91,9 @@ static void add_host(struct listing *listing, const struct name_server *host,
         add_address(listing, &host->glue[i]);
     for (size_t i = 0; i < resolved->count; i++)
         add_address(listing, &resolved->addresses[i]);
+    /* The list is then cut short, and forbidden addresses may have crowded out some that must be asked. */
+    if (resolved->count > LIMIT_ADDRESSES)
+        evidence->incomplete = TOO_MANY_ADDRESSES;
     const char *trouble = host_trouble(listing, host, resolved);
     if (trouble)
         evidence->servers[evidence->server_count++] =
@@ -110,7 +124,6 @@ static void narrow(struct evidence *evidence)
 void servers_list(struct evidence *evidence, const struct host_addresses *const *resolved,
                   const struct settings *settings, struct arena *arena)
 {
-    _Static_assert(LIMIT_ADDRESSES == 64, "the messages name the limit");
     const struct delegation *delegation = &evidence->delegation;
     struct server servers[2 * LIMIT_ADDRESSES];
     struct listing listing = {.evidence = evidence, .settings = settings, .arena = arena};

@@ -5,12 +5,14 @@
 
 #include <string.h>
 
-static bool notify_parent(struct call *call, struct lookups *lookups, const struct notification *notification,
-                          struct error *error)
+/* `finder` is NULL if there is no agent domain to check. */
+static bool notify_parent(struct call *call, struct lookups *lookups, struct finder *finder,
+                          const struct notification *notification, struct error *error)
 {
     struct dsync dsync;
     struct endpoint reached;
-    if (!announce_discover(lookups, notification->zone, &dsync, &call->arena, error) ||
+    if ((finder && !announce_check_agent(finder, notification, &call->arena, error)) ||
+        !announce_discover(lookups, notification->zone, &dsync, &call->arena, error) ||
         !announce_send(lookups, call->settings, &dsync, notification, &reached, error))
         return false;
     if (!call->json) {
@@ -36,16 +38,20 @@ bool command_notify(struct call *call)
         return false;
     memcpy(notification.agent_domain, agent_domain, name_size(agent_domain));
     struct lookups lookups;
-    bool opened = lookups_open(&lookups, call->settings, &call->error);
+    struct finder *finder = NULL;
+    bool opened = lookups_open(&lookups, call->settings, &call->error) &&
+                  (!*agent_domain || (finder = finder_new(call->settings, &call->error)));
     bool ok = opened;
     for (size_t i = 0; opened && i < call->argument_count; i++) {
         struct error error;
         memcpy(notification.zone, names[i], name_size(names[i]));
-        if (!notify_parent(call, &lookups, &notification, &error)) {
+        if (!notify_parent(call, &lookups, finder, &notification, &error)) {
             log_error("%s: %s", name_text(names[i]).text, error.text);
             ok = false;
         }
     }
+    if (finder)
+        finder_free(finder);
     lookups_close(&lookups);
     return ok;
 }

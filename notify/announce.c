@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/random.h"
 #include "dns/wire.h"
+#include "policy/trouble.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -46,6 +47,20 @@ bool announce_discover(struct lookups *lookups, const uint8_t *child, struct dsy
         }
     }
     return error_set(error, "the name is too long to have a DSYNC record");
+}
+
+bool announce_check_agent(struct finder *finder, const struct notification *notification, struct arena *arena,
+                          struct error *error)
+{
+    struct delegation delegation;
+    if (!finder_find(finder, notification->zone, &delegation, arena, error))
+        return error_wrap(error, "%s", "the agent domain cannot be checked against the delegation");
+    if (trouble_allows_agent(&delegation, notification->agent_domain))
+        return true;
+    return error_set(error,
+                     "the agent domain must be at or below one of the delegation's name servers, such as %s "
+                     "(RFC 9859 section 4.2.1)",
+                     name_text(delegation.hosts[0].name).text);
 }
 
 static bool await_reply(int descriptor, uint16_t id, const uint8_t *zone, uint64_t timeout_ms,

@@ -65,11 +65,25 @@ def test_each_step_of_discovery(world, agent, endpoint, child, owner):
     world.zones[PARENT].set("_dsync.example.", "TYPE66", [dsync(port=1)])
     world.zones[PARENT].set(owner, "TYPE66", [dsync(2, rdtype=62), dsync(3, scheme=0), dsync(0), dsync()])
     world.publish()
-    assert agent.json("notify", child, "--agent-domain", "errors.example.net") == {
+    assert agent.json("notify", child) == {
         "domain": child, "target": TARGET, "address": endpoint.address, "port": PORT}
     [request] = endpoint.requests
     assert (request.name, request.type, request.query.opcode()) == (child, "CDS", dns.opcode.NOTIFY)
-    assert list(request.query.options) == [report_channel("errors.example.net")]
+    assert not request.query.options
+
+
+def test_agent_domain_must_be_under_a_name_server_of_the_delegation(world, agent, endpoint):
+    host = world.scripted()
+    own, other = world.child("own", [host]), world.child("other").secure()
+    world.zones[PARENT].set("_dsync.example.", "TYPE66", [dsync()])
+    world.publish()
+    domain = f"errors.{host.name}"
+    errors = agent.run("notify", other.name, "absent.example", own.name, "--agent-domain", domain,
+                       status=1).stderr
+    assert f"{other.name}: the agent domain must be at or below" in errors
+    assert "absent.example.: the agent domain cannot be checked" in errors
+    [request] = endpoint.requests
+    assert (request.name, list(request.query.options)) == (own.name, [report_channel(domain)])
 
 
 def test_no_usable_record_means_no_notification(world, agent, endpoint):

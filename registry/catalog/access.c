@@ -94,11 +94,11 @@ static json_t *read_prefixes(const char *text, struct error *error)
 json_t *access_from_settings(const char *prefixes, const char *key, struct error *error)
 {
     uint8_t name[NAME_SIZE_MAX];
-    if (!prefixes && !key)
-        return json_array();
+    if (!prefixes)
+        return json_null();
     if (key && !name_parse_typed(key, name, error))
         return NULL;
-    json_t *list = prefixes ? read_prefixes(prefixes, error) : json_null();
+    json_t *list = read_prefixes(prefixes, error);
     if (!list)
         return NULL;
     return json_pack("[{so so?}]", "prefixes", list, "keys",

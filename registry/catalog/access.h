@@ -10,8 +10,8 @@
  * NULL. A list that is NULL, null or empty allows nobody. */
 bool access_allows(const json_t *list, const struct address *client, const uint8_t *key);
 
-/* A list of one entry from settings: addresses or prefixes, each perhaps after !, and a key. Either may be
- * NULL; with neither, nobody is allowed. */
+/* A list of one entry from settings: addresses or prefixes, each perhaps after !, and a key or NULL.
+ * Without `prefixes` it is null, as for a property that is not set: a key alone admits nobody. */
 json_t *access_from_settings(const char *prefixes, const char *key, struct error *error);
 
 /* The name of the key that a text from a catalog stands for. False if no key can have it, as with "". */

@@ -60,7 +60,7 @@ static bool add_primaries(struct plan *plan, const struct zone_settings *zone, j
 static bool add_access(json_t *own, const char *member, const char *prefixes, const char *key,
                        struct error *error)
 {
-    json_t *list = prefixes ? access_from_settings(prefixes, key, error) : json_null();
+    json_t *list = access_from_settings(prefixes, key, error);
     member_set(own, member, list);
     return list;
 }

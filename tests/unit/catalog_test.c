@@ -182,11 +182,11 @@ START_TEST(makes_lists_from_settings)
     json_t *list = access_from_settings("!10.0.0.1, 10.0.0.0/8 ::1", "Key", &error);
     ck_assert_str_eq(dump(list), "[{'prefixes':['!10.0.0.1/32','10.0.0.0/8','::1/128'],'keys':['key.']}]");
     json_decref(list);
-    list = access_from_settings(NULL, NULL, &error);
-    ck_assert(!allows(list, "::1", NULL));
+    list = access_from_settings(NULL, "key", &error);
+    ck_assert(json_is_null(list) && !allows(list, "::1", "key."));
     json_decref(list);
     ck_assert_ptr_null(access_from_settings("10.0.0.0/33", NULL, &error));
-    ck_assert_ptr_null(access_from_settings(NULL, "a b", &error));
+    ck_assert_ptr_null(access_from_settings("::1", "a b", &error));
 }
 END_TEST
 

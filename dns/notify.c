@@ -6,7 +6,6 @@
 #include <string.h>
 
 enum {
-    FLAGS_NOTIFY = 4 << 11,
     QUESTION_FIXED_SIZE = 4,
     OPT_FIXED_SIZE = 11,
     RCODE_NOTIMP = 4,
@@ -65,7 +64,7 @@ bool notify_read(struct rdata wire, struct notification *notification, struct no
     if (!question_end || wire_u16(wire.data + 2) & FLAG_RESPONSE || !message_read(wire, &message) ||
         !is_for_one_zone(&message, notification->zone))
         return false;
-    bool ours = (wire_u16(wire.data + 2) & MASK_OPCODE) == FLAGS_NOTIFY &&
+    bool ours = (wire_u16(wire.data + 2) & MASK_OPCODE) == NOTIFY_OPCODE_BITS &&
                 (type == DNS_TYPE_CDS || type == DNS_TYPE_CDNSKEY);
     unsigned rcode = message.edns_version ? RCODE_BADVERS : ours ? RCODE_NOERROR : RCODE_NOTIMP;
     write_reply(&message, question_end, rcode, reply);
@@ -78,7 +77,7 @@ size_t notify_write(uint8_t out[NOTIFY_MESSAGE_MAX], uint16_t id, const struct n
 {
     size_t at =
         message_write_query(out, id, (struct question){notification->zone, DNS_TYPE_CDS}) - OPT_FIXED_SIZE;
-    wire_put_u16(out + 2, FLAGS_NOTIFY | FLAG_AUTHORITATIVE);
+    wire_put_u16(out + 2, NOTIFY_OPCODE_BITS | FLAG_AUTHORITATIVE);
     if (!*notification->agent_domain)
         return at + write_opt(out + at, 0, 0);
     size_t size = name_size(notification->agent_domain);
@@ -95,7 +94,7 @@ bool notify_read_reply(struct rdata wire, uint16_t id, const uint8_t *zone, unsi
     uint16_t type = 0;
     struct message message;
     if (!read_question(wire, name, &type) || wire_u16(wire.data) != id || !name_equal(name, zone) ||
-        (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) != (FLAG_RESPONSE | FLAGS_NOTIFY) ||
+        (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) != (FLAG_RESPONSE | NOTIFY_OPCODE_BITS) ||
         !message_read(wire, &message))
         return false;
     *rcode = message.rcode;

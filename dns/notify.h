@@ -5,7 +5,8 @@
 #include "dns/message.h"
 
 enum {
-    NOTIFY_MESSAGE_MAX = MESSAGE_QUERY_MAX + 4 + NAME_SIZE_MAX
+    NOTIFY_OPCODE_BITS = 4 << 11, /* as under MASK_OPCODE */
+    NOTIFY_MESSAGE_MAX = MESSAGE_QUERY_MAX + 4 + NAME_SIZE_MAX,
 };
 
 struct notification {

@@ -1,5 +1,6 @@
 #include "notify/courier.h"
 
+#include "base/member.h"
 #include "base/memory.h"
 
 enum {
@@ -41,7 +42,7 @@ bool courier_run(struct courier *courier, const char *sql, int count, const char
 
 struct number_text item_id(const json_t *item)
 {
-    return sql_number(json_integer_value(json_object_get(item, "id")));
+    return sql_number(member_number(item, "id"));
 }
 
 uint64_t courier_longest_dns_ms(const struct settings *settings)

@@ -1,6 +1,7 @@
 #include "notify/mail.h"
 
 #include "base/clock.h"
+#include "base/member.h"
 #include "base/memory.h"
 #include "notify/curl_client.h"
 #include "notify/mail_letter.h"
@@ -78,12 +79,11 @@ static bool compose(const struct mailer *mailer, const json_t *letter, const str
         mail_letter_write(mailer->templates, letter, mailer->from.address.text, &subject, &body, error);
     if (good) {
         const json_t *first = json_array_get(json_object_get(letter, "events"), 0);
-        const char *time = json_string_value(json_object_get(first, "time"));
         const struct mail_message message = {
             .from = &mailer->from,
             .to = to,
-            .id = json_integer_value(json_object_get(letter, "id")),
-            .origin = time ? time : "",
+            .id = member_number(letter, "id"),
+            .origin = member_text(first, "time"),
             .date = clock_now(),
             .subject = buffer_text(&subject),
             .body = buffer_text(&body),

@@ -1,5 +1,6 @@
 #include "notify/mail_letter.h"
 
+#include "base/member.h"
 #include "base/memory.h"
 #include "notify/template_value.h"
 
@@ -39,32 +40,32 @@ static const char *const labels[TEMPLATE_COUNT] = {
 
 static enum template_id choose_footer(const json_t *letter)
 {
-    if (value_is(letter, "audience", "operator"))
+    if (member_equals(letter, "audience", "operator"))
         return TEMPLATE_FOOTER_OPERATOR;
-    if (value_is(letter, "audience", "tech"))
+    if (member_equals(letter, "audience", "tech"))
         return TEMPLATE_FOOTER_TECH;
-    return value_is(letter, "audience", "registrant") ? TEMPLATE_FOOTER_REGISTRANT : TEMPLATE_COUNT;
+    return member_equals(letter, "audience", "registrant") ? TEMPLATE_FOOTER_REGISTRANT : TEMPLATE_COUNT;
 }
 
 static enum template_id choose_plain_change(const json_t *event)
 {
-    if (value_is(event, "change", "bootstrap"))
+    if (member_equals(event, "change", "bootstrap"))
         return TEMPLATE_PLAIN_ON;
-    return value_is(event, "change", "delete") ? TEMPLATE_PLAIN_OFF : TEMPLATE_PLAIN_CHANGED;
+    return member_equals(event, "change", "delete") ? TEMPLATE_PLAIN_OFF : TEMPLATE_PLAIN_CHANGED;
 }
 
 /* TEMPLATE_COUNT for an event of no known kind. */
 static enum template_id choose(const json_t *event, bool plain)
 {
-    if (value_is(event, "event", "change"))
+    if (member_equals(event, "event", "change"))
         return plain ? choose_plain_change(event) : TEMPLATE_CHANGE;
-    if (value_is(event, "event", "resolved"))
+    if (member_equals(event, "event", "resolved"))
         return plain ? TEMPLATE_PLAIN_RESOLVED : TEMPLATE_RESOLVED;
-    if (!value_is(event, "event", "problem") && !value_is(event, "event", "escalation"))
+    if (!member_equals(event, "event", "problem") && !member_equals(event, "event", "escalation"))
         return TEMPLATE_COUNT;
     if (!plain)
         return TEMPLATE_PROBLEM;
-    return value_is(event, "reason", "ds-broken") ? TEMPLATE_PLAIN_BROKEN : TEMPLATE_PLAIN_PROBLEM;
+    return member_equals(event, "reason", "ds-broken") ? TEMPLATE_PLAIN_BROKEN : TEMPLATE_PLAIN_PROBLEM;
 }
 
 /* A repeat has another id, and a reminder of a problem has another time too. */
@@ -72,7 +73,7 @@ static bool is_new(struct digest *digest, const json_t *event)
 {
     json_t *content = memory_require(json_deep_copy(event));
     json_object_del(content, "id");
-    if (!value_is(event, "event", "change"))
+    if (!member_equals(event, "event", "change"))
         json_object_del(content, "time");
     char *key = json_dumps(content, JSON_COMPACT | JSON_SORT_KEYS);
     bool fresh = !key || !json_object_get(digest->seen, key);

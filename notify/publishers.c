@@ -114,7 +114,7 @@ static enum delivery send_update(const struct courier *courier, const json_t *js
     uint8_t name[NAME_SIZE_MAX];
     uint8_t parent[NAME_SIZE_MAX];
     struct ds_change change = {
-        .name = name, .parent = parent, .ttl = (uint32_t)json_integer_value(json_object_get(json, "ds_ttl"))};
+        .name = name, .parent = parent, .ttl = (uint32_t)member_number(json, "ds_ttl")};
     error_format(error, "the stored change is damaged");
     if (!name_parse(member_text(json, "domain"), NULL, name, error) ||
         !name_parse(member_text(json, "parent"), NULL, parent, error) ||

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/limits.h"
+#include "dns/notify.h"
 #include "dns/wire.h"
 #include "notify/transfer_request.h"
 #include "notify/tsig.h"
@@ -11,10 +12,6 @@
 #include <poll.h>
 #include <string.h>
 #include <unistd.h>
-
-enum {
-    NOTIFY_BITS = 4 << 11, /* the opcode, in its place */
-};
 
 struct errand {
     const struct soa_notice *notice;
@@ -44,7 +41,7 @@ static bool send_notice(struct errand *errand, struct error *error)
 {
     const struct resource *soa = &errand->notice->soa;
     struct buffer message = {0};
-    transfer_request_begin(&message, NOTIFY_BITS | FLAG_AUTHORITATIVE,
+    transfer_request_begin(&message, NOTIFY_OPCODE_BITS | FLAG_AUTHORITATIVE,
                            (struct question){soa->owner, DNS_TYPE_SOA});
     transfer_request_add_soa(&message, SECTION_ANSWER, soa->ttl, soa->data);
     errand->id = wire_u16((const uint8_t *)message.data);
@@ -58,7 +55,7 @@ static bool send_notice(struct errand *errand, struct error *error)
 static bool is_reply(const struct errand *errand, struct rdata wire)
 {
     return wire.size >= MESSAGE_HEADER_SIZE && wire_u16(wire.data) == errand->id &&
-           (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) == (FLAG_RESPONSE | NOTIFY_BITS);
+           (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) == (FLAG_RESPONSE | NOTIFY_OPCODE_BITS);
 }
 
 /* An acknowledgement that does not verify may be forged, so the wait goes on (RFC 8945 §5.4). */

@@ -1,5 +1,6 @@
 #include "notify/template_value.h"
 
+#include "base/member.h"
 #include "base/memory.h"
 #include "base/text_file.h"
 
@@ -26,12 +27,6 @@ static const struct {
     {"unreachable", "Have every address of every name server in the delegation answer for the zone."},
     {"locked", "A lock on the domain blocks the change. The registrar can have it lifted."},
 };
-
-bool value_is(const json_t *object, const char *member, const char *text)
-{
-    const char *value = json_string_value(json_object_get(object, member));
-    return value && strcmp(value, text) == 0;
-}
 
 /* Controls, line and paragraph separators, and what hides or reorders the text around it. */
 static bool is_invisible(const char *character, size_t size)
@@ -89,7 +84,7 @@ static void add_records(struct buffer *out, const json_t *records)
 static const char *advice_for(const json_t *event)
 {
     for (size_t i = 0; i < COUNT_OF(advice); i++) {
-        if (value_is(event, "reason", advice[i].reason))
+        if (member_equals(event, "reason", advice[i].reason))
             return advice[i].advice;
     }
     return "If this is unexpected, contact the registrar.";
@@ -101,7 +96,7 @@ static void add_domain(struct buffer *out, const json_t *value)
     size_t start = out->size;
     value_add_text(out, value, VALUE_BYTES);
     if (out->size > start + 1 && out->data[out->size - 1] == '.')
-        out->data[--out->size] = '\0';
+        buffer_truncate(out, out->size - 1);
 }
 
 void value_add(struct buffer *out, const json_t *event, const char *placeholder)

@@ -4,13 +4,10 @@
 #include "base/buffer.h"
 
 #include <jansson.h>
-#include <stdbool.h>
 
 enum {
     VALUE_BYTES = 1000
 };
-
-bool value_is(const json_t *object, const char *member, const char *text);
 
 /* Visible UTF-8 on one line, cut short after `most` bytes; "unknown" for what is missing or not a string. */
 void value_add_text(struct buffer *out, const json_t *value, size_t most);

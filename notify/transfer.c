@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/limits.h"
+#include "dns/serial.h"
 #include "dns/wire.h"
 #include "notify/primary_link.h"
 #include "notify/transfer_reader.h"
@@ -89,7 +90,7 @@ static bool read_serial(const struct exchange *exchange, uint32_t *serial, struc
         message_rrset(&exchange->message, SECTION_ANSWER, exchange->question, false, &arena);
     const bool found = exchange->message.authoritative && soa.count == 1;
     if (found)
-        *serial = transfer_serial_of(soa.records[0]);
+        *serial = serial_of(soa.records[0]);
     arena_clear(&arena);
     return found ||
            error_set(error, "it has no authority for a zone %s", name_text(exchange->question.name).text);

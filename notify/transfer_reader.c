@@ -2,18 +2,8 @@
 
 #include "base/limits.h"
 #include "dns/expand.h"
+#include "dns/serial.h"
 #include "dns/wire.h"
-
-uint32_t transfer_serial_of(struct rdata soa)
-{
-    return wire_u32(soa.data + soa.size - 5 * sizeof(uint32_t));
-}
-
-/* RFC 1982 §3.2 */
-static bool is_newer(uint32_t serial, uint32_t than)
-{
-    return serial != than && serial - than <= INT32_MAX;
-}
 
 static bool take_first(struct transfer_reader *reader, const struct resource *record, struct error *error)
 {
@@ -23,7 +13,7 @@ static bool take_first(struct transfer_reader *reader, const struct resource *re
     transfer->soa = *record;
     transfer->soa.owner = name_copy(reader->arena, record->owner);
     transfer->soa.data = rdata_copy(reader->arena, record->data.data, record->data.size);
-    const bool current = reader->since && !is_newer(transfer_serial_of(record->data), *reader->since);
+    const bool current = reader->since && !serial_is_newer(serial_of(record->data), *reader->since);
     transfer->kind = current ? TRANSFER_CURRENT : TRANSFER_FULL;
     reader->stage = current ? STAGE_ENDED : STAGE_UNDECIDED;
     return true;
@@ -34,7 +24,7 @@ static bool take_last(struct transfer_reader *reader, struct rdata soa, struct e
     reader->stage = STAGE_ENDED;
     return rdata_equal(soa, reader->transfer->soa.data) ||
            error_set(error, "the transfer's last SOA record, with serial %u, is not the same as its first",
-                     transfer_serial_of(soa));
+                     serial_of(soa));
 }
 
 static bool begin_difference(struct transfer_reader *reader, uint32_t from, struct error *error)
@@ -47,7 +37,7 @@ static bool begin_difference(struct transfer_reader *reader, uint32_t from, stru
 
 static bool begin_additions(struct transfer_reader *reader, uint32_t to, struct error *error)
 {
-    if (!is_newer(to, reader->reached))
+    if (!serial_is_newer(to, reader->reached))
         return error_set(error, "a difference leads from serial %u to %u, which is no later", reader->reached,
                          to);
     reader->reached = to;
@@ -57,8 +47,8 @@ static bool begin_additions(struct transfer_reader *reader, uint32_t to, struct 
 
 static bool take_soa(struct transfer_reader *reader, struct rdata soa, struct error *error)
 {
-    const uint32_t serial = transfer_serial_of(soa);
-    const uint32_t newest = transfer_serial_of(reader->transfer->soa.data);
+    const uint32_t serial = serial_of(soa);
+    const uint32_t newest = serial_of(reader->transfer->soa.data);
     if (reader->stage == STAGE_REMOVING)
         return begin_additions(reader, serial, error);
     if (reader->stage == STAGE_ADDING && reader->reached != newest)

@@ -26,6 +26,3 @@ struct transfer_reader {
 };
 
 bool transfer_reader_take(struct transfer_reader *reader, const struct message *message, struct error *error);
-
-/* Of the data of an SOA record. */
-uint32_t transfer_serial_of(struct rdata soa);

@@ -1,5 +1,6 @@
 #include "notify/webhook_body.h"
 
+#include "base/member.h"
 #include "base/memory.h"
 #include "notify/template.h"
 #include "notify/template_value.h"
@@ -24,7 +25,7 @@ static const struct {
 static const char *choose_sentence(const json_t *event)
 {
     for (size_t i = 0; i < COUNT_OF(sentences); i++) {
-        if (value_is(event, sentences[i].member, sentences[i].value))
+        if (member_equals(event, sentences[i].member, sentences[i].value))
             return sentences[i].sentence;
     }
     return "There is news about {domain}.";

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/member.h"
+#include "dns/serial.h"
 #include "dns/wire.h"
 #include "registry/catalog/access.h"
 #include "registry/follow/rows.h"
@@ -103,30 +104,30 @@ static bool send_record(void *context, const struct resource *record, struct err
 static bool send_version(struct query *query, PGconn *connection, const json_t *state, const uint32_t *theirs,
                          struct error *error)
 {
+    /* Each half of a step starts with its SOA record (type 6). Of DS records (43), only our own are served.
+     */
+    static const char steps_sql[] = "SELECT reverse(reversed), type, ttl, data FROM zone_step "
+                                    "WHERE zone = $1 AND previous >= $2 ORDER BY previous, added, type <> 6";
+    static const char zone_sql[] =
+        "SELECT reverse(reversed), type, ttl, data FROM zone_record WHERE zone = $1 AND own = (type = 43)";
     const struct resource soa = rows_soa(query->name, state, &query->arena);
-    const uint32_t behind = theirs ? rows_serial(soa) - *theirs : 0;
+    const uint32_t behind = theirs ? serial_of(soa.data) - *theirs : 0;
     const struct number_text id = sql_number(member_number(state, "id"));
     const struct number_text from = sql_number(member_number(state, "serial") - behind);
     bool has_steps = false;
     query_add(query, SECTION_ANSWER, &soa);
-    if (theirs && (!behind || behind > INT32_MAX))
+    if (theirs && !serial_is_newer(serial_of(soa.data), *theirs))
         return query_respond(query, QUERY_NOERROR, error);
     if (theirs &&
         !database_ask(connection, "SELECT true FROM zone_step WHERE zone = $1 AND previous = $2 LIMIT 1",
                       PARAMETERS(id.text, from.text), &has_steps, error))
         return false;
-    bool sent = has_steps ? rows_stream(connection,
-                                        "SELECT reverse(reversed), type, ttl, data FROM zone_step WHERE zone "
-                                        "= $1 AND previous >= $2 "
-                                        "ORDER BY previous, added, type <> 6",
-                                        PARAMETERS(id.text, from.text), send_record, query, error)
-                          : rows_stream(connection,
-                                        "SELECT reverse(reversed), type, ttl, data FROM zone_record WHERE "
-                                        "zone = $1 AND own = (type = 43)",
-                                        PARAMETERS(id.text), send_record, query, error);
+    bool sent = has_steps ? rows_stream(connection, steps_sql, PARAMETERS(id.text, from.text), send_record,
+                                        query, error)
+                          : rows_stream(connection, zone_sql, PARAMETERS(id.text), send_record, query, error);
     sent = sent && send_record(query, &soa, error) && query_respond(query, QUERY_NOERROR, error);
     if (sent)
-        log_info("%s: serial %u went to %s by %s", name_text(query->name).text, rows_serial(soa),
+        log_info("%s: serial %u went to %s by %s", name_text(query->name).text, serial_of(soa.data),
                  address_text(&query->from).text, has_steps ? "IXFR" : "AXFR");
     return sent;
 }

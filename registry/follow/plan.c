@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "notify/primary.h"
 #include "registry/catalog/access.h"
+#include "registry/catalog/scope.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,16 +14,11 @@ enum {
     LINES_LOGGED = 20
 };
 
-static const char *const properties[][2] = {{"primaries", "primaries"},
-                                            {"notify", "notify"},
-                                            {"allow_transfer", "allow-transfer"},
-                                            {"allow_query", "allow-query"}};
-
 struct plan_catalog {
     const char *name;
     const struct zone_settings *settings;
     struct name_list zones;
-    bool may_set[COUNT_OF(properties)];
+    bool may_set[PROPERTY_COUNT];
     json_t *defaults; /* for its members; in the plan's `named` */
 };
 
@@ -125,9 +121,9 @@ static bool read_limits(struct plan *plan, struct plan_catalog *catalog, struct 
     char *rest = arena_copy_text(&plan->arena, catalog->settings->properties);
     for (const char *word; (word = strtok_r(NULL, ", \t", &rest));) {
         size_t i = 0;
-        while (i < COUNT_OF(properties) && strcasecmp(word, properties[i][1]) != 0)
+        while (i < PROPERTY_COUNT && strcasecmp(word, property_kinds[i].label) != 0)
             i++;
-        if (i < COUNT_OF(properties))
+        if (i < PROPERTY_COUNT)
             catalog->may_set[i] = true;
         else if (strcasecmp(word, "none") != 0)
             return error_set(
@@ -217,17 +213,17 @@ static json_t *with_port(const json_t *servers, uint64_t port)
 
 static json_t *member_properties(const struct plan_catalog *catalog, const json_t *member, json_t *notes)
 {
-    const uint64_t ports[COUNT_OF(properties)] = {catalog->settings->primary_port,
-                                                  catalog->settings->notify_port};
+    const uint64_t ports[PROPERTY_COUNT] = {[PROPERTY_PRIMARIES] = catalog->settings->primary_port,
+                                            [PROPERTY_NOTIFY] = catalog->settings->notify_port};
     json_t *own = json_object();
-    for (size_t i = 0; i < COUNT_OF(properties); i++) {
-        const char *key = properties[i][0];
+    for (size_t i = 0; i < PROPERTY_COUNT; i++) {
+        const char *key = property_kinds[i].member;
         json_t *value = json_object_get(member, key);
         const bool is_set = member_or_null(json_object_get(member, "from"), key);
         if (is_set && !catalog->may_set[i])
             json_array_append_new(
                 notes, json_sprintf("%s of %s is ignored, since the setting properties leaves it out",
-                                    properties[i][1], member_text(member, "zone")));
+                                    property_kinds[i].label, member_text(member, "zone")));
         if (is_set && catalog->may_set[i])
             member_set(own, key, ports[i] ? with_port(value, ports[i]) : json_incref(value));
         else

@@ -2,13 +2,13 @@
 
 #include "base/clock.h"
 #include "base/limits.h"
+#include "dns/notify.h"
+#include "dns/serial.h"
 #include "dns/wire.h"
-#include "registry/follow/rows.h"
 
 #include <string.h>
 
 enum {
-    OPCODE_NOTIFY = 4 << 11,
     FLAG_RECURSION_DESIRED = 0x0100,
     QUESTION_FIXED_SIZE = 4,
     RECORD_FIXED_SIZE = 10,
@@ -42,7 +42,7 @@ static enum query_rcode find_fault(struct query *query, struct rdata wire, const
         return signature == TSIG_REQUEST_REFUSED ? QUERY_NOTAUTH : QUERY_FORMERR;
     if (query->request.edns_version)
         return QUERY_BADVERS;
-    if (opcode && opcode != OPCODE_NOTIFY)
+    if (opcode && opcode != NOTIFY_OPCODE_BITS)
         return QUERY_NOTIMP;
     return wire_u16(wire.data + query->question_end - 2) == DNS_CLASS_IN ? QUERY_NOERROR : QUERY_REFUSED;
 }
@@ -56,7 +56,7 @@ bool query_read(struct query *query, struct rdata wire, const struct key_ring *k
     name_to_lower(query->name);
     query->type = wire_u16(wire.data + at);
     query->question_end = at + QUESTION_FIXED_SIZE;
-    query->is_notify = (wire_u16(wire.data + 2) & MASK_OPCODE) == OPCODE_NOTIFY;
+    query->is_notify = (wire_u16(wire.data + 2) & MASK_OPCODE) == NOTIFY_OPCODE_BITS;
     query->fault = find_fault(query, wire, keys);
     begin_message(query);
     return true;
@@ -74,7 +74,7 @@ bool query_serial(struct query *query, uint32_t *serial)
     struct record_cursor cursor = message_records(&query->request, SECTION_AUTHORITY);
     if (!message_next(&cursor, &record) || record.type != DNS_TYPE_SOA)
         return false;
-    *serial = rows_serial((struct resource){.data = message_rdata(&query->request, &record, &query->arena)});
+    *serial = serial_of(message_rdata(&query->request, &record, &query->arena));
     return true;
 }
 

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/stream.h"
 #include "dns/ds.h"
+#include "dns/serial.h"
 #include "dns/wire.h"
 #include "notify/transfer.h"
 #include "registry/catalog/catalog.h"
@@ -28,6 +29,7 @@ struct refresh {
     uint8_t apex[NAME_SIZE_MAX];
     bool is_catalog;
     struct arena arena;
+    bool has_fetched; /* the present primary was asked for more than its serial */
     int64_t record_count;
 };
 
@@ -169,10 +171,10 @@ static void log_effect(const struct refresh *refresh, const struct transfer *tra
 {
     const char *kind = transfer->kind == TRANSFER_FULL ? "AXFR" : "IXFR";
     if (refresh->is_catalog)
-        log_info("%s: serial %u by %s", refresh->name, rows_serial(transfer->soa), kind);
+        log_info("%s: serial %u by %s", refresh->name, serial_of(transfer->soa.data), kind);
     else
         log_info("%s: serial %u by %s: %lld added, %lld changed, %lld removed", refresh->name,
-                 rows_serial(transfer->soa), kind, member_number(effect, "added"),
+                 serial_of(transfer->soa.data), kind, member_number(effect, "added"),
                  member_number(effect, "changed"), member_number(effect, "removed"));
 }
 
@@ -207,6 +209,7 @@ static enum attempt fetch(struct refresh *refresh, const struct primary *primary
     struct transfer transfer = {
         .zone = refresh->apex, .serial = serial, .take = take_record, .context = refresh};
     struct error copy_error;
+    refresh->has_fetched = true;
     refresh->record_count = 0;
     if (!database_script(refresh->connection, "BEGIN; SELECT begin_receiving(); COPY received FROM STDIN",
                          error))
@@ -237,7 +240,7 @@ static enum attempt fetch_changes(struct refresh *refresh, const struct primary 
                                   struct error *error)
 {
     enum attempt attempt = fetch_whole_or_nothing(refresh, primary, &since, error);
-    if (attempt == ATTEMPT_DONE || attempt == ATTEMPT_REFUSED || is_cancelled(primary->cancel))
+    if (attempt != ATTEMPT_FAILED || is_cancelled(primary->cancel))
         return attempt;
     const char *why = xml_printable(error->text, &refresh->arena);
     attempt = fetch_whole_or_nothing(refresh, primary, NULL, error);
@@ -257,7 +260,7 @@ static enum attempt try_primary(struct refresh *refresh, const struct primary *p
         return ATTEMPT_FAILED;
     if (theirs == ours)
         return ATTEMPT_DONE;
-    if (theirs - ours > INT32_MAX) { /* RFC 1982 §3.2 */
+    if (!serial_is_newer(theirs, ours)) {
         error_format(error,
                      "primary %s: its serial %u is older than the copy's %u; if that is meant, refresh the "
                      "zone with --force",
@@ -281,11 +284,11 @@ static const char *try_primaries(struct refresh *refresh, const json_t *claim, i
         bool usable = primary_from_json(item, refresh->plan->keys, &primary, &refresh->arena, &error);
         primary.timeout_ms = refresh->plan->settings->transfer_timeout_ms;
         primary.cancel = cancel;
-        refresh->record_count = -1;
+        refresh->has_fetched = false;
         enum attempt attempt = usable
                                    ? try_primary(refresh, &primary, json_object_get(claim, "serial"), &error)
                                    : ATTEMPT_FAILED;
-        if (attempt == ATTEMPT_DONE && refresh->record_count >= 0)
+        if (attempt == ATTEMPT_DONE && refresh->has_fetched)
             return NULL;
         current |= attempt == ATTEMPT_DONE;
         if (attempt != ATTEMPT_DONE)

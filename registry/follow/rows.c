@@ -51,8 +51,3 @@ struct resource rows_soa(const uint8_t *zone, const json_t *state, struct arena 
     return (struct resource){zone, DNS_TYPE_SOA, (uint32_t)member_number(state, "soa_ttl"),
                              rows_data(member_text(state, "soa"), arena)};
 }
-
-uint32_t rows_serial(struct resource soa)
-{
-    return wire_u32(soa.data.data + soa.data.size - 5 * sizeof(uint32_t));
-}

@@ -14,4 +14,3 @@ bool rows_stream(PGconn *connection, const char *sql, int count, const char *con
 /* From the members `soa`, in hex, and `soa_ttl`. */
 struct resource rows_soa(const uint8_t *zone, const json_t *state, struct arena *arena);
 struct rdata rows_data(const char *hex, struct arena *arena);
-uint32_t rows_serial(struct resource soa);

@@ -141,6 +141,16 @@ bool stream_write(struct stream *stream, const void *data, size_t size, struct e
     return true;
 }
 
+bool stream_write_message(struct stream *stream, const struct buffer *message, struct error *error)
+{
+    struct buffer frame = {0};
+    buffer_add_u16(&frame, (uint16_t)message->size);
+    buffer_add(&frame, message->data, message->size);
+    const bool sent = stream_write(stream, frame.data, frame.size, error);
+    buffer_free(&frame);
+    return sent;
+}
+
 static void end_tls(struct stream *stream)
 {
     if (stream->tls && SSL_is_init_finished(stream->tls))

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/address.h"
+#include "base/buffer.h"
 #include "base/tls.h"
 
 #include <stdatomic.h>
@@ -31,6 +32,9 @@ bool stream_start_tls(struct stream *stream, SSL *session, struct error *error);
 /* All of it, or false. */
 bool stream_read(struct stream *stream, void *data, size_t size, struct error *error);
 bool stream_write(struct stream *stream, const void *data, size_t size, struct error *error);
+
+/* A DNS message of up to 65,535 octets, after its length and in one write (RFC 7766 §8). */
+bool stream_write_message(struct stream *stream, const struct buffer *message, struct error *error);
 
 bool stream_is_cancelled(const struct stream *stream);
 

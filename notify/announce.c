@@ -1,12 +1,12 @@
 #include "notify/announce.h"
 
 #include "base/clock.h"
+#include "base/datagram.h"
 #include "base/random.h"
 #include "dns/wire.h"
 #include "policy/trouble.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -66,18 +66,11 @@ bool announce_check_agent(struct finder *finder, const struct notification *noti
 static bool await_reply(int descriptor, uint16_t id, const uint8_t *zone, uint64_t timeout_ms,
                         unsigned *rcode)
 {
-    struct pollfd watched = {.fd = descriptor, .events = POLLIN};
-    uint64_t end_ms = clock_steady_ms() + timeout_ms;
-    for (uint64_t now_ms = 0;
-         (now_ms = clock_steady_ms()) < end_ms && poll(&watched, 1, (int)(end_ms - now_ms)) > 0;) {
-        uint8_t data[LIMIT_NOTIFY_BYTES];
-        ssize_t size = recv(descriptor, data, sizeof(data), MSG_DONTWAIT);
-        if (size < 0 && errno != EAGAIN)
-            return false;
-        if (size > 0 && notify_read_reply((struct rdata){data, (size_t)size}, id, zone, rcode))
+    const uint64_t deadline_ms = clock_steady_ms() + timeout_ms;
+    uint8_t data[LIMIT_NOTIFY_BYTES];
+    for (ssize_t size; (size = datagram_await(descriptor, data, deadline_ms)) >= 0;)
+        if (notify_read_reply((struct rdata){data, (size_t)size}, id, zone, rcode))
             return true;
-    }
-    errno = ETIMEDOUT;
     return false;
 }
 
@@ -87,13 +80,10 @@ static bool send_to(const struct endpoint *to, const struct notification *notifi
     uint8_t message[NOTIFY_MESSAGE_MAX];
     uint16_t id = random_u16();
     size_t size = notify_write(message, id, notification);
-    union socket_address address;
-    socklen_t address_size = endpoint_to_socket(to, &address);
-    int descriptor = socket(address.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    bool connected = descriptor >= 0 && connect(descriptor, &address.any, address_size) == 0;
+    int descriptor = datagram_connect(to, NULL);
     bool answered = false;
     unsigned rcode = 0;
-    for (unsigned tries = 0; connected && !answered && tries < LIMIT_UDP_TRIES; tries++)
+    for (unsigned tries = 0; descriptor >= 0 && !answered && tries < LIMIT_UDP_TRIES; tries++)
         answered = send(descriptor, message, size, 0) >= 0 &&
                    await_reply(descriptor, id, notification->zone, timeout_ms, &rcode);
     if (!answered)

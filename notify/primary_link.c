@@ -47,12 +47,7 @@ static bool connect_securely(struct primary_link *link, struct error *error)
 static bool send_request(struct primary_link *link, struct buffer *request, struct error *error)
 {
     tsig_sign(&link->tsig, link->primary->key, request, clock_now());
-    struct buffer frame = {0};
-    buffer_add_u16(&frame, (uint16_t)request->size);
-    buffer_add(&frame, request->data, request->size);
-    const bool sent = stream_write(&link->stream, frame.data, frame.size, error);
-    buffer_free(&frame);
-    return sent || error_wrap(error, "%s", "cannot send");
+    return stream_write_message(&link->stream, request, error) || error_wrap(error, "%s", "cannot send");
 }
 
 bool primary_link_ask(struct primary_link *link, const struct primary *primary, struct buffer *request,

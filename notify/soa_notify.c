@@ -1,15 +1,13 @@
 #include "notify/soa_notify.h"
 
 #include "base/clock.h"
-#include "base/limits.h"
+#include "base/datagram.h"
 #include "dns/notify.h"
 #include "dns/wire.h"
 #include "notify/transfer_request.h"
 #include "notify/tsig.h"
 
 #include <errno.h>
-#include <limits.h>
-#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -20,23 +18,6 @@ struct errand {
     struct tsig_client tsig;
 };
 
-static bool open_socket(struct errand *errand)
-{
-    const struct soa_notice *notice = errand->notice;
-    union socket_address address;
-    const socklen_t size = endpoint_to_socket(&notice->target, &address);
-    errand->socket = socket(address.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    if (errand->socket < 0)
-        return false;
-    if (notice->source.family == notice->target.address.family) {
-        union socket_address source;
-        const socklen_t source_size = endpoint_to_socket(&(struct endpoint){notice->source, 0}, &source);
-        if (bind(errand->socket, &source.any, source_size) != 0)
-            return false;
-    }
-    return connect(errand->socket, &address.any, size) == 0;
-}
-
 static bool send_notice(struct errand *errand, struct error *error)
 {
     const struct resource *soa = &errand->notice->soa;
@@ -46,7 +27,8 @@ static bool send_notice(struct errand *errand, struct error *error)
     transfer_request_add_soa(&message, SECTION_ANSWER, soa->ttl, soa->data);
     errand->id = wire_u16((const uint8_t *)message.data);
     tsig_sign(&errand->tsig, errand->notice->key, &message, clock_now());
-    const bool sent = (open_socket(errand) && send(errand->socket, message.data, message.size, 0) >= 0) ||
+    errand->socket = datagram_connect(&errand->notice->target, &errand->notice->source);
+    const bool sent = (errand->socket >= 0 && send(errand->socket, message.data, message.size, 0) >= 0) ||
                       error_set(error, "cannot send: %s", strerror(errno));
     buffer_free(&message);
     return sent;
@@ -61,16 +43,11 @@ static bool is_reply(const struct errand *errand, struct rdata wire)
 /* An acknowledgement that does not verify may be forged, so the wait goes on (RFC 8945 §5.4). */
 static bool await_reply(struct errand *errand, struct error *error)
 {
-    const uint64_t end_ms = clock_steady_ms() + errand->notice->timeout_ms;
+    const uint64_t deadline_ms = clock_steady_ms() + errand->notice->timeout_ms;
+    uint8_t data[LIMIT_NOTIFY_BYTES];
     error_format(error, "no answer");
-    for (uint64_t now_ms; (now_ms = clock_steady_ms()) < end_ms;) {
-        uint8_t data[LIMIT_NOTIFY_BYTES];
-        poll(&(struct pollfd){.fd = errand->socket, .events = POLLIN}, 1,
-             end_ms - now_ms < INT_MAX ? (int)(end_ms - now_ms) : INT_MAX);
-        const ssize_t size = recv(errand->socket, data, sizeof(data), MSG_DONTWAIT);
-        if (size < 0 && errno != EAGAIN && errno != EINTR)
-            return error_set(error, "no answer: %s", strerror(errno));
-        const struct rdata wire = {data, size < 0 ? 0 : (size_t)size};
+    for (ssize_t size; (size = datagram_await(errand->socket, data, deadline_ms)) >= 0;) {
+        const struct rdata wire = {data, (size_t)size};
         if (!is_reply(errand, wire))
             continue;
         const enum tsig_check check = tsig_check(&errand->tsig, wire, clock_now(), error);
@@ -80,9 +57,11 @@ static bool await_reply(struct errand *errand, struct error *error)
         if (rcode != RCODE_NOERROR)
             error_format(error, "%s for a NOTIFY %s", message_rcode_name(rcode),
                          tsig_key_phrase(errand->notice->key).text);
-        if (check == TSIG_VERIFIED) /* any other may be forged (RFC 8945 §5.4) */
+        if (check == TSIG_VERIFIED)
             return rcode == RCODE_NOERROR;
     }
+    if (errno != ETIMEDOUT)
+        error_format(error, "no answer: %s", strerror(errno));
     return false;
 }
 

@@ -158,12 +158,8 @@ bool query_respond(struct query *query, enum query_rcode rcode, struct error *er
         return true;
     if (query->out.size > UINT16_MAX)
         return error_set(error, "a record is too long for a message");
-    struct buffer framed = {0};
-    buffer_add_u16(&framed, (uint16_t)query->out.size);
-    buffer_add(&framed, query->out.data, query->out.size);
     stream_allow(query->stream, LIMIT_TRANSFER_MESSAGE_MS);
-    bool sent = stream_write(query->stream, framed.data, framed.size, error);
-    buffer_free(&framed);
+    bool sent = stream_write_message(query->stream, &query->out, error);
     begin_message(query);
     return sent;
 }

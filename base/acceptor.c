@@ -5,7 +5,6 @@
 #include "base/log.h"
 #include "base/thread.h"
 
-#include <errno.h>
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <stdatomic.h>
@@ -14,8 +13,7 @@
 #include <unistd.h>
 
 enum {
-    COMPLAIN_EVERY_MS = 10000,
-    OUT_OF_DESCRIPTORS_MS = 100,
+    COMPLAIN_EVERY_MS = 10000
 };
 
 struct acceptor {
@@ -105,14 +103,10 @@ static void turn_away(struct acceptor *acceptor, int socket, const struct addres
 
 static void admit(struct acceptor *acceptor, int listener)
 {
-    union socket_address from;
-    int socket = accept4(listener, &from.any, &(socklen_t){sizeof(from)}, SOCK_NONBLOCK | SOCK_CLOEXEC);
-    if (socket < 0) {
-        if (errno == EMFILE || errno == ENFILE)
-            clock_sleep_ms(OUT_OF_DESCRIPTORS_MS);
+    struct address peer;
+    int socket = sockets_accept(listener, &peer);
+    if (socket < 0)
         return;
-    }
-    struct address peer = endpoint_from_socket(&from).address;
     if (!make_room(acceptor, &peer)) {
         turn_away(acceptor, socket, &peer);
         return;

@@ -1,11 +1,14 @@
 #include "base/sockets.h"
 
+#include "base/clock.h"
+
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
-    RECEIVE_BUFFER_BYTES = 4 << 20
+    RECEIVE_BUFFER_BYTES = 4 << 20,
+    SHORTAGE_PAUSE_MS = 100,
 };
 
 static void set_option(int descriptor, int level, int name, int value)
@@ -77,4 +80,15 @@ void sockets_close(struct sockets doors[DOOR_COUNT])
         }
         sockets->count = 0;
     }
+}
+
+/* In a shortage the connection stays queued, so a caller that polls would spin. */
+int sockets_accept(int listener, struct address *peer)
+{
+    union socket_address from = {0};
+    int descriptor = accept4(listener, &from.any, &(socklen_t){sizeof(from)}, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (descriptor < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM))
+        clock_sleep_ms(SHORTAGE_PAUSE_MS);
+    *peer = endpoint_from_socket(&from).address;
+    return descriptor;
 }

@@ -158,16 +158,14 @@ static void accept_connection(uv_poll_t *poll, int status, int events)
     (void)status;
     (void)events;
     struct listener *listener = poll->data;
-    union socket_address address = {0};
-    socklen_t size = sizeof(address);
-    int descriptor = accept4(descriptor_of(poll), &address.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    struct address from;
+    int descriptor = sockets_accept(descriptor_of(poll), &from);
     if (descriptor < 0)
         return;
-    struct endpoint from = endpoint_from_socket(&address);
     struct connection *connection = memory_new(sizeof(*connection));
     connection->listener = listener;
-    connection->from = from.address;
-    connection->source = address_source(&from.address);
+    connection->from = from;
+    connection->source = address_source(&from);
     connection->descriptor = descriptor;
     make_room(listener, &connection->source);
     connection->poll = loop_watch(listener->loop, connection, descriptor, read_stream);

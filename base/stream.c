@@ -88,7 +88,8 @@ static bool may_retry(struct stream *stream, ssize_t result, short events, struc
         return await(stream, events, error);
     const char *why = kind == SSL_ERROR_SSL ? tls_failure(stream->tls) : NULL;
     if (stream->tls)
-        SSL_set_quiet_shutdown(stream->tls, true);
+        SSL_set_quiet_shutdown(stream->tls,
+                               true); /* for end_tls: SSL_shutdown must not follow a fatal error */
     if (why)
         return error_set(error, "TLS: %s", why);
     return error_set(error, "%s",
@@ -153,7 +154,7 @@ bool stream_write_message(struct stream *stream, const struct buffer *message, s
 
 static void end_tls(struct stream *stream)
 {
-    if (stream->tls && SSL_is_init_finished(stream->tls))
+    if (stream->tls && SSL_is_init_finished(stream->tls) && !SSL_get_quiet_shutdown(stream->tls))
         SSL_shutdown(stream->tls);
     SSL_free(stream->tls);
     stream->tls = NULL;

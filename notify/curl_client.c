@@ -4,6 +4,7 @@
 #include "base/memory.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -13,6 +14,22 @@ enum {
     CONNECT_SECONDS = 30,
     IDLE_SECONDS = 30,
 };
+
+static CURLcode library_status;
+
+static void initialize_library(void)
+{
+    library_status = curl_global_init(CURL_GLOBAL_DEFAULT);
+}
+
+/* It must come before any other call. It is never undone, since a reload would do that while other threads
+ * run. */
+static bool start_library(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, initialize_library);
+    return library_status == CURLE_OK;
+}
 
 /* Close-on-exec, since another thread may start the hook at any moment. */
 static curl_socket_t open_socket(void *context, curlsocktype purpose, struct curl_sockaddr *address)
@@ -81,7 +98,7 @@ bool client_open(struct client *client, const char *url, const char *ca_file, st
 {
     if (ca_file && access(ca_file, R_OK) != 0)
         return error_set(error, "ca-file: %s: %s", ca_file, strerror(errno));
-    if (curl_global_init(CURL_GLOBAL_DEFAULT) != CURLE_OK)
+    if (!start_library())
         return error_set(error, "libcurl cannot start");
     CURL *curl = client->curl = memory_require(curl_easy_init());
     set_callbacks(client);
@@ -106,7 +123,6 @@ void client_close(struct client *client)
     stop_listening(client);
     curl_easy_cleanup(client->curl);
     client->curl = NULL;
-    curl_global_cleanup();
 }
 
 bool client_perform(struct client *client, uint64_t timeout_ms, const atomic_bool *cancel,
@@ -133,6 +149,17 @@ bool client_connect(struct client *client, uint64_t timeout_ms, struct error *er
 {
     curl_easy_setopt(client->curl, CURLOPT_CONNECT_ONLY, 1L);
     return client_perform(client, timeout_ms, NULL, error);
+}
+
+CURLU *client_url_parse(const char *text)
+{
+    if (!start_library())
+        return NULL;
+    CURLU *url = memory_require(curl_url());
+    if (curl_url_set(url, CURLUPART_URL, text, 0) == CURLUE_OK)
+        return url;
+    curl_url_cleanup(url);
+    return NULL;
 }
 
 char *client_url_part(CURLU *url, CURLUPart part)

@@ -34,6 +34,9 @@ bool client_perform(struct client *client, uint64_t timeout_ms, const atomic_boo
 /* Gets as far as a request could be made, with TLS and any SMTP login. Only client_close may follow. */
 bool client_connect(struct client *client, uint64_t timeout_ms, struct error *error);
 
+/* For curl_url_cleanup; NULL if it is no URL. */
+CURLU *client_url_parse(const char *text);
+
 /* For the caller to free; NULL if the URL has no such part. */
 char *client_url_part(CURLU *url, CURLUPart part);
 

@@ -73,10 +73,9 @@ static bool read_server(const char *text, struct server *server, struct error *e
 {
     struct buffer whole = {0};
     buffer_printf(&whole, "%s%s", strstr(text, "://") ? "" : "smtp://", text);
-    CURLU *url = memory_require(curl_url());
+    CURLU *url = client_url_parse(whole.data);
     error_format(error, "smtp: expected HOST:PORT, or an smtp:// or smtps:// URL");
-    bool good =
-        curl_url_set(url, CURLUPART_URL, whole.data, 0) == CURLUE_OK && inspect_url(url, server, error);
+    bool good = url && inspect_url(url, server, error);
     curl_url_cleanup(url);
     buffer_free(&whole);
     return good;

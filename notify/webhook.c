@@ -23,9 +23,8 @@ struct webhook {
 
 static bool is_web_url(const char *text)
 {
-    CURLU *url = memory_require(curl_url());
-    bool parsed = text && curl_url_set(url, CURLUPART_URL, text, 0) == CURLUE_OK;
-    char *scheme = parsed ? client_url_part(url, CURLUPART_SCHEME) : NULL;
+    CURLU *url = text ? client_url_parse(text) : NULL;
+    char *scheme = url ? client_url_part(url, CURLUPART_SCHEME) : NULL;
     bool good = scheme && (strcmp(scheme, "http") == 0 || strcmp(scheme, "https") == 0);
     free(scheme);
     curl_url_cleanup(url);

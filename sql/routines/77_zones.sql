@@ -10,7 +10,8 @@ CREATE OR REPLACE FUNCTION soa_timer(soa bytea, field integer) RETURNS interval 
 $$;
 
 CREATE OR REPLACE FUNCTION has_expired(z zone) RETURNS boolean LANGUAGE sql STABLE AS $$
-    SELECT z.soa IS NULL OR z.refreshed_at + greatest(soa_timer(z.soa, 3), soa_timer(z.soa, 1) + soa_timer(z.soa, 2)) < now()
+    SELECT z.soa IS NULL
+        OR z.refreshed_at + greatest(soa_timer(z.soa, 3), soa_timer(z.soa, 1) + soa_timer(z.soa, 2)) < now()
 $$;
 
 CREATE OR REPLACE FUNCTION rescan_parents(parents text[], new_trigger text) RETURNS void LANGUAGE sql AS $$
@@ -29,7 +30,8 @@ $$;
 CREATE OR REPLACE FUNCTION resume_zones(names text[]) RETURNS void LANGUAGE sql AS $$
     INSERT INTO outbox (receiver, name, change)
     SELECT r.name, d.name, max(c.id)
-    FROM receiver r, zone z JOIN delegation d ON d.parent = z.name JOIN change c ON (c.name, c.number) = (d.name, d.number)
+    FROM receiver r, zone z JOIN delegation d ON d.parent = z.name
+    JOIN change c ON (c.name, c.number) = (d.name, d.number)
     WHERE r.name = 'update' AND z.name = ANY (names) AND NOT z.served AND d.superseded <> '{}' AND c.ds = d.ds
       AND c.kind <> 'ttl' AND NOT EXISTS (SELECT FROM outbox WHERE receiver = r.name AND name = d.name)
     GROUP BY r.name, d.name;
@@ -38,7 +40,8 @@ CREATE OR REPLACE FUNCTION resume_zones(names text[]) RETURNS void LANGUAGE sql 
 $$;
 
 -- `wanted` has objects with the columns of `zone` up to `served`. Returns what has begun and ended, and what clashes.
-CREATE OR REPLACE FUNCTION adopt_zones(source text, wanted jsonb, may_migrate boolean) RETURNS json LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION adopt_zones(source text, wanted jsonb, may_migrate boolean)
+RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     clashing text[];
     begun text[];
@@ -49,10 +52,12 @@ BEGIN
     PERFORM pg_advisory_xact_lock(lock_space(), lock_number('zones'));
     CREATE TEMP TABLE listed ON COMMIT DROP AS
     SELECT name COLLATE "C", is_catalog, label, coo, properties, served
-    FROM jsonb_to_recordset(wanted) AS (name text, is_catalog boolean, label text, coo text, properties jsonb, served boolean);
+    FROM jsonb_to_recordset(wanted)
+         AS (name text, is_catalog boolean, label text, coo text, properties jsonb, served boolean);
     ANALYZE listed;
     -- RFC 9432 §5.1: one that is broken or has expired keeps its members, and gains none until it is read again.
-    IF NOT may_migrate AND EXISTS (SELECT FROM zone z WHERE name = source AND (broken IS NOT NULL OR has_expired(z))) THEN
+    IF NOT may_migrate
+            AND EXISTS (SELECT FROM zone z WHERE name = source AND (broken IS NOT NULL OR has_expired(z))) THEN
         DELETE FROM listed l WHERE NOT EXISTS (SELECT FROM zone WHERE name = l.name AND active AND catalog = source);
         UPDATE zone SET afresh = true WHERE name = source AND FOUND;
     END IF;
@@ -119,7 +124,8 @@ $$;
 
 -- A claim ends with its backend, or else after six hours. `tried_before` keeps a single run from going round.
 CREATE OR REPLACE FUNCTION claim_zone(tried_before timestamptz) RETURNS json LANGUAGE sql AS $$
-    UPDATE zone z SET holder = pg_backend_pid(), notified = false, tried_at = now(), refresh_at = now() + interval '6 hours'
+    UPDATE zone z SET holder = pg_backend_pid(), notified = false, tried_at = now(),
+                      refresh_at = now() + interval '6 hours'
     WHERE name = (
         SELECT name FROM zone
         WHERE active AND tried_at < tried_before AND (

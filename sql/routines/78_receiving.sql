@@ -4,7 +4,8 @@ CREATE OR REPLACE FUNCTION begin_receiving() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE TEMP TABLE received (n bigint, removed boolean, inward boolean, type integer, ttl integer,
                                 reversed text COLLATE "C", data bytea, value text COLLATE "C") ON COMMIT DROP;
-    CREATE TEMP TABLE delta (added boolean, type integer, ttl integer, reversed text COLLATE "C", data bytea) ON COMMIT DROP;
+    CREATE TEMP TABLE delta (added boolean, type integer, ttl integer, reversed text COLLATE "C", data bytea)
+    ON COMMIT DROP;
 END $$;
 
 -- Whether an IXFR starts by removing a record that the copy lacks, so that the two have drifted apart.
@@ -20,7 +21,8 @@ END $$;
 CREATE OR REPLACE FUNCTION receiving_update_copy(z zone, is_full boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     IF z.soa IS NULL THEN
-        INSERT INTO zone_record SELECT DISTINCT ON (reversed, type, data) z.id, type, ttl, false, inward, reversed, data, value
+        INSERT INTO zone_record
+        SELECT DISTINCT ON (reversed, type, data) z.id, type, ttl, false, inward, reversed, data, value
         FROM received ORDER BY reversed, type, data;
         RETURN;
     END IF;
@@ -29,7 +31,8 @@ BEGIN
     ANALYZE latest;
     IF is_full THEN
         WITH gone AS (DELETE FROM zone_record r WHERE zone = z.id AND NOT own AND NOT EXISTS (
-            SELECT FROM latest l WHERE (l.reversed, l.type, l.data, l.ttl) = (r.reversed, r.type, r.data, r.ttl)) RETURNING *)
+            SELECT FROM latest l WHERE (l.reversed, l.type, l.data, l.ttl) = (r.reversed, r.type, r.data, r.ttl))
+            RETURNING *)
         INSERT INTO delta SELECT false, type, ttl, reversed, data FROM gone;
     ELSE
         WITH gone AS (DELETE FROM zone_record r USING latest l
@@ -62,19 +65,22 @@ BEGIN
             UNION ALL
             SELECT reverse(name), 2 FROM delegation WHERE z.afresh AND parent = z.name
             UNION ALL
-            SELECT r.reversed, 2 FROM delta d JOIN zone_record r ON zone = z.id AND inward AND value = reverse(d.reversed)
+            SELECT r.reversed, 2 FROM delta d
+            JOIN zone_record r ON zone = z.id AND inward AND value = reverse(d.reversed)
             WHERE d.type IN (1, 28)
             UNION ALL
             SELECT below.reversed, 2 FROM delta d, LATERAL (
                 SELECT reversed FROM zone_record
-                WHERE zone = z.id AND reversed > d.reversed || '.' AND reversed < d.reversed || '/' AND type = 2 OFFSET 0) below
+                WHERE zone = z.id AND reversed > d.reversed || '.' AND reversed < d.reversed || '/' AND type = 2
+                OFFSET 0) below
             WHERE d.type = 2 AND d.reversed <> reverse(z.name)) names
         GROUP BY reversed;
     END IF;
     ANALYZE touched;
 END $$;
 
-CREATE OR REPLACE FUNCTION is_below_cut(zone_id integer, apex text, owner text) RETURNS boolean LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION is_below_cut(zone_id integer, apex text, owner text)
+RETURNS boolean LANGUAGE sql STABLE AS $$
     SELECT EXISTS (SELECT FROM zone_record WHERE zone = zone_id AND type = 2 AND reversed = ANY (ARRAY(
         SELECT reverse(above) FROM unnest(names_above(owner)) above WHERE length(above) > length(apex))))
 $$;
@@ -82,7 +88,8 @@ $$;
 CREATE OR REPLACE FUNCTION glue_in_zone(zone_id integer, hosts text[]) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(SELECT DISTINCT (reverse(reversed) || ' ' || value) COLLATE "C" FROM zone_record
-                 WHERE zone = zone_id AND type IN (1, 28) AND reversed = ANY (ARRAY(SELECT reverse(unnest(hosts)))) ORDER BY 1);
+                 WHERE zone = zone_id AND type IN (1, 28) AND reversed = ANY (ARRAY(SELECT reverse(unnest(hosts))))
+                 ORDER BY 1);
 END $$;
 
 -- A DS set is mentioned only where it has changed at the primary, since elsewhere ours may be newer.
@@ -178,7 +185,9 @@ BEGIN
         INSERT INTO zone_step (zone, previous, added, type, ttl, reversed, data)
         SELECT z.id, z.serial, added, type, ttl, reversed, data FROM delta WHERE type <> 43 AND z.serial IS NOT NULL;
         PERFORM serve_version(z, ARRAY(SELECT reverse(reversed) FROM touched WHERE z.serial IS NOT NULL
-                                       UNION ALL SELECT name FROM delegation WHERE z.serial IS NULL AND parent = key AND ds <> '{}'),
+                                       UNION ALL
+                                       SELECT name FROM delegation
+                                       WHERE z.serial IS NULL AND parent = key AND ds <> '{}'),
                               new_soa, new_ttl);
     END IF;
     UPDATE zone SET soa = new_soa, soa_ttl = new_ttl, afresh = false, forced = false WHERE name = key;

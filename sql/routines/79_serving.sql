@@ -15,13 +15,15 @@ BEGIN
     wanted AS (
         SELECT reversed, ds_ttl AS ttl, ds_data(record) AS data
         FROM asked JOIN delegations ON domain = name, unnest(ds) record
-        WHERE parent = z.name AND EXISTS (SELECT FROM zone_record r WHERE zone = z.id AND r.reversed = asked.reversed AND type = 2)),
+        WHERE parent = z.name
+          AND EXISTS (SELECT FROM zone_record r WHERE zone = z.id AND r.reversed = asked.reversed AND type = 2)),
     held AS (SELECT reversed, ttl, data FROM asked JOIN zone_record USING (reversed) WHERE zone = z.id AND own),
     gone AS (
         DELETE FROM zone_record r USING (TABLE held EXCEPT TABLE wanted) old
         WHERE zone = z.id AND own AND (r.reversed, r.data) = (old.reversed, old.data) RETURNING r.*),
     new AS (
-        INSERT INTO zone_record SELECT z.id, 43, ttl, true, false, reversed, data FROM (TABLE wanted EXCEPT TABLE held) fresh
+        INSERT INTO zone_record SELECT z.id, 43, ttl, true, false, reversed, data
+        FROM (TABLE wanted EXCEPT TABLE held) fresh
         RETURNING *)
     INSERT INTO zone_step (zone, previous, added, type, ttl, reversed, data)
     SELECT z.id, z.serial, added, type, ttl, reversed, data
@@ -31,11 +33,14 @@ END $$;
 -- It starts from the time and the primary's serial, so that it rises even past a lost database or an earlier set-up.
 -- No step is as long as half the circle (RFC 1982 §3.1).
 CREATE OR REPLACE FUNCTION next_serial(previous bigint, soa bytea) RETURNS bigint LANGUAGE sql STABLE AS $$
-    SELECT least(previous + 2147483647, greatest(previous + 1, date_part('epoch', now())::bigint, soa_field(soa, 0) + 1))
+    SELECT least(previous + 2147483647,
+                 greatest(previous + 1, date_part('epoch', now())::bigint, soa_field(soa, 0) + 1))
 $$;
 
--- The caller holds the zone's lock, and has stored the steps for other types. A version is made only if anything differs.
-CREATE OR REPLACE FUNCTION serve_version(z zone, names text[], new_soa bytea, new_ttl integer) RETURNS void LANGUAGE plpgsql AS $$
+-- The caller holds the zone's lock, and has stored the steps for other types.
+-- A version is made only if anything differs.
+CREATE OR REPLACE FUNCTION serve_version(z zone, names text[], new_soa bytea, new_ttl integer)
+RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     new_serial bigint := next_serial(z.serial, new_soa);
 BEGIN
@@ -46,12 +51,13 @@ BEGIN
     END IF;
     INSERT INTO zone_step (zone, previous, added, type, ttl, reversed, data)
     SELECT z.id, z.serial, added, 6, ttl, reverse(z.name), soa
-    FROM (VALUES (false, z.soa_ttl, soa_with_serial(z.soa, z.serial)), (true, new_ttl, soa_with_serial(new_soa, new_serial)))
-         AS ends (added, ttl, soa)
+    FROM (VALUES (false, z.soa_ttl, soa_with_serial(z.soa, z.serial)),
+                 (true, new_ttl, soa_with_serial(new_soa, new_serial))) AS ends (added, ttl, soa)
     WHERE z.serial IS NOT NULL;
     -- Times need not be in the order of the steps, and those that stay must have no gap.
     DELETE FROM zone_step WHERE zone = z.id AND previous <= (
-        SELECT max(previous) FROM (SELECT previous, time FROM zone_step WHERE zone = z.id ORDER BY previous LIMIT 16) oldest
+        SELECT max(previous)
+        FROM (SELECT previous, time FROM zone_step WHERE zone = z.id ORDER BY previous LIMIT 16) oldest
         WHERE time < now() - interval '7 days');
     UPDATE zone SET serial = new_serial, announce_at = now(), announcements = 0 WHERE id = z.id;
     NOTIFY cdsagent_zones;
@@ -98,7 +104,8 @@ END $$;
 CREATE OR REPLACE FUNCTION served_state(key text, owner text) RETURNS json
 LANGUAGE plpgsql STABLE SET enable_seqscan = off AS $$
 DECLARE
-    z zone := (SELECT stored FROM zone stored WHERE name = key AND active AND serial IS NOT NULL AND NOT has_expired(stored));
+    z zone := (SELECT stored FROM zone stored
+               WHERE name = key AND active AND serial IS NOT NULL AND NOT has_expired(stored));
     back text COLLATE "C" := reverse(owner);
 BEGIN
     IF z.id IS NULL THEN

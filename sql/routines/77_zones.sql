@@ -197,11 +197,13 @@ $$;
 -- One that the settings or a catalog still name is followed again from the next start.
 CREATE OR REPLACE FUNCTION forget_zone(key text, force boolean) RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
+    z zone;
     removed bigint;
 BEGIN
     PERFORM pg_advisory_xact_lock(lock_space(), lock_number('zones'));
+    z := known_zone(key); -- on its own, since the planner drops the call from a condition that `force` decides
     PERFORM refuse(format('%s is still followed; if no agent is set to follow it any more, give --force', key))
-    WHERE (known_zone(key)).active AND NOT force;
+    WHERE z.active AND NOT force;
     PERFORM leave_zones(ARRAY(SELECT name FROM zone WHERE catalog = key AND active)), drop_copy(key);
     DELETE FROM schedule WHERE name IN (SELECT name FROM delegation WHERE parent = key);
     DELETE FROM delegation WHERE parent = key;

@@ -1,14 +1,19 @@
 """Following a parent zone that the settings name."""
 
 import contextlib
+import socket
 
+import dns.message
+import dns.opcode
 import pytest
 
+from harness import namespace
 from harness.following import (HOST, Bind, StandingPrimary, apex, await_zone, changes, delegated, delegations,
-                               follow, notify_soa, refresh, secured, soa, zones)
+                               follow, notify_soa, pad_copy, refresh, secured, soa, zones)
 from harness.notifying import LISTEN
 from harness.outbox import made_up
-from harness.process import NEVER, until
+from harness.process import NEVER, PATIENCE, until
+from harness.serving import AGENT, CLIENT, Client, rcode_of, request, rest_of, stalled
 from harness.world import PARENT
 
 ZONE = "parent.test."
@@ -177,3 +182,67 @@ def test_reload_changes_what_is_followed(agent, database, folder, standing):
     assert not zones(database)[ZONE]["followed"]
     assert agent.json("zone", "forget", ZONE) == {"zone": ZONE, "removed": 2}
     assert zones(database).keys() == {"other.test."} and delegations(database, ZONE) == {}
+
+
+def test_forget_by_force_lasts_only_if_the_setting_is_gone(agent, database, standing):
+    follow(agent, "parent", ZONE, standing(*delegated(A, B)))
+    for _ in range(2):
+        agent.run("run", "--once")
+        assert delegations(database, ZONE).keys() == {A, B}
+        assert agent.json("zone", "forget", ZONE, "--force") == {"zone": ZONE, "removed": 2}
+        for table in ("zone", "zone_record", "delegation", "schedule"):
+            assert not database.sql(f"SELECT 1 FROM cdsagent.{table}")
+
+
+def test_forget_by_force_spares_a_parent_that_came_from_a_file(world, agent, database):
+    child = world.child().secure()
+    agent.run("import", world.publish())
+    assert "not a zone that is followed" in agent.run("zone", "forget", PARENT, "--force", status=1).stderr
+    assert child.name in delegations(database, PARENT)
+
+
+def test_zone_is_followed_served_and_announced_over_ipv6(agent, database, folder, undo):
+    here, upstream, signer = (f"fd00:53::{number}" for number in (1, 2, 3))
+    for address in (here, upstream, signer):
+        namespace.add_address(address)
+        undo.callback(namespace.remove_address, address)
+    primary = undo.enter_context(contextlib.closing(StandingPrimary(folder, upstream, apex(ZONE))))
+    inbox = undo.enter_context(socket.socket(socket.AF_INET6, socket.SOCK_DGRAM))
+    inbox.bind((signer, 53))
+    inbox.settimeout(PATIENCE)
+    follow(agent, "parent", ZONE, primary, allow_transfer=signer, notify=signer)
+    agent.daemon(transfer_listen=f"{AGENT}:53,[{here}]:53")
+    wire, sender = inbox.recvfrom(4096)
+    announcement = dns.message.from_wire(wire)
+    assert (announcement.opcode(), sender[0]) == (dns.opcode.NOTIFY, here)
+    inbox.sendto(dns.message.make_response(announcement).to_wire(), sender)
+    inbox.close()
+
+    client, notice = Client(here, signer), request(ZONE, "SOA")
+    notice.set_opcode(dns.opcode.NOTIFY)
+    assert rcode_of(client.send(notice)) == Client(here, upstream).outcome(ZONE) == "REFUSED"
+    primary.records = apex(ZONE, serial=2) + delegated(A)
+    with client.awaiting_version(ZONE):
+        assert rcode_of(Client(here, upstream).send(notice)) == "NOERROR"
+    assert {str(each.name) for each in client.content(ZONE)} == {ZONE, A}
+
+
+def test_database_outage_in_mid_transfer_leaves_no_part_of_a_zone(agent, database, standing):
+    primary, client = standing(*delegated(A)), Client()
+    follow(agent, "parent", ZONE, primary, allow_transfer=CLIENT)
+    daemon = agent.daemon(transfer_listen=f"{AGENT}:53", transfer_timeout=NEVER)
+    client.await_zone(ZONE)
+    before = client.serial(ZONE)
+    pad_copy(database, 40)  # More than the sockets hold.
+
+    primary.records = apex(ZONE, serial=2) + delegated(B)
+    with stalled(client, ZONE) as (first, stream), primary.holding_its_last_message() as release:
+        notify_soa(ZONE, primary.address)
+        until(lambda: primary.stalled, "the transfer")
+        with database.cluster.down():
+            release()
+            assert "SOA" not in {each.rdtype for each in first[1:] + rest_of(stream)}
+            assert client.outcome(ZONE) == rcode_of(client.ask(ZONE, "SOA")) == "SERVFAIL"
+    daemon.await_log(f"{ZONE}: serial 2 by AXFR: 1 added, 0 changed, 1 removed")
+    assert delegations(database, ZONE) == {B: [HOST]}
+    assert client.serial(ZONE) > before and len(client.content(ZONE)) == len(primary.records)

@@ -14,11 +14,10 @@ import dns.query
 import dns.rcode
 import pytest
 
-from harness import namespace
 from harness.primaries import new_secret
 from harness.process import PATIENCE, until
 from harness.serving import (AGENT, CLIENT, OTHER_AGENT, Client, FileBind, applied, flat, framed, key_of,
-                             rcode_of, read_frame, record, request, soa_of, zone_text)
+                             rcode_of, read_frame, record, request, rest_of, soa_of, stalled, zone_text)
 
 PRIMARY, SECONDARY = "127.53.8.110", "127.53.8.112"
 SECRETS = {name: new_secret() for name in ("one.", "two.")}
@@ -352,15 +351,6 @@ def test_malformed_requests_do_no_harm(site, client, chance):
     assert at(150).ask("stale.test.", "SOA").answer and client.outcome("stale.test.") == "NOERROR"
 
 
-@contextlib.contextmanager
-def stalled(client, zone):
-    """A transfer of which only the first message is read. Gives the rest as a stream."""
-    with namespace.small_tcp_buffers(), client.connect() as connection, connection.makefile("rb") as stream:
-        connection.sendall(framed(request(zone, "AXFR").to_wire()))
-        connection.shutdown(socket.SHUT_WR)
-        yield flat(dns.message.from_wire(read_frame(stream)).answer), stream
-
-
 def open_transfers(site):
     return int(site.database.sql("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() "
                                  "AND state <> 'idle' AND query LIKE 'SELECT reverse%'")[0])
@@ -377,8 +367,7 @@ def test_slow_clients_hold_up_nobody_and_get_one_version(site, client):
         change(site, zone, BULK[1:-1], 2)
         assert len(client.content(zone)) == len(before) - 2
         until(lambda: open_transfers(site) == 1, "only the stalled transfer to be open")
-        while wire := read_frame(stream):
-            records += flat(dns.message.from_wire(wire).answer)
+        records += rest_of(stream)
         assert set(records) == before and records[-1] == records[0]
     until(lambda: not open_transfers(site), "the transfers to end")
 

@@ -6,6 +6,7 @@ import socket
 import struct
 import threading
 
+import dns.inet
 import dns.message
 import dns.query
 import dns.rcode
@@ -93,7 +94,7 @@ class StandingPrimary(ScriptedPrimary):
     def __init__(self, folder, address, records):
         super().__init__(folder, address, records)
         self.steps, self.script, self.asked, self.stalled = None, {}, [], False
-        self.listener = socket.create_server((address, 53))
+        self.listener = socket.create_server((address, 53), family=dns.inet.af_for_address(address))
         self.thread = threading.Thread(target=self._accept)
         self.thread.start()
 
@@ -101,6 +102,24 @@ class StandingPrimary(ScriptedPrimary):
         self.listener.shutdown(socket.SHUT_RDWR)
         self.thread.join()
         self.listener.close()
+
+    @contextlib.contextmanager
+    def holding_its_last_message(self):
+        """Sets `stalled` when a transfer has got that far, and goes on once the result is called."""
+        released = threading.Event()
+
+        def hold(wires):
+            yield from wires[:-1]
+            self.stalled = True
+            released.wait(PATIENCE)
+            yield wires[-1]
+
+        self.script = {"tamper": hold}
+        try:
+            yield released.set
+        finally:
+            released.set()
+            self.script = {}
 
     def _accept(self):
         while True:
@@ -161,6 +180,13 @@ def refresh(database, zone, force=False):
     done = f"SELECT 1 FROM cdsagent.zone WHERE name = '{zone}' AND holder IS NULL AND isfinite(tried_at)"
     until(lambda: database.sql(done), f"a refresh of {zone}")
     return zones(database)[zone]
+
+
+def pad_copy(database, count):
+    """Adds records of 65,000 octets to the copy of each zone, at less cost than a transfer."""
+    database.sql("INSERT INTO cdsagent.zone_record SELECT id, 65280, 0, false, false, "
+                 "reverse(n || '.' || name), repeat('x', 65000)::bytea "
+                 f"FROM cdsagent.zone, generate_series(1, {count}) n")
 
 
 def delegations(database, parent):

@@ -15,6 +15,7 @@ import dns.rdatatype
 import dns.rrset
 import dns.tsig
 
+from . import namespace
 from .primaries import KEY_NAME, BindPrimary, KnotPrimary
 from .process import PATIENCE, Service, until
 
@@ -186,6 +187,21 @@ def framed(wire):
 def read_frame(stream):
     """Empty at the end."""
     return stream.read(int.from_bytes(stream.read(2), "big"))
+
+
+@contextlib.contextmanager
+def stalled(client, zone):
+    """A transfer of which only the first message is read. Gives the rest as a stream."""
+    with namespace.small_tcp_buffers(), client.connect() as connection, connection.makefile("rb") as stream:
+        connection.sendall(framed(request(zone, "AXFR").to_wire()))
+        connection.shutdown(socket.SHUT_WR)
+        yield flat(dns.message.from_wire(read_frame(stream)).answer), stream
+
+
+def rest_of(stream):
+    """The records in all further messages."""
+    return [each for wire in iter(lambda: read_frame(stream), b"")
+            for each in flat(dns.message.from_wire(wire).answer)]
 
 
 def soa_of(content):

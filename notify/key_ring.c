@@ -7,6 +7,10 @@
 #include <string.h>
 #include <unistd.h>
 
+enum {
+    LIMIT_TSIG_KEYS = 4096
+};
+
 /* A list, since an array would leave copies of the secrets behind as it grows. */
 struct entry {
     struct entry *next;
@@ -15,6 +19,7 @@ struct entry {
 
 struct key_ring {
     struct entry *first;
+    size_t count;
 };
 
 static bool add_key(void *context, const struct tsig_key *key, struct error *error)
@@ -24,6 +29,8 @@ static bool add_key(void *context, const struct tsig_key *key, struct error *err
     if (known)
         return (strcmp(known->algorithm, key->algorithm) == 0 && strcmp(known->secret, key->secret) == 0) ||
                error_set(error, "the key that ends here has the name of an earlier one, and differs from it");
+    if (++ring->count > LIMIT_TSIG_KEYS)
+        return error_set(error, "tsig-keys may have %d keys at most", LIMIT_TSIG_KEYS);
     struct entry *entry = memory_new(sizeof(*entry));
     entry->next = ring->first;
     entry->key = *key;

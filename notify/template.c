@@ -110,7 +110,8 @@ static bool take_line(struct override *override, enum part *part, char *line, st
     }
     if (!blank || override->body.size)
         buffer_printf(&override->body, "%s\n", line);
-    return override->body.size <= TEMPLATE_BYTES || error_set(error, "longer than %d bytes", TEMPLATE_BYTES);
+    return override->subject.size + override->body.size <= TEMPLATE_BYTES ||
+           error_set(error, "longer than %d bytes", TEMPLATE_BYTES);
 }
 
 static bool read_lines(struct text_file *file, enum template_kind kind, struct override *override,

@@ -5,6 +5,10 @@
 
 #include <jansson.h>
 
+enum {
+    LIMIT_CATALOG_DATA_BYTES = 32 << 20 /* of all records; for those who gather them */
+};
+
 /*
  * The members, as an array in the order of their names; NULL if the catalog is broken. Each is an object:
  *

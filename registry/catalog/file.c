@@ -15,6 +15,7 @@ struct collection {
     struct arena arena;
     struct buffer records; /* of struct resource */
     struct buffer octets;
+    size_t data_bytes;
 };
 
 typedef bool data_parser(struct zone_record *record, struct buffer *octets, struct error *error);
@@ -188,6 +189,9 @@ static bool take_record(void *context, struct zone_record *record, struct error 
         return error_set(error, "a catalog has at most %d records", LIMIT_CATALOG_RECORDS);
     if (!parse_data(record, type, &collection->octets, error))
         return false;
+    collection->data_bytes += collection->octets.size;
+    if (collection->data_bytes > LIMIT_CATALOG_DATA_BYTES)
+        return error_set(error, "a catalog has at most %d MiB of data", LIMIT_CATALOG_DATA_BYTES >> 20);
     struct resource resource = {
         .owner = name_copy(&collection->arena, record->owner),
         .type = type,

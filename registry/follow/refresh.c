@@ -31,6 +31,7 @@ struct refresh {
     struct arena arena;
     bool has_fetched; /* the present primary was asked for more than its serial */
     int64_t record_count;
+    size_t data_bytes;
 };
 
 enum attempt {
@@ -98,6 +99,9 @@ static bool take_record(void *context, const struct resource *record, bool remov
         return error_wrap(error, "%s", name_text(record->owner).text);
     if (++refresh->record_count > 2 * LIMIT_CATALOG_RECORDS && refresh->is_catalog)
         return error_set(error, "a catalog may have %d records at most", LIMIT_CATALOG_RECORDS);
+    refresh->data_bytes += record->data.size;
+    if (refresh->data_bytes > LIMIT_CATALOG_DATA_BYTES && refresh->is_catalog)
+        return error_set(error, "a catalog may have %d MiB of data at most", LIMIT_CATALOG_DATA_BYTES >> 20);
     struct arena scratch = {0};
     const bool inward = record->type == DNS_TYPE_NS && name_within(record->data.data, refresh->apex);
     bool sent = database_copy_row(refresh->connection,
@@ -113,12 +117,17 @@ static bool take_record(void *context, const struct resource *record, bool remov
 struct catalog_copy {
     struct arena *arena;
     struct buffer records;
+    size_t data_bytes;
 };
 
+/* IXFR can make a copy grow past the limit. The rest is then only counted, so that the query ends. */
 static bool keep_record(void *context, const struct resource *record, struct error *error)
 {
     (void)error;
     struct catalog_copy *copy = context;
+    copy->data_bytes += record->data.size;
+    if (copy->data_bytes > LIMIT_CATALOG_DATA_BYTES)
+        return true;
     const struct resource kept = {name_copy(copy->arena, record->owner), record->type, record->ttl,
                                   rdata_copy(copy->arena, record->data.data, record->data.size)};
     buffer_add(&copy->records, &kept, sizeof(kept));
@@ -156,8 +165,9 @@ static bool read_catalog(struct refresh *refresh, const struct resource *soa, st
             "WHERE z.name = $1 LIMIT $2",
             PARAMETERS(refresh->name, sql_number(LIMIT_CATALOG_RECORDS).text), keep_record, &copy, error);
     const size_t count = copy.records.size / sizeof(struct resource);
-    error_format(&fault, "it has over %d records", LIMIT_CATALOG_RECORDS);
-    if (ok && count <= LIMIT_CATALOG_RECORDS)
+    error_format(&fault, "it has over %d records or %d MiB of data", LIMIT_CATALOG_RECORDS,
+                 LIMIT_CATALOG_DATA_BYTES >> 20);
+    if (ok && count <= LIMIT_CATALOG_RECORDS && copy.data_bytes <= LIMIT_CATALOG_DATA_BYTES)
         members = catalog_read(refresh->apex, (const void *)copy.records.data, count, notes, &fault);
     plan_log_notes(refresh->name, notes);
     ok = ok && store_members(refresh, members, &fault, error);
@@ -211,6 +221,7 @@ static enum attempt fetch(struct refresh *refresh, const struct primary *primary
     struct error copy_error;
     refresh->has_fetched = true;
     refresh->record_count = 0;
+    refresh->data_bytes = 0;
     if (!database_script(refresh->connection, "BEGIN; SELECT begin_receiving(); COPY received FROM STDIN",
                          error))
         return ATTEMPT_REFUSED;

@@ -144,6 +144,16 @@ START_TEST(bad_template_is_refused)
 }
 END_TEST
 
+START_TEST(long_template_is_refused)
+{
+    const char *text =
+        arena_printf(&test_arena, _i ? "Subject: a%900000s\n\nb\n" : "Subject: a\n\n%900000s\n", "c");
+    folder_write("problem.txt", text, strlen(text));
+    ck_assert_ptr_null(templates_load(".", &error));
+    ASSERT_CONTAINS(error.text, "longer than 65536 bytes");
+}
+END_TEST
+
 static const char *const bad_addresses[] = {
     NULL,
     "",
@@ -238,6 +248,7 @@ SUITE(mail)
     tcase_add_test(tests, template_is_overridden);
     ADD_TABLE(tests, builtin_template_is_a_valid_file, template_builtin);
     ADD_TABLE(tests, bad_template_is_refused, bad_templates);
+    tcase_add_loop_test(tests, long_template_is_refused, 0, 2);
     ADD_TABLE(tests, bad_address_is_refused, bad_addresses);
     tcase_add_test(tests, message_is_encoded);
     ADD_TABLE(tests, bad_setting_is_refused, bad_settings);

@@ -214,6 +214,18 @@ START_TEST(ring_holds_the_keys_of_several_files)
 }
 END_TEST
 
+START_TEST(ring_is_bounded)
+{
+    struct buffer text = {0};
+    for (int i = 0; i < 100000; i++)
+        buffer_printf(&text, "k%d:AAAA\n", i);
+    folder_write("many", text.data, text.size);
+    buffer_free(&text);
+    ck_assert_ptr_null(key_ring_load("many", &error));
+    ASSERT_CONTAINS(error.text, "tsig-keys may have 4096 keys at most");
+}
+END_TEST
+
 static struct tsig_responder responder;
 
 static enum tsig_request begin(struct rdata wire)
@@ -344,6 +356,7 @@ SUITE(tsig)
     tcase_add_test(tests, second_signature_is_refused);
     tcase_add_test(tests, altered_reply_never_verifies);
     tcase_add_test(tests, ring_holds_the_keys_of_several_files);
+    tcase_add_test(tests, ring_is_bounded);
     tcase_add_test(tests, ldns_verifies_a_request_and_the_stream_that_answers_it);
     ADD_TABLE(tests, responder_says_why_it_refuses, strangers);
     tcase_add_test(tests, mac_may_be_truncated_to_half);

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/stream.h"
 #include "dns/ds.h"
+#include "dns/serial.h"
 #include "dns/wire.h"
 #include "notify/transfer.h"
 #include "registry/catalog/catalog.h"
@@ -28,7 +29,9 @@ struct refresh {
     uint8_t apex[NAME_SIZE_MAX];
     bool is_catalog;
     struct arena arena;
+    bool has_fetched; /* the present primary was asked for more than its serial */
     int64_t record_count;
+    size_t data_bytes;
 };
 
 enum attempt {
@@ -96,6 +99,9 @@ static bool take_record(void *context, const struct resource *record, bool remov
         return error_wrap(error, "%s", name_text(record->owner).text);
     if (++refresh->record_count > 2 * LIMIT_CATALOG_RECORDS && refresh->is_catalog)
         return error_set(error, "a catalog may have %d records at most", LIMIT_CATALOG_RECORDS);
+    refresh->data_bytes += record->data.size;
+    if (refresh->data_bytes > LIMIT_CATALOG_DATA_BYTES && refresh->is_catalog)
+        return error_set(error, "a catalog may have %d MiB of data at most", LIMIT_CATALOG_DATA_BYTES >> 20);
     struct arena scratch = {0};
     const bool inward = record->type == DNS_TYPE_NS && name_within(record->data.data, refresh->apex);
     bool sent = database_copy_row(refresh->connection,
@@ -111,12 +117,17 @@ static bool take_record(void *context, const struct resource *record, bool remov
 struct catalog_copy {
     struct arena *arena;
     struct buffer records;
+    size_t data_bytes;
 };
 
+/* IXFR can make a copy grow past the limit. The rest is then only counted, so that the query ends. */
 static bool keep_record(void *context, const struct resource *record, struct error *error)
 {
     (void)error;
     struct catalog_copy *copy = context;
+    copy->data_bytes += record->data.size;
+    if (copy->data_bytes > LIMIT_CATALOG_DATA_BYTES)
+        return true;
     const struct resource kept = {name_copy(copy->arena, record->owner), record->type, record->ttl,
                                   rdata_copy(copy->arena, record->data.data, record->data.size)};
     buffer_add(&copy->records, &kept, sizeof(kept));
@@ -154,8 +165,9 @@ static bool read_catalog(struct refresh *refresh, const struct resource *soa, st
             "WHERE z.name = $1 LIMIT $2",
             PARAMETERS(refresh->name, sql_number(LIMIT_CATALOG_RECORDS).text), keep_record, &copy, error);
     const size_t count = copy.records.size / sizeof(struct resource);
-    error_format(&fault, "it has over %d records", LIMIT_CATALOG_RECORDS);
-    if (ok && count <= LIMIT_CATALOG_RECORDS)
+    error_format(&fault, "it has over %d records or %d MiB of data", LIMIT_CATALOG_RECORDS,
+                 LIMIT_CATALOG_DATA_BYTES >> 20);
+    if (ok && count <= LIMIT_CATALOG_RECORDS && copy.data_bytes <= LIMIT_CATALOG_DATA_BYTES)
         members = catalog_read(refresh->apex, (const void *)copy.records.data, count, notes, &fault);
     plan_log_notes(refresh->name, notes);
     ok = ok && store_members(refresh, members, &fault, error);
@@ -169,10 +181,10 @@ static void log_effect(const struct refresh *refresh, const struct transfer *tra
 {
     const char *kind = transfer->kind == TRANSFER_FULL ? "AXFR" : "IXFR";
     if (refresh->is_catalog)
-        log_info("%s: serial %u by %s", refresh->name, rows_serial(transfer->soa), kind);
+        log_info("%s: serial %u by %s", refresh->name, serial_of(transfer->soa.data), kind);
     else
         log_info("%s: serial %u by %s: %lld added, %lld changed, %lld removed", refresh->name,
-                 rows_serial(transfer->soa), kind, member_number(effect, "added"),
+                 serial_of(transfer->soa.data), kind, member_number(effect, "added"),
                  member_number(effect, "changed"), member_number(effect, "removed"));
 }
 
@@ -207,7 +219,9 @@ static enum attempt fetch(struct refresh *refresh, const struct primary *primary
     struct transfer transfer = {
         .zone = refresh->apex, .serial = serial, .take = take_record, .context = refresh};
     struct error copy_error;
+    refresh->has_fetched = true;
     refresh->record_count = 0;
+    refresh->data_bytes = 0;
     if (!database_script(refresh->connection, "BEGIN; SELECT begin_receiving(); COPY received FROM STDIN",
                          error))
         return ATTEMPT_REFUSED;
@@ -237,7 +251,7 @@ static enum attempt fetch_changes(struct refresh *refresh, const struct primary 
                                   struct error *error)
 {
     enum attempt attempt = fetch_whole_or_nothing(refresh, primary, &since, error);
-    if (attempt == ATTEMPT_DONE || attempt == ATTEMPT_REFUSED || is_cancelled(primary->cancel))
+    if (attempt != ATTEMPT_FAILED || is_cancelled(primary->cancel))
         return attempt;
     const char *why = xml_printable(error->text, &refresh->arena);
     attempt = fetch_whole_or_nothing(refresh, primary, NULL, error);
@@ -257,7 +271,7 @@ static enum attempt try_primary(struct refresh *refresh, const struct primary *p
         return ATTEMPT_FAILED;
     if (theirs == ours)
         return ATTEMPT_DONE;
-    if (theirs - ours > INT32_MAX) { /* RFC 1982 §3.2 */
+    if (!serial_is_newer(theirs, ours)) {
         error_format(error,
                      "primary %s: its serial %u is older than the copy's %u; if that is meant, refresh the "
                      "zone with --force",
@@ -281,11 +295,11 @@ static const char *try_primaries(struct refresh *refresh, const json_t *claim, i
         bool usable = primary_from_json(item, refresh->plan->keys, &primary, &refresh->arena, &error);
         primary.timeout_ms = refresh->plan->settings->transfer_timeout_ms;
         primary.cancel = cancel;
-        refresh->record_count = -1;
+        refresh->has_fetched = false;
         enum attempt attempt = usable
                                    ? try_primary(refresh, &primary, json_object_get(claim, "serial"), &error)
                                    : ATTEMPT_FAILED;
-        if (attempt == ATTEMPT_DONE && refresh->record_count >= 0)
+        if (attempt == ATTEMPT_DONE && refresh->has_fetched)
             return NULL;
         current |= attempt == ATTEMPT_DONE;
         if (attempt != ATTEMPT_DONE)

@@ -7,10 +7,23 @@
 #include <libxml/SAX2.h>
 #include <libxml/chvalid.h>
 #include <libxml/parserInternals.h>
-#include <limits.h>
 #include <string.h>
+#include <sys/param.h>
+
+enum {
+    LIMIT_XML_NODES = 400000, /* elements and attributes */
+
+    /* No document within the limits makes the parser's tables this long. */
+    ATTRIBUTE_SLOTS = 4 * 5 * LIMIT_XML_ATTRIBUTES, /* 5 for each, and they grow by doubling */
+    NAMESPACE_SLOTS = 2 * LIMIT_XML_ATTRIBUTES * (LIMIT_XML_DEPTH + 1),
+};
+
+#define TOO_MANY_ATTRIBUTES "an element has too many attributes"
 
 struct parsing {
+    xmlParserCtxt *parser;
+    const char *rest;
+    size_t left, nodes;
     struct error *error;
     bool failed;
 };
@@ -42,7 +55,7 @@ bool xml_is_secret(const xmlNode *node)
     return false;
 }
 
-/* libxml2's messages quote the input. */
+/* libxml2's messages quote the input. Stopping it here would free a buffer that it is still reading. */
 static void on_error(void *context, xmlError *failure) /* NOLINT(readability-non-const-parameter) */
 {
     xmlParserCtxt *parser = context;
@@ -69,14 +82,34 @@ static void on_element(void *context, const xmlChar *name, const xmlChar *prefix
                        const xmlChar **attributes)
 {
     xmlParserCtxt *parser = context;
-    if (parser->nodeNr < LIMIT_XML_DEPTH && attribute_count + namespace_count <= LIMIT_XML_ATTRIBUTES) {
+    struct parsing *parsing = parser->_private;
+    const int all_attributes = attribute_count + namespace_count;
+    parsing->nodes += 1 + (size_t)all_attributes;
+    if (parser->nodeNr >= LIMIT_XML_DEPTH)
+        note_failure(parser, "elements are nested too deeply");
+    else if (all_attributes > LIMIT_XML_ATTRIBUTES)
+        note_failure(parser, TOO_MANY_ATTRIBUTES);
+    else if (parsing->nodes > LIMIT_XML_NODES)
+        note_failure(parser, "there are too many elements and attributes");
+    if (parsing->failed)
+        xmlStopParser(parser);
+    else
         xmlSAX2StartElementNs(parser, name, prefix, uri, namespace_count, namespaces, attribute_count,
                               defaulted, attributes);
-        return;
-    }
-    note_failure(parser, parser->nodeNr < LIMIT_XML_DEPTH ? "an element has too many attributes"
-                                                          : "elements are nested too deeply");
-    xmlStopParser(parser);
+}
+
+/* libxml2 compares each attribute of a tag with every other before on_element hears of them. So it gets the
+ * input in pieces, and none after a tag has grown too long. */
+static int feed(void *context, char *room, int size)
+{
+    struct parsing *parsing = context;
+    if (parsing->parser->maxatts > ATTRIBUTE_SLOTS || parsing->parser->nsNr > NAMESPACE_SLOTS)
+        note_failure(parsing->parser, TOO_MANY_ATTRIBUTES);
+    const size_t step = parsing->failed ? 0 : MIN(parsing->left, (size_t)size);
+    memcpy(room, parsing->rest, step);
+    parsing->rest += step;
+    parsing->left -= step;
+    return (int)step;
 }
 
 /* Failures to convert an encoding go to the thread's handler, which would print the input. */
@@ -88,17 +121,20 @@ static void ignore_error(void *context, xmlError *failure) /* NOLINT(readability
 
 xmlDoc *xml_parse(const char *data, size_t size, struct error *error)
 {
-    struct parsing parsing = {.error = error};
+    /* Without RECOVER, libxml2 reads on after an error but calls no hook, and so would take in a DTD. */
+    const int options = XML_PARSE_RECOVER | XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_BIG_LINES;
     xmlSetStructuredErrorFunc(NULL, (xmlStructuredErrorFunc)ignore_error);
     xmlParserCtxt *parser = memory_require(xmlNewParserCtxt());
+    struct parsing parsing = {.parser = parser, .rest = data, .left = size, .error = error};
     parser->_private = &parsing;
     parser->sax->serror = (xmlStructuredErrorFunc)on_error;
     parser->sax->internalSubset = on_dtd;
     parser->sax->startElementNs = on_element;
-    xmlDoc *document = size && size <= INT_MAX
-                           ? xmlCtxtReadMemory(parser, data, (int)size, NULL, NULL,
-                                               XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_BIG_LINES)
-                           : NULL;
+    parser->sax->comment = NULL;
+    parser->sax->processingInstruction = NULL;
+    xmlDoc *document = size ? xmlCtxtReadIO(parser, feed, NULL, &parsing, NULL, NULL, options) : NULL;
+    if (document && !parser->wellFormed)
+        note_failure(parser, "the XML is malformed");
     /* libxml2 takes a NUL after the root for the end of the input. */
     if (document && parser->input && parser->input->cur < parser->input->end)
         note_failure(parser, "a NUL character follows the document");
@@ -166,11 +202,11 @@ const xmlNode *xml_sibling(const xmlNode *node)
     return find_from(xml_next(node), xml_namespace(node), xml_name(node));
 }
 
-/* Takes over `text`. */
-static const char *collapse(xmlChar *text, struct arena *arena)
+const char *xml_text(const xmlNode *node, struct arena *arena)
 {
-    if (!text)
+    if (!node)
         return NULL;
+    xmlChar *text = memory_require(xmlNodeGetContent(node));
     char *token = arena_new(arena, strlen((const char *)text) + 1);
     char *end = token;
     for (const xmlChar *at = text; *at; at++) {
@@ -183,14 +219,10 @@ static const char *collapse(xmlChar *text, struct arena *arena)
     return token;
 }
 
-const char *xml_text(const xmlNode *node, struct arena *arena)
-{
-    return node ? collapse(memory_require(xmlNodeGetContent(node)), arena) : NULL;
-}
-
+/* xmlGetNoNsProp would give NULL for want of memory too, and the attribute would pass for left out. */
 const char *xml_attribute(const xmlNode *node, const char *name, struct arena *arena)
 {
-    return node ? collapse(xmlGetNoNsProp(node, xml(name)), arena) : NULL;
+    return xml_text((const xmlNode *)xmlHasNsProp(node, xml(name), NULL), arena);
 }
 
 bool xml_boolean(const char *text, bool *value)
@@ -230,13 +262,18 @@ xmlNode *xml_new(const char *uri, const char *name)
     return in_namespace(root, NULL, uri);
 }
 
-xmlNode *xml_add(xmlNode *parent, const char *name, const char *text)
+xmlNode *xml_add_text(xmlNode *node, const char *text)
 {
     struct arena arena = {0};
-    xmlNode *node = memory_require(
-        xmlNewTextChild(parent, NULL, xml(name), text ? xml(xml_printable(text, &arena)) : NULL));
+    if (text && *text)
+        xmlAddChild(node, memory_require(xmlNewDocText(node->doc, xml(xml_printable(text, &arena)))));
     arena_clear(&arena);
     return node;
+}
+
+xmlNode *xml_add(xmlNode *parent, const char *name, const char *text)
+{
+    return xml_add_text(memory_require(xmlNewChild(parent, NULL, xml(name), NULL)), text);
 }
 
 xmlNode *xml_add_in(xmlNode *parent, const char *prefix, const char *uri, const char *name)

@@ -10,7 +10,7 @@
 /* Before any thread uses the rest. */
 void xml_prepare(void);
 
-/* Refuses a DTD, and with it every entity, and nesting past LIMIT_XML_DEPTH. */
+/* Refuses a DTD, and with it every entity, and what is past a LIMIT_XML_*. Comments are left out. */
 xmlDoc *xml_parse(const char *data, size_t size, struct error *error);
 
 /* Whether it is, or is inside, one of EPP's password elements, which no message may quote. */
@@ -46,6 +46,10 @@ xmlNode *xml_new(const char *uri, const char *name);
 /* In its parent's namespace. `text` may be NULL. */
 xmlNode *xml_add(xmlNode *parent, const char *name, const char *text);
 xmlNode *xml_add_in(xmlNode *parent, const char *prefix, const char *uri, const char *name);
+
+/* Both return the node. */
+xmlNode *xml_add_text(xmlNode *node, const char *text);
 xmlNode *xml_set(xmlNode *node, const char *attribute, const char *value);
+
 void xml_remove(xmlNode *node);
 void xml_print(struct buffer *out, xmlDoc *document, bool indented);

@@ -44,8 +44,8 @@ static void add_transfer(struct reply *reply, const json_t *transfer, struct are
     domain_add_transfer(reply_add_data(reply, "trnData"), transfer, arena);
     if (!json_array_size(members))
         return;
-    xmlNodeAddContent(reply_add_extension(reply, SERVICE_VARIANTS, "primary"),
-                      (const xmlChar *)name_without_dot(texts_at(members, 0), arena));
+    xml_add_text(reply_add_extension(reply, SERVICE_VARIANTS, "primary"),
+                 name_without_dot(texts_at(members, 0), arena));
     xmlNode *list = reply_add_extension(reply, SERVICE_VARIANTS, "members");
     for (size_t i = 0; i < json_array_size(members); i++)
         xml_set(xml_add(list, "member", name_without_dot(texts_at(members, i), arena)), "status",

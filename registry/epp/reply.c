@@ -71,7 +71,7 @@ static void echo(xmlNode *value, const xmlNode *node)
     const char *text = xml_first(node) || xml_is_secret(node) ? "" : xml_text(node, &arena);
     xmlNode *copy = xml_add_in(value, NULL, xml_namespace(node), xml_name(node));
     if (strlen(text) <= ECHO_MAX)
-        xmlNodeAddContent(copy, (const xmlChar *)text);
+        xml_add_text(copy, text);
     arena_clear(&arena);
 }
 
@@ -100,7 +100,7 @@ void reply_print(struct reply *reply, const char *client_id, const char *server_
                  struct buffer *out)
 {
     xml_set(reply->result, "code", sql_number(reply->code).text);
-    xmlNodeAddContent(reply->result->children, (const xmlChar *)epp_code_text(reply->code));
+    xml_add_text(reply->result->children, epp_code_text(reply->code));
     if (!reply->queue->properties)
         xml_remove(reply->queue);
     if (!reply->data->children)

@@ -14,9 +14,16 @@ enum {
     TLSA_FIXED_SIZE = 3,
     USAGE_DANE_TA = 2,
     USAGE_DANE_EE = 3,
+    LIMIT_PEM_BYTES = 4 << 20,
 };
 
 static char no_passphrase[] = ""; /* or OpenSSL would ask at the terminal */
+
+/* For a call that can fail only for want of memory. */
+static void require(bool done)
+{
+    memory_require(done ? &done : NULL);
+}
 
 const char *tls_failure(const SSL *session)
 {
@@ -34,20 +41,33 @@ static bool refuse_file(const char *path, const char *expected, struct error *er
 }
 
 /* OpenSSL would refuse UTF-16, and pass over a block that follows a joined file's byte-order mark. */
-static BIO *read_pem(const char *path, struct error *error)
+static bool copy_lines(struct text_file *file, BIO *pem, struct error *error)
 {
     static const char mark[] = "\xEF\xBB\xBF";
+    char *line = NULL;
+    size_t size = 0;
+    enum text_read result;
+    while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
+        size += strlen(line) + 1;
+        if (size > LIMIT_PEM_BYTES)
+            return error_set(error, "%s: the file is larger than %d MiB", text_file_name(file),
+                             LIMIT_PEM_BYTES >> 20);
+        line = parse_trim(strncmp(line, mark, strlen(mark)) ? line : line + strlen(mark));
+        require(BIO_printf(pem, "%s\n", line) > 0);
+    }
+    return result == TEXT_END;
+}
+
+static BIO *read_pem(const char *path, struct error *error)
+{
     struct text_file *file = text_file_open(path, error);
     if (!file)
         return NULL;
     BIO *pem = memory_require(BIO_new(BIO_s_secmem()));
-    char *line = NULL;
-    enum text_read result;
-    while ((result = text_file_read(file, &line, error)) == TEXT_LINE)
-        BIO_printf(pem, "%s\n", parse_trim(strncmp(line, mark, strlen(mark)) ? line : line + strlen(mark)));
+    const bool copied = copy_lines(file, pem, error);
     text_file_close(file);
     BIO_set_mem_eof_return(pem, 0);
-    if (result == TEXT_END)
+    if (copied)
         return pem;
     BIO_free(pem);
     return NULL;
@@ -118,7 +138,9 @@ static bool load(SSL_CTX *context, struct tls_files files, struct error *error)
 static SSL_CTX *new_context(const SSL_METHOD *method, struct tls_files files, struct error *error)
 {
     SSL_CTX *context = memory_require(SSL_CTX_new(method));
-    SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
+    /* The system's own settings may ask for more. */
+    if (SSL_CTX_get_min_proto_version(context) < TLS1_2_VERSION)
+        SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
     /* What is carried has its own framing, so a stream that is cut short is noticed anyway. */
     SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION | SSL_OP_NO_TICKET | SSL_OP_IGNORE_UNEXPECTED_EOF |
                                      SSL_OP_CIPHER_SERVER_PREFERENCE);
@@ -154,7 +176,7 @@ SSL *tls_client_session(SSL_CTX *context, const char *server)
     X509_VERIFY_PARAM *expected = SSL_get0_param(session);
     X509_VERIFY_PARAM_set_hostflags(expected, X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
     if (X509_VERIFY_PARAM_set1_ip_asc(expected, server) != 1) {
-        memory_require(X509_VERIFY_PARAM_set1_host(expected, server, 0) == 1 ? session : NULL);
+        require(X509_VERIFY_PARAM_set1_host(expected, server, 0) == 1);
         SSL_set_tlsext_host_name(session, server);
     }
     SSL_set_connect_state(session);
@@ -165,8 +187,7 @@ static void offer_protocol(SSL *session, const char *protocol)
 {
     struct buffer list = {0};
     buffer_printf(&list, "%c%s", (int)strlen(protocol), protocol);
-    memory_require(SSL_set_alpn_protos(session, (uint8_t *)list.data, (unsigned)list.size) == 0 ? session
-                                                                                                : NULL);
+    require(SSL_set_alpn_protos(session, (uint8_t *)list.data, (unsigned)list.size) == 0);
     buffer_free(&list);
 }
 
@@ -174,7 +195,7 @@ SSL *tls_dane_session(const char *name, const char *protocol)
 {
     struct error unused;
     SSL_CTX *context = memory_require(new_context(TLS_client_method(), (struct tls_files){0}, &unused));
-    memory_require(SSL_CTX_dane_enable(context) > 0 ? context : NULL);
+    require(SSL_CTX_dane_enable(context) > 0);
     SSL *session = memory_require(SSL_new(context));
     SSL_CTX_free(context);
     if (SSL_dane_enable(session, name) <= 0) {

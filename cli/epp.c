@@ -9,11 +9,12 @@
 static bool read_command(struct call *call, struct buffer *command, bool *oversized)
 {
     char part[4096];
-    for (size_t size; !*oversized && (size = fread(part, 1, sizeof(part) - 1, stdin));) {
+    for (size_t size, total = 0; !*oversized && (size = fread(part, 1, sizeof(part) - 1, stdin));) {
         part[size] = '\0';
         size_t blanks = command->size ? 0 : strspn(part, " \t\r\n");
         buffer_add(command, part + blanks, size - blanks);
-        *oversized = command->size > call->settings->epp_frame_size;
+        total += size;
+        *oversized = total > call->settings->epp_frame_size;
     }
     return !ferror(stdin) || error_set(&call->error, "cannot read the command: %s", strerror(errno));
 }

@@ -69,7 +69,7 @@ static size_t feed(void *byte, size_t room, void *context)
 
 static bool is_plain_text(const char *text)
 {
-    if (!text || !*text || strlen(text) > TEXT_BYTES)
+    if (!text || !*text)
         return false;
     while ((unsigned char)*text >= ' ' && *text != 0x7F)
         text++;
@@ -123,9 +123,12 @@ static bool read_envelope(json_t *envelope, struct assessment *assessment, struc
 {
     mend_date(envelope, arena);
     for (void *at = json_object_iter(envelope); at; at = json_object_iter_next(envelope, at)) {
-        const char *fault = fault_of(json_object_iter_key(at), json_object_iter_value(at));
+        const char *key = json_object_iter_key(at);
+        const char *fault = fault_of(key, json_object_iter_value(at));
         if (fault)
-            return error_set(error, "%.64s %s", json_object_iter_key(at), fault);
+            return error_set(error, "%.64s %s", key, fault);
+        if (json_string_length(json_object_iter_value(at)) > TEXT_BYTES)
+            return error_set(error, "%s is longer than %d bytes", key, TEXT_BYTES);
     }
     const json_t *most = json_object_get(envelope, "scoreMaxValue");
     if (!json_object_size(envelope))
@@ -182,8 +185,11 @@ static char skip_separators(struct assessment_file *file)
     return '\0';
 }
 
-static const char *why_unread(char first, const json_error_t *fault)
+static const char *why_unread(const struct assessment_file *file, char first, const json_error_t *fault,
+                              struct arena *arena)
 {
+    if (file->object_bytes > LIMIT_LINE_BYTES)
+        return arena_printf(arena, "the object is larger than %d MiB", LIMIT_LINE_BYTES >> 20);
     if (first != '{')
         return first ? "a JSON object is expected here" : "the array has no end";
     if (json_error_code(fault) == json_error_invalid_utf8)
@@ -204,7 +210,7 @@ enum source_read assessment_file_next(struct assessment_file *file, struct asses
         next == '{' ? json_load_callback(feed, file, JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &fault)
                     : NULL;
     bool ok = object ? read_object(object, assessment, arena, error)
-                     : error_set(error, "%s", why_unread(next, &fault));
+                     : error_set(error, "%s", why_unread(file, next, &fault, arena));
     json_decref(object);
     if (ok)
         return SOURCE_ROW;

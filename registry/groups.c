@@ -199,8 +199,7 @@ void groups_free(struct groups *groups)
     if (!groups)
         return;
     for (size_t i = 0; i < groups->count; i++)
-        if (groups->shelves[i].book)
-            rulebook_free(groups->shelves[i].book);
+        rulebook_free(groups->shelves[i].book);
     arena_clear(&groups->arena);
     free(groups);
 }

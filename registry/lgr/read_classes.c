@@ -4,7 +4,12 @@
 #include "registry/lgr/reader.h"
 
 #include <string.h>
+#include <sys/param.h>
 #include <unicode/uchar.h>
+
+enum {
+    LIMIT_LGR_RANGES = 200000
+};
 
 static const struct property {
     const char *name;
@@ -39,6 +44,21 @@ USet *lgr_new_class(struct lgr_reader *reader, const xmlNode *node)
         return set->classes[set->class_count++] = memory_require(uset_openEmpty());
     lgr_complain(reader, node, "there are more than %d classes and tags", LIMIT_LGR_CLASSES);
     return NULL;
+}
+
+/* A class that is made from another is a copy, so a small file could fill the memory. ICU would not tell. */
+static bool count_ranges(struct lgr_reader *reader, const xmlNode *node, int32_t more)
+{
+    reader->ranges += (uint64_t)more;
+    return reader->ranges <= LIMIT_LGR_RANGES ||
+           lgr_refuse(reader, node, "the classes and tags take more than %d ranges of code points",
+                      LIMIT_LGR_RANGES);
+}
+
+bool lgr_add_range(struct lgr_reader *reader, const xmlNode *node, USet *set, uint32_t first, uint32_t last)
+{
+    uset_addRange(set, (UChar32)first, (UChar32)last);
+    return count_ranges(reader, node, 1);
 }
 
 static const struct set_operator *operator_of(const xmlNode *node)
@@ -94,8 +114,9 @@ static bool add_property(struct lgr_reader *reader, const xmlNode *node, const c
             return lgr_refuse(reader, node, "the property '%s' has no known value", text);
         UErrorCode status = U_ZERO_ERROR;
         uset_applyIntPropertyValue(set, properties[i].code, value, &status);
-        return U_SUCCESS(status) ||
-               lgr_refuse(reader, node, "the property '%s': %s", text, u_errorName(status));
+        if (U_FAILURE(status))
+            return lgr_refuse(reader, node, "the property '%s': %s", text, u_errorName(status));
+        return count_ranges(reader, node, uset_getItemCount(set));
     }
     return lgr_refuse(reader, node, "the property '%s' is not supported", text);
 }
@@ -108,7 +129,7 @@ static bool add_tagged(struct lgr_reader *reader, const xmlNode *node, const cha
     const struct lgr_symbol *symbol = lgr_find(reader, SYMBOL_TAG, tag);
     if (symbol)
         uset_addAll(set, symbol->set);
-    return true;
+    return count_ranges(reader, node, uset_getItemCount(set));
 }
 
 static bool add_listed(struct lgr_reader *reader, const xmlNode *node, const char *list, USet *set)
@@ -119,9 +140,9 @@ static bool add_listed(struct lgr_reader *reader, const xmlNode *node, const cha
         if (hyphen)
             *hyphen = '\0';
         uint32_t range[2];
-        if (!lgr_read_range(reader, node, (const char *const[]){first, hyphen ? hyphen + 1 : first}, range))
+        if (!lgr_read_range(reader, node, (const char *const[]){first, hyphen ? hyphen + 1 : first}, range) ||
+            !lgr_add_range(reader, node, set, range[0], range[1]))
             return false;
-        uset_addRange(set, (UChar32)range[0], (UChar32)range[1]);
     }
     return true;
 }
@@ -153,6 +174,8 @@ static bool add_combined(struct lgr_reader *reader, const xmlNode *node, const s
         if (!operand)
             return false;
         (child == xml_first(node) ? uset_addAll : operation->combine)(set, operand);
+        if (!count_ranges(reader, child, MAX(uset_getItemCount(set), uset_getItemCount(operand))))
+            return false;
     }
     if (!operation->combine)
         uset_complement(set);

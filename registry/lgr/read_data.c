@@ -88,7 +88,8 @@ static bool read_tags(struct lgr_reader *reader, const xmlNode *node, uint32_t f
             return false;
         if (uset_contains(symbol->set, (UChar32)first))
             return lgr_refuse(reader, node, "the tag '%s' is given twice", tag);
-        uset_addRange(symbol->set, (UChar32)first, (UChar32)last);
+        if (!lgr_add_range(reader, node, symbol->set, first, last))
+            return false;
     }
     return true;
 }

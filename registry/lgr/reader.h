@@ -29,7 +29,7 @@ struct lgr_reader {
     struct symbol_entry *symbols[SYMBOL_KINDS];
     const char *unicode_version;
     size_t type_count;
-    uint64_t rule_steps;
+    uint64_t rule_steps, ranges;
 };
 
 enum content {
@@ -80,6 +80,7 @@ void lgr_forget_symbols(struct lgr_reader *reader);
 /* read_classes.c. The rule set owns each set. `extra` lists the attributes that the element's place allows.
  */
 USet *lgr_new_class(struct lgr_reader *reader, const xmlNode *node);
+bool lgr_add_range(struct lgr_reader *reader, const xmlNode *node, USet *set, uint32_t first, uint32_t last);
 bool lgr_is_class(const xmlNode *node);
 USet *lgr_read_class(struct lgr_reader *reader, const xmlNode *node, const char *extra);
 

@@ -137,10 +137,23 @@ START_TEST(file_is_read_or_refused_with_its_line)
 }
 END_TEST
 
+START_TEST(long_text_is_refused)
+{
+    const char *text = arena_printf(&test_arena, "{\"domain\":\"a.test\",\"scoreIssuer\":\"%02001d\"}", 0);
+    folder_write("in", text, strlen(text));
+    struct error error;
+    struct assessment_file *file = assessment_file_open("in", &error);
+    ck_assert_int_eq(assessment_file_next(file, &(struct assessment){0}, &test_arena, &error), SOURCE_FAILED);
+    assessment_file_close(file);
+    ASSERT_CONTAINS(error.text, "in:1: scoreIssuer is longer than 2000 bytes");
+}
+END_TEST
+
 SUITE(registry_assessment)
 {
     tcase_add_checked_fixture(tests, folder_enter, folder_leave);
     ADD_TABLE(tests, time_follows_rfc_3339, times);
     ADD_TABLE(tests, uri_is_told_from_other_text, uris);
     ADD_TABLE(tests, file_is_read_or_refused_with_its_line, files);
+    tcase_add_test(tests, long_text_is_refused);
 }

@@ -162,8 +162,8 @@ static bool change_password(struct request *request, const char *password)
     pthread_mutex_lock(&session->guard->hashing);
     struct secret_hash hash = secret_hash(password, SECRET_SLOW);
     pthread_mutex_unlock(&session->guard->hashing);
-    return request_sql(request, "SELECT set_credentials($1, $2, NULL)",
-                       PARAMETERS(session->registrar, hash.text));
+    return request_commit(request, "SELECT set_credentials($1, $2, NULL)",
+                          PARAMETERS(session->registrar, hash.text));
 }
 
 static bool require_connection(struct request *request)

@@ -123,15 +123,17 @@ const char *epp_transaction_id(struct arena *arena)
 enum frame_read frame_read(struct stream *stream, size_t most, struct buffer *frame, struct error *error)
 {
     uint8_t part[4096];
-    if (!stream_read(stream, part, HEADER_SIZE, error))
+    if (!stream_read(stream, part, 1, error))
+        return FRAME_LOST;
+    if (stream->deadline_ms > clock_steady_ms() + LIMIT_EPP_FRAME_MS)
+        stream_allow(stream, LIMIT_EPP_FRAME_MS);
+    if (!stream_read(stream, part + 1, HEADER_SIZE - 1, error))
         return FRAME_LOST;
     size_t size = wire_u32(part);
     if (size < HEADER_SIZE || size > most) {
         error_format(error, "a frame of %zu bytes is not within %d to %zu", size, HEADER_SIZE, most);
         return FRAME_UNFIT;
     }
-    if (stream->deadline_ms > clock_steady_ms() + LIMIT_EPP_FRAME_MS)
-        stream_allow(stream, LIMIT_EPP_FRAME_MS);
     for (size_t left = size - HEADER_SIZE, step; left; left -= step) {
         step = left < sizeof(part) ? left : sizeof(part);
         if (!stream_read(stream, part, step, error))

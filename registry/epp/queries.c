@@ -162,10 +162,10 @@ static bool acknowledge(struct request *request)
     uint64_t number = 0;
     if (!id)
         return request_refuse(request, EPP_MISSING, request->verb, "an acknowledgement needs a msgID");
-    const json_t *left =
-        parse_number(id, INT64_MAX, &number)
-            ? request_sql(request, "SELECT acknowledge($1, $2)", PARAMETERS(request->session->registrar, id))
-            : json_null();
+    const json_t *left = parse_number(id, INT64_MAX, &number)
+                             ? request_commit(request, "SELECT acknowledge($1, $2)",
+                                              PARAMETERS(request->session->registrar, id))
+                             : json_null();
     if (json_is_null(left))
         return request_refuse(request, EPP_DOES_NOT_EXIST, request->verb,
                               "your queue has no message with that ID");

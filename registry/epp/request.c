@@ -44,6 +44,13 @@ json_t *request_sql(struct request *request, const char *sql, int count, const c
     return request_keep(request, value ? value : json_null());
 }
 
+json_t *request_commit(struct request *request, const char *sql, int count, const char *const *values)
+{
+    json_t *value = request_sql(request, sql, count, values);
+    request->outcome_unknown = !value && request->connection && database_is_lost(request->connection);
+    return value;
+}
+
 void request_release(struct request *request)
 {
     if (request->connection)

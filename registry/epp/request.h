@@ -24,6 +24,7 @@ struct request {
     struct reply reply;
     struct epp_fault fault;
 
+    bool outcome_unknown;
     PGconn *connection; /* while it has one */
     json_t *kept;       /* an array of the values to free at the end */
 
@@ -49,6 +50,9 @@ json_t *request_keep(struct request *request, json_t *value);
 
 /* The one value of a statement, as JSON, or JSON null. NULL with the fault set. */
 json_t *request_sql(struct request *request, const char *sql, int count, const char *const *values);
+
+/* The same, for COMMIT or for a change that is a transaction by itself. It may set `outcome_unknown`. */
+json_t *request_commit(struct request *request, const char *sql, int count, const char *const *values);
 
 /* Gives the connection back, as is due before anything slow. */
 void request_release(struct request *request);

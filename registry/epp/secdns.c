@@ -94,6 +94,14 @@ static bool read_ds(const xmlNode *data, const uint8_t *owner, struct rdata *ds,
                                      "DS %u is not a digest of its key under this name", ds_key_tag(*ds))));
 }
 
+static struct rrset digests_of(const uint8_t *owner, struct rrset keys, struct arena *arena)
+{
+    struct rdata *records = ARENA_ARRAY(arena, struct rdata, keys.count);
+    for (size_t i = 0; i < keys.count; i++)
+        records[i] = ds_from_key(arena, owner, keys.records[i], DIGEST_SHA256);
+    return rrset_from(records, keys.count);
+}
+
 bool secdns_read(const xmlNode *parent, const uint8_t *owner, struct secdns *data, struct arena *arena,
                  struct epp_fault *fault)
 {
@@ -111,7 +119,7 @@ bool secdns_read(const xmlNode *parent, const uint8_t *owner, struct secdns *dat
         count++;
     }
     struct rrset set = rrset_from(records, count);
-    *data = as_keys ? (struct secdns){secdns_digests(owner, set, arena), set} : (struct secdns){.ds = set};
+    *data = as_keys ? (struct secdns){digests_of(owner, set, arena), set} : (struct secdns){.ds = set};
     return true;
 }
 
@@ -144,14 +152,6 @@ void secdns_add_keys(xmlNode *parent, struct rrset keys)
         xml_add(data, "pubKey", encoded);
         free(encoded);
     }
-}
-
-struct rrset secdns_digests(const uint8_t *owner, struct rrset keys, struct arena *arena)
-{
-    struct rdata *records = ARENA_ARRAY(arena, struct rdata, keys.count);
-    for (size_t i = 0; i < keys.count; i++)
-        records[i] = ds_from_key(arena, owner, keys.records[i], DIGEST_SHA256);
-    return rrset_from(records, keys.count);
 }
 
 struct rrset secdns_keys_named(const uint8_t *owner, struct rrset ds, struct rrset keys, struct arena *arena)

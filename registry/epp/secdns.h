@@ -16,8 +16,6 @@ bool secdns_read(const xmlNode *parent, const uint8_t *owner, struct secdns *dat
 void secdns_add_ds(xmlNode *parent, struct rrset ds);
 void secdns_add_keys(xmlNode *parent, struct rrset keys);
 
-struct rrset secdns_digests(const uint8_t *owner, struct rrset keys, struct arena *arena);
-
 /* Those of the keys that the DS set names. */
 struct rrset secdns_keys_named(const uint8_t *owner, struct rrset ds, struct rrset keys, struct arena *arena);
 

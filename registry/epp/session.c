@@ -120,8 +120,7 @@ static bool read_extensions(struct request *request, const struct verb *verb)
     return true;
 }
 
-/* A commit that got no reply may have been made, so the client gets none either (RFC 5730 §2.6). */
-static bool transform(struct request *request, const struct verb *verb, bool *unknown)
+static bool transform(struct request *request, const struct verb *verb)
 {
     if (!request_sql(request, "BEGIN", NO_PARAMETERS))
         return false;
@@ -129,12 +128,10 @@ static bool transform(struct request *request, const struct verb *verb, bool *un
         database_script(request->connection, "ROLLBACK", &(struct error){0});
         return false;
     }
-    bool committed = request_sql(request, "COMMIT", NO_PARAMETERS);
-    *unknown = !committed && database_is_lost(request->connection);
-    return committed;
+    return request_commit(request, "COMMIT", NO_PARAMETERS);
 }
 
-static bool run_command(struct request *request, const xmlNode *root, bool *unknown)
+static bool run_command(struct request *request, const xmlNode *root)
 {
     const xmlNode *command = xml_child(root, "command");
     request->verb = xml_first(command);
@@ -150,7 +147,7 @@ static bool run_command(struct request *request, const xmlNode *root, bool *unkn
         return request_refuse(request, EPP_BAD_USE, request->verb, "log in first");
     if ((verb->has_object && !read_object(request, verb)) || !read_extensions(request, verb))
         return false;
-    return verb->transforms ? transform(request, verb, unknown) : verb->handle(request);
+    return verb->transforms ? transform(request, verb) : verb->handle(request);
 }
 
 /* Some clients send an empty one for none. */
@@ -181,18 +178,18 @@ static enum epp_code answer(struct request *request, const xmlNode *root, struct
     struct session *session = request->session;
     const char *client_id = NULL;
     const char *server_id = epp_transaction_id(&request->arena);
-    bool unknown = false;
     request->reply = reply_new(session->services);
     request->kept = json_array();
-    if (!root || !read_transaction_id(request, root, &client_id) || !run_command(request, root, &unknown))
+    if (!root || !read_transaction_id(request, root, &client_id) || !run_command(request, root))
         reply_refuse(&request->reply, &request->fault);
     request_release(request);
     log_command(request, server_id);
     enum epp_code code = request->reply.code;
     reply_print(&request->reply, client_id, server_id, !session->guard, response);
-    if (unknown)
+    /* A commit that got no reply may have been made, so the client gets none either (RFC 5730 §2.6). */
+    if (request->outcome_unknown)
         buffer_truncate(response, 0);
-    session->ending = unknown || code == EPP_GOODBYE || code >= EPP_FAILED_CLOSING;
+    session->ending = request->outcome_unknown || code == EPP_GOODBYE || code >= EPP_FAILED_CLOSING;
     json_decref(request->kept);
     arena_clear(&request->arena);
     return code;

@@ -6,8 +6,8 @@ import pytest
 
 from harness.epp import SCHEMAS, framed, password_of, validate
 from harness.epp_commands import (HELLO, NAMESPACES, POLL, ack, auth, check, command, create, delete, ds_data,
-                                  epp, flag, glued, hosts, info, key_data, on_domain, secdns, statuses, tag,
-                                  transfer, update, within)
+                                  epp, flag, glued, hosts, info, key_data, login, on_domain, secdns,
+                                  statuses, tag, transfer, update, within)
 from harness.process import until
 from harness.stored import open_transaction
 from harness.zones import Key
@@ -353,6 +353,16 @@ def test_a_commit_that_is_cut_off_gets_no_response(shared_epp):
         until(lambda: database.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
                                    "WHERE query = 'COMMIT' AND wait_event_type = 'Lock'"), "the commit")
         assert wire.read() is None
+    # These two commit by themselves.
+    new_password = login("alpha", password_of("alpha"), new_password="never stored")
+    for wire, table, text in ((shared_epp.wire("alpha"), "poll_queue", ack(1)),
+                              (shared_epp.wire(), "registrar", new_password)):
+        with open_transaction(database, f"LOCK cdsagent.{table} IN SHARE MODE"):
+            wire.write(framed(text))
+            until(lambda: database.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+                                       "WHERE query ~ '^SELECT (ack|set_cred)' AND wait_event_type = 'Lock'"),
+                  "the change")
+            assert wire.read() is None
 
 
 def test_apply(shared_epp, alpha):

@@ -76,16 +76,21 @@ static bool refuse_copied_ds(struct request *request, const json_t *changes)
     return true;
 }
 
+static bool require_room(struct request *request, size_t members, const xmlNode *node)
+{
+    return members <= LIMIT_GROUP_MEMBERS ||
+           request_refuse(request, EPP_AGAINST_POLICY, node, "a group has %d members at most",
+                          LIMIT_GROUP_MEMBERS);
+}
+
 static bool activate(struct request *request, const char *primary)
 {
     const struct group_view *group = &request->group;
-    if (group->unavailable || !domain_is_host_name(request->name) ||
-        !groups_allow(request->session->registry->groups, primary, request->name))
+    if (group->unavailable || !variants_allow(request, request->name))
         return request_refuse(request, EPP_AGAINST_POLICY, group->status_asked, "it is not allocatable: %s",
                               group->unavailable ? group->unavailable : "Blocked");
-    if (json_array_size(group->members) >= LIMIT_GROUP_MEMBERS)
-        return request_refuse(request, EPP_AGAINST_POLICY, group->status_asked,
-                              "a group has %d members at most", LIMIT_GROUP_MEMBERS);
+    if (!require_room(request, json_array_size(group->members) + 1, group->status_asked))
+        return false;
     request->domain = request_keep(request, json_object());
     const json_t *changes = changes_read(request);
     return changes && refuse_copied_ds(request, changes) && changes_make_domain(request) &&
@@ -141,7 +146,8 @@ bool membership_change(struct request *request)
         !(activating ? activate(request, variants_primary(request)) : deactivate(request)))
         return false;
     variants_add_primary(request, variants_primary(request));
-    variants_add_status(request, status);
+    /* A member that was exempted once need not be a variant that the rules allow. */
+    variants_add_status(request, variants_allow(request, request->name) ? status : "blocked");
     return true;
 }
 
@@ -170,7 +176,8 @@ static bool convert(struct request *request)
 {
     const json_t *members = request->group.members;
     bool exempted = variants_have_status(request, "exempted");
-    if (exempted && !require_whole_list(request))
+    if (!require_room(request, json_array_size(members), request->group.primary_asked) ||
+        (exempted && !require_whole_list(request)))
         return false;
     for (size_t i = 0; i < json_array_size(members); i++) {
         const json_t *member = json_array_get(members, i);
@@ -198,6 +205,14 @@ static bool require_primary_if_due(struct request *request)
            variants_require_primary(request);
 }
 
+/* An exempted name that names itself with no list asks for a plain update, if it asks for any change. */
+static bool asks_to_convert(const struct request *request, const json_t *changes)
+{
+    if (variants_have_status(request, "exempted"))
+        return request->group.members_asked || !json_object_size(changes);
+    return variants_have_status(request, "registered");
+}
+
 bool membership_note_update(struct request *request, const json_t *changes)
 {
     if (!require_primary_if_due(request) || !refuse_copied_ds(request, changes))
@@ -206,7 +221,7 @@ bool membership_note_update(struct request *request, const json_t *changes)
         return json_object_size(changes) ||
                request_refuse(request, EPP_MISSING, request->object, "it asks for no change");
     return (json_object_size(changes) || require_container(request)) &&
-           (!request->group.members || variants_have_status(request, "allocated") || convert(request));
+           (!asks_to_convert(request, changes) || convert(request));
 }
 
 static bool require_whole_group(struct request *request)
@@ -219,11 +234,23 @@ static bool require_whole_group(struct request *request)
                           "only a primary domain is deleted; deactivate a member by <update>");
 }
 
+/* An exempted name, or one whose parent has no rules. */
+static bool delete_alone(struct request *request)
+{
+    if (!require_primary_if_due(request) || !request_require_unlocked(request, request->domain, "Delete") ||
+        !remove_domain(request))
+        return false;
+    if (request->group.members) {
+        variants_add_primary(request, request->name);
+        variants_add_lone_member(request, "deleted");
+    }
+    return true;
+}
+
 bool membership_delete(struct request *request)
 {
     if (!variants_primary(request))
-        return require_primary_if_due(request) &&
-               request_require_unlocked(request, request->domain, "Delete") && remove_domain(request);
+        return delete_alone(request);
     if (!require_whole_group(request) || !require_primary_if_due(request) ||
         !variants_require_unlocked(request, "Delete") ||
         !request_sql(request, "SELECT count(delete_domain(name, $2)) FROM unnest($1::text[]) name",

@@ -196,16 +196,18 @@ bool variants_require_unlocked(struct request *request, const char *action)
 
 static xmlNode *add_element(struct request *request, const char *name, const char *text)
 {
-    xmlNode *node = reply_add_extension(&request->reply, SERVICE_VARIANTS, name);
-    xmlNodeAddContent(node, (const xmlChar *)text);
-    return node;
+    return xml_add_text(reply_add_extension(&request->reply, SERVICE_VARIANTS, name), text);
+}
+
+bool variants_allow(const struct request *request, const char *name)
+{
+    return variants_have_status(request, "allocated") && domain_is_host_name(name) &&
+           groups_allow(request->session->registry->groups, variants_primary(request), name);
 }
 
 static bool is_allocatable(const struct request *request, const char *name)
 {
-    return variants_have_status(request, "allocated") && !request->group.unavailable &&
-           domain_is_host_name(name) &&
-           groups_allow(request->session->registry->groups, variants_primary(request), name);
+    return !request->group.unavailable && variants_allow(request, name);
 }
 
 static const char *check_status(const struct request *request, const char *name)
@@ -253,15 +255,24 @@ void variants_add_status(struct request *request, const char *status)
         add_element(request, "status", status);
 }
 
+static void add_member(struct request *request, xmlNode *list, const char *name, const char *status)
+{
+    xml_set(xml_add(list, "member", name_without_dot(name, &request->arena)), "status", status);
+}
+
 void variants_add_members(struct request *request, const char *status)
 {
     if (!variants_are_known(request) || !request->group.members)
         return;
     xmlNode *list = add_element(request, "members", NULL);
-    for (size_t i = 0; i < json_array_size(request->group.members); i++) {
-        const char *name = member_text(json_array_get(request->group.members, i), "domain");
-        xml_set(xml_add(list, "member", name_without_dot(name, &request->arena)), "status", status);
-    }
+    for (size_t i = 0; i < json_array_size(request->group.members); i++)
+        add_member(request, list, member_text(json_array_get(request->group.members, i), "domain"), status);
+}
+
+void variants_add_lone_member(struct request *request, const char *status)
+{
+    if (variants_are_known(request))
+        add_member(request, add_element(request, "members", NULL), request->name, status);
 }
 
 void variants_add_info(struct request *request)

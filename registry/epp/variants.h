@@ -27,6 +27,9 @@ const char *variants_member_array(struct request *request);
 /* Whether the loaded name could share its group with another. */
 bool variants_could_exist(struct request *request, bool *could);
 
+/* Whether the loaded group has a primary, under which the rules let the name be allocated. */
+bool variants_allow(const struct request *request, const char *name);
+
 /* Refuses unless the command names the loaded name's primary, which for a domain outside any allocation is
  * itself. */
 bool variants_require_primary(struct request *request);
@@ -41,6 +44,7 @@ void variants_add_check(struct request *request, const char *name, const char *g
 void variants_add_primary(struct request *request, const char *primary);
 void variants_add_status(struct request *request, const char *status);
 void variants_add_members(struct request *request, const char *status);
+void variants_add_lone_member(struct request *request, const char *status); /* the command's own domain */
 
 /* For <info>, whether the name is registered or not. */
 void variants_add_info(struct request *request);

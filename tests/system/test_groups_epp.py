@@ -1,6 +1,7 @@
 """draft-galvin-regext-epp-variants, command by command, and races. Comments give the draft's MUSTs."""
 
 import contextlib
+import itertools
 
 import pytest
 
@@ -235,18 +236,33 @@ def test_convert_exempted(server, alpha, beta, agnostic):
     assert refusal(alpha, regroup(second, second), 2003) == "23x5"
     for wrong in (everyone[1:], [second, first, first], [*everyone, free]):
         alpha(regroup(second, second, members=wrong), 2306)
-    assert told(alpha(info(first)))[1] == "exempted"
+    # With no list, an update that names itself MUST be a standard one.
+    assert told(alpha(update(first, add=statuses("clientHold"), extension=var(first)))) == (None, None, [])
+    response = alpha(info(first))
+    assert (response.statuses, told(response)[1]) == (["clientHold"], "exempted")
     # All MUST become allocated, and the response MUST give the primary and the list.
     response = alpha(regroup(second, second, members=everyone))
     assert (told(response)[0], sorted(told(response)[2])) == (second, sorted(everyone))
     assert told(alpha(info(first))) == (second, "allocated", everyone)
+    # The response MUST give the new status, which the rules decide.
+    assert told(alpha(deactivate(blocked, second)))[1] == told(alpha(info(blocked), 2303))[1] == "blocked"
+
+
+def test_a_group_has_256_members_at_most(server, alpha):
+    names = [ace(f"{''.join(letters)}.org") for letters in itertools.product("eéê", repeat=6)][:257]
+    put(server.database, "alpha", *names)
+    assert "256 members" in alpha(regroup(names[0], names[0], members=names), 2306).text("epp:reason")
+    alpha(delete(names[-1]))
+    alpha(regroup(names[0], names[0], members=names[:-1]))
+    assert "256 members" in alpha(activate(names[-1], names[0]), 2306).text("epp:reason")
 
 
 def test_last_exempted_name_still_blocks(server, alpha, beta):
     first, second, _, _ = family()
     put(server.database, "alpha", first)
     put(server.database, "beta", second)
-    beta(delete(second))
+    # The response MUST give a primary and all that were deleted.
+    assert told(beta(delete(second, var(second)))) == (second, None, [second])
     # The registry MUST block the other labels until the registrar asserts knowledge of the group.
     beta(found(second), 2002)
     alpha(activate(second, first), 2304)

@@ -7,6 +7,7 @@
 #include "base/rate.h"
 #include "base/thread.h"
 
+#include <fcntl.h>
 #include <microhttpd.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -17,6 +18,7 @@
 enum {
     WATCH_EVERY_MS = 200,
     BURST_SECONDS = 2,
+    SOURCES_TO_FILL = 4, /* so one may have a quarter of the connections */
 };
 
 struct http_server {
@@ -42,6 +44,7 @@ struct http_server {
 struct client {
     struct list link;
     int socket;
+    struct address source;
     uint64_t deadline_ms;
 };
 
@@ -98,6 +101,33 @@ static void allow_time(struct http_server *server, struct MHD_Connection *connec
     pthread_mutex_unlock(&server->lock);
 }
 
+static struct address address_of(const struct sockaddr *from)
+{
+    union socket_address socket;
+    memcpy(&socket, from, from->sa_family == AF_INET6 ? sizeof(socket.v6) : sizeof(socket.v4));
+    return endpoint_from_socket(&socket).address;
+}
+
+static struct address peer_of(struct MHD_Connection *connection)
+{
+    return address_of(MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
+}
+
+/* libmicrohttpd's own limit is for each address, of which a host with IPv6 has as many as it likes. */
+static enum MHD_Result admit(void *context, const struct sockaddr *from, socklen_t size)
+{
+    (void)size;
+    struct http_server *server = context;
+    const struct address peer = address_of(from);
+    const struct address source = address_source(&peer);
+    uint64_t alike = 0;
+    pthread_mutex_lock(&server->lock);
+    for (struct list *link = server->clients.next; link != &server->clients; link = link->next)
+        alike += address_compare(&source, &CONTAINER_OF(link, struct client, link)->source) == 0;
+    pthread_mutex_unlock(&server->lock);
+    return alike * SOURCES_TO_FILL < server->settings->http_connections ? MHD_YES : MHD_NO;
+}
+
 static void on_connection(void *context, struct MHD_Connection *connection, void **own,
                           enum MHD_ConnectionNotificationCode event)
 {
@@ -105,7 +135,9 @@ static void on_connection(void *context, struct MHD_Connection *connection, void
     struct client *client = *own;
     pthread_mutex_lock(&server->lock);
     if (event == MHD_CONNECTION_NOTIFY_STARTED) {
+        const struct address peer = peer_of(connection);
         *own = client = memory_new(sizeof(*client));
+        client->source = address_source(&peer);
         client->socket = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
         client->deadline_ms = clock_steady_ms() + server->settings->http_timeout_ms;
         list_append(&server->clients, &client->link);
@@ -128,12 +160,7 @@ static enum MHD_Result note_forwarded(void *last, enum MHD_ValueKind kind, const
 /* A proxy that we trust appends its own client's address, to the client's header or in one of its own. */
 static struct address client_address(const struct http_server *server, struct http_call *call)
 {
-    const void *from =
-        MHD_get_connection_info(call->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
-    union socket_address socket = {.v4 = *(const struct sockaddr_in *)from};
-    if (socket.any.sa_family == AF_INET6)
-        memcpy(&socket.v6, from, sizeof(socket.v6));
-    const struct address peer = endpoint_from_socket(&socket).address;
+    const struct address peer = peer_of(call->connection);
     for (size_t i = 0; i < server->proxy_count; i++) {
         if (address_compare(&peer, &server->proxies[i]) != 0)
             continue;
@@ -262,9 +289,10 @@ static void *watch(void *argument)
     for (size_t i = 0; i < COUNT_OF(server->daemons); i++) {
         if (!server->daemons[i])
             continue;
-        /* It would otherwise close the socket, which outlasts a reload. */
-        MHD_quiesce_daemon(server->daemons[i]);
+        /* It may otherwise shut the socket down, which outlasts a reload. */
+        const int listener = MHD_quiesce_daemon(server->daemons[i]);
         MHD_stop_daemon(server->daemons[i]);
+        close(listener);
     }
     server->ended = true;
     server->crew.alert(server->crew.context);
@@ -303,18 +331,25 @@ struct http_server *http_server_new(const struct settings *settings, http_handle
     return NULL;
 }
 
+/* It gets a descriptor of its own, since it may close that if it cannot start. */
+static struct MHD_Daemon *start_daemon(struct http_server *server, int socket)
+{
+    const int listener = fcntl(socket, F_DUPFD_CLOEXEC, 0);
+    if (listener < 0)
+        return NULL;
+    return MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0,
+                            server->proxy_count ? NULL : admit, server, on_request, server,
+                            MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_CONNECTION_LIMIT,
+                            (unsigned)server->settings->http_connections, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
+                            (size_t)LIMIT_HTTP_REQUEST_BYTES, MHD_OPTION_NOTIFY_CONNECTION, on_connection,
+                            server, MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL, MHD_OPTION_END);
+}
+
 void http_server_start(struct http_server *server, const struct sockets *sockets, const struct crew *crew)
 {
-    const unsigned most = (unsigned)server->settings->http_connections;
     server->crew = *crew;
     for (unsigned i = 0; i < sockets->count; i++) {
-        server->daemons[i] =
-            MHD_start_daemon(MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0,
-                             NULL, NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, sockets->tcp[i],
-                             MHD_OPTION_CONNECTION_LIMIT, most, MHD_OPTION_PER_IP_CONNECTION_LIMIT,
-                             server->proxy_count ? 0 : (most + 3) / 4, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
-                             (size_t)LIMIT_HTTP_REQUEST_BYTES, MHD_OPTION_NOTIFY_CONNECTION, on_connection,
-                             server, MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL, MHD_OPTION_END);
+        server->daemons[i] = start_daemon(server, sockets->tcp[i]);
         if (!server->daemons[i])
             log_error("cannot serve HTTP: there is no room for another thread or descriptor");
     }

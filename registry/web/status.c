@@ -107,7 +107,7 @@ static json_t *new_points(const struct survey *survey)
 static void add_survey(json_t *status, bool with_points)
 {
     struct buffer bytes = {0};
-    struct survey survey;
+    struct survey survey = {0};
     if (!parse_hex(member_text(status, "survey"), &bytes) ||
         !survey_read((const uint8_t *)bytes.data, bytes.size, &survey))
         survey.server_count = survey.key_count = 0;

@@ -1,14 +1,16 @@
 """The EPP server's connections: TLS, logins, limits, secrets, and what happens around an open session."""
 
+import contextlib
 import signal
 import socket
 import ssl
 
 import pytest
 
-from harness.epp import PORT, Certificate, framed, password_of
+from harness.epp import PORT, Certificate, EppServer, framed, password_of
 from harness.epp_commands import (EXTENSIONS, HELLO, LOGOUT, NAMESPACES, POLL, auth, create, info, login,
                                   transfer, update)
+from harness.namespace import add_address
 from harness.postgres import program
 from harness.process import PATIENCE, tool, until
 from harness.stored import open_transaction
@@ -123,6 +125,22 @@ def test_limits(epp):
     assert third.read() is None
     third.close()
     admitted("127.53.6.3").login("alpha")
+
+
+def test_ipv6_and_the_systems_least_version(agent, database, folder):
+    address, near, far = sources = "2001:db8:700::1", "2001:db8:700:ff::1", "2001:db8:700:100::1"
+    for each in sources:
+        add_address(each)
+    config = folder / "openssl.cnf"
+    config.write_text("openssl_conf = a\n[a]\nssl_conf = b\n[b]\nsystem_default = c\n"
+                      "[c]\nMinProtocol = TLSv1.3\n")
+    agent.options["env"]["OPENSSL_CONF"] = str(config)
+    with contextlib.closing(EppServer(agent, address)) as epp:
+        epp.start("alpha", epp_connections_per_source=2)
+        epp.wire("alpha")(POLL, 1300)
+        assert epp.wire(source=near).greeting and not epp.wire(source=near).greeting
+        assert epp.wire(source=far).greeting
+        assert "ALERT_PROTOCOL_VERSION" in epp.wire(source=far, version=ssl.TLSVersion.TLSv1_2).error
 
 
 def test_idle_connections_are_closed(epp):

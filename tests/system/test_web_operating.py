@@ -6,6 +6,7 @@ import select
 import signal
 from pathlib import Path
 
+from harness.namespace import add_address
 from harness.outbox import made_up, set_ds
 from harness.postgres import Database
 from harness.process import tool, until
@@ -152,6 +153,17 @@ def test_limits_on_connections_rate_and_time(agent, database, folder):
         dripping.sendall(b"GET / HTTP/1.1\r\nHost: ")
         until(drip, "the client that drips to be dropped")
         until(lambda: is_closed(idle), "the idle client to be dropped")
+
+
+def test_an_ipv6_source_is_a_prefix(agent, database):
+    address, near, far = sources = "2001:db8:80::1", "2001:db8:80:ff::1", "2001:db8:80:100::1"
+    for each in sources:
+        add_address(each)
+    _, site, _ = serve(agent, address=address, http_connections=8, http_timeout="1m")
+    with site.connect(address) as first, site.connect(near) as second, site.connect(near) as third:
+        until(lambda: is_closed(third), "a connection over a quarter to be closed")
+        assert site.get("/rdap/help", source=far).json["notices"]
+        assert not is_closed(first) and not is_closed(second)
 
 
 def test_reload_and_outage(agent, database, folder):

@@ -226,6 +226,10 @@ def password_of(registrar):
     return f"pw-{registrar}-7Q"[-16:]
 
 
+def endpoint(address, port):
+    return f"[{address}]:{port}" if ":" in address else f"{address}:{port}"
+
+
 class EppServer:
     """`close` validates `frames`, which has all that any client of it has read."""
 
@@ -233,7 +237,7 @@ class EppServer:
         self.agent, self.address = agent, address
         self.authority = Certificate(agent.folder, f"authority.{address}")
         self.certificate = self.authority.issue(f"epp.{address}.example", address)
-        self.settings = {"epp_listen": f"{address}:{PORT}", "tls_certificate": self.certificate.path,
+        self.settings = {"epp_listen": endpoint(address, PORT), "tls_certificate": self.certificate.path,
                          "tls_key": self.certificate.key}
         self.frames, self.wires, self.daemon, self._relay = [], [], None, None
 

@@ -7,6 +7,7 @@ import socket
 import time
 from urllib.parse import quote
 
+from .epp import endpoint
 from .outbox import made_up
 from .process import PATIENCE, until
 from .stored import import_csv, refusing
@@ -35,7 +36,7 @@ class Response:
 
 class Site:
     def __init__(self, address, port):
-        self.address, self.endpoint = (address, port), f"{address}:{port}"
+        self.address, self.endpoint = (address, port), endpoint(address, port)
 
     def url(self, path):
         return f"http://{self.endpoint}{path}"

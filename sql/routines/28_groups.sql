@@ -116,7 +116,8 @@ BEGIN
         RETURN false;
     END IF;
     DELETE FROM unindexed WHERE name IN (SELECT name FROM unindexed WHERE name = ANY (names) ORDER BY name FOR UPDATE);
-    DELETE FROM member WHERE name IN (SELECT name COLLATE "C" FROM unnest(names, keys) AS given (name, key) WHERE key = '');
+    DELETE FROM member
+    WHERE name IN (SELECT name COLLATE "C" FROM unnest(names, keys) AS given (name, key) WHERE key = '');
     INSERT INTO member SELECT d.name, key FROM unnest(names, keys) AS given (name, key)
     JOIN delegation d ON d.name = given.name COLLATE "C" WHERE key <> '' FOR KEY SHARE OF d
     ON CONFLICT (name) DO UPDATE SET group_key = excluded.group_key WHERE member.group_key <> excluded.group_key;
@@ -127,7 +128,8 @@ CREATE OR REPLACE FUNCTION forget_label_rules() RETURNS json LANGUAGE sql AS $$
     SELECT pg_advisory_xact_lock(lock_space(), lock_number('groups'));
     UPDATE control SET label_rules = NULL;
     DELETE FROM unindexed;
-    WITH gone AS (DELETE FROM member RETURNING head) SELECT json_build_object('dissolved', count(DISTINCT head)) FROM gone;
+    WITH gone AS (DELETE FROM member RETURNING head)
+    SELECT json_build_object('dissolved', count(DISTINCT head)) FROM gone;
 $$;
 
 CREATE OR REPLACE FUNCTION count_exempted() RETURNS bigint LANGUAGE sql STABLE AS $$
@@ -141,7 +143,8 @@ CREATE OR REPLACE FUNCTION preview_groups() RETURNS SETOF json LANGUAGE plpgsql 
 BEGIN
     RETURN QUERY
     SELECT json_build_object('members', json_agg(json_build_object(
-        'domain', name, 'registrar', registrar, 'was', coalesce(group_status(m.group_key), 'registered')) ORDER BY name))
+        'domain', name, 'registrar', registrar,
+        'was', coalesce(group_status(m.group_key), 'registered')) ORDER BY name))
     FROM previewed p JOIN delegation USING (name) LEFT JOIN member m USING (name)
     WHERE p.key IN (SELECT key FROM previewed WHERE key <> '' GROUP BY key HAVING count(*) > 1)
     GROUP BY p.key

@@ -12,7 +12,7 @@ BEGIN
     RETURN (
         SELECT json_build_object(
             'domain', d.name, 'roid', roid(number), 'hosts', hosts, 'glue', glue, 'ds', ds, 'keys', keys,
-            'ds_ttl', CASE WHEN low_until > now() THEN low_ttl ELSE normal_ttl END, 'low_ttl', low_ttl,
+            'ds_ttl', CASE WHEN low_until > now() THEN low_ttl ELSE normal_ttl END,
             'normal_ttl', normal_ttl, 'automation', automation, 'statuses', statuses, 'registrar', registrar,
             'creator', creator, 'created', rfc3339(created_at), 'updater', updater, 'updated', rfc3339(updated_at),
             'transferred', rfc3339(transferred_at), 'auth_hash', auth_hash,
@@ -34,7 +34,8 @@ BEGIN
     IF EXISTS (SELECT FROM delegation WHERE name = key) THEN
         RETURN 'In use';
     ELSIF key = ANY (zones) OR EXISTS (SELECT FROM parent_zone WHERE name = key)
-            OR EXISTS (SELECT FROM departed WHERE name = key AND superseded IS NULL AND time > now() - interval '30 days') THEN
+            OR EXISTS (SELECT FROM departed
+                       WHERE name = key AND superseded IS NULL AND time > now() - interval '30 days') THEN
         RETURN 'Reserved';
     ELSIF zones IS NOT NULL THEN
         RETURN CASE WHEN above <> ALL (zones) THEN 'Not in a zone of this registry' END;
@@ -43,7 +44,8 @@ BEGIN
                     THEN 'Not in a zone of this registry' END;
     END IF;
     RETURN CASE WHEN above = '.' THEN 'Not in a zone of this registry'
-                WHEN EXISTS (SELECT FROM delegation WHERE name = ANY (names_above(key))) THEN 'Below a registered domain' END;
+                WHEN EXISTS (SELECT FROM delegation WHERE name = ANY (names_above(key)))
+                THEN 'Below a registered domain' END;
 END $$;
 
 -- With no name server yet. False if the name has been taken meanwhile. `ruled`: the caller has label rules.

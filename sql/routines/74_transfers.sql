@@ -12,7 +12,8 @@ DECLARE
     names text[] := coalesce(moving, ARRAY[key]);
 BEGIN
     DELETE FROM transfer WHERE name = ANY (names);
-    INSERT INTO transfer SELECT name, 'pending', by_registrar, registrar, now(), now() + wait_ms * interval '1 ms', moving
+    INSERT INTO transfer
+    SELECT name, 'pending', by_registrar, registrar, now(), now() + wait_ms * interval '1 ms', moving
     FROM delegation WHERE name = ANY (names);
     PERFORM set_statuses(name, statuses || '{pendingTransfer}') FROM delegation WHERE name = ANY (names);
     PERFORM queue_transfer_message(loser, transfer_json(t)) FROM transfer t WHERE name = names[1];
@@ -21,7 +22,8 @@ END $$;
 
 -- The domains that are still part of a pending transfer.
 CREATE OR REPLACE FUNCTION moving_with(key text) RETURNS text[] LANGUAGE sql STABLE AS $$
-    SELECT ARRAY(SELECT other.name FROM transfer t, unnest(coalesce(t.members, ARRAY[key])) WITH ORDINALITY AS m (name, n)
+    SELECT ARRAY(SELECT other.name
+                 FROM transfer t, unnest(coalesce(t.members, ARRAY[key])) WITH ORDINALITY AS m (name, n)
                  JOIN transfer other ON other.name = m.name COLLATE "C"
                  WHERE t.name = key AND other.status = 'pending' AND other.requested_at = t.requested_at ORDER BY n)
 $$;
@@ -69,7 +71,8 @@ BEGIN
         names := as_set(moving_with(key) || members_of(key_of(key)));
         CONTINUE WHEN cardinality(names) > (
             SELECT count(*) FROM (SELECT FROM schedule WHERE name = ANY (names) FOR UPDATE SKIP LOCKED) held);
-        PERFORM end_transfer(key, 'serverApproved') FROM transfer WHERE name = key AND status = 'pending' AND act_at <= now();
+        PERFORM end_transfer(key, 'serverApproved')
+        FROM transfer WHERE name = key AND status = 'pending' AND act_at <= now();
     END LOOP;
 END $$;
 

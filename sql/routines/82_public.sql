@@ -19,7 +19,8 @@ BEGIN
             'automation', automation, 'statuses', statuses, 'registrar', d.registrar,
             'created', rfc3339(created_at), 'transferred', rfc3339(transferred_at), 'now', rfc3339(now()),
             'changed', rfc3339(greatest(updated_at, (
-                SELECT time FROM decision WHERE name = key AND reason IS NULL AND NOT dry_run ORDER BY id DESC LIMIT 1))),
+                SELECT time FROM decision WHERE name = key AND reason IS NULL AND NOT dry_run
+                ORDER BY id DESC LIMIT 1))),
             'variants', ARRAY(SELECT other.name FROM member m JOIN member other USING (group_key)
                               WHERE m.name = key AND other.name <> key ORDER BY 1),
             'score', CASE WHEN surveyed_at > fresh_since() THEN score_of(survey) END, 'surveyed', rfc3339(surveyed_at),
@@ -38,9 +39,9 @@ BEGIN
             'ds_is_newer', EXISTS (SELECT FROM decision WHERE name = key AND reason IS NULL AND NOT dry_run
                                                           AND evidence IS NULL AND time > surveyed_at),
             'history', ARRAY(
-                SELECT jsonb_build_object('time', rfc3339(time), 'trigger', trigger, 'outcome', outcome, 'reason', reason,
-                                          'detail', detail, 'ds_before', ds_before, 'ds', ds, 'dry_run', dry_run,
-                                          'manual', evidence IS NULL)
+                SELECT jsonb_build_object('time', rfc3339(time), 'trigger', trigger, 'outcome', outcome,
+                                          'reason', reason, 'detail', detail, 'ds_before', ds_before, 'ds', ds,
+                                          'dry_run', dry_run, 'manual', evidence IS NULL)
                 FROM decision WHERE name = key
                   AND time >= coalesce((SELECT created_at FROM registration WHERE name = key), '-infinity')
                 ORDER BY id DESC LIMIT 30))

@@ -28,8 +28,9 @@ $$;
 CREATE OR REPLACE FUNCTION pulse() RETURNS json LANGUAGE sql STABLE AS $$
     SELECT json_build_object(
         'paused', is_paused(), 'sweeping', count(*) FILTER (WHERE kind = 'sweep') > 0,
-        'agents', coalesce(json_agg(json_build_object('host', host, 'pid', pid, 'daemon', kind = 'sweep', 'dry_run', dry_run,
-                                                      'started', rfc3339(started_at)) ORDER BY id), '[]'))
+        'agents', coalesce(json_agg(json_build_object(
+            'host', host, 'pid', pid, 'daemon', kind = 'sweep', 'dry_run', dry_run,
+            'started', rfc3339(started_at)) ORDER BY id), '[]'))
     FROM live_agent WHERE kind <> 'urgent'
 $$;
 

@@ -67,6 +67,9 @@ static bool read_settings(struct epp_client *client, struct error *error)
         return error_set(error, "it needs server, client-id and password-file");
     if (!read_server(client, settings->server))
         return error_set(error, "server: \"%s\" is not HOST or HOST:PORT", settings->server);
+    /* To OpenSSL it would mean any name below that one. */
+    if (settings->server_name && *settings->server_name == '.')
+        return error_set(error, "server-name: \"%s\" starts with a dot", settings->server_name);
     return epp_check_client_id(settings->client_id, error) &&
            (client->password = secret_read(settings->password_file, error)) &&
            (client->tls = tls_client_context(

@@ -137,7 +137,8 @@ def test_wrong_settings_are_named(agent, nic, folder):
              ("suffixes", None, "suffixes"), ("suffixes", "a..b", "suffixes"), ("client_id", "x", "3"),
              ("interface", "both", "interface"), ("password_file", "missing", "missing"),
              ("password_file", "empty", "empty"), ("ca_file", "empty", "empty"),
-             ("key", "empty", "certificate"), ("rate", "0", "rate"), ("colour", "red", "colour")]
+             ("key", "empty", "certificate"), ("rate", "0", "rate"), ("colour", "red", "colour"),
+             ("server_name", ".example", "dot")]
     for key, value, word in cases:
         run = agent.start("run", "--once", **{f"registry.nic.{key}": value})
         assert run.process.wait(PATIENCE) in (1, 2), run.stderr

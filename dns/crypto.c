@@ -17,6 +17,8 @@
 enum {
     P256_BYTES = 32,
     P384_BYTES = 48,
+    RSA_LEAST_BITS = 512, /* RFC 5702 §2 */
+    RSA_SHA512_LEAST_BITS = 1024,
 };
 
 /* What OpenSSL is slow to set up. A curve's key is given a new point for each check, so it is a thread's own.
@@ -137,7 +139,8 @@ static bool verify_rsa(enum crypto_hash hash, struct rdata material, struct rdat
                        struct rdata signature)
 {
     EVP_PKEY *key = rsa_key(material);
-    bool valid = key && verify_digest(key, hash, message, signature);
+    const int least_bits = hash == CRYPTO_SHA512 ? RSA_SHA512_LEAST_BITS : RSA_LEAST_BITS;
+    bool valid = key && EVP_PKEY_get_bits(key) >= least_bits && verify_digest(key, hash, message, signature);
     EVP_PKEY_free(key);
     return valid;
 }

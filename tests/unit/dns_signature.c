@@ -1,8 +1,10 @@
+#include "dns/crypto.h"
 #include "dns/key.h"
 #include "tests/unit/keyring.h"
 #include "tests/unit/oracle.h"
 #include "tests/unit/support.h"
 
+#include <ldns/ldns.h>
 #include <openssl/err.h>
 
 static const int64_t now = 1800000000;
@@ -103,6 +105,37 @@ START_TEST(rsa_key_layout)
 }
 END_TEST
 
+static const struct {
+    uint8_t algorithm;
+    unsigned bits;
+    bool valid;
+} rsa_sizes[] = {{8, 512, true}, {10, 1016, false}, {10, 1024, true}};
+
+START_TEST(rsa_key_size)
+{
+    const struct rdata message = test_hex("01");
+    const uint8_t algorithm = rsa_sizes[_i].algorithm;
+    ldns_key *pair =
+        ldns_key_new_frm_algorithm((ldns_signing_algorithm)algorithm, (uint16_t)rsa_sizes[_i].bits);
+    ldns_key_set_pubkey_owner(pair, ldns_dname_new_frm_str("example."));
+    ldns_rr *public = ldns_key2rr(pair);
+    ldns_buffer *text = ldns_buffer_new(message.size);
+    ldns_buffer_write(text, message.data, message.size);
+    ldns_rdf *signature = ldns_sign_public_buffer(text, pair);
+    const ldns_rdf *material = ldns_rr_dnskey_key(public);
+    const char *key =
+        arena_printf(&test_arena, "0101 03 %02X %s", algorithm,
+                     test_hex_text((struct rdata){ldns_rdf_data(material), ldns_rdf_size(material)}));
+    ck_assert_int_eq(crypto_verify(test_hex(key), message,
+                                   (struct rdata){ldns_rdf_data(signature), ldns_rdf_size(signature)}),
+                     rsa_sizes[_i].valid);
+    ldns_rdf_deep_free(signature);
+    ldns_buffer_free(text);
+    ldns_rr_free(public);
+    ldns_key_deep_free(pair);
+}
+END_TEST
+
 START_TEST(claim_needs_type_algorithm_labels_tag_and_signer)
 {
     static const size_t places[] = {1, 2, 3, 17, SIGNATURE_FIXED_SIZE + 1};
@@ -140,6 +173,7 @@ SUITE(signature)
     ADD_TABLE(tests, damaged_signature_is_invalid, algorithms);
     ADD_TABLE(tests, damaged_key_validates_nothing, algorithms);
     ADD_TABLE(tests, rsa_key_layout, rsa_heads);
+    ADD_TABLE(tests, rsa_key_size, rsa_sizes);
     tcase_add_test(tests, claim_needs_type_algorithm_labels_tag_and_signer);
     tcase_add_test(tests, wildcard_signature_claims_no_other_owner);
     ADD_TABLE(tests, times_survive_the_wrap, times);

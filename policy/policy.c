@@ -61,6 +61,36 @@ static enum check_result check_signal(struct inquiry *inquiry)
                : inquiry_stop(inquiry, REASON_NO_SIGNAL, "The child publishes no CDS or CDNSKEY record.");
 }
 
+static bool is_glued_inside(const struct delegation *delegation, const uint8_t *host)
+{
+    for (size_t i = 0; i < delegation->host_count; i++)
+        if (name_equal(delegation->hosts[i].name, host))
+            return delegation->hosts[i].glue_count && name_within(host, delegation->name);
+    return false;
+}
+
+/*
+ * No host inside a child resolves while the child does not validate. If nothing else is missing, the answers
+ * from the glue name that cause. It is only ever a reason to refuse.
+ */
+static bool refuse_for_own_hosts(struct inquiry *inquiry)
+{
+    const struct delegation *delegation = inquiry->delegation;
+    const struct evidence *evidence = inquiry->evidence;
+    if (!delegation->ds.count || delegation->proposed.count)
+        return false;
+    for (const struct server *server = evidence->servers; server < evidence->servers + evidence->server_count;
+         server++)
+        if (server->unheard && (server->address.family != ADDRESS_NONE || server->our_fault ||
+                                !is_glued_inside(delegation, server->host)))
+            return false;
+    const bool refused = check_authentication(inquiry) == CHECK_STOPPED;
+    inquiry->verdict.signed_at = 0;
+    if (refused)
+        inquiry->verdict.checks[CHECK_AUTHENTICATION] = CHECK_STOPPED;
+    return refused;
+}
+
 static enum check_result check_all_heard(struct inquiry *inquiry)
 {
     const char *unheard = list_unheard(inquiry);
@@ -73,6 +103,8 @@ static enum check_result check_all_heard(struct inquiry *inquiry)
         unheard = arena_printf(inquiry->arena, "%s; and what %s did answer differs from the request", unheard,
                                server_label(inquiry->arena, dissenter));
     }
+    if (refuse_for_own_hosts(inquiry))
+        return CHECK_STOPPED;
     return inquiry_stop(inquiry, REASON_UNREACHABLE,
                         "The request needs the word of every server, but %s. Mend that, or take the server "
                         "out of the delegation (RFC 9975 section 3).",

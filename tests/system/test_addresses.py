@@ -133,6 +133,9 @@ def test_glue_is_enough_to_report_and_mend_a_broken_child(world, agent, database
     child.zone.keys = [Key()]
     agent.run("import", world.publish())
     expect(rescan(agent, child), "unchanged ds-broken", child.ds)
+    child.zone.request(*child.zone.keys)
+    world.publish()
+    expect(rescan(agent, child), "rejected not-authenticated", child.ds)
     assert agent.json("ds", "set", child.name, *child.ds_of(*child.zone.keys))["changed"]
 
 

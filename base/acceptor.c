@@ -84,7 +84,7 @@ static bool make_room(struct acceptor *acceptor, const struct address *peer)
         return false;
     if (staying < acceptor->plan.most)
         return true;
-    if (!acceptor->plan.evicts || !oldest)
+    if (!oldest)
         return false;
     oldest->evicted = true;
     shutdown(oldest->stream.socket, SHUT_RDWR);

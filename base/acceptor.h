@@ -9,12 +9,13 @@ struct acceptor;
 struct acceptor_plan {
     const char *service; /* for the log */
     const struct sockets *sockets;
-    size_t most, most_per_source; /* a connection past these is closed at once */
+    /* A connection past these is closed at once, but at `most` the oldest that has not proven itself gives
+     * way. */
+    size_t most, most_per_source;
     void (*serve)(void *context, struct stream *stream, const struct address *peer);
     void *context;
     void (*alert)(void *alert_context); /* once it has ended, from its own thread */
     void *alert_context;
-    bool evicts; /* at `most`, the oldest connection that has not proven itself gives way instead */
 };
 
 struct acceptor *acceptor_start(const struct acceptor_plan *plan);

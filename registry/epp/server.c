@@ -74,6 +74,7 @@ static bool serve_command(struct session *session, struct stream *stream, struct
     else if (result == FRAME_UNFIT)
         session_refuse_frame(session, error, &response);
     frame_wipe(&command);
+    stream->has_proven_itself = session->registrar != NULL;
     return result != FRAME_LOST && send_response(stream, &response, error);
 }
 
@@ -118,5 +119,5 @@ struct acceptor *epp_server_start(struct epp_server *server, const struct socket
     const struct settings *settings = crew->settings;
     return acceptor_start(&(struct acceptor_plan){"epp", sockets, settings->epp_connections,
                                                   settings->epp_connections_per_source, serve, server,
-                                                  crew->alert, crew->context, .evicts = false});
+                                                  crew->alert, crew->context});
 }

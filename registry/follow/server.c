@@ -83,7 +83,7 @@ struct zone_server *zone_server_start(const struct answerer *answerer, const str
     server->thread = thread_start(serve_datagrams, server);
     server->acceptor = acceptor_start(&(struct acceptor_plan){
         "transfer", sockets, LIMIT_TRANSFER_CONNECTIONS, LIMIT_TRANSFER_CONNECTIONS / 4, serve_connection,
-        server, crew->alert, crew->context, .evicts = true});
+        server, crew->alert, crew->context});
     return server;
 }
 

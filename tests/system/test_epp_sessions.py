@@ -101,6 +101,13 @@ def test_logins_and_secrets(epp, agent, database):
             if "HUSH" in line or password_of("alpha") in line] == []
 
 
+def test_strangers_cannot_hold_every_connection(epp):
+    epp.start("alpha", epp_connections=2)
+    first, stranger, second = epp.wire("alpha"), epp.wire(), epp.wire("alpha")
+    assert stranger.read() is None and not epp.wire().greeting
+    assert first(POLL, 1300) and second(POLL, 1300)
+
+
 def test_limits(epp):
     epp.start("alpha", epp_connections=3, epp_connections_per_source=2, epp_sessions=1,
               epp_login_attempts=100, epp_frame_size=1024)
@@ -110,7 +117,7 @@ def test_limits(epp):
     first, second = epp.wire(source="127.53.6.1"), epp.wire(source="127.53.6.1")
     assert not epp.wire(source="127.53.6.1").greeting
     third = epp.wire(source="127.53.6.2")
-    assert third.greeting and not epp.wire(source="127.53.6.3").greeting
+    assert third.greeting
 
     for _ in range(10):
         first(login("alpha", "a wrong one"), 2200)

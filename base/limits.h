@@ -54,6 +54,7 @@ enum {
     /* EPP. */
     LIMIT_XML_DEPTH = 32,
     LIMIT_XML_ATTRIBUTES = 64,
+    LIMIT_XML_NODES = 400000, /* elements and attributes */
     LIMIT_EPP_LOGIN_MS = 60000,
     LIMIT_EPP_FRAME_MS = 30000,
     LIMIT_EPP_FAILED_LOGINS = 10,
@@ -79,6 +80,7 @@ enum {
     LIMIT_LGR_VARIANTS = 256,
     LIMIT_LGR_TYPES = 62,
     LIMIT_LGR_CLASSES = 4096,
+    LIMIT_LGR_RANGES = 200000, /* of code points, in all classes */
     LIMIT_LGR_ACTIONS = 256,
     LIMIT_LGR_RULE_STEPS = 50000,
     LIMIT_LGR_ALL_RULE_STEPS = 500000,
@@ -93,7 +95,8 @@ enum {
     LIMIT_TRANSFER_GIB = 256,
     LIMIT_TRANSFER_HOURS = 24,
     LIMIT_CATALOG_RECORDS = 500000,
-    LIMIT_CATALOG_ALIASES = 16, /* followed for one name */
+    LIMIT_CATALOG_DATA_BYTES = 32 << 20, /* of all records */
+    LIMIT_CATALOG_ALIASES = 16,          /* followed for one name */
     LIMIT_CATALOG_STEPS = 20000000,
     LIMIT_CATALOG_NOTES = 100,
     LIMIT_CATALOG_PROPERTY_ITEMS = 2048,
@@ -115,4 +118,8 @@ enum {
     LIMIT_CSV_ROW_BYTES = 1 << 20,
     LIMIT_CSV_COLUMNS = 16384,
     LIMIT_CSV_VALUES = 256,
+    LIMIT_PEM_BYTES = 4 << 20,
+    LIMIT_TSIG_KEYS = 4096,
+    LIMIT_RESOLVER_FILE_RECORDS = 1024, /* of trust anchors, and of root hints */
+    LIMIT_RESOLVER_RECORD_BYTES = 16384,
 };

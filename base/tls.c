@@ -1,4 +1,5 @@
 #include "base/tls.h"
+#include "base/limits.h"
 
 #include "base/buffer.h"
 #include "base/memory.h"
@@ -14,7 +15,6 @@ enum {
     TLSA_FIXED_SIZE = 3,
     USAGE_DANE_TA = 2,
     USAGE_DANE_EE = 3,
-    LIMIT_PEM_BYTES = 4 << 20,
 };
 
 static char no_passphrase[] = ""; /* or OpenSSL would ask at the terminal */

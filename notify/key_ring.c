@@ -1,15 +1,12 @@
 #include "notify/key_ring.h"
 
+#include "base/limits.h"
 #include "base/memory.h"
 #include "base/parse.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-enum {
-    LIMIT_TSIG_KEYS = 4096
-};
 
 /* A list, since an array would leave copies of the secrets behind as it grows. */
 struct entry {

@@ -11,7 +11,6 @@
 #include <sys/param.h>
 
 enum {
-    LIMIT_XML_NODES = 400000, /* elements and attributes */
 
     /* No document within the limits makes the parser's tables this long. */
     ATTRIBUTE_SLOTS = 4 * 5 * LIMIT_XML_ATTRIBUTES, /* 5 for each, and they grow by doubling */

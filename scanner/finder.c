@@ -94,7 +94,7 @@ static bool find_parent_hosts(struct search *search, struct rrset *hosts, struct
     return answer.result.security == SECURITY_SECURE ||
            error_set(error,
                      "no chain of trust leads to its parent, %s, so its DS set cannot be validated; "
-                     "set trust-anchor to that zone's key, or use --zone",
+                     "set trust-anchor to that zone's key, or scan with --zone",
                      name_text(zone).text);
 }
 

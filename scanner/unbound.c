@@ -1,5 +1,6 @@
 #include "scanner/unbound.h"
 
+#include "base/limits.h"
 #include "base/memory.h"
 #include "base/parse.h"
 #include "base/text_file.h"
@@ -8,12 +9,6 @@
 #include <pthread.h>
 #include <string.h>
 #include <unistd.h>
-
-/* For each of the files of trust anchors and root hints. */
-enum {
-    LIMIT_RESOLVER_FILE_RECORDS = 1024,
-    LIMIT_RESOLVER_RECORD_BYTES = 16384,
-};
 
 /* libunbound sets up and tears down process-wide locks and log state with each context, unguarded. */
 static pthread_mutex_t contexts_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -153,6 +148,9 @@ static int set_options(struct ub_ctx *context)
         /* An earlier denial must not answer for a name that has been published since. */
         {"aggressive-nsec:", "no"},
         {"harden-below-nxdomain:", "no"},
+        /* By default, a signature would pass for up to a day after it has expired (RFC 4035 §5.3.1). */
+        {"val-sig-skew-min:", "0"},
+        {"val-sig-skew-max:", "0"},
         /* A parent may be a private reverse zone. */
         {"unblock-lan-zones:", "yes"},
     };

@@ -1,13 +1,10 @@
 /* Catalog zones (RFC 9432), with the properties of draft-axu-dnsop-catalog-zone-xfr-properties. No I/O. */
 #pragma once
 
+#include "base/limits.h"
 #include "dns/resource.h"
 
 #include <jansson.h>
-
-enum {
-    LIMIT_CATALOG_DATA_BYTES = 32 << 20 /* of all records; for those who gather them */
-};
 
 /*
  * The members, as an array in the order of their names; NULL if the catalog is broken. Each is an object:

@@ -1,4 +1,5 @@
 /* Character classes (RFC 7940 §6.2), as ICU's sets. */
+#include "base/limits.h"
 #include "base/memory.h"
 #include "base/parse.h"
 #include "registry/lgr/reader.h"
@@ -6,10 +7,6 @@
 #include <string.h>
 #include <sys/param.h>
 #include <unicode/uchar.h>
-
-enum {
-    LIMIT_LGR_RANGES = 200000
-};
 
 static const struct property {
     const char *name;

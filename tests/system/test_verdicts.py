@@ -1,10 +1,12 @@
 """Each verdict, from real servers to the JSON line. The unit tests have the table of cases for each rule."""
 
+import time
+
 import pytest
 
 from harness.agent import expect
 from harness.scripted import silent
-from harness.zones import DELETE, SIGNALS, Key
+from harness.zones import DAY, DELETE, SIGNALS, Key
 
 
 def test_unsigned_child_has_no_signal(world, agent):
@@ -132,6 +134,14 @@ def test_bootstrap_signal_with_an_expired_signature_is_worthless(world, agent):
     child = world.child().roll().announce()
     world.zones["example.org."].expired.update(SIGNALS)
     expect(agent.verdict(world.publish(), child), "rejected bootstrap-unauthenticated", [])
+
+
+def test_operators_zone_that_has_only_just_expired_vouches_for_nothing(world, agent):
+    """The resolver lets it pass, as libunbound would by default."""
+    child = world.child(hosts=[world.knot]).roll().announce()
+    expect(agent.verdict(world.publish(), child), "bootstrap", child.wanted)
+    world.zones["example.org."].inception = int(time.time()) - 14 * DAY - 600
+    expect(agent.verdict(world.publish(), child), "deferred unreachable", [])
 
 
 def test_resolver_is_not_taken_at_its_word(world, agent, folder):

@@ -120,7 +120,7 @@ class Agent:
             "UBSAN_OPTIONS": f"{options}:print_stacktrace=1"}}
 
     def cap_memory(self, mebibytes=256):
-        """From now on, a process that needs more than this fails. A sanitizer's own mappings rule out an rlimit."""
+        """From now on, a process that needs more fails. A sanitizer's own mappings rule out an rlimit."""
         if not is_sanitized(self.binary):
             self.launcher = ["prlimit", f"--data={mebibytes << 20}"]
         self.options["env"]["ASAN_OPTIONS"] += (

@@ -92,7 +92,8 @@ $$;
 
 CREATE OR REPLACE FUNCTION checked_registrar(id text) RETURNS text LANGUAGE sql AS $$
     SELECT CASE WHEN id ~ '^[^[:cntrl:] ]([^[:cntrl:]]{0,62}[^[:cntrl:] ])?$' THEN id
-                ELSE refuse(format('%L is not a registrar ID: up to 64 characters, with no blank at either end', id)) END
+                ELSE refuse(format('%L is not a registrar ID: up to 64 characters, with no blank at either end',
+                                   id)) END
 $$;
 
 CREATE OR REPLACE FUNCTION refuse_null(value anyelement, what text) RETURNS void LANGUAGE sql AS $$

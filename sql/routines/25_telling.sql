@@ -27,7 +27,8 @@ BEGIN
     END IF;
 END $$;
 
-CREATE OR REPLACE FUNCTION tell_of_change(was delegation, new_ds text[], channel text) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION tell_of_change(was delegation, new_ds text[], channel text)
+RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     kind text := kind_of_change(was.ds, new_ds);
     what jsonb := jsonb_build_object('event', 'change', 'change', kind, 'channel', channel, 'ds_before', was.ds,
@@ -36,7 +37,8 @@ BEGIN
     PERFORM tell(was, 'webhook', '', what);
     IF NOT (kind = 'update' AND channel = 'automation' AND was.automated) THEN
         PERFORM tell(was, 'tech', was.tech, what);
-        PERFORM tell(was, 'registrant', was.registrant, what) WHERE lower(was.registrant) IS DISTINCT FROM lower(was.tech);
+        PERFORM tell(was, 'registrant', was.registrant, what)
+        WHERE lower(was.registrant) IS DISTINCT FROM lower(was.tech);
     END IF;
 END $$;
 
@@ -63,7 +65,8 @@ BEGIN
                              now() + agent_duration('reminder_interval') * 0.95 * 2 ^ least(count, 12),
                              of_reason <> 'rate-limited')
     ON CONFLICT (name, reason, audience) DO UPDATE SET
-        recipient = excluded.recipient, times = excluded.times, next_at = excluded.next_at, unresolved = excluded.unresolved;
+        recipient = excluded.recipient, times = excluded.times, next_at = excluded.next_at,
+        unresolved = excluded.unresolved;
     PERFORM tell(d, to_audience, to_recipient, what);
 END $$;
 
@@ -79,8 +82,8 @@ CREATE OR REPLACE FUNCTION report_fits(child text, agent_domain text) RETURNS bo
     SELECT length(regexp_replace('_er.59.' || child || '99._er.' || agent_domain, '\\\d{3}', 'x', 'g')) < 255
 $$;
 
-CREATE OR REPLACE FUNCTION tell_of_trouble(d delegation, since timestamptz, trouble jsonb, agent_domain text, rname text,
-                                           news boolean) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION tell_of_trouble(d delegation, since timestamptz, trouble jsonb, agent_domain text,
+                                           rname text, news boolean) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     reason text := trouble ->> 'reason';
     what jsonb := trouble || jsonb_build_object('event', 'problem', 'since', rfc3339(since));
@@ -93,15 +96,18 @@ BEGIN
     PERFORM remind(d, reason, 'tech', d.tech, what, news), remind(d, reason, 'webhook', '', what, news);
     IF now() - since >= agent_duration('escalate_after') THEN
         what := what || '{"event": "escalation"}';
-        PERFORM remind(d, 'lasting', 'registrant', d.registrant, what, false), remind(d, 'lasting', 'webhook', '', what, false);
+        PERFORM remind(d, 'lasting', 'registrant', d.registrant, what, false),
+                remind(d, 'lasting', 'webhook', '', what, false);
     END IF;
 END $$;
 
 -- Only those who heard of the trouble hear of its end, and of contacts only those who still are.
 CREATE OR REPLACE FUNCTION tell_of_relief(d delegation, since timestamptz, detail text) RETURNS void LANGUAGE sql AS $$
-    SELECT tell(d, audience, recipient, jsonb_build_object('event', 'resolved', 'since', rfc3339(since), 'detail', detail))
+    SELECT tell(d, audience, recipient,
+                jsonb_build_object('event', 'resolved', 'since', rfc3339(since), 'detail', detail))
     FROM (SELECT DISTINCT audience, recipient FROM told
           WHERE name = d.name AND unresolved AND audience <> 'report' AND detail IS NOT NULL
-            AND recipient = CASE audience WHEN 'tech' THEN d.tech WHEN 'registrant' THEN d.registrant ELSE recipient END) heard;
+            AND recipient = CASE audience WHEN 'tech' THEN d.tech WHEN 'registrant' THEN d.registrant
+                                          ELSE recipient END) heard;
     UPDATE told SET unresolved = false WHERE name = d.name AND unresolved;
 $$;

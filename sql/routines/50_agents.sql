@@ -6,7 +6,8 @@ RETURNS timestamptz LANGUAGE sql STABLE AS $$
         * (from_ms + ((hashtextextended(name COLLATE "C", 0) >> 2) + (1::bigint << 62) - from_ms) % interval_ms)
 $$;
 
--- Each delegation has a fixed place in the interval, so that a sweep is spread evenly. One that is very near is left out.
+-- Each delegation has a fixed place in the interval, so that a sweep is spread evenly.
+-- One that is very near is left out.
 CREATE OR REPLACE FUNCTION slot_after(name text, scanned_ms bigint, interval_ms bigint)
 RETURNS timestamptz LANGUAGE sql STABLE AS $$
     SELECT slot_from(name, scanned_ms + interval_ms / 10, interval_ms)
@@ -18,7 +19,8 @@ RETURNS timestamptz LANGUAGE sql STABLE AS $$
 $$;
 
 CREATE OR REPLACE FUNCTION sweep_ms(announces boolean, interval_ms bigint) RETURNS bigint LANGUAGE sql STABLE AS $$
-    SELECT CASE WHEN announces THEN greatest(interval_ms, 1000 * current_setting('cdsagent.notified_scan_interval')::bigint)
+    SELECT CASE WHEN announces
+                THEN greatest(interval_ms, 1000 * current_setting('cdsagent.notified_scan_interval')::bigint)
                 ELSE interval_ms END
 $$;
 
@@ -50,7 +52,8 @@ CREATE OR REPLACE FUNCTION adopt_settings(interval_ms bigint, is_dry_run boolean
                             ELSE next_slot(name, scanned_at, sweep_ms(announces, interval_ms)) END AS at
           FROM schedule
           WHERE agent IS NULL AND due_at > now()
-            AND (dry_run AND NOT is_dry_run OR due_at > scanned_at + sweep_ms(announces, interval_ms) * interval '1.2 ms')
+            AND (dry_run AND NOT is_dry_run
+                 OR due_at > scanned_at + sweep_ms(announces, interval_ms) * interval '1.2 ms')
           FOR UPDATE SKIP LOCKED) sooner
     WHERE s.name = sooner.name;
 $$;
@@ -90,7 +93,8 @@ BEGIN
     SELECT * INTO self FROM agent WHERE id = agent_id AND isfinite(expires_at);
     -- A frozen agent that leaves its rows unread keeps the transaction open, and no timeout ends that.
     PERFORM pg_terminate_backend(l.pid)
-    FROM agent a JOIN pg_locks l ON l.locktype = 'advisory' AND (classid, objid, objsubid) = (lock_space()::oid, a.id::oid, 2)
+    FROM agent a
+    JOIN pg_locks l ON l.locktype = 'advisory' AND (classid, objid, objsubid) = (lock_space()::oid, a.id::oid, 2)
     WHERE a.expires_at <= now() AND l.pid <> pg_backend_pid()
       AND EXISTS (SELECT FROM pg_stat_activity s WHERE s.pid = l.pid AND datname = current_database()
                                                    AND usename = current_user AND wait_event = 'ClientWrite');
@@ -107,9 +111,10 @@ END $$;
 CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, due_by timestamptz, only_names text[], blocking text[],
                                  audit_ms bigint) -- NULL unless the sweep is quick
 RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue text, ds text, automation boolean,
-               unfollowed boolean, suspended boolean, automates boolean, registry_automates boolean, can_remove_ds boolean, lock text,
-               signed_at bigint, outcome text, reason text, dry_run boolean, fingerprint text, streak_since bigint,
-               streak_retry_at bigint, streak_retries integer, quick_turn bigint) LANGUAGE plpgsql AS $$
+               unfollowed boolean, suspended boolean, automates boolean, registry_automates boolean,
+               can_remove_ds boolean, lock text, signed_at bigint, outcome text, reason text, dry_run boolean,
+               fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
+               quick_turn bigint) LANGUAGE plpgsql AS $$
 DECLARE
     places tid[];
     takes text;
@@ -155,7 +160,8 @@ BEGIN
               s.streak_retries,
               -- Audits have slots too, so that they are spread over their interval.
               CASE WHEN audit_ms IS NOT NULL AND s.trigger = 'sweep' AND s.reason IN ('no-signal', 'in-sync')
-                        AND slot_from(s.name || 'audit', (date_part('epoch', s.audited_at) * 1000)::bigint, audit_ms) > now()
+                        AND slot_from(s.name || 'audit', (date_part('epoch', s.audited_at) * 1000)::bigint,
+                                      audit_ms) > now()
                    THEN d.number + s.quick_scans END;
 END $$;
 

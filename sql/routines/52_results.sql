@@ -36,9 +36,10 @@ BEGIN
     IF result.trouble THEN
         UPDATE schedule SET trouble_since = now() WHERE name = d.name AND trouble_since IS NULL;
         PERFORM tell_of_trouble(d, coalesce(s.trouble_since, now()),
-                                jsonb_build_object('outcome', result.outcome, 'reason', result.reason, 'detail', result.detail),
-                                coalesce(allowed_agent(s.agent_domain, d.hosts), result.agent_domain), result.operator_mail,
-                                result.evidence IS NOT NULL OR s.trigger = 'notify');
+                                jsonb_build_object('outcome', result.outcome, 'reason', result.reason,
+                                                   'detail', result.detail),
+                                coalesce(allowed_agent(s.agent_domain, d.hosts), result.agent_domain),
+                                result.operator_mail, result.evidence IS NOT NULL OR s.trigger = 'notify');
     ELSE
         -- A notification that came during this scan keeps its agent domain for the next.
         UPDATE schedule SET trouble_since = NULL, agent_domain = CASE WHEN again_at IS NOT NULL THEN agent_domain END
@@ -67,7 +68,8 @@ BEGIN
     held := ARRAY(SELECT r FROM unnest(results) r JOIN schedule s ON s.name = r.name AND s.lease = r.lease
                   FOR UPDATE OF s SKIP LOCKED);
     UPDATE schedule s SET agent = NULL, lease = NULL,
-        ready_at = CASE WHEN r.outcome IS NULL THEN least(again_at, now() + r.delay_ms * interval '1 ms') ELSE due_at END
+        ready_at = CASE WHEN r.outcome IS NULL THEN least(again_at, now() + r.delay_ms * interval '1 ms')
+                        ELSE due_at END
     FROM unnest(held) r WHERE s.name = r.name AND (paused OR r.outcome IS NULL);
     IF NOT paused THEN
         PERFORM record_decision(r) FROM unnest(held) r WHERE r.evidence IS NOT NULL;
@@ -77,7 +79,8 @@ BEGIN
         UPDATE schedule s SET agent = NULL, lease = NULL, again_at = NULL, scanned_at = now(),
             (due_at, ready_at, trigger, announces) = (
                 SELECT at, at, CASE at WHEN again_at THEN 'notify' WHEN retry THEN 'retry' ELSE 'sweep' END, announcing
-                FROM (SELECT now() + r.delay_ms * interval '1 ms', still_announces(announces, trigger, r)) a (retry, announcing),
+                FROM (SELECT now() + r.delay_ms * interval '1 ms',
+                             still_announces(announces, trigger, r)) a (retry, announcing),
                      least(again_at, retry, next_slot(r.name, now(), sweep_ms(announcing, interval_ms))) at),
             audited_at = CASE WHEN r.quick THEN audited_at ELSE now() END,
             quick_scans = quick_scans + (r.quick IS TRUE)::integer,

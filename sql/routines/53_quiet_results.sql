@@ -1,8 +1,8 @@
 -- The short way for what nearly every scan finds: nothing to record, and nothing that was pending.
 -- Returns the numbers, from 1, of those that it has not stored, which record_results then deals with.
-CREATE OR REPLACE FUNCTION record_quiet(names text[], leases bigint[], surveys text[], new_outcome text, new_reason text,
-                                        new_detail text, quick boolean, interval_ms bigint) RETURNS SETOF bigint
-LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION record_quiet(names text[], leases bigint[], surveys text[], new_outcome text,
+                                        new_reason text, new_detail text, quick boolean, interval_ms bigint)
+RETURNS SETOF bigint LANGUAGE plpgsql AS $$
 DECLARE
     stored bigint[];
     notified_ms bigint := sweep_ms(true, interval_ms);
@@ -20,7 +20,8 @@ BEGIN
             WHERE again_at IS NULL AND trouble_since IS NULL AND agent_domain IS NULL
             FOR UPDATE OF s SKIP LOCKED
         ), done AS (
-            UPDATE schedule s SET agent = NULL, lease = NULL, scanned_at = now(), due_at = at, ready_at = at, trigger = 'sweep',
+            UPDATE schedule s SET agent = NULL, lease = NULL, scanned_at = now(),
+                due_at = at, ready_at = at, trigger = 'sweep',
                 audited_at = CASE WHEN quick THEN audited_at ELSE now() END, quick_scans = quick_scans + quick::integer,
                 survey = coalesce(seen, survey), surveyed_at = CASE WHEN seen IS NULL THEN surveyed_at ELSE now() END,
                 outcome = new_outcome, reason = new_reason, detail = new_detail, ds = NULL, dry_run = false,
@@ -40,7 +41,8 @@ DECLARE
 BEGIN
     FOR routine IN SELECT oid FROM pg_proc WHERE pronamespace = 'cdsagent'::regnamespace
                                              AND proname IN ('claim', 'record_results', 'record_quiet') LOOP
-        EXECUTE format('ALTER FUNCTION %s SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off '
-                       'SET enable_bitmapscan = off SET plan_cache_mode = force_generic_plan', routine);
+        EXECUTE format('ALTER FUNCTION %s SET enable_seqscan = off SET enable_hashjoin = off '
+                       'SET enable_mergejoin = off SET enable_bitmapscan = off '
+                       'SET plan_cache_mode = force_generic_plan', routine);
     END LOOP;
 END $$;

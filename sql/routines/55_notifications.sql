@@ -15,7 +15,8 @@ BEGIN
 END $$;
 
 -- Returns the numbers of those whose delegations someone has locked, to be offered again.
-CREATE OR REPLACE FUNCTION note_notifications(batch json, may_report boolean) RETURNS SETOF integer LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION note_notifications(batch json, may_report boolean)
+RETURNS SETOF integer LANGUAGE plpgsql AS $$
 DECLARE
     note record;
     d delegation;
@@ -38,7 +39,8 @@ BEGIN
             PERFORM hasten(d.name, now() + note.delay_ms * interval '1 ms');
         END IF;
         IF note.limited AND may_report AND NOT is_paused() THEN
-            PERFORM remind(d, 'rate-limited', 'report', allowed, '{"event": "problem", "reason": "rate-limited"}', false);
+            PERFORM remind(d, 'rate-limited', 'report', allowed,
+                           '{"event": "problem", "reason": "rate-limited"}', false);
         END IF;
     END LOOP;
 END $$;

@@ -85,8 +85,10 @@ BEGIN
     END LOOP;
     RETURN NEXT (
         jsonb_build_object('id', c.id, 'time', rfc3339(c.time), 'domain', c.name, 'parent', c.parent, 'change', c.kind,
-                           'channel', c.channel, 'ds_before', c.ds_before, 'ds', c.ds, 'ds_ttl', c.ttl, 'registrar', c.registrar)
-        || coalesce((SELECT route_of_update(z, c) FROM zone z WHERE name = c.parent AND for_receiver = 'update'), '{}'))::json;
+                           'channel', c.channel, 'ds_before', c.ds_before, 'ds', c.ds, 'ds_ttl', c.ttl,
+                           'registrar', c.registrar)
+        || coalesce((SELECT route_of_update(z, c) FROM zone z WHERE name = c.parent AND for_receiver = 'update'),
+                    '{}'))::json;
 END $$;
 
 -- Resolvers could fetch the earlier set until now, so its TTL runs from now.
@@ -123,9 +125,10 @@ BEGIN
     SELECT max(id) INTO reached FROM outbox o JOIN change c ON c.id = o.change
     WHERE receiver = 'update' AND o.name = domain AND id > change_id AND as_set(found_ds) IN (c.ds_before, c.ds);
     IF reached IS NULL AND EXISTS (SELECT FROM delegation d JOIN zone z ON z.name = d.parent
-                                   WHERE d.name = domain AND was_served AND ds_digest(as_set(found_ds)) = ANY (superseded)) THEN
-        PERFORM delivery_failed('update', change_id, 'the primary has a DS set that was replaced while the agent served the '
-                                                     'zone; copy the present one there, from export');
+                                   WHERE d.name = domain AND was_served
+                                     AND ds_digest(as_set(found_ds)) = ANY (superseded)) THEN
+        PERFORM delivery_failed('update', change_id, 'the primary has a DS set that was replaced while the agent '
+                                                     'served the zone; copy the present one there, from export');
         RETURN false;
     END IF;
     DELETE FROM outbox WHERE receiver = 'update' AND name = domain AND (reached IS NULL OR change < reached);

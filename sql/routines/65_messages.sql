@@ -23,8 +23,10 @@ $$;
 
 -- Several at once, since each may take its time to fail.
 CREATE OR REPLACE FUNCTION take_reports(ready_by timestamptz) RETURNS SETOF json LANGUAGE sql AS $$
-    SELECT json_agg(json_build_object('id', id, 'domain', name, 'reason', event ->> 'reason', 'agent_domain', recipient))
-    FROM (SELECT * FROM message WHERE receiver = 'report' AND ready_at <= now() AND (attempts = 0 OR ready_at <= ready_by)
+    SELECT json_agg(json_build_object('id', id, 'domain', name, 'reason', event ->> 'reason',
+                                      'agent_domain', recipient))
+    FROM (SELECT * FROM message
+          WHERE receiver = 'report' AND ready_at <= now() AND (attempts = 0 OR ready_at <= ready_by)
           ORDER BY ready_at LIMIT 64 FOR UPDATE SKIP LOCKED) taken
     HAVING count(*) > 0
 $$;
@@ -65,7 +67,8 @@ BEGIN
         later := mail_time(oldest, NOT isfinite(ready_by));
         EXIT WHEN coalesce(later, now()) <= now();
         UPDATE message SET ready_at = later WHERE id IN (
-            SELECT id FROM message WHERE receiver = 'mail' AND lower(recipient) = lower(oldest.recipient) AND ready_at <= now()
+            SELECT id FROM message
+            WHERE receiver = 'mail' AND lower(recipient) = lower(oldest.recipient) AND ready_at <= now()
             FOR UPDATE SKIP LOCKED);
     END LOOP;
     RETURN QUERY
@@ -81,11 +84,13 @@ CREATE OR REPLACE FUNCTION messages_done(ids bigint[]) RETURNS void LANGUAGE sql
     WITH gone AS (DELETE FROM message WHERE id = ANY (ids) RETURNING receiver, lower(recipient) AS address)
     INSERT INTO mailbox (address, rested_at)
     SELECT DISTINCT address, now() + agent_duration('digest_interval') FROM gone WHERE receiver = 'mail'
-    ON CONFLICT (address) DO UPDATE SET rested_at = greatest(mailbox.rested_at, now()) + agent_duration('digest_interval')
+    ON CONFLICT (address) DO UPDATE
+    SET rested_at = greatest(mailbox.rested_at, now()) + agent_duration('digest_interval')
 $$;
 
 -- True if they are given up. A report is, after some tries, since its agent domain is the child's to get right.
-CREATE OR REPLACE FUNCTION messages_failed(ids bigint[], why text, hopeless boolean) RETURNS boolean LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION messages_failed(ids bigint[], why text, hopeless boolean)
+RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE message SET attempts = attempts + 1, error = why, ready_at = next_attempt(attempts) WHERE id = ANY (ids);
     DELETE FROM message WHERE id = ANY (ids) AND (hopeless OR receiver = 'report' AND attempts >= 6);
@@ -97,7 +102,8 @@ DECLARE
     key text := lower(coalesce(checked_mail(address), refuse('name a mail address')));
     was boolean := EXISTS (SELECT FROM mailbox m WHERE m.address = key AND m.opted_out);
 BEGIN
-    INSERT INTO mailbox VALUES (key, opted_out) ON CONFLICT ON CONSTRAINT mailbox_pkey DO UPDATE SET opted_out = excluded.opted_out;
+    INSERT INTO mailbox VALUES (key, opted_out)
+    ON CONFLICT ON CONSTRAINT mailbox_pkey DO UPDATE SET opted_out = excluded.opted_out;
     DELETE FROM message WHERE id IN (
         SELECT id FROM message WHERE opted_out AND receiver = 'mail' AND lower(recipient) = key FOR UPDATE SKIP LOCKED);
     RETURN was <> opted_out;

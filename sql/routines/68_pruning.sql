@@ -3,11 +3,13 @@
 CREATE OR REPLACE FUNCTION prune_telling(cutoff timestamptz) RETURNS void LANGUAGE sql AS $$
     DELETE FROM told WHERE ctid = ANY (ARRAY(
         SELECT ctid FROM told t
-        WHERE NOT unresolved AND next_at < now() - interval '7 days' OR NOT EXISTS (SELECT FROM delegation WHERE name = t.name)
+        WHERE NOT unresolved AND next_at < now() - interval '7 days'
+           OR NOT EXISTS (SELECT FROM delegation WHERE name = t.name)
         FOR UPDATE SKIP LOCKED));
     DELETE FROM mailbox WHERE address IN (
         SELECT address FROM mailbox WHERE NOT opted_out AND rested_at < now() FOR UPDATE SKIP LOCKED);
-    DELETE FROM message WHERE id IN (SELECT id FROM message WHERE time < cutoff AND attempts > 0 FOR UPDATE SKIP LOCKED);
+    DELETE FROM message WHERE id IN (
+        SELECT id FROM message WHERE time < cutoff AND attempts > 0 FOR UPDATE SKIP LOCKED);
 $$;
 
 -- One bounded step; true if there may be more. What is undelivered stays, as does each delegation's last decision.

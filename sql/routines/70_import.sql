@@ -25,7 +25,8 @@ BEGIN
     NOTIFY cdsagent_schedule;
     RETURN json_build_object('added', added, 'changed', 0, 'removed', 0, 'spared', 0, 'unchanged', 0,
                              'examples', ARRAY(
-        SELECT json_build_object('action', 'added', 'domain', name, 'what', NULL) FROM delegation ORDER BY name LIMIT 100));
+        SELECT json_build_object('action', 'added', 'domain', name, 'what', NULL)
+        FROM delegation ORDER BY name LIMIT 100));
 END $$;
 
 CREATE OR REPLACE FUNCTION begin_import() RETURNS void LANGUAGE plpgsql AS $$
@@ -54,8 +55,10 @@ END $$;
 
 -- A file may be older than an EPP create, and a zone has no place for a domain that is on hold.
 CREATE OR REPLACE FUNCTION is_kept_by_epp(d delegation) RETURNS boolean LANGUAGE sql STABLE COST 1000 AS $$
-    SELECT EXISTS (SELECT FROM registration WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)))
-        OR NOT is_in_zone(d.hosts, d.statuses) AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
+    SELECT EXISTS (SELECT FROM registration
+                   WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)))
+        OR NOT is_in_zone(d.hosts, d.statuses)
+           AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
 $$;
 
 -- What EPP has done within a day is likely to be newer than the file. DS sets have a rule of their own.
@@ -139,7 +142,8 @@ BEGIN
                 CASE WHEN d.registrar IS DISTINCT FROM was.registrar THEN 'registrar' END) AS judged,
             concat_ws(', ', CASE WHEN d.parent <> was.parent THEN 'parent' END,
                 CASE WHEN d.normal_ttl IS DISTINCT FROM was.normal_ttl THEN 'DS TTL' END,
-                CASE WHEN (d.tech, d.registrant) IS DISTINCT FROM (was.tech, was.registrant) THEN 'contacts' END) AS other
+                CASE WHEN (d.tech, d.registrant) IS DISTINCT FROM (was.tech, was.registrant)
+                     THEN 'contacts' END) AS other
     ), noted AS (
         INSERT INTO import_effect SELECT name, 'changed', concat_ws(', ', nullif(judged, ''), nullif(other, ''))
         FROM changed WHERE judged <> '' OR other <> '')
@@ -160,11 +164,13 @@ BEGIN
     ANALYZE compared;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
     IF removals > 10 AND NOT force THEN
-        secure := CASE WHEN excerpt_of IS NULL THEN (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}')
+        secure := CASE WHEN excerpt_of IS NULL
+                       THEN (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}')
                        ELSE (SELECT count(*) FROM delegation WHERE parent = excerpt_of AND ds <> '{}') END;
-        PERFORM refuse(format('the %s would remove the DS sets of %s of its %s secure delegations, which is over a tenth; if '
-                              'that is meant, %s it with --force', CASE WHEN excerpt_of IS NULL THEN 'file' ELSE 'transfer' END,
-                              removals, secure, CASE WHEN excerpt_of IS NULL THEN 'import' ELSE 'refresh' END))
+        PERFORM refuse(format('the %s would remove the DS sets of %s of its %s secure delegations, which is over a '
+                              'tenth; if that is meant, %s it with --force',
+                              CASE WHEN excerpt_of IS NULL THEN 'file' ELSE 'transfer' END, removals, secure,
+                              CASE WHEN excerpt_of IS NULL THEN 'import' ELSE 'refresh' END))
         WHERE removals * 10 > secure;
     END IF;
     INSERT INTO import_effect SELECT name, 'changed', 'DS set' FROM compared
@@ -188,11 +194,13 @@ BEGIN
     WITH new AS (
         INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, suspended, statuses, registrar,
                                 tech, registrant, signed_at, superseded)
-        SELECT name, coalesce(zone, name_above(name)), coalesce(i.hosts, '{}'), coalesce(glue, '{}'), coalesce(i.ds, '{}'),
-               ds_ttl, coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(i.ds, '{}') = '{}',
+        SELECT name, coalesce(zone, name_above(name)), coalesce(i.hosts, '{}'), coalesce(glue, '{}'),
+               coalesce(i.ds, '{}'), ds_ttl, coalesce(i.automation, was.automation, true),
+               was.suspended IS TRUE AND coalesce(i.ds, '{}') = '{}',
                coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at,
                coalesce(CASE WHEN is_served AND i.ds = was.ds THEN was.lagging END, '{}')
-        FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
+        FROM incoming i LEFT JOIN departed was USING (name)
+        WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
     ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100
     ), queued AS (INSERT INTO unindexed SELECT name FROM new WHERE ruled
@@ -229,7 +237,8 @@ BEGIN
     PERFORM import_ds(force, CASE WHEN transfer THEN zone END);
     added := import_add(zone);
     PERFORM declare_parent(name) FROM (SELECT zone AS name WHERE zone IS NOT NULL
-                                       UNION SELECT name_above(name) FROM incoming WHERE zone IS NULL AND added > 0) parents;
+                                       UNION SELECT name_above(name) FROM incoming
+                                       WHERE zone IS NULL AND added > 0) parents;
     RETURN (
         WITH effect AS (SELECT name, action, string_agg(what, ', ') AS what,
                                row_number() OVER (PARTITION BY action ORDER BY name) AS n

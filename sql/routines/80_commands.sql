@@ -76,10 +76,12 @@ CREATE OR REPLACE FUNCTION show_status() RETURNS json LANGUAGE sql STABLE AS $$
         'due', coalesce(sum(due), 0),
         'due_since', rfc3339(min(oldest)),
         'agents', ARRAY(SELECT json_build_object('host', host, 'pid', pid, 'daemon', kind = 'sweep', 'dry_run', dry_run,
-                                                 'started', rfc3339(started_at)) FROM live_agent WHERE kind <> 'urgent' ORDER BY id),
+                                                 'started', rfc3339(started_at))
+                        FROM live_agent WHERE kind <> 'urgent' ORDER BY id),
         'outcomes', (SELECT coalesce(json_object_agg(outcome, n), '{}') FROM (
             SELECT outcome, sum(n) AS n FROM tally WHERE outcome IS NOT NULL GROUP BY 1 ORDER BY 2 DESC) o),
-        'reasons', (SELECT coalesce(json_object_agg(reason, n ORDER BY n DESC), '{}') FROM tally WHERE reason IS NOT NULL),
+        'reasons', (SELECT coalesce(json_object_agg(reason, n ORDER BY n DESC), '{}')
+                    FROM tally WHERE reason IS NOT NULL),
         'outbox', ARRAY(
             SELECT json_build_object(
                 'receiver', r.name, 'pending', count(u.id), 'failing', count(u.error), 'oldest', rfc3339(min(u.time)),

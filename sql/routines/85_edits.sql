@@ -24,7 +24,8 @@ RETURNS SETOF json LANGUAGE sql AS $$
         SELECT json_build_object(
             'domain', key, 'changed',
             true = ANY (ARRAY[edit_delegation(key, enabled, new_registrar, added, removed, new_tech, new_registrant),
-                              EXISTS (SELECT FROM delegation WHERE name = key AND coalesce(registrar, '') <> new_registrar)]))
+                              EXISTS (SELECT FROM delegation
+                                      WHERE name = key AND coalesce(registrar, '') <> new_registrar)]))
         FROM unnest(as_set(names)) key))
 $$;
 
@@ -56,7 +57,8 @@ RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     switched bigint;
 BEGIN
-    PERFORM put_registrar(key, does_automate, can_remove, endpoint), set_credentials(key, new_hash, new_certificate_name);
+    PERFORM put_registrar(key, does_automate, can_remove, endpoint),
+            set_credentials(key, new_hash, new_certificate_name);
     IF enabled IS NOT NULL THEN
         switched := set_registrar_automation(key, enabled);
     END IF;

@@ -32,7 +32,8 @@ BEGIN
     ELSIF zone <> '.' AND right(key, length(zone) + 1) <> '.' || zone THEN
         PERFORM refuse(format('%s is not below %s', key, zone));
     END IF;
-    INSERT INTO schedule (name) VALUES (key) ON CONFLICT DO NOTHING;
+    -- This updates nothing, but locks a row that is there, and so waits to see whether its holder removes it.
+    INSERT INTO schedule (name) VALUES (key) ON CONFLICT (name) DO UPDATE SET name = key WHERE false;
     IF FOUND THEN
         PERFORM queue_for_index(key);
     END IF;
@@ -56,12 +57,17 @@ CREATE OR REPLACE FUNCTION refuse_if_served(parent text) RETURNS void LANGUAGE s
 $$;
 
 CREATE OR REPLACE FUNCTION remove_delegation(domain text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    key text := name_key(domain);
+    removed boolean;
 BEGIN
-    PERFORM refuse_if_served(parent) FROM delegation WHERE name = name_key(domain);
-    DELETE FROM schedule WHERE name = name_key(domain);
-    DELETE FROM departed WHERE name = name_key(domain);
-    DELETE FROM delegation WHERE name = name_key(domain);
-    RETURN FOUND;
+    PERFORM refuse_if_served(parent) FROM delegation WHERE name = key;
+    -- One statement, or a name that is added meanwhile would lose its delegation and keep its schedule row.
+    WITH held AS (DELETE FROM schedule WHERE name = key RETURNING name)
+    DELETE FROM delegation WHERE name IN (SELECT name FROM held);
+    removed := FOUND;
+    DELETE FROM departed WHERE name = key;
+    RETURN removed;
 END $$;
 
 CREATE OR REPLACE FUNCTION set_ds(domain text, ds text[]) RETURNS boolean LANGUAGE sql AS $$

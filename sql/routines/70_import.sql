@@ -77,14 +77,17 @@ BEGIN
     INSERT INTO import_effect SELECT name, 'spared', 'changed over EPP' FROM spared;
 END $$;
 
--- Removes the names in import_effect.
+-- Removes the names in import_effect. As in remove_delegation, a delegation and its schedule row go in one statement.
 CREATE OR REPLACE FUNCTION import_drop() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect);
-    DELETE FROM departed WHERE name IN (SELECT name FROM import_effect);
-    WITH gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect) RETURNING *)
+    WITH held AS (DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect) RETURNING name),
+         gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM held) RETURNING *)
     INSERT INTO departed (name, automation, suspended, statuses, signed_at, hosts, ds, lagging)
-    SELECT name, automation, suspended, statuses, signed_at, hosts, ds, superseded FROM gone;
+    SELECT name, automation, suspended, statuses, signed_at, hosts, ds, superseded FROM gone
+    ON CONFLICT (name) DO UPDATE SET
+        (time, automation, suspended, statuses, signed_at, hosts, ds, lagging, superseded) =
+        (now(), excluded.automation, excluded.suspended, excluded.statuses, excluded.signed_at, excluded.hosts,
+         excluded.ds, excluded.lagging, NULL);
 END $$;
 
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$

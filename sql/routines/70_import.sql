@@ -93,9 +93,12 @@ END $$;
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM refuse_if_served(parent) FROM unnest(parents) parent;
-    INSERT INTO import_effect SELECT name, 'removed' FROM delegation d
-    WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name)
-      AND NOT is_kept_by_epp(d);
+    -- Materialized, since the planner would otherwise call is_kept_by_epp for every delegation, before the join.
+    WITH lacking AS MATERIALIZED (
+        SELECT name FROM delegation d
+        WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name))
+    INSERT INTO import_effect SELECT name, 'removed' FROM lacking l
+    WHERE (SELECT NOT is_kept_by_epp(d) FROM delegation d WHERE d.name = l.name);
     IF FOUND AND NOT force THEN
         PERFORM refuse(format('the file lacks %s of the %s stored delegations of %s, which is over a tenth; if it is '
                               'complete, import it with --force', count(e.name), count(*), parent))

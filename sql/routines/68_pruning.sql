@@ -12,6 +12,11 @@ CREATE OR REPLACE FUNCTION prune_telling(cutoff timestamptz) RETURNS void LANGUA
         SELECT id FROM message WHERE time < cutoff AND attempts > 0 FOR UPDATE SKIP LOCKED);
 $$;
 
+CREATE OR REPLACE FUNCTION prune_departed() RETURNS void LANGUAGE sql AS $$
+    DELETE FROM departed WHERE name IN (
+        SELECT name FROM departed WHERE time < now() - interval '30 days' FOR UPDATE SKIP LOCKED)
+$$;
+
 -- One bounded step; true if there may be more. What is undelivered stays, as does each delegation's last decision.
 CREATE OR REPLACE FUNCTION prune(retention_ms bigint) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
@@ -34,7 +39,7 @@ BEGIN
                  OR NOT EXISTS (SELECT FROM delegation WHERE name = d.name))
         LIMIT step FOR UPDATE SKIP LOCKED);
     GET DIAGNOSTICS decisions_gone = ROW_COUNT;
-    PERFORM prune_telling(cutoff);
+    PERFORM prune_telling(cutoff), prune_departed();
     DELETE FROM poll_queue WHERE ctid = ANY (ARRAY(
         SELECT ctid FROM poll_queue WHERE change IS NULL AND time < cutoff FOR UPDATE SKIP LOCKED));
     RETURN step IN (changes_gone, decisions_gone);

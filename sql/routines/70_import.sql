@@ -235,7 +235,7 @@ BEGIN
                                    ELSE ARRAY[zone] END, force);
     END IF;
     PERFORM take_over_zone(zone) WHERE complete;
-    DELETE FROM departed WHERE time < now() - interval '30 days';
+    PERFORM prune_departed();
     PERFORM import_spare_epp()
     WHERE NOT force AND NOT transfer AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
     PERFORM import_compare(zone);

@@ -100,6 +100,12 @@ CREATE OR REPLACE FUNCTION refuse_null(value anyelement, what text) RETURNS void
     SELECT refuse(what || ' cannot be NULL') WHERE value IS NULL
 $$;
 
+-- As many as a cell of a CSV file may have.
+CREATE OR REPLACE FUNCTION refuse_too_many(items text[], what text) RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(format('there are %s %s, and there may be 256 at most', cardinality(items), what))
+    WHERE cardinality(items) > 256
+$$;
+
 CREATE OR REPLACE FUNCTION rfc3339(moment timestamptz) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT to_char(moment AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS"Z"')
 $$;

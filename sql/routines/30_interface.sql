@@ -32,6 +32,7 @@ BEGIN
     ELSIF zone <> '.' AND right(key, length(zone) + 1) <> '.' || zone THEN
         PERFORM refuse(format('%s is not below %s', key, zone));
     END IF;
+    PERFORM refuse_too_many(name_servers, 'name servers'), refuse_too_many(glue, 'glue addresses');
     -- This updates nothing, but locks a row that is there, and so waits to see whether its holder removes it.
     INSERT INTO schedule (name) VALUES (key) ON CONFLICT (name) DO UPDATE SET name = key WHERE false;
     IF FOUND THEN
@@ -71,6 +72,7 @@ BEGIN
 END $$;
 
 CREATE OR REPLACE FUNCTION set_ds(domain text, ds text[]) RETURNS boolean LANGUAGE sql AS $$
+    SELECT refuse_too_many(ds, 'DS records');
     SELECT change_by_hand(domain, ds, 'sql', 'Changed through the SQL interface.')
 $$;
 
@@ -86,9 +88,10 @@ END $$;
 CREATE OR REPLACE FUNCTION set_statuses(domain text, statuses text[]) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     key text := lock_delegation(domain);
-    wanted text[] := as_set(ARRAY(SELECT checked_status(status) FROM unnest(statuses) status));
+    wanted text[];
 BEGIN
-    PERFORM refuse_null(statuses, 'the list of statuses');
+    PERFORM refuse_null(statuses, 'the list of statuses'), refuse_too_many(statuses, 'statuses');
+    wanted := as_set(ARRAY(SELECT checked_status(status) FROM unnest(statuses) status));
     UPDATE delegation d SET statuses = wanted WHERE name = key AND d.statuses <> wanted;
     RETURN touch_if(FOUND, key);
 END $$;

@@ -102,6 +102,7 @@ DECLARE
     key text := lower(coalesce(checked_mail(address), refuse('name a mail address')));
     was boolean := EXISTS (SELECT FROM mailbox m WHERE m.address = key AND m.opted_out);
 BEGIN
+    PERFORM refuse_null(opted_out, 'the flag');
     INSERT INTO mailbox VALUES (key, opted_out)
     ON CONFLICT ON CONSTRAINT mailbox_pkey DO UPDATE SET opted_out = excluded.opted_out;
     DELETE FROM message WHERE id IN (

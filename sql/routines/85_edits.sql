@@ -35,7 +35,7 @@ RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     changed boolean;
 BEGIN
-    PERFORM lock_delegation(key);
+    PERFORM refuse_too_many(new_ds, 'DS records'), lock_delegation(key);
     PERFORM refuse(format('the DS set of %s has just changed; look at it, and try again', key))
     FROM delegation WHERE name = key AND expected IS NOT NULL AND ds <> as_set(expected);
     changed := change_by_hand(key, new_ds, 'manual', note);

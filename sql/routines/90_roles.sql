@@ -20,6 +20,8 @@ BEGIN
             NULL; -- made at this moment for another database of the cluster
         END;
     END LOOP;
+    -- A dump that is restored without its privileges has opened them all again.
+    REVOKE ALL ON ALL FUNCTIONS IN SCHEMA cdsagent FROM PUBLIC;
     GRANT USAGE ON SCHEMA cdsagent TO cdsagent_agent, cdsagent_registry, cdsagent_reader;
     GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA cdsagent TO cdsagent_agent;
     REVOKE INSERT, UPDATE, DELETE ON schema_migrations FROM cdsagent_agent;
@@ -42,7 +44,9 @@ DECLARE
     routine regprocedure;
 BEGIN
     FOR routine IN SELECT interface_functions() LOOP
-        EXECUTE format('ALTER FUNCTION %s SECURITY DEFINER SET search_path = cdsagent, pg_temp', routine);
+        -- Bodies are parsed in the caller's session, and their patterns have backslashes.
+        EXECUTE format('ALTER FUNCTION %s SECURITY DEFINER SET search_path = cdsagent, pg_temp '
+                       'SET standard_conforming_strings = on', routine);
     END LOOP;
     BEGIN
         PERFORM install_roles();

@@ -1,5 +1,6 @@
 #include "cli/shift.h"
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "notify/courier.h"
 #include "notify/listener.h"
@@ -43,11 +44,14 @@ static struct task *task_of(struct scan_request *request)
     return CONTAINER_OF(request, struct task, request);
 }
 
+/* The last call comes as the scan begins. The wait for a busy server before it does not age the evidence. */
 static struct delegation describe(void *context, struct scan_request *request, struct arena *arena)
 {
     (void)context;
     (void)arena;
-    return task_of(request)->job.assignment->delegation;
+    struct assignment *assignment = task_of(request)->job.assignment;
+    assignment->claimed_at = clock_now();
+    return assignment->delegation;
 }
 
 static void scan(void *context, struct liaison_job *job)

@@ -12,7 +12,8 @@ struct assignment {
     const char *lease;
     struct delegation delegation;
     bool urgent;
-    int64_t claimed_at; /* by the time of day, which goes on while a machine is suspended */
+    /* Moved up to when its scan begins. By the time of day, which goes on while a machine is suspended. */
+    int64_t claimed_at;
 
     /* Of the scan before, and then of this one if it is routine. */
     bool was_scanned, was_dry_run;

@@ -133,15 +133,18 @@ static bool record_alike(struct recorder *recorder, struct assignment **batch, s
     return true;
 }
 
+/* A stale one is left for record_batch to hand back. */
 static bool record_routine(struct recorder *recorder)
 {
     for (;;) {
         struct assignment *batch[LIMIT_DATABASE_BATCH];
         size_t count = 0;
+        int64_t stale_before = recorder_stale_before(recorder->worker->crew.settings);
         for (struct list *link = recorder->waiting.next;
              link != &recorder->waiting && count < COUNT_OF(batch); link = link->next) {
             struct assignment *assignment = CONTAINER_OF(link, struct assignment, link);
-            if (assignment->routine_detail && (!count || is_alike(batch[0], assignment)))
+            if (assignment->routine_detail && assignment->claimed_at >= stale_before &&
+                (!count || is_alike(batch[0], assignment)))
                 batch[count++] = assignment;
         }
         if (!count)

@@ -13,9 +13,8 @@ struct recorder {
     size_t verdict_count, change_count;
 };
 
-/* Frees what is settled. What someone else has locked stays for the next call, as all does after a failure.
- */
+/* Frees what is settled. What someone else has locked stays for the next call, as all does on failure. */
 bool recorder_flush(struct recorder *recorder);
 
-/* A verdict claimed earlier is void: after a freeze or an outage, the child may want something else. */
+/* A scan begun earlier is void: after a freeze or an outage, the child may want something else. */
 int64_t recorder_stale_before(const struct settings *settings);

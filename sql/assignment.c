@@ -1,6 +1,7 @@
 #include "sql/assignment.h"
 
 #include "base/clock.h"
+#include "base/text_file.h"
 #include "dns/wire.h"
 #include "policy/json.h"
 #include "policy/streak.h"
@@ -169,10 +170,22 @@ static void add_trouble(json_t *result, enum trouble trouble, const struct evide
         json_object_set_new(result, "operator_mail", json_string(evidence->operator_mail));
 }
 
+/* A detail may quote outside text that was cut within a character, and Jansson takes only UTF-8. */
+static json_t *json_of_detail(const char *detail)
+{
+    char *copy = memory_copy_text(detail);
+    for (char *at = copy; *at; at += text_character_size(at))
+        if (!text_character_size(at))
+            *at = '?';
+    json_t *value = json_string(copy);
+    free(copy);
+    return value;
+}
+
 static json_t *new_result(const struct verdict *verdict)
 {
-    return json_pack("{ss ss* ss so}", "outcome", outcome_name(verdict->outcome), "reason",
-                     reason_name(verdict->reason), "detail", verdict->detail, "ds",
+    return json_pack("{ss ss* so so}", "outcome", outcome_name(verdict->outcome), "reason",
+                     reason_name(verdict->reason), "detail", json_of_detail(verdict->detail), "ds",
                      json_of_rrset(DNS_TYPE_DS, verdict->ds));
 }
 

@@ -81,7 +81,9 @@ PGconn *call_database(struct call *call)
     if (!call->store && !(call->store = store_open(call->settings, &call->error)))
         return NULL;
     PGconn *connection = store_connect(call->store, call->settings, &(bool){false}, &call->error);
-    if (connection && receivers_register(connection, call->settings, &call->error))
+    /* A standby takes no new receiver, and commands that only read must work there. */
+    if (connection &&
+        (database_is_standby(connection) || receivers_register(connection, call->settings, &call->error)))
         call->connection = connection;
     else
         PQfinish(connection);

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "cli/supervisor.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -29,8 +30,7 @@ static void lose_patience(uv_timer_t *timer)
 {
     (void)timer;
     log_error("the database, a receiver or a registry does not answer, so this agent ends without waiting; "
-              "its work is "
-              "taken up again by the next");
+              "its work is taken up again by the next");
     _exit(EXIT_FAILURE);
 }
 
@@ -134,15 +134,23 @@ static bool work(struct agent *agent)
     return ok;
 }
 
+/* As under nohup. A daemon still takes the signal for a reload. */
+static bool outlives_hangup(struct shift_plan plan)
+{
+    struct sigaction action;
+    return !plan.daemon && sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
+}
+
 bool agent_run(struct call *call, struct shift_plan plan)
 {
     static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
     struct agent agent = {.call = call, .plan = plan, .loop = loop_new()};
     agent.patience = loop_timer(agent.loop, &agent);
     agent.supervisor = plan.daemon ? supervisor_new(agent.loop) : NULL;
-    uv_signal_t *signals[COUNT_OF(numbers)];
+    uv_signal_t *signals[COUNT_OF(numbers)] = {NULL};
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
-        signals[i] = loop_signal(agent.loop, &agent, numbers[i], on_signal);
+        if (numbers[i] != SIGHUP || !outlives_hangup(plan))
+            signals[i] = loop_signal(agent.loop, &agent, numbers[i], on_signal);
     agent.shift =
         call_database(call) ? shift_new(agent.loop, call->store, call->settings, plan, &call->error) : NULL;
     call_disconnect(call);

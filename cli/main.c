@@ -1,11 +1,14 @@
 #include "base/log.h"
+#include "base/memory.h"
 #include "cli/arguments.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 enum {
     EXIT_MISUSE = 2
@@ -22,6 +25,20 @@ static void raise_descriptor_limit(void)
         return;
     limit.rlim_cur = limit.rlim_max < WANTED ? limit.rlim_max : WANTED;
     setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+/* Otherwise a socket could take the number of a closed one, and get our output. Writing to these fails. */
+static void fill_standard_descriptors(void)
+{
+    for (int number = STDIN_FILENO; number <= STDERR_FILENO; number++)
+        if (fcntl(number, F_GETFD) < 0 && open("/dev/null", number == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
+            _Exit(EXIT_FAILURE);
+}
+
+/* Without memory Jansson leaves out a member or an item, which may be a DS record, and goes on. */
+static void *allocate_json(size_t size)
+{
+    return memory_require(malloc(size));
 }
 
 static bool perform(const struct request *request, struct call *call)
@@ -63,7 +80,9 @@ static bool flush_output(void)
 
 int main(int count, char **words)
 {
+    fill_standard_descriptors();
     signal(SIGPIPE, SIG_IGN);
+    json_set_alloc_funcs(allocate_json, free);
     raise_descriptor_limit();
     struct call call = {0};
     struct request request = {0};

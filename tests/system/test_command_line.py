@@ -74,3 +74,9 @@ def test_output_that_cannot_be_written_is_a_failure(world, agent):
     with open("/dev/full", "w") as full:
         run = agent.start("scan", "--zone", world.publish(), "--json", popen={"stdout": full})
     assert run.finish(status=1).stderr != ""
+
+
+def test_closed_output_is_not_replaced_by_the_databases_socket(agent, database):
+    database.sql("SELECT cdsagent.put_delegation('a.example', '{ns.example.net}')")
+    agent.launcher = ["sh", "-c", 'exec "$@" >&-', "sh"]
+    assert "cannot write the output" in agent.run("list", status=1).stderr

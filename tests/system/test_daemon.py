@@ -127,6 +127,19 @@ def test_signal_ends_the_daemon_and_hands_back_its_work(world, agent, number):
     assert outcomes(agent, child) == ["update"]
 
 
+def test_single_run_under_nohup_outlives_a_hangup(world, agent):
+    host = world.scripted(silent)
+    child = world.child(hosts=[host]).secure().roll()
+    agent.run("import", world.publish())
+    agent.launcher = ["nohup"]
+    run = agent.start("run", "--once", timeout=NEVER)
+    until(lambda: host.server.asked("CDS"), "the scan to begin")
+    run.process.send_signal(signal.SIGHUP)
+    host.server.release()
+    run.finish()
+    assert outcomes(agent, child) == ["update"]
+
+
 def test_work_of_a_killed_daemon_is_taken_over_after_its_lease(world, agent):
     daemon, child, server = scan_in_flight(world, agent, lease="2s")
     daemon.kill()

@@ -2,11 +2,13 @@
 
 #include "base/memory.h"
 
+#include <errno.h>
 #include <poll.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
 enum {
     PATIENCE_SECONDS = 10
@@ -62,9 +64,9 @@ static PGconn *take_idle(struct connections *connections)
 PGconn *connections_take(struct connections *connections, struct error *error)
 {
     struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
+    clock_gettime(CLOCK_MONOTONIC, &deadline);
     deadline.tv_sec += PATIENCE_SECONDS;
-    if (sem_timedwait(&connections->turns, &deadline) != 0) {
+    if (TEMP_FAILURE_RETRY(sem_clockwait(&connections->turns, CLOCK_MONOTONIC, &deadline)) != 0) {
         error_format(error, "database: every connection is busy");
         return NULL;
     }

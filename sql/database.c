@@ -267,10 +267,8 @@ bool database_copy_row(PGconn *connection, int count, const char *const *values,
 bool database_copy_end(PGconn *connection, struct error *error)
 {
     PQputCopyEnd(connection, NULL);
-    PGresult *result = database_check(connection, PQgetResult(connection), error);
-    if (!result)
-        return false;
-    PQclear(result);
+    bool ok = discard(database_check(connection, PQgetResult(connection), error));
+    /* Even after an error, libpq takes no further command until this has returned NULL. */
     PQclear(PQgetResult(connection));
-    return true;
+    return ok;
 }

@@ -67,24 +67,26 @@ static bool migrate(PGconn *connection, long version, struct error *error)
     return ok;
 }
 
+static bool read_version_or_newer(PGconn *connection, long *version, bool *newer, struct error *error)
+{
+    bool ok = schema_read_version(connection, version, error);
+    *newer = *version > schema_known_version();
+    return ok;
+}
+
 bool schema_prepare(PGconn *connection, bool *newer, struct error *error)
 {
     long version = 0;
-    bool usable = schema_read_version(connection, &version, error);
-    *newer = version > schema_known_version();
-    if (!usable)
+    if (!read_version_or_newer(connection, &version, newer, error))
         return false;
     /* The lock is lock_space() and lock_number('migration'), which may not exist yet. */
     return version == schema_known_version() ||
            (database_script(connection, "BEGIN; SELECT pg_advisory_xact_lock(1667527521, -1)", error) &&
-            schema_read_version(connection, &version, error) && migrate(connection, version, error) &&
-            database_script(connection, "COMMIT", error));
+            read_version_or_newer(connection, &version, newer, error) &&
+            migrate(connection, version, error) && database_script(connection, "COMMIT", error));
 }
 
 bool schema_check(PGconn *connection, bool *newer, struct error *error)
 {
-    long version = 0;
-    bool ok = schema_read_version(connection, &version, error);
-    *newer = version > schema_known_version();
-    return ok;
+    return read_version_or_newer(connection, &(long){0}, newer, error);
 }

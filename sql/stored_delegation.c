@@ -46,10 +46,9 @@ static bool read_ds(const char *list, struct rrset *ds, struct arena *arena, str
 static bool read_glue(const char *host_text, char **rest, struct name_server *host, struct address **room,
                       struct error *error)
 {
-    size_t size = strlen(host_text);
     host->glue = *room;
-    while (*rest && strncmp(*rest, host_text, size) == 0 && (*rest)[size] == ' ') {
-        const char *address = strsep(rest, ",") + size + 1;
+    while (*rest && stored_glue_address(*rest, host_text)) {
+        const char *address = stored_glue_address(strsep(rest, ","), host_text);
         if (!address_parse(address, (*room)++))
             return error_set(error, "\"%s\" is not an address", address);
         host->glue_count++;

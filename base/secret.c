@@ -12,6 +12,7 @@
 #include <string.h>
 
 enum {
+    LIMIT_SECRET_LINES = 100, /* blank ones too */
     SALT_DIGITS = 32,
     HASH_BYTES = 32,
     SCRYPT_N = 1 << 15,
@@ -26,6 +27,9 @@ static bool read_only_line(struct text_file *file, char **secret, struct error *
     char *line = NULL;
     enum text_read result;
     while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
+        if (text_file_line(file) > LIMIT_SECRET_LINES)
+            return error_set(error, "%s: over %d lines; the file must hold only the secret",
+                             text_file_name(file), LIMIT_SECRET_LINES);
         line = parse_trim(line);
         if (!text_is_utf8(line))
             return error_set(error, "%s:%zu: the text is not UTF-8; save the file as UTF-8",

@@ -128,7 +128,8 @@ bool setting_read_role(const struct setting_value *value, struct error *error)
 
 bool setting_read_locks(const struct setting_value *value, struct error *error)
 {
-    const char *list = "";
+    char *list = arena_new(value->arena, strlen(value->text) + 1);
+    char *end = list;
     char *rest = value->text;
     for (char *word; (word = next_word(&rest));) {
         if (strcasecmp(word, "clientUpdateProhibited") == 0 ||
@@ -138,9 +139,10 @@ bool setting_read_locks(const struct setting_value *value, struct error *error)
         for (const char *at = word; *at; at++)
             if (!isalnum((unsigned char)*at) && *at != '-' && *at != '_')
                 return error_set(error, "\"%s\" is not a status: use letters, digits, - and _", word);
-        for (char *at = word; *at; at++)
-            *at = (char)tolower((unsigned char)*at);
-        list = arena_printf(value->arena, "%s%s%s", list, *list ? "," : "", word);
+        if (end > list)
+            *end++ = ',';
+        for (const char *at = word; *at; at++)
+            *end++ = (char)tolower((unsigned char)*at);
     }
     *(const char **)value->field = list;
     return true;

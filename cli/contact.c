@@ -1,3 +1,4 @@
+#include "base/member.h"
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "registry/fields.h"
@@ -5,7 +6,7 @@
 static void print_address(const json_t *row, struct arena *arena)
 {
     printf("%s  gets %s\n", output_text(row, "address", arena),
-           json_is_true(json_object_get(row, "mail")) ? "mail" : "no mail");
+           member_is_true(row, "mail") ? "mail" : "no mail");
 }
 
 bool command_contact_set(struct call *call)

@@ -1,11 +1,16 @@
 /* The manual channel. */
 #include "dns/ds.h"
+#include "base/member.h"
 #include "cli/batch.h"
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "sql/stored_delegation.h"
 
 #include <string.h>
+
+enum {
+    LIMIT_DS_TEXT_BYTES = 4096 /* an owner with every octet escaped, and the longest digest, fit well */
+};
 
 struct trial {
     struct call *call;
@@ -36,6 +41,10 @@ static bool read_records(struct call *call, const uint8_t *name, struct rrset *d
     char *text = NULL;
     for (size_t i = 1; i < call->argument_count; i++) {
         text = arena_printf(&call->arena, "%s%s%s", text ? text : "", text ? " " : "", call->arguments[i]);
+        if (strlen(text) > LIMIT_DS_TEXT_BYTES) {
+            error_format(&call->error, "this is no DS record within %d characters", LIMIT_DS_TEXT_BYTES);
+            break;
+        }
         for (char *blank = text; (blank = strpbrk(blank, "\t\r\n"));)
             *blank = ' ';
         const char *data = without_owner(call, name, text);
@@ -83,15 +92,15 @@ static void print_result(const json_t *row, struct arena *arena)
 {
     const char *domain = output_text(row, "domain", arena);
     const json_t *ds = json_object_get(row, "ds");
-    bool changed = json_is_true(json_object_get(row, "changed"));
+    bool changed = member_is_true(row, "changed");
     if (json_array_size(ds))
         printf("%s %s:\n", domain, changed ? "now has this DS set" : "had this DS set already");
     else
         printf("%s %s.\n", domain, changed ? "now has no DS set" : "had no DS set to remove");
     output_ds("    ", domain, ds);
-    if (json_is_true(json_object_get(row, "suspended")))
+    if (member_is_true(row, "suspended"))
         puts("Automation is suspended until it has a DS set again.");
-    else if (json_is_true(json_object_get(row, "automation")))
+    else if (member_is_true(row, "automation"))
         puts("Automation goes on, and the next scan follows what the child asks for. "
              "\"set --automation off\" stops that.");
 }

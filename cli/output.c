@@ -1,6 +1,7 @@
 #include "cli/output.h"
 
 #include "base/log.h"
+#include "base/member.h"
 #include "base/memory.h"
 #include "registry/spreadsheet.h"
 
@@ -36,10 +37,13 @@ static const char *scalar_text(const json_t *value, struct arena *arena)
 const char *output_text(const json_t *object, const char *key, struct arena *arena)
 {
     const json_t *value = json_object_get(object, key);
-    const char *text = scalar_text(value, arena);
+    if (!json_is_array(value))
+        return scalar_text(value, arena);
+    struct buffer list = {0};
     for (size_t i = 0; i < json_array_size(value); i++)
-        text =
-            arena_printf(arena, "%s%s%s", text, i ? ", " : "", scalar_text(json_array_get(value, i), arena));
+        buffer_printf(&list, "%s%s", i ? ", " : "", scalar_text(json_array_get(value, i), arena));
+    const char *text = arena_copy_text(arena, buffer_text(&list));
+    buffer_free(&list);
     return text;
 }
 
@@ -47,7 +51,7 @@ const char *output_summary(const json_t *verdict, struct arena *arena)
 {
     const char *reason = output_text(verdict, "reason", arena);
     return arena_printf(arena, "%s%s%s%s", output_text(verdict, "outcome", arena), *reason ? " " : "", reason,
-                        json_is_true(json_object_get(verdict, "dry_run")) ? " (dry run)" : "");
+                        member_is_true(verdict, "dry_run") ? " (dry run)" : "");
 }
 
 void output_wrapped(int indent, const char *text)
@@ -67,7 +71,7 @@ void output_wrapped(int indent, const char *text)
 void output_ds(const char *label, const char *domain, const json_t *records)
 {
     for (size_t i = 0; i < json_array_size(records); i++)
-        printf("%s%s IN DS %s\n", label, domain, json_string_value(json_array_get(records, i)));
+        printf("%s%s IN DS %s\n", label, domain, texts_at(records, i));
 }
 
 /* With no row, the header. */

@@ -1,10 +1,11 @@
+#include "base/member.h"
 #include "cli/commands.h"
 #include "cli/output.h"
 
 static void print_state(const json_t *state, struct arena *arena)
 {
     (void)arena;
-    puts(json_is_true(json_object_get(state, "paused"))
+    puts(member_is_true(state, "paused")
              ? "Paused: no agent scans or changes anything. Manual changes and the outbox go on."
              : "Automation is running.");
 }

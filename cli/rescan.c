@@ -1,4 +1,5 @@
 #include "base/clock.h"
+#include "base/member.h"
 #include "cli/agent.h"
 #include "cli/commands.h"
 #include "cli/output.h"
@@ -23,9 +24,9 @@ static bool await_verdicts(struct call *call, const char *names)
         json_t *state = call_json(call, "SELECT rescan_state($1)", PARAMETERS(names));
         if (!state)
             return false;
-        bool pending = json_is_true(json_object_get(state, "pending"));
-        bool paused = json_is_true(json_object_get(state, "paused"));
-        bool served = json_is_true(json_object_get(state, "served"));
+        bool pending = member_is_true(state, "pending");
+        bool paused = member_is_true(state, "paused");
+        bool served = member_is_true(state, "served");
         json_decref(state);
         if (!pending)
             return true;

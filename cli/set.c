@@ -1,3 +1,4 @@
+#include "base/member.h"
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "registry/fields.h"
@@ -36,7 +37,7 @@ static bool read_field(struct call *call, const char *option,
 static void print_result(const json_t *row, struct arena *arena)
 {
     printf("%s  %s\n", output_text(row, "domain", arena),
-           json_is_true(json_object_get(row, "changed")) ? "changed" : "was so already");
+           member_is_true(row, "changed") ? "changed" : "was so already");
 }
 
 bool command_set(struct call *call)

@@ -1,3 +1,4 @@
+#include "base/member.h"
 #include "cli/commands.h"
 #include "cli/output.h"
 
@@ -10,15 +11,14 @@ static void print_field(const char *label, const char *value)
 static void print_list(const char *label, const json_t *items)
 {
     for (size_t i = 0; i < json_array_size(items); i++)
-        print_field(i ? "" : label, json_string_value(json_array_get(items, i)));
+        print_field(i ? "" : label, texts_at(items, i));
 }
 
 static const char *automation_text(const json_t *row)
 {
-    if (!json_is_true(json_object_get(row, "automation")))
+    if (!member_is_true(row, "automation"))
         return "off";
-    return json_is_true(json_object_get(row, "suspended")) ? "on, but suspended until there is a DS set again"
-                                                           : "on";
+    return member_is_true(row, "suspended") ? "on, but suspended until there is a DS set again" : "on";
 }
 
 static void print_delegation(const json_t *row, struct arena *arena)

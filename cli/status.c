@@ -1,3 +1,4 @@
+#include "base/member.h"
 #include "cli/commands.h"
 #include "cli/output.h"
 
@@ -9,8 +10,8 @@ static void print_agents(const json_t *agents, struct arena *arena)
         const json_t *agent = json_array_get(agents, i);
         printf("%-13s%s, process %s, since %s%s%s\n", i ? "" : "Agents", output_text(agent, "host", arena),
                output_text(agent, "pid", arena), output_text(agent, "started", arena),
-               json_is_true(json_object_get(agent, "daemon")) ? "" : ", for one run",
-               json_is_true(json_object_get(agent, "dry_run")) ? ", as a dry run" : "");
+               member_is_true(agent, "daemon") ? "" : ", for one run",
+               member_is_true(agent, "dry_run") ? ", as a dry run" : "");
     }
 }
 
@@ -40,7 +41,7 @@ static void print_status(const json_t *status, struct arena *arena)
 {
     const char *due_since = output_text(status, "due_since", arena);
     const char *conflicts = output_text(status, "conflicts", arena);
-    if (json_is_true(json_object_get(status, "paused")))
+    if (member_is_true(status, "paused"))
         puts("Automation is paused. \"cdsagent resume\" ends that.\n");
     printf("Schema       version %s\n", output_text(status, "schema", arena));
     printf("Delegations  %s, of which %s are due%s%s\n", output_text(status, "delegations", arena),

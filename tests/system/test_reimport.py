@@ -150,3 +150,16 @@ def test_lowered_ttl_in_a_file_does_not_become_the_usual_one(world, agent, datab
     database.sql("UPDATE cdsagent.delegation SET low_until = now()")
     agent.run("run", "--once")
     assert [ttl_after_importing(300), ttl_after_importing(7200)] == [TTL, 7200]
+
+
+def test_only_names_that_the_file_lacks_cost_a_function_call(database):
+    assert database.sql("""
+        BEGIN; SET LOCAL search_path = cdsagent, pg_temp; SET LOCAL track_functions = 'all';
+        DO $$ BEGIN
+            PERFORM begin_import();
+            PERFORM put_delegation(n || '.example', '{ns.example.net}') FROM generate_series(1, 50) n;
+            INSERT INTO incoming (line, name) SELECT 0, name FROM delegation WHERE name <> '7.example.';
+            PERFORM finish_import('file', 'example.', true, false, false);
+        END $$;
+        SELECT calls FROM pg_stat_xact_user_functions WHERE funcname = 'is_kept_by_epp';
+        SELECT name FROM departed; COMMIT""") == ["1", "7.example."]

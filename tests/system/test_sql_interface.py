@@ -3,7 +3,8 @@
 import pytest
 
 from harness.agent import summary
-from harness.process import until
+from harness.postgres import program
+from harness.process import tool, until
 from harness.stored import array, as_user, history, open_transaction, shown, sqlstates
 
 DS = f"1 13 2 {'AB' * 32}"
@@ -74,6 +75,7 @@ def test_bad_values_raise_the_documented_state_and_change_nothing(registry):
             "NULL", "'{NULL}'", array(["0 0 0 00"]), array([DS[:-2]]), array(["65536" + DS[1:]]),
             array([DS, "nonsense"]))),
         "set_automation('a.example', NULL)", "set_registrar_automation('one', NULL)",
+        "set_opt_out('noc@example.net', NULL)",
         *(f"set_statuses('a.example', {statuses})" for statuses in ("NULL", "'{NULL}'", "'{a=b}'")),
         *(f"set_registrar('a.example', {name})" for name in ("' one'", "E'a\\nb'", f"'{'r' * 65}'")),
         *(f"put_registrar({name})" for name in ("NULL", "''", "'one '")),
@@ -84,6 +86,23 @@ def test_bad_values_raise_the_documented_state_and_change_nothing(registry):
     assert sqlstates(registry, bad + unknown) == dict.fromkeys(bad, BAD_VALUE) | dict.fromkeys(
         unknown, UNKNOWN)
     assert registry.sql(everything) == before
+
+
+def test_callers_way_with_backslashes_changes_no_name(registry):
+    registry.conninfo += " options='-c standard_conforming_strings=off'"
+    assert call(registry, CALLS[0]) + call(registry, CALLS[1]) == ["t", "t"]
+    assert registry.sql("SELECT domain FROM cdsagent.delegations WHERE ds <> '{}'") == ["b.example."]
+
+
+def test_roles_are_as_narrow_after_a_restore_without_privileges(registry, folder):
+    dump = folder / "dump"
+    tool(program("pg_dump"), "--format=custom", f"--file={dump}", registry.conninfo)
+    registry.sql("DROP SCHEMA cdsagent CASCADE")
+    tool(program("pg_restore"), "--no-owner", "--no-privileges", "--single-transaction", "-d",
+         registry.conninfo, dump)
+    call(registry, "install_roles()")
+    assert set(sqlstates(member_of(registry, "reader"), calls(CALLS)).values()) == {DENIED}
+    assert set(sqlstates(member_of(registry, "registry"), calls(CALLS)).values()) == {OK}
 
 
 def test_rights_of_the_registry_and_the_reader(registry):

@@ -3,10 +3,12 @@
 import datetime
 import json
 import re
+from pathlib import Path
 
 import pytest
 
 from harness.agent import expect, summary
+from harness.stored import array
 from harness.zones import TTL, Key
 
 pytestmark = pytest.mark.usefixtures("database")
@@ -222,6 +224,70 @@ def test_commands_may_race_to_create_the_schema(agent, database):
     versions = database.sql("SELECT version FROM cdsagent.schema_migrations ORDER BY 1")
     assert schemas == {len(versions)}
     assert versions == [str(number + 1) for number in range(len(versions))]
+
+
+@pytest.mark.no_schema
+def test_first_schema_is_migrated_with_its_data(world, agent, database):
+    child = world.child().secure().roll()
+    world.publish()
+    hosts, ds = array(sorted(host.name for host in child.hosts)), array(child.ds)
+    database.sql(f"""
+        CREATE SCHEMA cdsagent; SET search_path = cdsagent;
+        CREATE TABLE schema_migrations (version integer PRIMARY KEY, applied_at timestamptz DEFAULT now());
+        INSERT INTO schema_migrations VALUES (1);
+        {(Path(__file__).parents[2] / "sql/migrations/001_initial.sql").read_text()}
+        INSERT INTO registrar VALUES ('one');
+        INSERT INTO delegation (name, parent, hosts, ds, registrar, suspended) VALUES
+            ('{child.name}', 'example.', {hosts}, {ds}, 'one', false),
+            ('held.example.', 'example.', {hosts}, '{{}}', NULL, true);
+        INSERT INTO schedule (name) SELECT name FROM delegation;
+        INSERT INTO change (name, parent, kind, channel, ds_before, ds, number, registrar, statuses)
+        SELECT name, parent, 'bootstrap', 'automation', '{{}}', ds, number, registrar, statuses
+        FROM delegation WHERE NOT suspended""")
+    agent.run("run", "--once")
+    assert [(summary(row), row["ds"]) for row in agent.lines("list")] == [
+        ("update", child.wanted), ("skipped suspended", [])]
+    assert database.sql("SELECT change, acknowledged FROM cdsagent.poll_records ORDER BY id") == [
+        "bootstrap|f", "update|f"]
+    assert database.sql("SELECT name FROM cdsagent.parent_zone") == ["example."]
+
+
+def test_reading_works_on_a_standby_with_receivers_set(agent, database):
+    standby = f"{database.conninfo} options='-c default_transaction_read_only=on'"
+    assert agent.lines("list", database=standby, hook="/bin/true", webhook="http://127.0.0.1:1/") == []
+
+
+def test_both_ways_of_recording_leave_the_same_schedule(database):
+    rows = database.sql("""
+        SET search_path = cdsagent; SET cdsagent.notified_scan_interval = 0;
+        CREATE TEMP TABLE left_by (way text, quick boolean, fields jsonb);
+        DO $$
+        DECLARE
+            way record;
+        BEGIN
+            FOR way IN SELECT * FROM unnest('{short,long}'::text[]) name, unnest('{t,f}'::bool[]) quick LOOP
+                PERFORM remove_delegation('a.example'), put_delegation('a.example', '{ns.example.net}');
+                UPDATE schedule SET agent = 1, lease = 7, outcome = 'deferred', reason = 'waiting',
+                    detail = 'Old.', ds = '{}', dry_run = true, fingerprint = 'AB', streak_since = 1,
+                    streak_retry_at = 2, streak_retries = 3, audited_at = 'epoch', survey = 'old';
+                PERFORM record_quiet('{a.example.}', '{7}', '{00}', 'unchanged', 'no-signal', 'New.',
+                                     way.quick, 86400000) WHERE way.name = 'short';
+                PERFORM record_results(json_build_array(json_build_object(
+                    'n', 0, 'name', 'a.example.', 'lease', 7, 'survey', '00', 'outcome', 'unchanged',
+                    'reason', 'no-signal', 'detail', 'New.', 'quick', way.quick, 'trouble', false)), 86400000)
+                WHERE way.name = 'long';
+                INSERT INTO left_by SELECT way.name, way.quick, to_jsonb(s) FROM schedule s;
+            END LOOP;
+        END $$;
+        SELECT fields FROM left_by ORDER BY quick, way""")
+    assert rows[0] == rows[1] != rows[2] == rows[3] and json.loads(rows[0])["detail"] == "New."
+
+
+def test_removed_names_are_forgotten_without_an_import(agent, database):
+    database.sql("INSERT INTO cdsagent.departed (name, time, automation, suspended, statuses) SELECT "
+                 "n, now() - n * interval '1 day', true, false, '{}' FROM unnest('{29,31}'::int[]) n")
+    agent.run("run", "--once")
+    assert database.sql("SELECT name FROM cdsagent.departed") == ["29"]
 
 
 def test_newer_schema_is_refused(world, agent, database):

@@ -92,11 +92,18 @@ $$;
 
 CREATE OR REPLACE FUNCTION checked_registrar(id text) RETURNS text LANGUAGE sql AS $$
     SELECT CASE WHEN id ~ '^[^[:cntrl:] ]([^[:cntrl:]]{0,62}[^[:cntrl:] ])?$' THEN id
-                ELSE refuse(format('%L is not a registrar ID: up to 64 characters, with no blank at either end', id)) END
+                ELSE refuse(format('%L is not a registrar ID: up to 64 characters, with no blank at either end',
+                                   id)) END
 $$;
 
 CREATE OR REPLACE FUNCTION refuse_null(value anyelement, what text) RETURNS void LANGUAGE sql AS $$
     SELECT refuse(what || ' cannot be NULL') WHERE value IS NULL
+$$;
+
+-- As many as a cell of a CSV file may have.
+CREATE OR REPLACE FUNCTION refuse_too_many(items text[], what text) RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(format('there are %s %s, and there may be 256 at most', cardinality(items), what))
+    WHERE cardinality(items) > 256
 $$;
 
 CREATE OR REPLACE FUNCTION rfc3339(moment timestamptz) RETURNS text LANGUAGE sql STABLE AS $$

@@ -32,7 +32,9 @@ BEGIN
     ELSIF zone <> '.' AND right(key, length(zone) + 1) <> '.' || zone THEN
         PERFORM refuse(format('%s is not below %s', key, zone));
     END IF;
-    INSERT INTO schedule (name) VALUES (key) ON CONFLICT DO NOTHING;
+    PERFORM refuse_too_many(name_servers, 'name servers'), refuse_too_many(glue, 'glue addresses');
+    -- This updates nothing, but locks a row that is there, and so waits to see whether its holder removes it.
+    INSERT INTO schedule (name) VALUES (key) ON CONFLICT (name) DO UPDATE SET name = key WHERE false;
     IF FOUND THEN
         PERFORM queue_for_index(key);
     END IF;
@@ -56,15 +58,21 @@ CREATE OR REPLACE FUNCTION refuse_if_served(parent text) RETURNS void LANGUAGE s
 $$;
 
 CREATE OR REPLACE FUNCTION remove_delegation(domain text) RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+    key text := name_key(domain);
+    removed boolean;
 BEGIN
-    PERFORM refuse_if_served(parent) FROM delegation WHERE name = name_key(domain);
-    DELETE FROM schedule WHERE name = name_key(domain);
-    DELETE FROM departed WHERE name = name_key(domain);
-    DELETE FROM delegation WHERE name = name_key(domain);
-    RETURN FOUND;
+    PERFORM refuse_if_served(parent) FROM delegation WHERE name = key;
+    -- One statement, or a name that is added meanwhile would lose its delegation and keep its schedule row.
+    WITH held AS (DELETE FROM schedule WHERE name = key RETURNING name)
+    DELETE FROM delegation WHERE name IN (SELECT name FROM held);
+    removed := FOUND;
+    DELETE FROM departed WHERE name = key;
+    RETURN removed;
 END $$;
 
 CREATE OR REPLACE FUNCTION set_ds(domain text, ds text[]) RETURNS boolean LANGUAGE sql AS $$
+    SELECT refuse_too_many(ds, 'DS records');
     SELECT change_by_hand(domain, ds, 'sql', 'Changed through the SQL interface.')
 $$;
 
@@ -80,9 +88,10 @@ END $$;
 CREATE OR REPLACE FUNCTION set_statuses(domain text, statuses text[]) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     key text := lock_delegation(domain);
-    wanted text[] := as_set(ARRAY(SELECT checked_status(status) FROM unnest(statuses) status));
+    wanted text[];
 BEGIN
-    PERFORM refuse_null(statuses, 'the list of statuses');
+    PERFORM refuse_null(statuses, 'the list of statuses'), refuse_too_many(statuses, 'statuses');
+    wanted := as_set(ARRAY(SELECT checked_status(status) FROM unnest(statuses) status));
     UPDATE delegation d SET statuses = wanted WHERE name = key AND d.statuses <> wanted;
     RETURN touch_if(FOUND, key);
 END $$;

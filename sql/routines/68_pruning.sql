@@ -3,11 +3,18 @@
 CREATE OR REPLACE FUNCTION prune_telling(cutoff timestamptz) RETURNS void LANGUAGE sql AS $$
     DELETE FROM told WHERE ctid = ANY (ARRAY(
         SELECT ctid FROM told t
-        WHERE NOT unresolved AND next_at < now() - interval '7 days' OR NOT EXISTS (SELECT FROM delegation WHERE name = t.name)
+        WHERE NOT unresolved AND next_at < now() - interval '7 days'
+           OR NOT EXISTS (SELECT FROM delegation WHERE name = t.name)
         FOR UPDATE SKIP LOCKED));
     DELETE FROM mailbox WHERE address IN (
         SELECT address FROM mailbox WHERE NOT opted_out AND rested_at < now() FOR UPDATE SKIP LOCKED);
-    DELETE FROM message WHERE id IN (SELECT id FROM message WHERE time < cutoff AND attempts > 0 FOR UPDATE SKIP LOCKED);
+    DELETE FROM message WHERE id IN (
+        SELECT id FROM message WHERE time < cutoff AND attempts > 0 FOR UPDATE SKIP LOCKED);
+$$;
+
+CREATE OR REPLACE FUNCTION prune_departed() RETURNS void LANGUAGE sql AS $$
+    DELETE FROM departed WHERE name IN (
+        SELECT name FROM departed WHERE time < now() - interval '30 days' FOR UPDATE SKIP LOCKED)
 $$;
 
 -- One bounded step; true if there may be more. What is undelivered stays, as does each delegation's last decision.
@@ -32,7 +39,7 @@ BEGIN
                  OR NOT EXISTS (SELECT FROM delegation WHERE name = d.name))
         LIMIT step FOR UPDATE SKIP LOCKED);
     GET DIAGNOSTICS decisions_gone = ROW_COUNT;
-    PERFORM prune_telling(cutoff);
+    PERFORM prune_telling(cutoff), prune_departed();
     DELETE FROM poll_queue WHERE ctid = ANY (ARRAY(
         SELECT ctid FROM poll_queue WHERE change IS NULL AND time < cutoff FOR UPDATE SKIP LOCKED));
     RETURN step IN (changes_gone, decisions_gone);

@@ -25,7 +25,8 @@ BEGIN
     NOTIFY cdsagent_schedule;
     RETURN json_build_object('added', added, 'changed', 0, 'removed', 0, 'spared', 0, 'unchanged', 0,
                              'examples', ARRAY(
-        SELECT json_build_object('action', 'added', 'domain', name, 'what', NULL) FROM delegation ORDER BY name LIMIT 100));
+        SELECT json_build_object('action', 'added', 'domain', name, 'what', NULL)
+        FROM delegation ORDER BY name LIMIT 100));
 END $$;
 
 CREATE OR REPLACE FUNCTION begin_import() RETURNS void LANGUAGE plpgsql AS $$
@@ -54,8 +55,10 @@ END $$;
 
 -- A file may be older than an EPP create, and a zone has no place for a domain that is on hold.
 CREATE OR REPLACE FUNCTION is_kept_by_epp(d delegation) RETURNS boolean LANGUAGE sql STABLE COST 1000 AS $$
-    SELECT EXISTS (SELECT FROM registration WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)))
-        OR NOT is_in_zone(d.hosts, d.statuses) AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
+    SELECT EXISTS (SELECT FROM registration
+                   WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)))
+        OR NOT is_in_zone(d.hosts, d.statuses)
+           AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
 $$;
 
 -- What EPP has done within a day is likely to be newer than the file. DS sets have a rule of their own.
@@ -74,22 +77,28 @@ BEGIN
     INSERT INTO import_effect SELECT name, 'spared', 'changed over EPP' FROM spared;
 END $$;
 
--- Removes the names in import_effect.
+-- Removes the names in import_effect. As in remove_delegation, a delegation and its schedule row go in one statement.
 CREATE OR REPLACE FUNCTION import_drop() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect);
-    DELETE FROM departed WHERE name IN (SELECT name FROM import_effect);
-    WITH gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM import_effect) RETURNING *)
+    WITH held AS (DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect) RETURNING name),
+         gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM held) RETURNING *)
     INSERT INTO departed (name, automation, suspended, statuses, signed_at, hosts, ds, lagging)
-    SELECT name, automation, suspended, statuses, signed_at, hosts, ds, superseded FROM gone;
+    SELECT name, automation, suspended, statuses, signed_at, hosts, ds, superseded FROM gone
+    ON CONFLICT (name) DO UPDATE SET
+        (time, automation, suspended, statuses, signed_at, hosts, ds, lagging, superseded) =
+        (now(), excluded.automation, excluded.suspended, excluded.statuses, excluded.signed_at, excluded.hosts,
+         excluded.ds, excluded.lagging, NULL);
 END $$;
 
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM refuse_if_served(parent) FROM unnest(parents) parent;
-    INSERT INTO import_effect SELECT name, 'removed' FROM delegation d
-    WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name)
-      AND NOT is_kept_by_epp(d);
+    -- Materialized, since the planner would otherwise call is_kept_by_epp for every delegation, before the join.
+    WITH lacking AS MATERIALIZED (
+        SELECT name FROM delegation d
+        WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name))
+    INSERT INTO import_effect SELECT name, 'removed' FROM lacking l
+    WHERE (SELECT NOT is_kept_by_epp(d) FROM delegation d WHERE d.name = l.name);
     IF FOUND AND NOT force THEN
         PERFORM refuse(format('the file lacks %s of the %s stored delegations of %s, which is over a tenth; if it is '
                               'complete, import it with --force', count(e.name), count(*), parent))
@@ -139,7 +148,8 @@ BEGIN
                 CASE WHEN d.registrar IS DISTINCT FROM was.registrar THEN 'registrar' END) AS judged,
             concat_ws(', ', CASE WHEN d.parent <> was.parent THEN 'parent' END,
                 CASE WHEN d.normal_ttl IS DISTINCT FROM was.normal_ttl THEN 'DS TTL' END,
-                CASE WHEN (d.tech, d.registrant) IS DISTINCT FROM (was.tech, was.registrant) THEN 'contacts' END) AS other
+                CASE WHEN (d.tech, d.registrant) IS DISTINCT FROM (was.tech, was.registrant)
+                     THEN 'contacts' END) AS other
     ), noted AS (
         INSERT INTO import_effect SELECT name, 'changed', concat_ws(', ', nullif(judged, ''), nullif(other, ''))
         FROM changed WHERE judged <> '' OR other <> '')
@@ -160,11 +170,13 @@ BEGIN
     ANALYZE compared;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
     IF removals > 10 AND NOT force THEN
-        secure := CASE WHEN excerpt_of IS NULL THEN (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}')
+        secure := CASE WHEN excerpt_of IS NULL
+                       THEN (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}')
                        ELSE (SELECT count(*) FROM delegation WHERE parent = excerpt_of AND ds <> '{}') END;
-        PERFORM refuse(format('the %s would remove the DS sets of %s of its %s secure delegations, which is over a tenth; if '
-                              'that is meant, %s it with --force', CASE WHEN excerpt_of IS NULL THEN 'file' ELSE 'transfer' END,
-                              removals, secure, CASE WHEN excerpt_of IS NULL THEN 'import' ELSE 'refresh' END))
+        PERFORM refuse(format('the %s would remove the DS sets of %s of its %s secure delegations, which is over a '
+                              'tenth; if that is meant, %s it with --force',
+                              CASE WHEN excerpt_of IS NULL THEN 'file' ELSE 'transfer' END, removals, secure,
+                              CASE WHEN excerpt_of IS NULL THEN 'import' ELSE 'refresh' END))
         WHERE removals * 10 > secure;
     END IF;
     INSERT INTO import_effect SELECT name, 'changed', 'DS set' FROM compared
@@ -188,11 +200,13 @@ BEGIN
     WITH new AS (
         INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, suspended, statuses, registrar,
                                 tech, registrant, signed_at, superseded)
-        SELECT name, coalesce(zone, name_above(name)), coalesce(i.hosts, '{}'), coalesce(glue, '{}'), coalesce(i.ds, '{}'),
-               ds_ttl, coalesce(i.automation, was.automation, true), was.suspended IS TRUE AND coalesce(i.ds, '{}') = '{}',
+        SELECT name, coalesce(zone, name_above(name)), coalesce(i.hosts, '{}'), coalesce(glue, '{}'),
+               coalesce(i.ds, '{}'), ds_ttl, coalesce(i.automation, was.automation, true),
+               was.suspended IS TRUE AND coalesce(i.ds, '{}') = '{}',
                coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at,
                coalesce(CASE WHEN is_served AND i.ds = was.ds THEN was.lagging END, '{}')
-        FROM incoming i LEFT JOIN departed was USING (name) WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
+        FROM incoming i LEFT JOIN departed was USING (name)
+        WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
     ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100
     ), queued AS (INSERT INTO unindexed SELECT name FROM new WHERE ruled
@@ -221,7 +235,7 @@ BEGIN
                                    ELSE ARRAY[zone] END, force);
     END IF;
     PERFORM take_over_zone(zone) WHERE complete;
-    DELETE FROM departed WHERE time < now() - interval '30 days';
+    PERFORM prune_departed();
     PERFORM import_spare_epp()
     WHERE NOT force AND NOT transfer AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
     PERFORM import_compare(zone);
@@ -229,7 +243,8 @@ BEGIN
     PERFORM import_ds(force, CASE WHEN transfer THEN zone END);
     added := import_add(zone);
     PERFORM declare_parent(name) FROM (SELECT zone AS name WHERE zone IS NOT NULL
-                                       UNION SELECT name_above(name) FROM incoming WHERE zone IS NULL AND added > 0) parents;
+                                       UNION SELECT name_above(name) FROM incoming
+                                       WHERE zone IS NULL AND added > 0) parents;
     RETURN (
         WITH effect AS (SELECT name, action, string_agg(what, ', ') AS what,
                                row_number() OVER (PARTITION BY action ORDER BY name) AS n

@@ -24,7 +24,8 @@ RETURNS SETOF json LANGUAGE sql AS $$
         SELECT json_build_object(
             'domain', key, 'changed',
             true = ANY (ARRAY[edit_delegation(key, enabled, new_registrar, added, removed, new_tech, new_registrant),
-                              EXISTS (SELECT FROM delegation WHERE name = key AND coalesce(registrar, '') <> new_registrar)]))
+                              EXISTS (SELECT FROM delegation
+                                      WHERE name = key AND coalesce(registrar, '') <> new_registrar)]))
         FROM unnest(as_set(names)) key))
 $$;
 
@@ -34,7 +35,7 @@ RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     changed boolean;
 BEGIN
-    PERFORM lock_delegation(key);
+    PERFORM refuse_too_many(new_ds, 'DS records'), lock_delegation(key);
     PERFORM refuse(format('the DS set of %s has just changed; look at it, and try again', key))
     FROM delegation WHERE name = key AND expected IS NOT NULL AND ds <> as_set(expected);
     changed := change_by_hand(key, new_ds, 'manual', note);
@@ -56,7 +57,8 @@ RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     switched bigint;
 BEGIN
-    PERFORM put_registrar(key, does_automate, can_remove, endpoint), set_credentials(key, new_hash, new_certificate_name);
+    PERFORM put_registrar(key, does_automate, can_remove, endpoint),
+            set_credentials(key, new_hash, new_certificate_name);
     IF enabled IS NOT NULL THEN
         switched := set_registrar_automation(key, enabled);
     END IF;

@@ -118,6 +118,10 @@ enum {
     LIMIT_CSV_ROW_BYTES = 1 << 20,
     LIMIT_CSV_COLUMNS = 16384,
     LIMIT_CSV_VALUES = 256,
+    LIMIT_SETTINGS_LINES = 100000,
+    LIMIT_SETTINGS_BYTES = 16 << 20,
+    LIMIT_SECRET_LINES = 100,
+    LIMIT_DS_TEXT_BYTES = 4096, /* of a record that is typed */
     LIMIT_PEM_BYTES = 4 << 20,
     LIMIT_TSIG_KEYS = 4096,
     LIMIT_RESOLVER_FILE_RECORDS = 1024, /* of trust anchors, and of root hints */

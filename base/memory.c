@@ -1,5 +1,6 @@
 #include "base/memory.h"
 
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,4 +27,9 @@ void *memory_resize(void *old, size_t count, size_t size)
 char *memory_copy_text(const char *text)
 {
     return memory_require(strdup(text));
+}
+
+void memory_give_back(void)
+{
+    malloc_trim(0);
 }

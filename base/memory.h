@@ -13,3 +13,6 @@ void *memory_require(void *pointer) __attribute__((returns_nonnull));
 void *memory_new(size_t size) __attribute__((returns_nonnull));
 void *memory_resize(void *old, size_t count, size_t size) __attribute__((returns_nonnull));
 char *memory_copy_text(const char *text) __attribute__((returns_nonnull));
+
+/* Returns to the system what is free, which malloc would keep for the next peak. */
+void memory_give_back(void);

@@ -1,5 +1,6 @@
 #include "base/secret.h"
 
+#include "base/limits.h"
 #include "base/memory.h"
 #include "base/parse.h"
 #include "base/random.h"
@@ -12,7 +13,6 @@
 #include <string.h>
 
 enum {
-    LIMIT_SECRET_LINES = 100, /* blank ones too */
     SALT_DIGITS = 32,
     HASH_BYTES = 32,
     SCRYPT_N = 1 << 15,

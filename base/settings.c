@@ -6,6 +6,7 @@
 #include "base/spelling.h"
 #include "base/text_file.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -282,6 +283,12 @@ bool settings_assign(struct settings *settings, const char *assignment, struct e
     return assign(settings, parse_trim(key), unquote(parse_trim(equals + 1)), error);
 }
 
+/* An apostrophe in a word opens nothing. */
+static bool opens_quote(const char *line, const char *at)
+{
+    return *at == '"' || (*at == '\'' && at > line && !isalnum((unsigned char)at[-1]));
+}
+
 /* A comment is a line that starts with # or ;, or what follows a blank and # outside quotes. */
 static char *without_comment(char *line)
 {
@@ -290,7 +297,7 @@ static char *without_comment(char *line)
     for (char *at = line; *at; at++) {
         if (*at == quote)
             quote = '\0';
-        else if (!quote && (*at == '"' || *at == '\''))
+        else if (!quote && opens_quote(line, at))
             quote = *at;
         else if (at == line ? *at == '#' || *at == ';' : !quote && *at == '#' && strchr(" \t", at[-1])) {
             *at = '\0';
@@ -298,6 +305,14 @@ static char *without_comment(char *line)
         }
     }
     return line;
+}
+
+static bool take_line(struct settings *settings, const char *line, size_t number, struct error *error)
+{
+    if (number > LIMIT_SETTINGS_LINES || settings->arena.bytes > LIMIT_SETTINGS_BYTES)
+        return error_set(error, "the file has over %d lines, or its settings take over %d MiB",
+                         LIMIT_SETTINGS_LINES, LIMIT_SETTINGS_BYTES >> 20);
+    return !*line || settings_assign(settings, line, error);
 }
 
 /* Not inih: that cuts lines at 200 bytes, which a connection string outgrows, and reads no UTF-16. */
@@ -309,8 +324,7 @@ static bool read_file(struct settings *settings, const char *path, struct error 
     enum text_read result;
     char *line = NULL;
     while ((result = text_file_read(file, &line, error)) == TEXT_LINE) {
-        line = without_comment(line);
-        if (*line && !settings_assign(settings, line, error)) {
+        if (!take_line(settings, without_comment(line), text_file_line(file), error)) {
             error_format(error, "%s:%zu: %s", path, text_file_line(file), error->text);
             break;
         }

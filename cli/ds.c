@@ -8,10 +8,6 @@
 
 #include <string.h>
 
-enum {
-    LIMIT_DS_TEXT_BYTES = 4096 /* an owner with every octet escaped, and the longest digest, fit well */
-};
-
 struct trial {
     struct call *call;
     struct delegation delegation;

@@ -82,6 +82,7 @@ int main(int count, char **words)
 {
     fill_standard_descriptors();
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGCHLD, SIG_DFL); /* if it were inherited as ignored, no hook's exit status could be had */
     json_set_alloc_funcs(allocate_json, free);
     raise_descriptor_limit();
     struct call call = {0};

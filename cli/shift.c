@@ -50,7 +50,7 @@ static struct delegation describe(void *context, struct scan_request *request, s
     (void)context;
     (void)arena;
     struct assignment *assignment = task_of(request)->job.assignment;
-    assignment->claimed_at = clock_now();
+    assignment->began_at = clock_now();
     return assignment->delegation;
 }
 

@@ -75,7 +75,7 @@ struct assignment *assignment_read(const PGresult *rows, int row, struct error *
     assignment->delegation.standing = read_standing(cells, &arena);
     assignment->delegation.quick = *cells[COLUMN_QUICK_TURN] != '\0';
     assignment->delegation.turn = (unsigned)strtoul(cells[COLUMN_QUICK_TURN], NULL, 10);
-    assignment->claimed_at = clock_now();
+    assignment->began_at = clock_now();
     assignment->domain = arena_copy_text(&arena, cells[COLUMN_DOMAIN]);
     assignment->lease = arena_copy_text(&arena, cells[COLUMN_LEASE]);
     assignment->urgent = *cells[COLUMN_URGENT] == 't';

@@ -13,7 +13,7 @@ struct assignment {
     struct delegation delegation;
     bool urgent;
     /* Moved up to when its scan begins. By the time of day, which goes on while a machine is suspended. */
-    int64_t claimed_at;
+    int64_t began_at;
 
     /* Of the scan before, and then of this one if it is routine. */
     bool was_scanned, was_dry_run;

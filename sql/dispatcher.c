@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "base/memory.h"
 #include "sql/schema.h"
 
 #include <stdlib.h>
@@ -199,6 +200,16 @@ static enum worker_step tend(struct dispatcher *dispatcher)
     return ok && prune(dispatcher) ? WORKER_GO_ON : WORKER_RECONNECT;
 }
 
+/* A daemon lives long, so it does not keep the memory of its busiest moment. */
+static void rest(struct dispatcher *dispatcher)
+{
+    if (!dispatcher->worker.crew.daemon || count_held(dispatcher) || dispatcher->more_due ||
+        dispatcher->claimed_count - dispatcher->claimed_at_rest < LIMIT_DATABASE_BATCH)
+        return;
+    dispatcher->claimed_at_rest = dispatcher->claimed_count;
+    memory_give_back();
+}
+
 static enum worker_step step(struct worker *worker, int *wait_ms)
 {
     struct dispatcher *dispatcher = dispatcher_of(worker);
@@ -216,6 +227,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
          !database_ask(worker->connection, "SELECT has_work_left($1, $2)",
                        PARAMETERS(dispatcher->due_by, dispatcher->only_names), &work_left, &worker->error)))
         return WORKER_RECONNECT;
+    rest(dispatcher);
     if (!may_claim(dispatcher))
         *wait_ms = notes_left               ? LOCKED_WAIT_MS
                    : count_held(dispatcher) ? BUSY_WAIT_MS

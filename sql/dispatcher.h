@@ -34,7 +34,7 @@ struct dispatcher {
     /* The thread's own. */
     struct number_text agent;
     struct recorder recorder;
-    size_t claimed_count;
+    size_t claimed_count, claimed_at_rest;
     char due_by[64];
     bool more_due;
     uint64_t claim_from_ms, tend_at_ms, prune_at_ms;

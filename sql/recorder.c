@@ -33,7 +33,7 @@ static bool record_batch(struct recorder *recorder, struct assignment **batch, s
     struct buffer json = {0};
     int64_t stale_before = recorder_stale_before(worker->crew.settings);
     for (size_t i = 0; i < count; i++) {
-        if (batch[i]->claimed_at < stale_before)
+        if (batch[i]->began_at < stale_before)
             assignment_postpone(batch[i], 0);
         buffer_printf(&json, "%c{\"n\":%zu,%s}", i ? ',' : '[', i, batch[i]->result);
     }
@@ -143,7 +143,7 @@ static bool record_routine(struct recorder *recorder)
         for (struct list *link = recorder->waiting.next;
              link != &recorder->waiting && count < COUNT_OF(batch); link = link->next) {
             struct assignment *assignment = CONTAINER_OF(link, struct assignment, link);
-            if (assignment->routine_detail && assignment->claimed_at >= stale_before &&
+            if (assignment->routine_detail && assignment->began_at >= stale_before &&
                 (!count || is_alike(batch[0], assignment)))
                 batch[count++] = assignment;
         }

@@ -217,7 +217,7 @@ bool errand_refresh(struct office *office, struct assignment *assignment)
     struct trip trip;
     start(&trip, office, assignment, assignment->domain);
     bool fresh = catch_up(&trip) && mirror(&trip);
-    assignment->claimed_at = clock_now();
+    assignment->began_at = clock_now();
     finish(&trip);
     return fresh;
 }
@@ -245,7 +245,7 @@ static bool is_worth_sending(struct trip *trip, struct secdns wanted)
 static bool begin_errand(struct trip *trip, struct secdns wanted)
 {
     struct remote *remote = &trip->remote;
-    if (trip->assignment->claimed_at < recorder_stale_before(trip->office->worker.crew.settings))
+    if (trip->assignment->began_at < recorder_stale_before(trip->office->worker.crew.settings))
         return start_over(trip);
     struct buffer keys = {0};
     for (size_t i = 0; i < wanted.keys.count; i++)

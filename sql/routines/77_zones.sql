@@ -205,8 +205,9 @@ BEGIN
     PERFORM refuse(format('%s is still followed; if no agent is set to follow it any more, give --force', key))
     WHERE z.active AND NOT force;
     PERFORM leave_zones(ARRAY(SELECT name FROM zone WHERE catalog = key AND active)), drop_copy(key);
-    DELETE FROM schedule WHERE name IN (SELECT name FROM delegation WHERE parent = key);
-    DELETE FROM delegation WHERE parent = key;
+    -- One statement, as in remove_delegation.
+    WITH held AS (DELETE FROM schedule WHERE name IN (SELECT name FROM delegation WHERE parent = key) RETURNING name)
+    DELETE FROM delegation WHERE name IN (SELECT name FROM held);
     GET DIAGNOSTICS removed = ROW_COUNT;
     DELETE FROM parent_zone WHERE name = key;
     UPDATE control SET zones_version = zones_version + 1;

@@ -128,8 +128,12 @@ CREATE OR REPLACE FUNCTION receiving_remove(z zone) RETURNS void LANGUAGE plpgsq
 DECLARE
     removals bigint;
 BEGIN
-    INSERT INTO import_effect SELECT name, 'removed' FROM touched JOIN delegation d ON name = reverse(reversed)
-    WHERE parent = z.name AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name) AND NOT is_kept_by_epp(d);
+    -- Materialized, as in import_remove.
+    WITH lacking AS MATERIALIZED (
+        SELECT name FROM touched JOIN delegation d ON name = reverse(reversed)
+        WHERE parent = z.name AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name))
+    INSERT INTO import_effect SELECT name, 'removed' FROM lacking l
+    WHERE (SELECT NOT is_kept_by_epp(d) FROM delegation d WHERE d.name = l.name);
     GET DIAGNOSTICS removals = ROW_COUNT;
     IF removals > 10 AND NOT z.forced THEN
         PERFORM refuse(format('the transfer removes %s of its %s delegations, which is over a tenth; if that is meant, '

@@ -106,15 +106,19 @@ class _Traffic:
               "a transfer out")
 
 
-def _reading(process):
-    """Resident MiB, descriptors and threads: medians, since a sweep may be under way."""
-    folder, samples = Path(f"/proc/{process.pid}"), []
-    for _ in range(10 * READING_SECONDS):
-        assert process.poll() is None, "the daemon has ended"
-        resident = int(re.search(r"VmRSS:\s*(\d+)", (folder / "status").read_text())[1])
-        samples.append((resident / 1024, len(os.listdir(folder / "fd")), len(os.listdir(folder / "task"))))
-        time.sleep(0.1)
-    return [statistics.median_low(column) for column in zip(*samples)]
+def _sample(process):
+    assert process.poll() is None, "the daemon has ended"
+    folder = Path(f"/proc/{process.pid}")
+    resident = int(re.search(r"VmRSS:\s*(\d+)", (folder / "status").read_text())[1])
+    return resident / 1024, len(os.listdir(folder / "fd")), len(os.listdir(folder / "task"))
+
+
+def _reading(stage, database, process):
+    """Resident MiB, descriptors and threads. The sweep is paused, so that readings can be compared."""
+    stage.agent("pause", database=database.conninfo)
+    samples = [time.sleep(0.1) or _sample(process) for _ in range(10 * READING_SECONDS)]
+    stage.agent("resume", database=database.conninfo)
+    return [statistics.median_low(column) for column in zip(*samples[len(samples) // 2:])]
 
 
 def _readings(stage, database, traffic, process):
@@ -126,11 +130,11 @@ def _readings(stage, database, traffic, process):
             time.sleep(OUTAGE_SECONDS)
         database.reconnect()
         traffic.round()
-        time.sleep(max(0, start + number * ROUND_SECONDS - READING_SECONDS - time.monotonic()))
-        reading = _reading(process)
-        if number * ROUND_SECONDS % 60 == 0:
-            readings.append(reading)
-            say("minute {}: {:.1f} MiB, {} descriptors, {} threads".format(len(readings), *reading))
+        ends_minute = number * ROUND_SECONDS % 60 == 0
+        time.sleep(max(0, start + number * ROUND_SECONDS - ends_minute * READING_SECONDS - time.monotonic()))
+        if ends_minute:
+            readings.append(_reading(stage, database, process))
+            say("minute {}: {:.1f} MiB, {} descriptors, {} threads".format(len(readings), *readings[-1]))
     return readings
 
 

@@ -56,6 +56,6 @@ def test_file_that_a_setting_names(agent, settings):
     assert re.search(f"{ZEROS}(:1: the line is longer|: the file is larger) than", error), error
 
 
-def test_settings_file(agent):
-    agent.cap_memory()
-    assert f"{ZEROS}:1: the line is longer than" in agent.run("-c", ZEROS, "check-config", status=2).stderr
+@pytest.mark.parametrize("line", ["\n", f"hook = {'x' * 1000}\n"], ids=["blank", "long"])
+def test_settings_file(agent, endless, line):
+    assert "the file has over" in agent.run("-c", endless("", line), "check-config", status=2).stderr

@@ -75,6 +75,7 @@ static const struct {
     {"database = host=a dbname=b", NULL, "host=a dbname=b"},
     {"# database = a\n  ; database = b\n\n", NULL, NULL},
     {"database = a # the main one", NULL, "a"},
+    {"database = it's # not quoted", NULL, "it's"},
     {"database = password=a#b;c", NULL, "password=a#b;c"},
     {"database = \"a # b\" # it's quoted", NULL, "a # b"},
     {"database = password='a # b'", NULL, "password='a # b'"},

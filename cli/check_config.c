@@ -1,9 +1,11 @@
 #include "cli/commands.h"
+#include "cli/privileges.h"
 #include "cli/rehearsal.h"
 
 bool command_check_config(struct call *call)
 {
-    if (!rehearse_start(call->settings, &call->error))
+    /* Root can read keys that the daemon cannot. */
+    if (!privileges_drop(call) || !rehearse_start(call->settings, &call->error))
         return false;
     puts(call->json ? "{\"valid\":true}" : "The settings are valid.");
     return true;

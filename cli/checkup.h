@@ -1,5 +1,4 @@
-/* The checks of `doctor`, and how they report. None changes or delivers anything, and every wait is bounded.
- */
+/* The checks of `doctor`, and how they report. None changes or delivers anything, or waits without bound. */
 #pragma once
 
 #include "base/settings.h"
@@ -16,8 +15,11 @@ struct checkup {
     bool json;
     struct arena arena;
     size_t failures;
-    struct name_list
-        parents; /* some that the database has and that are not followed, after checkup_database */
+    const char *state_dir; /* NULL if there is none, for the reason in `no_state_dir` */
+    struct error no_state_dir;
+
+    /* Some that the database has and that are not followed, after checkup_database. */
+    struct name_list parents;
 };
 
 /* Prints one line. `fix` says what to do, and is left out when all is well. */
@@ -32,6 +34,9 @@ void checkup_report(struct checkup *checkup, const char *check, enum health heal
 
 /* False if OpenSSL lacks so much that nothing else can be tried. */
 bool checkup_algorithms(struct checkup *checkup);
+
+/* Call it before changing user, as the daemon does, since the default state-dir goes by the user. */
+void checkup_locate_database(struct checkup *checkup);
 
 void checkup_database(struct checkup *checkup);
 void checkup_resolver(struct checkup *checkup);

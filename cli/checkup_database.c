@@ -181,15 +181,20 @@ static bool check_private_cluster(struct checkup *checkup, const char *state_dir
     return true;
 }
 
+void checkup_locate_database(struct checkup *checkup)
+{
+    struct buffer path = {0};
+    if (cluster_folder_state_dir(checkup->settings->state_dir, &path, &checkup->no_state_dir))
+        checkup->state_dir = arena_copy_text(&checkup->arena, buffer_text(&path));
+    buffer_free(&path);
+}
+
 void checkup_database(struct checkup *checkup)
 {
-    struct buffer state_dir = {0};
-    struct error error;
+    struct error error = checkup->no_state_dir;
     if (checkup->settings->database)
         check_server(checkup, checkup->settings->database);
-    else if (!cluster_folder_state_dir(checkup->settings->state_dir, &state_dir, &error) ||
-             !check_private_cluster(checkup, buffer_text(&state_dir), &error))
+    else if (!checkup->state_dir || !check_private_cluster(checkup, checkup->state_dir, &error))
         checkup_fail(checkup, "database", "check state-dir and who owns it, or set database", "%s",
                      error.text);
-    buffer_free(&state_dir);
 }

@@ -1,6 +1,23 @@
 #include "cli/checkup.h"
 #include "cli/commands.h"
+#include "cli/privileges.h"
 #include "cli/rehearsal.h"
+
+#include <unistd.h>
+
+/* Root can read keys that the daemon cannot, and a database would see another user log in. */
+static bool check_user(struct checkup *checkup, struct call *call)
+{
+    const bool changes = geteuid() == 0 && call->settings->user;
+    if (!privileges_drop(call)) {
+        checkup_fail(checkup, "user", "create that user, or correct the setting user", "%s",
+                     call->error.text);
+        return false;
+    }
+    if (changes)
+        checkup_ok(checkup, "user", "all else is tried as %s", call->settings->user);
+    return true;
+}
 
 static void check_settings(struct checkup *checkup)
 {
@@ -14,7 +31,8 @@ static void check_settings(struct checkup *checkup)
 bool command_doctor(struct call *call)
 {
     struct checkup checkup = {.settings = call->settings, .json = call->json};
-    if (checkup_algorithms(&checkup)) {
+    checkup_locate_database(&checkup);
+    if (check_user(&checkup, call) && checkup_algorithms(&checkup)) {
         check_settings(&checkup);
         checkup_database(&checkup);
         checkup_resolver(&checkup);

@@ -57,7 +57,7 @@ bool privileges_drop(struct call *call)
         return error_set(&call->error, "user: there is no user named \"%s\"", name);
     if (user->pw_uid == 0)
         return true;
-    if (!store_admits(call->store, user->pw_uid))
+    if (call->store && !store_admits(call->store, user->pw_uid))
         return error_set(&call->error,
                          "user: the private database does not belong to %s; hand it over with chown -R",
                          name);
@@ -65,6 +65,7 @@ bool privileges_drop(struct call *call)
         return false;
     file = file ? file : SYSCONFDIR "/cdsagent.conf";
     if (access(file, R_OK) != 0 && errno == EACCES)
-        log_warning("user %s may not read %s, so SIGHUP will fail", name, file);
+        log_warning("user %s may not read %s, so a reload will fail, as will a start as that user", name,
+                    file);
     return true;
 }

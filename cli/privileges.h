@@ -5,6 +5,7 @@
 
 /*
  * Root becomes the `user` of the settings for good, if they name one. Any other user loses the capability to
- * bind low ports. Call it with the store open, and before connecting to it or starting threads.
+ * bind low ports. Call it before connecting to the database or starting threads. If the store is open, a
+ * private database must be the user's.
  */
 bool privileges_drop(struct call *call);

@@ -4,6 +4,8 @@
 #include "base/settings.h"
 #include "dns/name.h"
 
+#include <jansson.h>
+
 enum health {
     HEALTH_OK,
     HEALTH_WARNING,
@@ -18,8 +20,9 @@ struct checkup {
     const char *state_dir; /* NULL if there is none, for the reason in `no_state_dir` */
     struct error no_state_dir;
 
-    /* Some that the database has and that are not followed, after checkup_database. */
-    struct name_list parents;
+    /* Some of the database's zones, after checkup_database. */
+    struct name_list parents; /* that are not followed */
+    json_t *members;          /* of catalogs, in the form of a plan's named zones */
 };
 
 /* Prints one line. `fix` says what to do, and is left out when all is well. */

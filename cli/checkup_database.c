@@ -15,6 +15,7 @@
 
 enum {
     TIMEOUTS_WAITED = 10,
+    ZONES_TRIED = 8,
     SKEW_NOTED_S = 5,
     SKEW_TOLERATED_S = 300, /* TSIG's fudge */
 };
@@ -23,9 +24,12 @@ static const char facts_sql[] =
     "SELECT json_build_object('time', extract(epoch FROM clock_timestamp()), 'may_create', coalesce("
     "has_schema_privilege(to_regnamespace('cdsagent')::oid, 'CREATE'), "
     "has_database_privilege(current_database(), 'CREATE')))";
-static const char parents_sql[] =
-    "SELECT to_json(string_agg(name, ' ')) FROM (SELECT name FROM parent_zone "
-    "WHERE name NOT IN (SELECT name FROM zone) ORDER BY declared DESC, name LIMIT 8) AS few";
+static const char zones_sql[] =
+    "SELECT json_build_object("
+    "'parents', (SELECT string_agg(name, ' ') FROM (SELECT name FROM parent_zone "
+    "WHERE name NOT IN (SELECT name FROM zone) ORDER BY declared DESC, name LIMIT $1) AS few), "
+    "'members', (SELECT json_agg(few) FROM (SELECT name, is_catalog, served, properties FROM zone "
+    "WHERE active AND catalog IS NOT NULL ORDER BY failures DESC, name LIMIT $1) AS few))";
 
 /* What one connection finds out. It has a thread, since libpq waits for ever on a server that has frozen. */
 struct visit {
@@ -33,7 +37,7 @@ struct visit {
     bool reached, standby, may_create, schema_read;
     double skew_s; /* how far the server's clock is surely ahead */
     long version;
-    json_t *parents;
+    json_t *zones;
     struct error error;
 };
 
@@ -66,8 +70,9 @@ static void *pay_visit(void *argument)
     visit->reached = connection && read_facts(connection, visit);
     visit->schema_read = visit->reached && schema_read_version(connection, &visit->version, &visit->error);
     if (visit->schema_read && visit->version == schema_known_version()) {
-        visit->parents = database_json(connection, parents_sql, NO_PARAMETERS, &visit->error);
-        visit->schema_read = visit->parents != NULL;
+        visit->zones =
+            database_json(connection, zones_sql, PARAMETERS(sql_number(ZONES_TRIED).text), &visit->error);
+        visit->schema_read = visit->zones != NULL;
     }
     PQfinish(connection);
     return NULL;
@@ -105,7 +110,7 @@ static void judge_schema(struct checkup *checkup, const struct visit *visit)
         checkup_warn(checkup, "schema", "take a backup and stop older agents; the next command migrates it",
                      "version %ld, where this program has %ld", visit->version, known);
     else
-        checkup_warn(checkup, "schema", "run \"cdsagent import\", which creates it", "there is none yet");
+        checkup_warn(checkup, "schema", "run \"cdsagent status\", which creates it", "there is none yet");
 }
 
 static void judge_clock(struct checkup *checkup, double skew_s)
@@ -122,8 +127,8 @@ static void judge_clock(struct checkup *checkup, double skew_s)
 static void judge(struct checkup *checkup, struct visit *visit)
 {
     if (!visit->reached) {
-        checkup_fail(checkup, "database", "start the server, or correct the setting database", "%s",
-                     visit->error.text);
+        checkup_fail(checkup, "database", "check that the server runs, the setting database, and the login",
+                     "%s", visit->error.text);
         return;
     }
     if (visit->standby)
@@ -133,7 +138,9 @@ static void judge(struct checkup *checkup, struct visit *visit)
         checkup_ok(checkup, "database", "it answers, and takes writes");
     judge_schema(checkup, visit);
     judge_clock(checkup, visit->skew_s);
-    name_list_parse(json_string_value(visit->parents), &checkup->parents, &checkup->arena, &visit->error);
+    checkup->members = json_incref(json_object_get(visit->zones, "members"));
+    name_list_parse(json_string_value(json_object_get(visit->zones, "parents")), &checkup->parents,
+                    &checkup->arena, &visit->error);
 }
 
 static void check_server(struct checkup *checkup, const char *conninfo)
@@ -145,7 +152,7 @@ static void check_server(struct checkup *checkup, const char *conninfo)
         return;
     }
     judge(checkup, visit);
-    json_decref(visit->parents);
+    json_decref(visit->zones);
     free(visit->conninfo);
     free(visit);
 }
@@ -155,7 +162,7 @@ static void check_unborn_cluster(struct checkup *checkup, const char *state_dir)
     struct cluster_program program;
     struct error error;
     if (cluster_program_find("initdb", CLUSTER_NEWEST_VERSION, &program, &error))
-        checkup_warn(checkup, "database", "run \"cdsagent import\", which creates it, or set database",
+        checkup_warn(checkup, "database", "run \"cdsagent status\", which creates it, or set database",
                      "there is no private database in %s yet", state_dir);
     else
         checkup_fail(checkup, "database", "install PostgreSQL's server, or set database", "%s", error.text);
@@ -195,6 +202,7 @@ void checkup_database(struct checkup *checkup)
     if (checkup->settings->database)
         check_server(checkup, checkup->settings->database);
     else if (!checkup->state_dir || !check_private_cluster(checkup, checkup->state_dir, &error))
-        checkup_fail(checkup, "database", "check state-dir and who owns it, or set database", "%s",
+        checkup_fail(checkup, "database",
+                     "run this as the daemon's user, check who owns state-dir, or set database", "%s",
                      error.text);
 }

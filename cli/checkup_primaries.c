@@ -143,6 +143,8 @@ static void check_followed_zones(struct checkup *checkup)
     }
     for (size_t i = 0; i < json_array_size(plan->named); i++)
         check_followed_zone(checkup, plan, json_array_get(plan->named, i));
+    for (size_t i = 0; i < json_array_size(checkup->members); i++)
+        check_followed_zone(checkup, plan, json_array_get(checkup->members, i));
     plan_free(plan);
 }
 

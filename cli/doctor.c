@@ -40,6 +40,7 @@ bool command_doctor(struct call *call)
         checkup_primaries(&checkup);
         checkup_receivers(&checkup);
     }
+    json_decref(checkup.members);
     arena_clear(&checkup.arena);
     return !checkup.failures || error_set(&call->error, "%zu %s failed", checkup.failures,
                                           checkup.failures == 1 ? "check" : "checks");

@@ -1,6 +1,7 @@
 """doctor: each check passes and fails. One run has many faults at once, since a start is slow."""
 
 import contextlib
+import os
 import re
 import socket
 
@@ -8,7 +9,7 @@ import pytest
 from aiosmtpd.smtp import AuthResult
 
 from harness import namespace
-from harness.following import apex, follow
+from harness.following import Bind, apex, follow
 from harness.primaries import KEY_NAME, BindPrimary, KnotPrimary, new_secret
 from harness.process import PATIENCE, tool
 from harness.scripted import ScriptedServer, silent
@@ -81,6 +82,33 @@ def test_primaries_are_tried_and_left_unchanged(world, agent, database, folder, 
     found = doctor(agent, 1)
     found.expect("REFUSED for an update of the zone", update_server="failed", primary="failed failed")
     assert knot.secret not in found.text and bind.secret not in found.text
+
+
+def test_members_of_a_catalog_are_tried_once_they_are_known(world, agent, database, folder, undo):
+    world.publish()
+    catalog = "catalog.invalid."
+    listing = [f'version.{catalog} 0 IN TXT "2"', f"a.zones.{catalog} 0 IN PTR {PARENT}",
+               f"b.zones.{catalog} 0 IN PTR absent."]
+    bind = Bind(folder, "127.53.3.2", {catalog: apex(catalog) + listing, PARENT: apex(PARENT)})
+    undo.callback(bind.stop)
+    follow(agent, "catalog", catalog, bind)
+    doctor(agent, 0).expect(primary="ok")
+    agent.run("run", "--once")
+    doctor(agent, 1).expect("absent.: ", "allows transfers and updates", primary="ok failed ok")
+    assert bind.serial_of(PARENT) == 1
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can change its user")
+def test_root_checks_as_the_daemons_user(world, agent, folder):
+    world.publish()
+    # LeakSanitizer cannot trace a process that has changed its user.
+    agent.options["env"]["ASAN_OPTIONS"] += ":detect_leaks=0"
+    agent.settings.update(state_dir=folder / "state", update_server=CLOSED,
+                          update_key=secret_file(folder, "key", f"hmac-sha256:{KEY_NAME}:{new_secret()}"))
+    agent.run("check-config")
+    assert "Permission denied" in agent.run("check-config", user="nobody", status=1).stderr
+    doctor(agent, 1, user="nobody").expect("Permission denied", user="ok", settings="failed")
+    doctor(agent, 1, user="no-such-user").expect("no user named", user="failed", settings=None)
 
 
 @pytest.mark.no_schema

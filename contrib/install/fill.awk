@@ -86,7 +86,7 @@ function print_manual(with_topics,    i) {
 			print ".SS " topic[i]
 		print ".TP\n" roff(term[i]) "\n" roff(sentence(i))
 		if (initial[i] != "")
-			print roff("Default: " initial[i] ".")
+			print roff("Default: " initial[i])
 	}
 }
 

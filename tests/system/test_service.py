@@ -99,6 +99,15 @@ def test_root_binds_a_low_port_and_becomes_the_user(agent, folder, request):
     assert not pid_file.exists()
 
 
+def test_the_package_is_built_from_a_copy_that_make_can_read(folder):
+    builder = folder / "dpkg-buildpackage"
+    builder.write_text("#!/bin/sh -e\nmake -s have-libraries\ntouch ../cdsagent_1_all.deb\n")
+    builder.chmod(0o755)
+    made = tool("env", f"PATH={folder}:{os.environ['PATH']}", "SOURCE_DATE_EPOCH=0",
+                "contrib/debian/build-package", "1", folder, "sql", cwd=TREE)
+    assert made.strip() == f"{folder}/cdsagent_1_all.deb"
+
+
 def filled(template):
     return tool("awk", "-f", "contrib/install/fill.awk", f"contrib/install/{template}.in", cwd=TREE)
 

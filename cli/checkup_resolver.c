@@ -27,20 +27,20 @@ static void take_reply(void *context, int status, struct ub_result *result)
 }
 
 /* NULL if nothing came in time. */
-static struct ub_result *look_up(const struct checkup *checkup, struct ub_ctx *context, const char *name,
-                                 int type)
+static struct ub_result *look_up(struct checkup *checkup, struct ub_ctx *context, const char *name, int type)
 {
     const uint64_t end_ms = clock_steady_ms() + TIMEOUTS_WAITED * checkup->settings->timeout_ms;
-    struct reply reply = {0};
+    /* Not on the stack: ub_cancel can fail, and the reply then comes during a later look-up. */
+    struct reply *reply = arena_new(&checkup->arena, sizeof(*reply));
     int id = 0;
-    if (ub_resolve_async(context, name, type, CLASS_IN, &reply, take_reply, &id) != 0)
+    if (ub_resolve_async(context, name, type, CLASS_IN, reply, take_reply, &id) != 0)
         return NULL;
-    for (uint64_t now_ms; !reply.came && (now_ms = clock_steady_ms()) < end_ms;)
+    for (uint64_t now_ms; !reply->came && (now_ms = clock_steady_ms()) < end_ms;)
         if (poll(&(struct pollfd){.fd = ub_fd(context), .events = POLLIN}, 1, (int)(end_ms - now_ms)) > 0)
             ub_process(context);
-    if (!reply.came)
+    if (!reply->came)
         ub_cancel(context, id);
-    return reply.result;
+    return reply->result;
 }
 
 static const char *in_words(const char *zone)

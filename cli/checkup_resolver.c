@@ -163,7 +163,7 @@ static bool check_anchors(struct checkup *checkup, const struct unbound_setup *s
         if (ok && !owner_comes_again(anchor))
             check_zone(checkup, context, zone);
     }
-    ub_ctx_delete(context);
+    unbound_free(context);
     return ok;
 }
 

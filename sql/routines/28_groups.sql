@@ -112,7 +112,8 @@ END $$;
 -- A key is empty where there are no rules. False if other rules have been adopted meanwhile.
 CREATE OR REPLACE FUNCTION store_index(rules text, names text[], keys text[]) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
-    IF NOT has_label_rules() OR rules <> (SELECT label_rules FROM control) THEN
+    PERFORM has_label_rules(); -- on its own, so that the rules are read after the wait for its lock
+    IF rules IS DISTINCT FROM (SELECT label_rules FROM control) THEN
         RETURN false;
     END IF;
     DELETE FROM unindexed WHERE name IN (SELECT name FROM unindexed WHERE name = ANY (names) ORDER BY name FOR UPDATE);

@@ -62,19 +62,33 @@ CREATE OR REPLACE FUNCTION is_kept_by_epp(d delegation) RETURNS boolean LANGUAGE
 $$;
 
 -- What EPP has done within a day is likely to be newer than the file. DS sets have a rule of their own.
+-- It follows import_compare, under whose locks no further command can slip in.
 CREATE OR REPLACE FUNCTION import_spare_epp() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    WITH gone AS (DELETE FROM incoming WHERE name IN (
-        SELECT name FROM departed WHERE superseded IS NOT NULL AND time > now() - interval '1 day') RETURNING name)
+    WITH deleted AS (SELECT name FROM departed WHERE superseded IS NOT NULL AND time > now() - interval '1 day'),
+         not_changed AS (DELETE FROM differing WHERE name IN (TABLE deleted)),
+         not_added AS (DELETE FROM newcomers WHERE name IN (TABLE deleted)),
+         gone AS (DELETE FROM incoming WHERE name IN (TABLE deleted) RETURNING name)
     INSERT INTO import_effect SELECT name, 'spared', 'deleted over EPP' FROM gone;
     WITH spared AS (
-        UPDATE incoming i SET hosts = NULL, glue = NULL, automation = NULL, statuses = NULL, registrar = NULL
+        UPDATE differing i SET hosts = NULL, glue = NULL, automation = NULL, statuses = NULL, registrar = NULL
         FROM registration r JOIN delegation d USING (name)
         WHERE i.name = r.name AND greatest(created_at, updated_at, transferred_at) > now() - interval '1 day'
           AND (i.hosts <> d.hosts OR i.glue <> d.glue OR i.automation <> d.automation OR i.statuses <> d.statuses
                OR i.registrar <> coalesce(d.registrar, ''))
         RETURNING i.name)
     INSERT INTO import_effect SELECT name, 'spared', 'changed over EPP' FROM spared;
+END $$;
+
+-- Locks the names in import_effect, and strikes out those that another channel has meanwhile given a reason to stay.
+CREATE OR REPLACE FUNCTION import_confirm_removals(parents text[]) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    ANALYZE import_effect;
+    WITH held AS MATERIALIZED (
+        SELECT name FROM schedule WHERE name IN (SELECT name FROM import_effect) ORDER BY name FOR UPDATE)
+    DELETE FROM import_effect e WHERE NOT EXISTS (SELECT FROM held WHERE name = e.name);
+    DELETE FROM import_effect e
+    WHERE (SELECT parent <> ALL (parents) OR is_kept_by_epp(d) FROM delegation d WHERE d.name = e.name);
 END $$;
 
 -- Removes the names in import_effect. As in remove_delegation, a delegation and its schedule row go in one statement.
@@ -105,6 +119,7 @@ BEGIN
         FROM delegation d LEFT JOIN import_effect e USING (name) WHERE parent = ANY (parents)
         GROUP BY parent HAVING count(e.name) * 10 > count(*);
     END IF;
+    PERFORM import_confirm_removals(parents);
     PERFORM import_drop();
 END $$;
 
@@ -112,9 +127,12 @@ CREATE OR REPLACE FUNCTION glue_for(glue text[], hosts text[]) RETURNS text[] LA
     SELECT ARRAY(SELECT entry FROM unnest(glue) entry WHERE split_part(entry, ' ', 1) = ANY (hosts))
 $$;
 
--- Picks out and locks the stored delegations about which the file may have news.
+-- Picks out and locks the stored delegations about which the file may have news. The new names are settled here
+-- too, so that one that is deleted while the import goes on does not count as new.
 CREATE OR REPLACE FUNCTION import_compare(zone text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
+    CREATE TEMP TABLE newcomers ON COMMIT DROP AS
+    SELECT * FROM incoming i WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name);
     CREATE TEMP TABLE differing ON COMMIT DROP AS
     SELECT i.*, CASE WHEN d.ds <> '{}' THEN d.normal_ttl END AS ttl_before
     FROM incoming i JOIN delegation d USING (name)
@@ -123,7 +141,7 @@ BEGIN
        OR (i.ds_ttl IS NOT NULL AND i.ds_ttl IS DISTINCT FROM d.normal_ttl)
        OR i.automation <> d.automation OR i.statuses <> d.statuses OR i.registrar <> coalesce(d.registrar, '')
        OR i.tech <> coalesce(d.tech, '') OR i.registrant <> coalesce(d.registrant, '');
-    ANALYZE differing;
+    ANALYZE differing, newcomers (name);
     PERFORM FROM schedule WHERE name IN (SELECT name FROM differing) ORDER BY name FOR UPDATE;
 END $$;
 
@@ -205,7 +223,7 @@ BEGIN
                was.suspended IS TRUE AND coalesce(i.ds, '{}') = '{}',
                coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at,
                coalesce(CASE WHEN is_served AND i.ds = was.ds THEN was.lagging END, '{}')
-        FROM incoming i LEFT JOIN departed was USING (name)
+        FROM newcomers i LEFT JOIN departed was USING (name)
         WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
     ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100
@@ -236,9 +254,9 @@ BEGIN
     END IF;
     PERFORM take_over_zone(zone) WHERE complete;
     PERFORM prune_departed();
+    PERFORM import_compare(zone);
     PERFORM import_spare_epp()
     WHERE NOT force AND NOT transfer AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
-    PERFORM import_compare(zone);
     PERFORM import_fields(zone);
     PERFORM import_ds(force, CASE WHEN transfer THEN zone END);
     added := import_add(zone);

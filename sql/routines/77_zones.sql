@@ -191,7 +191,9 @@ $$;
 -- For a file that has a whole zone. One that is no longer followed is maintained again.
 CREATE OR REPLACE FUNCTION take_over_zone(key text) RETURNS void LANGUAGE sql AS $$
     SELECT refuse_if_served(key);
-    SELECT drop_copy(key), rescan_parents(ARRAY[key], 'change') FROM zone WHERE name = key AND NOT active;
+    -- The lock is in a subquery, since a select list is worked out before its row is locked.
+    SELECT drop_copy(key), rescan_parents(ARRAY[key], 'change')
+    FROM (SELECT FROM zone WHERE name = key AND NOT active FOR UPDATE) left_zone;
 $$;
 
 -- One that the settings or a catalog still name is followed again from the next start.
@@ -205,7 +207,8 @@ BEGIN
     PERFORM refuse(format('%s is still followed; if no agent is set to follow it any more, give --force', key))
     WHERE z.active AND NOT force;
     PERFORM leave_zones(ARRAY(SELECT name FROM zone WHERE catalog = key AND active)), drop_copy(key);
-    -- One statement, as in remove_delegation.
+    -- Locked first, so that one that is being moved to another parent stays. Then as in remove_delegation.
+    PERFORM FROM schedule WHERE name IN (SELECT name FROM delegation WHERE parent = key) ORDER BY name FOR UPDATE;
     WITH held AS (DELETE FROM schedule WHERE name IN (SELECT name FROM delegation WHERE parent = key) RETURNING name)
     DELETE FROM delegation WHERE name IN (SELECT name FROM held);
     GET DIAGNOSTICS removed = ROW_COUNT;

@@ -140,8 +140,10 @@ BEGIN
                               'refresh it with --force', removals, count(*)))
         FROM delegation WHERE parent = z.name HAVING removals * 10 > count(*);
     END IF;
-    ANALYZE import_effect;
-    PERFORM import_drop() WHERE removals > 0;
+    IF removals > 0 THEN
+        PERFORM import_confirm_removals(ARRAY[z.name]);
+        PERFORM import_drop();
+    END IF;
 END $$;
 
 CREATE OR REPLACE FUNCTION receiving_import(z zone) RETURNS json LANGUAGE plpgsql AS $$

@@ -162,4 +162,4 @@ def test_only_names_that_the_file_lacks_cost_a_function_call(database):
             PERFORM finish_import('file', 'example.', true, false, false);
         END $$;
         SELECT calls FROM pg_stat_xact_user_functions WHERE funcname = 'is_kept_by_epp';
-        SELECT name FROM departed; COMMIT""") == ["1", "7.example."]
+        SELECT name FROM departed; COMMIT""") == ["2", "7.example."]  # before and under its lock

@@ -9,8 +9,10 @@
 enum trouble trouble_of(const struct policy *policy, const struct evidence *evidence,
                         const struct verdict *verdict, const struct streak *streak)
 {
+    const bool awaits_servers =
+        verdict->checks[CHECK_ALL_HEARD] == CHECK_STOPPED && verdict->outcome != OUTCOME_REJECTED;
     /* Halfway through the retries there is still time to mend a server before it is passed over. */
-    if (verdict->checks[CHECK_ALL_HEARD] == CHECK_STOPPED || verdict_lacks_lookup(evidence, verdict))
+    if (awaits_servers || verdict_lacks_lookup(evidence, verdict))
         return 2 * streak->retries >= policy->retry_schedule.count && !evidence_shows_our_fault(evidence)
                    ? TROUBLE_FOUND
                    : TROUBLE_UNKNOWN;

@@ -246,12 +246,19 @@ static void ask_for_signals(struct scan *scan)
     }
 }
 
+static bool has_soa(const struct evidence *evidence)
+{
+    for (size_t i = 0; i < evidence->server_count; i++)
+        if (evidence->servers[i].answers[TOPIC_SOA].received)
+            return true;
+    return false;
+}
+
 /* Mail about trouble needs the SOA's RNAME, which an early check does not fetch. */
 static void ask_for_operator(struct scan *scan)
 {
     const struct evidence *evidence = &scan->evidence;
-    if (!scan->tools->wants_operator_mail ||
-        scan->verdict->checks[CHECK_AUTHENTICATION] != CHECK_NOT_REACHED ||
+    if (!scan->tools->wants_operator_mail || has_soa(evidence) ||
         trouble_of(&scan->tools->policy, evidence, scan->verdict,
                    &(struct streak){.retries = LIMIT_RETRIES}) != TROUBLE_FOUND)
         return;

@@ -8,6 +8,7 @@ from harness import namespace
 from harness.agent import expect, summary
 from harness.scripted import honest, relaying_to, silent
 from harness.stored import age_streaks, refusing, rescan
+from harness.telling import OPERATOR
 from harness.world import Host
 from harness.zones import Key
 
@@ -126,6 +127,15 @@ def test_glue_does_not_stand_in_for_a_failed_look_up(world, agent, database):
     age_streaks(database, 3600)
     expect(rescan(agent, fresh), "deferred unreachable", [])
     expect(rescan(agent, rolling), "update", rolling.wanted)
+
+
+def test_operator_is_told_of_a_request_that_is_refused_on_the_word_of_glue(world, agent, database, smtp):
+    child = glued_child(world, "child").secure()
+    child.zone.keys, child.zone.rname = [Key()], OPERATOR.replace("@", ".") + "."
+    child.zone.request(*child.zone.keys)
+    agent.run("import", world.publish())
+    expect(rescan(agent, child), "rejected not-authenticated", child.ds)
+    assert set(smtp.take()) == {OPERATOR}
 
 
 def test_glue_is_enough_to_report_and_mend_a_broken_child(world, agent, database):

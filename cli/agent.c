@@ -1,22 +1,16 @@
 #include "cli/agent.h"
 
 #include "base/log.h"
+#include "cli/patience.h"
 #include "cli/supervisor.h"
 
 #include <signal.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-enum {
-    PATIENCE_MS = 5000
-};
 
 struct agent {
     struct call *call;
     struct shift_plan plan;
     uv_loop_t *loop;
-    uv_timer_t *patience;
     struct shift *shift;
     struct supervisor *supervisor;
     bool terminating, reload_wanted, announced;
@@ -26,14 +20,6 @@ struct agent {
     struct settings *next_settings;
 };
 
-static void lose_patience(uv_timer_t *timer)
-{
-    (void)timer;
-    log_error("the database, a receiver or a registry does not answer, so this agent ends without waiting; "
-              "its work is taken up again by the next");
-    _exit(EXIT_FAILURE);
-}
-
 static void on_signal(uv_signal_t *handle, int number)
 {
     struct agent *agent = handle->data;
@@ -42,7 +28,6 @@ static void on_signal(uv_signal_t *handle, int number)
     } else if (!agent->terminating) {
         agent->terminating = true;
         supervisor_tell(agent->supervisor, "STOPPING=1");
-        uv_timer_start(agent->patience, lose_patience, PATIENCE_MS, 0);
     }
 }
 
@@ -145,20 +130,21 @@ bool agent_run(struct call *call, struct shift_plan plan)
 {
     static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
     struct agent agent = {.call = call, .plan = plan, .loop = loop_new()};
-    agent.patience = loop_timer(agent.loop, &agent);
     agent.supervisor = plan.daemon ? supervisor_new(agent.loop) : NULL;
+    const bool outlives = outlives_hangup(plan);
     uv_signal_t *signals[COUNT_OF(numbers)] = {NULL};
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
-        if (numbers[i] != SIGHUP || !outlives_hangup(plan))
+        if (numbers[i] != SIGHUP || !outlives)
             signals[i] = loop_signal(agent.loop, &agent, numbers[i], on_signal);
+    struct patience *patience = patience_start(!plan.daemon && !outlives);
     agent.shift =
         call_database(call) ? shift_new(agent.loop, call->store, call->settings, plan, &call->error) : NULL;
     call_disconnect(call);
     bool ok = agent.shift && work(&agent);
+    patience_end(patience);
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         loop_close_handle(signals[i]);
     supervisor_free(agent.supervisor);
-    loop_close_handle(agent.patience);
     loop_free(agent.loop);
     return ok;
 }

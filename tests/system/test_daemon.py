@@ -9,6 +9,7 @@ import pytest
 from harness.agent import expect, summary
 from harness.process import NEVER, until
 from harness.scripted import honest, silent
+from harness.stored import open_transaction
 from harness.zones import Key
 
 pytestmark = pytest.mark.usefixtures("database")
@@ -234,3 +235,14 @@ def test_daemon_ends_if_the_schema_is_newer_when_it_reconnects(agent, database):
         pass
     daemon.process.send_signal(signal.SIGCONT)
     assert "9999" in daemon.finish(status=1).stderr
+
+
+def test_reload_that_waits_for_the_database_does_not_hold_up_the_end(epp, database):
+    daemon = epp.start().daemon
+    with open_transaction(database, "LOCK cdsagent.control"):
+        daemon.process.send_signal(signal.SIGHUP)
+        until(lambda: database.sql("SELECT 1 FROM pg_stat_activity WHERE wait_event_type = 'Lock' "
+                                   "AND datname = current_database() AND query LIKE 'SELECT label_rules%'"),
+              "the reload to wait")
+        daemon.process.terminate()
+        assert "ends without waiting" in daemon.finish(1).stderr

@@ -1,0 +1,11 @@
+/* Ends the process some seconds after a signal to stop. It has a thread of its own, since the main one
+ * waits for the database as it starts and reloads. */
+#pragma once
+
+#include <stdbool.h>
+
+struct patience;
+
+/* For SIGTERM and SIGINT, and with `hangup_stops` for SIGHUP. Other loops still get them. */
+struct patience *patience_start(bool hangup_stops);
+void patience_end(struct patience *patience);

@@ -78,6 +78,12 @@ static void *pay_visit(void *argument)
     return NULL;
 }
 
+static void skip_destructors(int status, void *unused)
+{
+    (void)unused;
+    _Exit(status);
+}
+
 /* NULL if it takes too long. The thread then keeps the visit until the process ends. */
 static struct visit *visit_within(const char *conninfo, uint64_t limit_ms)
 {
@@ -89,6 +95,7 @@ static struct visit *visit_within(const char *conninfo, uint64_t limit_ms)
     if (pthread_timedjoin_np(thread, NULL, &end) == 0)
         return visit;
     pthread_detach(thread);
+    on_exit(skip_destructors, NULL); /* of the libraries, which the thread may still be using */
     return NULL;
 }
 

@@ -5,6 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    KEPT_BYTES = 256 << 10
+};
+
 void *memory_require(void *pointer)
 {
     if (!pointer) {
@@ -27,6 +31,15 @@ void *memory_resize(void *old, size_t count, size_t size)
 char *memory_copy_text(const char *text)
 {
     return memory_require(strdup(text));
+}
+
+void memory_prepare_to_give_back(void)
+{
+    /* malloc_trim spares the top of a thread's heap. Only free trims that: past a threshold, which would
+     * otherwise grow, and never for a chunk that goes to a fast bin. */
+    mallopt(M_MXFAST, 0);
+    mallopt(M_TRIM_THRESHOLD, KEPT_BYTES);
+    mallopt(M_MMAP_THRESHOLD, KEPT_BYTES);
 }
 
 void memory_give_back(void)

@@ -14,5 +14,7 @@ void *memory_new(size_t size) __attribute__((returns_nonnull));
 void *memory_resize(void *old, size_t count, size_t size) __attribute__((returns_nonnull));
 char *memory_copy_text(const char *text) __attribute__((returns_nonnull));
 
-/* Returns to the system what is free, which malloc would keep for the next peak. */
+/* Returns to the system what is free, which malloc would keep for the next peak. Prepare before any thread
+ * starts. */
+void memory_prepare_to_give_back(void);
 void memory_give_back(void);

@@ -1,4 +1,5 @@
 #include "base/log.h"
+#include "base/memory.h"
 #include "cli/agent.h"
 #include "cli/commands.h"
 #include "cli/privileges.h"
@@ -27,6 +28,7 @@ static bool run_once(struct call *call)
 static bool run_daemon(struct call *call)
 {
     struct sockets doors[DOOR_COUNT];
+    memory_prepare_to_give_back();
     if (!sockets_open(doors, call->settings, &call->error))
         return false;
     bool ok = settle(call) && agent_run(call, (struct shift_plan){.daemon = true, .doors = doors});

@@ -115,9 +115,13 @@ END $$;
 -- delegation that comes back may be long out of date.
 CREATE OR REPLACE FUNCTION receiving_mind_served(z zone) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    UPDATE delegation d SET superseded = '{}' FROM incoming i
-    WHERE z.soa IS NOT NULL AND d.name = i.name AND d.superseded <> '{}' AND i.ds IS NOT NULL
-      AND EXISTS (SELECT FROM delta WHERE type = 43 AND reversed = reverse(i.name) GROUP BY data HAVING count(*) = 1);
+    -- The schedule row is the lock, and a verdict takes it first too.
+    WITH held AS MATERIALIZED (
+        SELECT name FROM incoming i JOIN delegation d USING (name) JOIN schedule s USING (name)
+        WHERE z.soa IS NOT NULL AND d.superseded <> '{}' AND i.ds IS NOT NULL AND EXISTS (
+            SELECT FROM delta WHERE type = 43 AND reversed = reverse(i.name) GROUP BY data HAVING count(*) = 1)
+        ORDER BY name FOR UPDATE OF s)
+    UPDATE delegation SET superseded = '{}' WHERE name IN (TABLE held);
     UPDATE incoming i SET ds = was.ds FROM departed was
     WHERE was.name = i.name AND was.hosts = i.hosts AND ds_digest(i.ds) = ANY (was.lagging)
       AND NOT EXISTS (SELECT FROM delegation WHERE name = i.name);

@@ -6,18 +6,37 @@
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <syslog.h>
+#include <unistd.h>
 
 static atomic_int threshold = LOG_LEVEL_INFO;
-static atomic_bool timestamps;
+static atomic_bool timestamps, in_journal;
 
 void log_set_level(enum log_level level)
 {
     threshold = (int)level;
 }
 
+/* The variable is inherited, so only its numbers show that standard error is that stream (systemd.exec(5)).
+ */
+static bool writes_to_journal(void)
+{
+    const char *stream = getenv("JOURNAL_STREAM");
+    struct stat status;
+    char ours[48];
+    if (!stream || fstat(STDERR_FILENO, &status) != 0)
+        return false;
+    snprintf(ours, sizeof(ours), "%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    return strcmp(stream, ours) == 0;
+}
+
 void log_set_timestamps(bool on)
 {
     timestamps = on;
+    in_journal = writes_to_journal();
 }
 
 static void add_escaped(struct buffer *line, const char *text)
@@ -33,6 +52,7 @@ static void add_escaped(struct buffer *line, const char *text)
 void log_write(enum log_level level, const char *format, ...)
 {
     static const char *const labels[] = {"error: ", "warning: ", "", "debug: "};
+    static const int priorities[] = {LOG_ERR, LOG_WARNING, LOG_INFO, LOG_DEBUG};
     if ((int)level > threshold)
         return;
 
@@ -43,7 +63,10 @@ void log_write(enum log_level level, const char *format, ...)
     va_end(values);
 
     struct buffer line = {0};
-    buffer_printf(&line, "%s %s", timestamps ? clock_text(clock_now()).text : "cdsagent:", labels[level]);
+    if (in_journal)
+        buffer_printf(&line, "<%d>%s", priorities[level], labels[level]);
+    else
+        buffer_printf(&line, "%s %s", timestamps ? clock_text(clock_now()).text : "cdsagent:", labels[level]);
     add_escaped(&line, message);
     buffer_add_char(&line, '\n');
     fwrite(line.data, 1, line.size, stderr);

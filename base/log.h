@@ -12,7 +12,8 @@ enum log_level {
 
 void log_set_level(enum log_level level);
 
-/* A daemon's lines start with the time; a command's start with the program's name. */
+/* A daemon's lines start with the time, and a command's with the program's name. After this call, those that
+ * go to systemd's journal start with their priority instead. */
 void log_set_timestamps(bool on);
 
 void log_write(enum log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));

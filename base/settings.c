@@ -352,3 +352,38 @@ bool settings_follow_zones(const struct settings *settings)
 {
     return settings->parent_count || settings->catalog_count;
 }
+
+static const char *door_key(size_t door)
+{
+    const struct setting *row = table;
+    while (row->offset != FIELD(listen) + door * sizeof(struct endpoints))
+        row++;
+    return row->key;
+}
+
+static bool covers(const struct endpoint *wide, const struct endpoint *other)
+{
+    return wide->port == other->port &&
+           (address_compare(&wide->address, &other->address) == 0 ||
+            address_compare(&wide->address, &(struct address){.family = other->address.family}) == 0);
+}
+
+bool settings_check_doors(const struct settings *settings, struct error *error)
+{
+    struct {
+        const struct endpoint *endpoint;
+        size_t door;
+    } all[DOOR_COUNT * LIMIT_LISTEN_ENDPOINTS];
+    size_t count = 0;
+    for (size_t door = 0; door < DOOR_COUNT; door++)
+        for (size_t i = 0; i < settings->listen[door].count; i++, count++) {
+            all[count].endpoint = &settings->listen[door].items[i];
+            all[count].door = door;
+        }
+    for (size_t a = 0; a < count; a++)
+        for (size_t b = 0; b < count; b++)
+            if (a != b && covers(all[a].endpoint, all[b].endpoint))
+                return error_set(error, "%s and %s would both listen on %s", door_key(all[a].door),
+                                 door_key(all[b].door), endpoint_text(all[b].endpoint).text);
+    return true;
+}

@@ -183,3 +183,6 @@ struct settings *settings_load(const struct settings_source *source, struct erro
 
 /* Whether any parent or catalog is followed by transfer. */
 bool settings_follow_zones(const struct settings *settings);
+
+/* False if two endpoints to listen on are in each other's way. */
+bool settings_check_doors(const struct settings *settings, struct error *error);

@@ -60,7 +60,7 @@ static bool open_door(struct sockets *sockets, const struct endpoints *endpoints
 bool sockets_open(struct sockets doors[DOOR_COUNT], const struct settings *settings, struct error *error)
 {
     memset(doors, 0, DOOR_COUNT * sizeof(*doors));
-    bool ok = true;
+    bool ok = settings_check_doors(settings, error);
     for (enum door door = 0; ok && door < DOOR_COUNT; door++)
         ok = open_door(&doors[door], &settings->listen[door], door == DOOR_NOTIFY || door == DOOR_TRANSFER,
                        error);

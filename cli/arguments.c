@@ -119,10 +119,10 @@ void arguments_print_help(const struct command *command)
     puts("cdsagent keeps a parent zone's DS records in step with its children's CDS and CDNSKEY records.\n\n"
          "Usage: cdsagent [-c FILE] [-o KEY=VALUE]... COMMAND [ARGUMENT...] [--json]\n");
     for (command = commands; command->name; command++)
-        printf("  %-16s%s\n", command->name, command->summary);
-    puts("\n  -c FILE         Read settings from FILE, not " SYSCONFDIR "/cdsagent.conf\n"
-         "  -o KEY=VALUE    Override a setting\n"
-         "  --json          Print JSON, a value to a line\n"
-         "  --version       Print the version\n\n"
+        printf("  %-18s %s\n", command->name, command->summary);
+    puts("\n  -c FILE            Read settings from FILE, not " SYSCONFDIR "/cdsagent.conf\n"
+         "  -o KEY=VALUE       Override a setting\n"
+         "  --json             Print JSON, a value to a line\n"
+         "  --version          Print the version\n\n"
          "\"cdsagent COMMAND --help\" shows a command's arguments. To begin: cdsagent scan example.com");
 }

@@ -24,7 +24,7 @@ bool command_list(struct call *call)
     if (typed_reason && !reason_parse(typed_reason, &reason))
         return call_misuse(call, "\"%s\" is not a reason, such as would-break or unreachable", typed_reason);
     return output_rows(
-        call, &(struct listing){columns, print_delegation, "there is no such delegation"},
+        call, &(struct listing){columns, print_delegation, "no delegation matches"},
         "SELECT to_json(d) FROM (SELECT domain, outcome, reason, rfc3339(scanned_at) AS time, ds, "
         "automation, suspended, registrar, statuses, dry_run, detail FROM delegations "
         "WHERE ($1::text IS NULL OR outcome = $1) AND ($2::text IS NULL OR reason = $2) "

@@ -28,6 +28,6 @@ static bool rehearse_shift(const struct settings *settings, struct error *error)
 bool rehearse_start(const struct settings *settings, struct error *error)
 {
     return (!settings->database || conninfo_check(settings->database, error)) &&
-           rehearse_shift(settings, error) &&
+           settings_check_doors(settings, error) && rehearse_shift(settings, error) &&
            (!settings->listen[DOOR_EPP].count || rehearse_epp_server(settings, error));
 }

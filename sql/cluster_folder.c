@@ -64,6 +64,12 @@ bool cluster_folder_state_dir(const char *configured, struct buffer *path, struc
     return true;
 }
 
+static const char *cause_and_remedy(void)
+{
+    return errno == EACCES ? "Permission denied; run this as root, or as the folder's owner"
+                           : strerror(errno);
+}
+
 static bool make_folders(const char *path, struct error *error)
 {
     char *partial = memory_copy_text(path);
@@ -73,7 +79,7 @@ static bool make_folders(const char *path, struct error *error)
         end += strcspn(path + end, "/");
         partial[end] = '\0';
         if (mkdir(partial, 0755) != 0 && errno != EEXIST)
-            made = error_set(error, "cannot create %s: %s", partial, strerror(errno));
+            made = error_set(error, "cannot create %s: %s", partial, cause_and_remedy());
         partial[end] = path[end];
     }
     free(partial);
@@ -86,7 +92,7 @@ static int open_state_dir(const char *path, struct error *error)
         return -1;
     const int state = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (state < 0)
-        error_format(error, "cannot open %s: %s", path, strerror(errno));
+        error_format(error, "cannot open %s: %s", path, cause_and_remedy());
     return state;
 }
 
@@ -178,7 +184,7 @@ static bool create_if_missing(int state, const char *owner, struct error *error)
             return exists;
         }
         if (errno != EAGAIN)
-            return error_set(error, "cannot create it: %s", strerror(errno));
+            return error_set(error, "cannot create it: %s", cause_and_remedy());
         if (!cluster_wait_more(&wait))
             return error_set(error, "another process is still creating it after %d s", CLUSTER_WAIT_SECONDS);
     }
@@ -192,7 +198,7 @@ int cluster_folder_open(const char *state_dir, const char *owner, struct error *
     if (state >= 0 && create_if_missing(state, owner, error)) {
         folder = openat(state, CLUSTER_FOLDER_NAME, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
         if (folder < 0)
-            error_format(error, "cannot open it: %s", strerror(errno));
+            error_format(error, "cannot open it: %s", cause_and_remedy());
     }
     cluster_file_close(state);
     return folder;

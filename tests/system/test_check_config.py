@@ -34,6 +34,8 @@ def test_good_settings_need_no_server_and_create_nothing(agent, epp, folder):
     ({"label_rules": "example=missing"}, "missing"),
     ({"epp_listen": "127.53.0.99:700", "tls_certificate": "missing"}, "missing"),
     ({"parent.example.key": "agent"}, "needs primaries"),
+    ({"http_listen": "0.0.0.0:80", "admin_listen": "127.53.0.99:80"},
+     "http-listen and admin-listen would both listen on 127.53.0.99:80"),
     ({"role": "registrar"}, "needs a registry")])
 def test_what_would_stop_the_daemon_is_found(agent, settings, complaint):
     said = agent.run("check-config", status=1, **{"database": NOWHERE, **settings}).stderr

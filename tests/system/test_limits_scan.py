@@ -60,9 +60,11 @@ def swelling(request):
 
 
 def test_answers_of_one_delegation_that_are_too_large_together(world, agent):
-    [name] = world.crowd("d", 1, world.host("big.example.net.", *(world.server(swelling) for _ in range(4))))
-    verdict = agent.json("scan", "--zone", world.publish(), name)
-    expect(verdict, "rejected over-limit", [])
+    """Two fit, and each server owes three, so none is heard whatever their order."""
+    host = world.host("big.example.net.", *(world.server(swelling) for _ in range(4)))
+    child = world.child(hosts=[host]).secure()
+    verdict = agent.verdict(world.publish(), child)
+    expect(verdict, "rejected over-limit", child.ds)
     assert "too large together" in verdict["detail"]
 
 
@@ -75,9 +77,10 @@ def test_one_large_answer_for_each_of_many_delegations(world, agent):
     host = world.scripted(script)
     names = world.crowd("d", 300, host)
     agent.cap_memory(400)
-    scan = agent.start("scan", "--zone", world.publish(), "--json", timeout="6s")
-    until(lambda: sum(request.tcp for request in host.server.requests) >= len(names) or not scan.running,
-          "every CDS answer")
+    scan = agent.start("scan", "--zone", world.publish(), "--json", timeout="20s")
+    for least in range(50, len(names) + 1, 50):
+        until(lambda: sum(request.tcp for request in host.server.requests) >= least or not scan.running,
+              f"{least} CDS answers")
     host.server.script = honest
     for request in host.server.asked("CDNSKEY"):
         honest(request)

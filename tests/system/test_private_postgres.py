@@ -77,3 +77,9 @@ def test_state_survives_a_crash_of_everything(world, agent, state):
 def test_unusable_state_dir_is_named(agent, state):
     state.write_text("a file, not a folder")
     assert str(state) in agent.run("status", status=1).stderr
+
+
+@as_root
+def test_user_who_forgot_sudo_is_told(agent, state):
+    state.mkdir(mode=0o700)
+    assert "run this as root" in agent.run("list", status=1, popen=unprivileged()).stderr

@@ -47,6 +47,15 @@ def test_manager_hears_of_each_state(agent, database, folder, manager):
     daemon.finish()
 
 
+def test_journal_gets_priorities_and_no_times(agent, folder):
+    with (folder / "journal").open("w") as journal:
+        status = os.fstat(journal.fileno())
+        agent.options["env"]["JOURNAL_STREAM"] = f"{status.st_dev}:{status.st_ino}"
+        agent.run("run", status=1, database="?", popen={"stderr": journal})
+    assert (folder / "journal").read_text().startswith("<3>error: ")
+    assert re.match(r"\d{4}-\S+ error: ", agent.run("run", status=1, database="?").stderr)
+
+
 def test_watchdog_starves_while_the_main_loop_hangs(agent, database, folder, manager):
     settings = folder / "settings"
     settings.write_text("")

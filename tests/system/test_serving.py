@@ -18,6 +18,7 @@ from harness.primaries import new_secret
 from harness.process import PATIENCE, until
 from harness.serving import (AGENT, CLIENT, OTHER_AGENT, Client, FileBind, applied, flat, framed, key_of,
                              rcode_of, read_frame, record, request, rest_of, soa_of, stalled, zone_text)
+from harness.stored import import_csv
 
 PRIMARY, SECONDARY = "127.53.8.110", "127.53.8.112"
 SECRETS = {name: new_secret() for name in ("one.", "two.")}
@@ -64,7 +65,8 @@ MEMBERS = {
 }
 OPEN = {"allow_transfer": CLIENT}
 PARENTS = {
-    "rich": OPEN, "steps": OPEN, "wrap": OPEN, "bulk": OPEN, "stale": OPEN, "closed": {},
+    "rich": OPEN, "steps": OPEN, "wrap": OPEN, "bulk": OPEN, "stale": OPEN, "restored": OPEN,
+    "closed": {},
     "listed": {"allow_transfer": "127.53.8.129, !127.53.8.128/30, 127.53.8.128/28",
                "allow_query": f"!127.53.8.131, 127.53.8.128/28, {CLIENT}"},
     "keyed": {"allow_transfer": "127.53.8.129", "secondary_key": "one", "notify": SECONDARY},
@@ -142,6 +144,13 @@ def test_axfr_is_the_primarys_zone_with_our_ds_and_without_the_signers_records(s
     assert soa._replace(data=soa.data.replace(serial=1)) == soa_of(theirs)
     assert theirs - ours == {soa_of(theirs), record(f"mixed.{zone} 7200 DS {ds(4)}"), *signers}
     assert ours - theirs == {soa, record(f"mixed.{zone} 300 DS {ds(40)}")}
+
+
+def test_ds_sets_can_be_imported_into_a_served_zone_as_after_a_restore(site, client):
+    with client.awaiting_version("restored.test."):
+        import_csv(site.agent, "domain,ds", "a.restored.test.,", f"a.restored.test.,{ds(2)}")
+    served = {each for each in client.content("restored.test.") if each.rdtype == "DS"}
+    assert served == {record(f"a.restored.test. 300 DS {ds(2)}")}
 
 
 def test_ixfr_from_each_older_version_gives_the_axfr(site, client):

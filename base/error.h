@@ -1,5 +1,5 @@
-/* Why a call failed, in words for the user. Functions that can fail take one last and return false or NULL.
- */
+/* Why a call failed, in words for the user. Functions that can fail take one last and return false
+ * or NULL. */
 #pragma once
 
 #include <stdbool.h>

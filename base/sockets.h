@@ -12,6 +12,6 @@ struct sockets {
 bool sockets_open(struct sockets doors[DOOR_COUNT], const struct settings *settings, struct error *error);
 void sockets_close(struct sockets doors[DOOR_COUNT]);
 
-/* A connection that does not block, or -1. It pauses briefly if the process is out of descriptors or memory.
- */
+/* A connection that does not block, or -1. It pauses briefly if the process is out of descriptors
+ * or memory. */
 int sockets_accept(int listener, struct address *peer);

@@ -26,8 +26,8 @@ SSL *tls_client_session(SSL_CTX *context, const char *server);
  */
 SSL *tls_dane_session(const char *name, const char *protocol);
 
-/* Takes the data of a TLSA record. False if it is unusable: only usage 3 is taken, and 2 if there is a name.
- */
+/* Takes the data of a TLSA record. False if it is unusable: only usage 3 is taken, and 2 if there is
+ * a name. */
 bool tls_dane_add(SSL *session, const uint8_t *tlsa, size_t size);
 
 /* After the handshake. */

@@ -36,8 +36,8 @@ static void print_group(const json_t *group, struct arena *arena)
              "zone.");
 }
 
-/* Indexing by other rules, even in a transaction that is undone, would hold up every EPP command meanwhile.
- */
+/* Indexing by other rules, even in a transaction that is undone, would hold up every EPP
+ * command meanwhile. */
 static bool refuse_other_rules(struct call *call)
 {
     bool other = false;

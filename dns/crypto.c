@@ -21,8 +21,8 @@ enum {
     RSA_SHA512_LEAST_BITS = 1024,
 };
 
-/* What OpenSSL is slow to set up. A curve's key is given a new point for each check, so it is a thread's own.
- */
+/* What OpenSSL is slow to set up. A curve's key is given a new point for each check, so it is a
+ * thread's own. */
 struct workspace {
     EVP_MD *hashes[CRYPTO_HASH_COUNT];
     EVP_MD_CTX *hasher;

@@ -12,6 +12,9 @@ struct name_server {
     size_t glue_count;
 };
 
+/* By name, for sorting. */
+int name_server_order(const void *a, const void *b);
+
 struct delegation {
     const uint8_t *name;
     const struct name_server *hosts;

@@ -11,6 +11,6 @@ bool csv_ds_remains(const char *text);
 bool csv_ds_take(const char **text, const uint8_t *domain, struct buffer *record, uint32_t *ttl,
                  struct error *error);
 
-/* False if a spreadsheet has left its mark on a digest: an exponent, or zeros for all but the first digits.
- */
+/* False if a spreadsheet has left its mark on a digest: an exponent, or zeros for all but the
+ * first digits. */
 bool csv_ds_check_unrounded(const char *cell, struct error *error);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parse.h"
+#include "base/sort.h"
 #include "registry/csv_ds.h"
 #include "registry/fields.h"
 #include "registry/zone_record.h"
@@ -225,28 +226,13 @@ bool csv_entry_add(struct csv_entry *entry, enum csv_field field, const char *ce
     }
 }
 
-static int compare_hosts(const void *a, const void *b)
-{
-    return name_compare(((const struct name_server *)a)->name, ((const struct name_server *)b)->name);
-}
-
-static int compare_addresses(const void *a, const void *b)
-{
-    return address_compare(a, b);
-}
-
-static int compare_texts(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
 static void attach_glue(const struct csv_entry *entry, struct name_server *host)
 {
     struct address glue[LIMIT_CSV_VALUES];
     for (size_t i = 0; i < entry->glue_count; i++)
         if (entry->glue[i].host == host->name)
             glue[host->glue_count++] = entry->glue[i].address;
-    qsort(glue, host->glue_count, sizeof(*glue), compare_addresses);
+    qsort(glue, host->glue_count, sizeof(*glue), sort_addresses);
     host->glue = arena_copy(entry->arena, glue, host->glue_count * sizeof(*glue));
 }
 
@@ -254,8 +240,8 @@ struct import_row csv_entry_finish(struct csv_entry *entry)
 {
     struct import_row row = entry->row;
     struct delegation *delegation = &row.delegation;
-    qsort(entry->hosts, delegation->host_count, sizeof(*entry->hosts), compare_hosts);
-    qsort(entry->statuses, row.status_count, sizeof(*entry->statuses), compare_texts);
+    qsort(entry->hosts, delegation->host_count, sizeof(*entry->hosts), name_server_order);
+    qsort(entry->statuses, row.status_count, sizeof(*entry->statuses), sort_texts);
     for (size_t i = 0; i < delegation->host_count; i++)
         attach_glue(entry, &entry->hosts[i]);
     delegation->hosts =

@@ -16,7 +16,7 @@ const char *field_registrar(const char *text, struct arena *arena, struct error 
 /* One bare address of at most 254 octets, with nothing in it that could add a header or a recipient. */
 const char *field_mail(const char *text, struct arena *arena, struct error *error);
 
-/* An absolute URI, by the characters that RFC 3986 allows; and one with the scheme http or https, and a host.
- */
+/* An absolute URI, by the characters that RFC 3986 allows; and one with the scheme http or https, and
+ * a host. */
 bool field_is_uri(const char *text);
 bool field_is_web_url(const char *text);

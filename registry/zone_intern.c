@@ -126,8 +126,8 @@ static uint32_t append_entry(struct intern_table *table, struct intern_key key)
     return id;
 }
 
-/* A key that is found moves to the front, so that the few in frequent use are reached without cache misses.
- */
+/* A key that is found moves to the front, so that the few in frequent use are reached without
+ * cache misses. */
 uint32_t intern_add(struct intern_table *table, struct intern_key key)
 {
     if (table->count >> table->bucket_bits)

@@ -7,6 +7,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/sort.h"
 #include "dns/wire.h"
 #include "registry/zone_intern.h"
 #include "registry/zone_record.h"
@@ -262,28 +263,6 @@ bool zone_find(const struct zone *zone, const uint8_t *name, size_t *index)
     return true;
 }
 
-/* Returns how many items are left. */
-static size_t sort_unique(void *items, size_t count, size_t size, int (*compare)(const void *, const void *))
-{
-    char *bytes = items;
-    size_t kept = 0;
-    qsort(items, count, size, compare);
-    for (size_t i = 0; i < count; i++)
-        if (!kept || compare(bytes + (kept - 1) * size, bytes + i * size) != 0)
-            memmove(bytes + kept++ * size, bytes + i * size, size);
-    return kept;
-}
-
-static int compare_addresses(const void *a, const void *b)
-{
-    return address_compare(a, b);
-}
-
-static int compare_hosts(const void *a, const void *b)
-{
-    return name_compare(((const struct name_server *)a)->name, ((const struct name_server *)b)->name);
-}
-
 static const uint8_t *copy_name(const struct zone *zone, uint32_t id, struct arena *arena)
 {
     uint8_t name[NAME_SIZE_MAX];
@@ -298,7 +277,7 @@ static void collect_glue(const struct zone *zone, struct name_server *host, stru
     for (size_t i = 0; record; record = next_record(zone, record))
         address_from_octets(record->data, record->size, &glue[i++]);
     host->glue = glue;
-    host->glue_count = sort_unique(glue, count, sizeof(*glue), compare_addresses);
+    host->glue_count = sort_unique(glue, count, sizeof(*glue), sort_addresses);
 }
 
 static void collect_hosts(const struct zone *zone, uint32_t list, struct delegation *delegation,
@@ -316,7 +295,7 @@ static void collect_hosts(const struct zone *zone, uint32_t list, struct delegat
         list = last.head;
     }
     delegation->hosts = hosts;
-    delegation->host_count = sort_unique(hosts, count, sizeof(*hosts), compare_hosts);
+    delegation->host_count = sort_unique(hosts, count, sizeof(*hosts), name_server_order);
     for (size_t i = 0; i < delegation->host_count; i++)
         collect_glue(zone, &hosts[i], arena);
 }

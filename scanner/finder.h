@@ -1,5 +1,5 @@
-/* Finds a delegation in the DNS: the DS set by validation, and the NS set and glue at the parent's servers.
- */
+/* Finds a delegation in the DNS: the DS set by validation, and the NS set and glue at the
+ * parent's servers. */
 #pragma once
 
 #include "base/settings.h"

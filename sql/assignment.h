@@ -46,7 +46,7 @@ void assignment_spell_out(struct assignment *assignment);
 void assignment_overrule(struct assignment *assignment, enum reason reason, const char *detail,
                          int64_t retry_seconds);
 
-/* Goes back to a change that it had as `verdict` and `news`. That is in the history already, as this DS set.
- */
+/* Goes back to a change that it had as `verdict` and `news`. That is in the history already, as this
+ * DS set. */
 void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *news,
                               struct rrset ds);

@@ -1,5 +1,6 @@
 #include "sql/import.h"
 
+#include "base/sort.h"
 #include "dns/wire.h"
 
 #include <stdlib.h>
@@ -21,19 +22,13 @@ bool import_begin(struct import *import, struct error *error)
                            error);
 }
 
-static int compare_texts(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
 /* Sorted as as_set() sorts, so that equal sets are equal arrays. */
 static void add_set(struct buffer *line, bool mentioned, const char **items, size_t count)
 {
     struct buffer array = {0};
-    qsort(items, count, sizeof(*items), compare_texts);
+    count = sort_unique(items, count, sizeof(*items), sort_texts);
     for (size_t i = 0; i < count; i++)
-        if (!i || strcmp(items[i - 1], items[i]) != 0)
-            sql_array_add(&array, items[i]);
+        sql_array_add(&array, items[i]);
     sql_copy_field(line, mentioned ? sql_array_text(&array) : NULL);
     buffer_free(&array);
 }

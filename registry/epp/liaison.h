@@ -32,8 +32,8 @@ void liaisons_send(struct liaisons *all, struct liaison_job *job, const struct e
                    const struct verdict *verdict);
 void liaisons_share_rate(struct liaisons *all, unsigned agents);
 
-/* The rest take NULL. After `finish` each does what it has left, and after `stop` no more than it has begun.
- */
+/* The rest take NULL. After `finish` each does what it has left, and after `stop` no more than it
+ * has begun. */
 void liaisons_finish(struct liaisons *all);
 void liaisons_stop(struct liaisons *all);
 bool liaisons_have_ended(const struct liaisons *all);

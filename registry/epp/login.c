@@ -16,8 +16,8 @@ enum {
 };
 
 struct login_guard {
-    /* One hash at a time, so that a flood of logins costs one core and one hash's memory. For the tables too.
-     */
+    /* One hash at a time, so that a flood of logins costs one core and one hash's memory. For the
+     * tables too. */
     pthread_mutex_t hashing;
     struct rate_table *by_client, *by_source;
     pthread_mutex_t counting;
@@ -106,8 +106,8 @@ static bool read_services(struct request *request, unsigned *services)
     return true;
 }
 
-/* Failures count against their source, so that a stranger cannot lock a registrar out. NULL if it is right.
- */
+/* Failures count against their source, so that a stranger cannot lock a registrar out. NULL if it
+ * is right. */
 static const char *try_password(struct request *request, const char *id, const json_t *account, bool *barred)
 {
     struct session *session = request->session;

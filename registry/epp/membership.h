@@ -1,5 +1,5 @@
-/* The commands' effects on related groups: founding one, converting, activating, deactivating and deleting.
- */
+/* The commands' effects on related groups: founding one, converting, activating, deactivating
+ * and deleting. */
 #pragma once
 
 #include "registry/epp/variants.h"

@@ -132,8 +132,8 @@ static enum sending send_update(struct remote *remote, const xmlNode *object)
     return response.code < EPP_UNKNOWN_COMMAND ? SENT_ACCEPTED : SENT_REFUSED;
 }
 
-/* Records are removed by name where that can be done, so that a registry refuses if they have just changed.
- */
+/* Records are removed by name where that can be done, so that a registry refuses if they have
+ * just changed. */
 enum sending remote_send_dnssec(struct remote *remote, struct secdns wanted, bool as_keys)
 {
     void (*add_records)(xmlNode *, struct rrset) = as_keys ? secdns_add_keys : secdns_add_ds;

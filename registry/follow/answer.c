@@ -104,8 +104,8 @@ static bool send_record(void *context, const struct resource *record, struct err
 static bool send_version(struct query *query, PGconn *connection, const json_t *state, const uint32_t *theirs,
                          struct error *error)
 {
-    /* Each half of a step starts with its SOA record (type 6). Of DS records (43), only our own are served.
-     */
+    /* Each half of a step starts with its SOA record (type 6). Of DS records (43), only our own
+     * are served. */
     static const char steps_sql[] = "SELECT reverse(reversed), type, ttl, data FROM zone_step "
                                     "WHERE zone = $1 AND previous >= $2 ORDER BY previous, added, type <> 6";
     static const char zone_sql[] =

@@ -13,6 +13,6 @@ struct answerer {
     struct connections *for_queries, *for_transfers;
 };
 
-/* False if the connection is to be closed. For a NOTIFY or a faulty request it never waits for the database.
- */
+/* False if the connection is to be closed. For a NOTIFY or a faulty request it never waits for
+ * the database. */
 bool answer_query(const struct answerer *answerer, struct query *query);

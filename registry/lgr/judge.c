@@ -121,8 +121,8 @@ static void add_alignment(struct aligner *aligner, size_t used, size_t made, uin
     aligner->all[*link] = (struct alignment){.types = types, .made = (uint16_t)made};
 }
 
-/* A variant's context is that of its source in the primary. It is tested once, and only if the target fits.
- */
+/* A variant's context is that of its source in the primary. It is tested once, and only if the
+ * target fits. */
 static void apply_variant(struct aligner *aligner, size_t used, size_t size,
                           const struct lgr_variant *variant)
 {

@@ -77,8 +77,8 @@ const char *lgr_new_name(struct lgr_reader *reader, const xmlNode *node);
 bool lgr_check_rules_are_defined(struct lgr_reader *reader);
 void lgr_forget_symbols(struct lgr_reader *reader);
 
-/* read_classes.c. The rule set owns each set. `extra` lists the attributes that the element's place allows.
- */
+/* read_classes.c. The rule set owns each set. `extra` lists the attributes that the element's
+ * place allows. */
 USet *lgr_new_class(struct lgr_reader *reader, const xmlNode *node);
 bool lgr_add_range(struct lgr_reader *reader, const xmlNode *node, USet *set, uint32_t first, uint32_t last);
 bool lgr_is_class(const xmlNode *node);

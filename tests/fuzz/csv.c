@@ -1,5 +1,5 @@
-/* A CSV file, through to its rows. Its format is left to be detected, and its size picks an origin or none.
- */
+/* A CSV file, through to its rows. Its format is left to be detected, and its size picks an origin
+ * or none. */
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/rows.h"
 

@@ -1,5 +1,5 @@
-/* A settings file, with the lists in it that are parsed later, or a TSIG key file. No named file is opened.
- */
+/* A settings file, with the lists in it that are parsed later, or a TSIG key file. No named file
+ * is opened. */
 #include "dns/dsync.h"
 #include "notify/mail_address.h"
 #include "registry/catalog/access.h"

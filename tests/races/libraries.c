@@ -1,5 +1,5 @@
-/* What ThreadSanitizer must be told about libraries that were built without it. `make races` links this in.
- */
+/* What ThreadSanitizer must be told about libraries that were built without it. `make races` links
+ * this in. */
 #include <dlfcn.h>
 #include <stdarg.h>
 #include <stddef.h>

@@ -60,9 +60,12 @@ def swelling(request):
 
 
 def test_answers_of_one_delegation_that_are_too_large_together(world, agent):
-    """Two fit, and each server owes three, so none is heard whatever their order."""
-    host = world.host("big.example.net.", *(world.server(swelling) for _ in range(4)))
-    child = world.child(hosts=[host]).secure()
+    """Two large ones fit. Whichever servers are heard in full by then, they have a signal."""
+    def script(request):
+        (swelling if request.type == "CDS" else honest)(request)
+
+    host = world.host("big.example.net.", *(world.server(script) for _ in range(4)))
+    child = world.child(hosts=[host]).secure().roll()
     verdict = agent.verdict(world.publish(), child)
     expect(verdict, "rejected over-limit", child.ds)
     assert "too large together" in verdict["detail"]

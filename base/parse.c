@@ -4,8 +4,10 @@
 
 #include <ctype.h>
 #include <openssl/crypto.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 /* Reads the digits at `*text`, and moves past them. */
 static bool read_digits(const char **text, uint64_t most, uint64_t *value)
@@ -101,4 +103,18 @@ char *parse_trim(char *text)
     while (size && (text[size - 1] == ' ' || text[size - 1] == '\t'))
         text[--size] = '\0';
     return text;
+}
+
+char *parse_take_path(char **list)
+{
+    char *item = *list + strspn(*list, ", \t");
+    char *copy = memory_require(strndup(item, strcspn(item, ",")));
+    const char *whole = parse_trim(copy);
+    const char *label_end = whole + strcspn(whole, "=/");
+    const bool exists = access(whole, F_OK) == 0 || (*label_end == '=' && access(label_end + 1, F_OK) == 0);
+    const size_t size = exists ? strlen(whole) : strcspn(item, ", \t");
+    free(copy);
+    *list = item + size + (item[size] != '\0');
+    item[size] = '\0';
+    return size ? item : NULL;
 }

@@ -20,3 +20,9 @@ bool parse_hex(const char *text, struct buffer *out);
 
 /* Cuts blanks off both ends, in place. */
 char *parse_trim(char *text);
+
+/*
+ * Cuts the next item off a list of paths, in place; NULL after the last. Commas divide them, and so do
+ * blanks, unless all up to the next comma is the name of a file, perhaps after "LABEL=".
+ */
+char *parse_take_path(char **list);

@@ -289,22 +289,29 @@ static bool opens_quote(const char *line, const char *at)
     return *at == '"' || (*at == '\'' && at > line && !isalnum((unsigned char)at[-1]));
 }
 
-/* A comment is a line that starts with # or ;, or what follows a blank and # outside quotes. */
+/*
+ * A comment is a line that starts with # or ;, or what follows a blank and # outside quotes. There, too, any
+ * kind of blank becomes a plain one.
+ */
 static char *without_comment(char *line)
 {
-    line = parse_trim(line);
     char quote = '\0';
-    for (char *at = line; *at; at++) {
-        if (*at == quote)
+    char *end = line;
+    for (const char *at = line; *at;) {
+        const size_t odd = quote ? 0 : text_odd_blank_size(at);
+        *end = odd ? ' ' : *at;
+        at += odd ? odd : 1;
+        if (*end == quote)
             quote = '\0';
-        else if (!quote && opens_quote(line, at))
-            quote = *at;
-        else if (at == line ? *at == '#' || *at == ';' : !quote && *at == '#' && strchr(" \t", at[-1])) {
-            *at = '\0';
+        else if (!quote && opens_quote(line, end))
+            quote = *end;
+        else if (!quote && *end == '#' && (end == line || strchr(" \t", end[-1])))
             break;
-        }
+        end++;
     }
-    return line;
+    *end = '\0';
+    line = parse_trim(line);
+    return *line == ';' ? strchr(line, '\0') : line;
 }
 
 static bool take_line(struct settings *settings, const char *line, size_t number, struct error *error)

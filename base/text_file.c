@@ -266,3 +266,13 @@ bool text_is_utf8(const char *text)
         text += text_character_size(text);
     return !*text;
 }
+
+size_t text_odd_blank_size(const char *text)
+{
+    static const char *const blanks[] = {"\u00A0", "\u2002", "\u2003", "\u2007",
+                                         "\u2009", "\u202F", "\u3000"};
+    for (size_t i = 0; (uint8_t)*text >= 0x80 && i < COUNT_OF(blanks); i++)
+        if (strncmp(text, blanks[i], strlen(blanks[i])) == 0)
+            return strlen(blanks[i]);
+    return 0;
+}

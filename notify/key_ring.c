@@ -6,7 +6,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* A list, since an array would leave copies of the secrets behind as it grows. */
 struct entry {
@@ -35,24 +34,13 @@ static bool add_key(void *context, const struct tsig_key *key, struct error *err
     return true;
 }
 
-/* Blanks divide paths, unless the whole is the name of a file. */
-static bool add_files(struct key_ring *ring, char *paths, struct error *error)
-{
-    if (access(paths, F_OK) == 0)
-        return tsig_key_read_each(paths, add_key, ring, error);
-    for (const char *path; (path = strtok_r(NULL, " \t", &paths));)
-        if (!tsig_key_read_each(path, add_key, ring, error))
-            return false;
-    return true;
-}
-
 struct key_ring *key_ring_load(const char *paths, struct error *error)
 {
     struct key_ring *ring = memory_new(sizeof(*ring));
     char *copy = memory_copy_text(paths ? paths : "");
     bool ok = true;
-    for (char *rest = copy, *part; ok && (part = strtok_r(NULL, ",", &rest));)
-        ok = add_files(ring, parse_trim(part), error);
+    for (char *rest = copy, *path; ok && (path = parse_take_path(&rest));)
+        ok = tsig_key_read_each(path, add_key, ring, error);
     free(copy);
     if (ok)
         return ring;

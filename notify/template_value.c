@@ -57,7 +57,8 @@ void value_add_text(struct buffer *out, const json_t *value, size_t most)
         buffer_add_text(out, "...");
 }
 
-void value_add_time(struct buffer *out, const json_t *value)
+/* RFC 3339 in UTC comes out as "2026-01-31 12:00 UTC", and anything else as text. */
+static void value_add_time(struct buffer *out, const json_t *value)
 {
     struct tm parts = {0};
     char text[64];

@@ -12,8 +12,5 @@ enum {
 /* Visible UTF-8 on one line, cut short after `most` bytes; "unknown" for what is missing or not a string. */
 void value_add_text(struct buffer *out, const json_t *value, size_t most);
 
-/* RFC 3339 in UTC comes out as "2026-01-31 12:00 UTC", and anything else as text. */
-void value_add_time(struct buffer *out, const json_t *value);
-
 /* The value of an event's placeholder. */
 void value_add(struct buffer *out, const json_t *event, const char *placeholder);

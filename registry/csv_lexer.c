@@ -38,9 +38,8 @@ static void add_windows_1252(struct buffer *out, uint8_t octet)
 /* Pasted text brings blanks of other widths with it, and marks that cannot be seen. */
 static void add_utf8(struct buffer *out, const char *character, size_t size)
 {
-    static const char blanks[] = "\u00A0\u2002\u2003\u2007\u2009\u202F\u3000";
     static const char invisible[] = "\u200B\u200E\u200F\u2060\uFEFF";
-    if (size > 1 && memmem(blanks, sizeof(blanks), character, size))
+    if (text_odd_blank_size(character))
         buffer_add_char(out, ' ');
     else if (size == 1 || !memmem(invisible, sizeof(invisible), character, size))
         buffer_add(out, character, size);

@@ -1,6 +1,7 @@
 #include "registry/groups.h"
 
 #include "base/memory.h"
+#include "base/parse.h"
 #include "dns/name.h"
 #include "registry/lgr/rulebook.h"
 
@@ -133,7 +134,7 @@ static bool read_setting(struct groups *groups, const char *text, struct error *
     char *rest = arena_copy_text(&groups->arena, text);
     size_t room = strlen(rest) / 2 + 1;
     groups->shelves = ARENA_ARRAY(&groups->arena, struct shelf, room);
-    for (char *item; (item = strtok_r(NULL, ", \t", &rest));) {
+    for (char *item; (item = parse_take_path(&rest));) {
         const char *parent = NULL;
         if (item[strcspn(item, "=/")] == '=') {
             uint8_t name[NAME_SIZE_MAX];

@@ -31,22 +31,11 @@ static bool starts_with(const char *text, const char *start)
     return strncmp(text, start, strlen(start)) == 0;
 }
 
-/* Text pasted from a web page or a word processor brings these with it. */
-static size_t unicode_blank_size(const char *text)
-{
-    static const char *const blanks[] = {"\u00A0", "\u2002", "\u2003", "\u2007",
-                                         "\u2009", "\u202F", "\u3000", NULL};
-    for (const char *const *blank = blanks; *blank; blank++)
-        if (starts_with(text, *blank))
-            return strlen(*blank);
-    return (uint8_t)*text == LATIN1_NO_BREAK_SPACE;
-}
-
 /* The bytes in the blank that `text` starts with, or 0. */
 static size_t blank_size(const char *text)
 {
     if ((uint8_t)*text >= 0x80)
-        return unicode_blank_size(text);
+        return (uint8_t)*text == LATIN1_NO_BREAK_SPACE ? 1 : text_odd_blank_size(text);
     return *text == ' ' || *text == '\t' || *text == '\f' || *text == CONTROL_Z;
 }
 

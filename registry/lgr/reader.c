@@ -100,7 +100,7 @@ bool lgr_expect(struct lgr_reader *reader, const xmlNode *node, const char *attr
     return expect_content(reader, node, content);
 }
 
-bool lgr_read_point(struct lgr_reader *reader, const xmlNode *node, const char *text, uint32_t *point)
+static bool lgr_read_point(struct lgr_reader *reader, const xmlNode *node, const char *text, uint32_t *point)
 {
     const size_t digits = strspn(text, "0123456789ABCDEF");
     if (text[digits] || digits < 4 || digits > 6)

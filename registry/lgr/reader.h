@@ -58,7 +58,6 @@ bool lgr_expect(struct lgr_reader *reader, const xmlNode *node, const char *attr
 const char *lgr_next_word(struct lgr_reader *reader, const char **list);
 bool lgr_has_word(const char *list, const char *word);
 
-bool lgr_read_point(struct lgr_reader *reader, const xmlNode *node, const char *text, uint32_t *point);
 bool lgr_read_range(struct lgr_reader *reader, const xmlNode *node, const char *const ends[2],
                     uint32_t range[2]);
 

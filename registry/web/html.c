@@ -53,7 +53,8 @@ void html(struct http_call *call, const char *format, ...)
 }
 
 /* On a page that exists, any further slash is an escaped one in its subject. */
-const char *html_root(struct http_call *call)
+/* The way from this page to the site's root, such as "./" or "../". */
+static const char *html_root(struct http_call *call)
 {
     static const char steps[] = "../../../../../../../../";
     size_t depth = 0;

@@ -11,9 +11,6 @@ void html(struct http_call *call, const char *format, ...) __attribute__((format
 void html_begin(struct http_call *call, const char *title, bool with_search);
 void html_end(struct http_call *call);
 
-/* The way from this page to the site's root, such as "./" or "../". */
-const char *html_root(struct http_call *call);
-
 void html_search(struct http_call *call, bool prominent);
 
 /* From RFC 3339. */

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from harness.epp_groups import write_rules
 from harness.primaries import new_secret
 
 ROOT = Path(__file__).parents[2]
@@ -24,6 +25,13 @@ def test_good_settings_need_no_server_and_create_nothing(agent, epp, folder):
                       mail_from="a@nic.example", http_listen="127.53.0.99:80",
                       **zone, **epp.settings) == {"valid": True}
     assert not (folder / "state").exists()
+
+
+def test_a_listed_file_may_have_blanks_in_its_name(agent, folder):
+    for name in ("my rules.xml", "a", "b"):
+        write_rules(folder / name)
+    listed = "my rules.xml , x.example=my rules.xml,y.example=a z.example=b"
+    assert agent.json("check-config", label_rules=listed) == {"valid": True}
 
 
 @pytest.mark.parametrize("settings, complaint", [

@@ -75,6 +75,8 @@ static const struct {
     {"database = host=a dbname=b", NULL, "host=a dbname=b"},
     {"# database = a\n  ; database = b\n\n", NULL, NULL},
     {"database = a # the main one", NULL, "a"},
+    {"\u00A0database\u2009=\u00A0a\u00A0# pasted", NULL, "a"},
+    {"database = 'a\u00A0b'", NULL, "a\u00A0b"},
     {"database = it's # not quoted", NULL, "it's"},
     {"database = password=a#b;c", NULL, "password=a#b;c"},
     {"database = \"a # b\" # it's quoted", NULL, "a # b"},

@@ -4,9 +4,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
-    KEPT_BYTES = 256 << 10
+    KEPT_BYTES = 256 << 10,
+    SPARE_HEAPS = 2,
 };
 
 void *memory_require(void *pointer)
@@ -40,6 +42,8 @@ void memory_prepare_to_give_back(void)
     mallopt(M_MXFAST, 0);
     mallopt(M_TRIM_THRESHOLD, KEPT_BYTES);
     mallopt(M_MMAP_THRESHOLD, KEPT_BYTES);
+    /* Each heap keeps a little, and threads that come and go would in time use eight for each processor. */
+    mallopt(M_ARENA_MAX, (int)sysconf(_SC_NPROCESSORS_ONLN) + SPARE_HEAPS);
 }
 
 void memory_give_back(void)

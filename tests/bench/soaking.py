@@ -25,7 +25,7 @@ from stage import say
 ADDRESS, PRIMARY, SECONDARY = "127.54.2.3", "127.54.2.4", "127.54.2.5"
 REGISTRAR, FOLLOWED = "soak", "followed."
 COUNT, SWEEP = 20000, "10s"
-ROUND_SECONDS, OUTAGE_SECONDS, READING_SECONDS = 20, 2, 5
+ROUND_SECONDS, OUTAGE_SECONDS, READING_SECONDS = 20, 2, 4
 ROLLING, NOTIFICATIONS = 20, 500  # In each round.
 # What a reading holds, and by what factor each may exceed the first minute's.
 FIGURES = ("memory", "MiB", 1.05), ("descriptors", "", 1), ("threads", "", 1)
@@ -116,6 +116,8 @@ def _sample(process):
 def _reading(stage, database, process):
     """Resident MiB, descriptors and threads. The sweep is paused, so that readings can be compared."""
     stage.agent("pause", database=database.conninfo)
+    until(lambda: not database.rows("SELECT 1 FROM cdsagent.schedule WHERE agent IS NOT NULL LIMIT 1"),
+          "the scans under way to end")
     samples = [time.sleep(0.1) or _sample(process) for _ in range(10 * READING_SECONDS)]
     stage.agent("resume", database=database.conninfo)
     return [statistics.median_low(column) for column in zip(*samples[len(samples) // 2:])]

@@ -299,7 +299,7 @@ static char *without_comment(char *line)
     char *end = line;
     for (const char *at = line; *at;) {
         const size_t odd = quote ? 0 : text_odd_blank_size(at);
-        *end = odd ? ' ' : *at;
+        *end = (char)(odd ? ' ' : *at);
         at += odd ? odd : 1;
         if (*end == quote)
             quote = '\0';

@@ -26,3 +26,6 @@ struct delegation {
     unsigned turn;
     struct rrset proposed; /* a DS set given by hand, to be checked in place of what the child asks for */
 };
+
+/* Such a host does not resolve while the child does not validate, but can still be reached. */
+bool name_server_is_glued_inside(const struct name_server *host, const struct delegation *delegation);

@@ -65,7 +65,7 @@ static bool is_glued_inside(const struct delegation *delegation, const uint8_t *
 {
     for (size_t i = 0; i < delegation->host_count; i++)
         if (name_equal(delegation->hosts[i].name, host))
-            return delegation->hosts[i].glue_count && name_within(host, delegation->name);
+            return name_server_is_glued_inside(&delegation->hosts[i], delegation);
     return false;
 }
 

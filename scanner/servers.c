@@ -57,8 +57,8 @@ static bool glue_may_stand_in(const struct listing *listing, const struct name_s
                               const struct host_addresses *resolved)
 {
     const struct delegation *delegation = &listing->evidence->delegation;
-    return delegation->proposed.count && delegation->ds.count && name_within(host->name, delegation->name) &&
-           host->glue_count && listing->usable && !resolved->our_fault;
+    return delegation->proposed.count && delegation->ds.count &&
+           name_server_is_glued_inside(host, delegation) && listing->usable && !resolved->our_fault;
 }
 
 static const char *host_trouble(const struct listing *listing, const struct name_server *host,

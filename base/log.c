@@ -20,8 +20,8 @@ void log_set_level(enum log_level level)
     threshold = (int)level;
 }
 
-/* The variable is inherited, so only its numbers show that standard error is that stream (systemd.exec(5)).
- */
+/* The variable is inherited, so only its numbers show that standard error is that stream
+ * (systemd.exec(5)). */
 static bool writes_to_journal(void)
 {
     const char *stream = getenv("JOURNAL_STREAM");

@@ -87,9 +87,8 @@ static bool may_retry(struct stream *stream, ssize_t result, short events, struc
     if (!stream->tls && (failure == EAGAIN || failure == EINTR))
         return await(stream, events, error);
     const char *why = kind == SSL_ERROR_SSL ? tls_failure(stream->tls) : NULL;
-    if (stream->tls)
-        SSL_set_quiet_shutdown(stream->tls,
-                               true); /* for end_tls: SSL_shutdown must not follow a fatal error */
+    if (stream->tls) /* for end_tls: SSL_shutdown must not follow a fatal error */
+        SSL_set_quiet_shutdown(stream->tls, true);
     if (why)
         return error_set(error, "TLS: %s", why);
     return error_set(error, "%s",

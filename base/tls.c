@@ -1,7 +1,7 @@
 #include "base/tls.h"
-#include "base/limits.h"
 
 #include "base/buffer.h"
+#include "base/limits.h"
 #include "base/memory.h"
 #include "base/parse.h"
 #include "base/text_file.h"

@@ -4,8 +4,8 @@
 #include "dns/name.h"
 #include "dns/rrset.h"
 
-/* Names in the data are uncompressed, and in lower case where the canonical form has them so (RFC
- * 4034 §6.2). */
+/* Names in the data are uncompressed, and in lower case where the canonical form has them so
+ * (RFC 4034 §6.2). */
 struct resource {
     const uint8_t *owner;
     uint16_t type;

@@ -111,8 +111,8 @@ bool query_is_full(const struct query *query, const struct resource *record)
            query->out.size + NAME_SIZE_MAX + RECORD_FIXED_SIZE + record->data.size > TRANSFER_MESSAGE_SIZE;
 }
 
-/* The class and TTL of the request's OPT record stand just before its length and options (RFC
- * 6891 §6.1.2). */
+/* The class and TTL of the request's OPT record stand just before its length and options
+ * (RFC 6891 §6.1.2). */
 static unsigned edns_field(const struct query *query, size_t before_options)
 {
     return query->request.has_edns ? wire_u16(query->request.options.data - before_options) : 0;

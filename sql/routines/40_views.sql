@@ -44,7 +44,7 @@ BEGIN
     IF most < 0 THEN
         PERFORM refuse(format('cannot return %s changes', most));
     ELSIF cursor > 0 AND cursor < (SELECT pruned_position FROM control) THEN
-        RAISE snapshot_too_old USING
+        RAISE SQLSTATE '72000' USING
             MESSAGE = format('changes after position %s have been pruned', cursor),
             HINT = 'Read cdsagent.delegations afresh, and follow the feed from its end.';
     END IF;

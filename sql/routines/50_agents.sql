@@ -155,7 +155,8 @@ BEGIN
               d.suspended, r.automates AND NOT as_registrar,
               d.registry_automates AND as_registrar, r.can_remove_ds,
               CASE WHEN cardinality(blocking) > 0 THEN
-                  (SELECT min(status) FROM unnest(d.statuses) status WHERE lower(status) = ANY (blocking)) END,
+                  (SELECT min(status) FROM unnest(d.statuses) status
+                   WHERE lower(status COLLATE "C") = ANY (blocking)) END,
               d.signed_at, s.outcome, s.reason, s.dry_run, s.fingerprint, s.streak_since, s.streak_retry_at,
               s.streak_retries,
               -- Audits have slots too, so that they are spread over their interval.

@@ -48,6 +48,8 @@ static bool is_needed(const struct zone_record_head *head)
 static bool finish(struct zone *zone, const struct zone_summary *summary, const char *file_name,
                    struct error *error)
 {
+    if (summary->has_soa)
+        zone_table_set_serial(zone, summary->serial);
     zone_table_finish(zone, summary->apex, file_name);
     return summary->has_soa || zone_count(zone) ||
            error_set(error, "%s: there is no SOA record, and no delegation below %s", file_name,

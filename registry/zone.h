@@ -17,6 +17,9 @@ void zone_free(struct zone *zone);
 
 const uint8_t *zone_apex(const struct zone *zone);
 
+/* NULL if there is no SOA record. */
+const uint32_t *zone_serial(const struct zone *zone);
+
 /* Delegations are numbered from 0, in the order in which the file first gives an NS record for them. */
 size_t zone_count(const struct zone *zone);
 bool zone_find(const struct zone *zone, const uint8_t *name, size_t *index);

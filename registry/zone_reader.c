@@ -288,6 +288,7 @@ static bool finish(struct zone_source *top, struct zone_summary *summary, struct
         return error_set(error, "%s: there is no SOA record to name the zone; give --origin", file_name);
     memcpy(summary->apex, reader->apex.name, name_size(reader->apex.name));
     summary->has_soa = reader->soa_count > 0;
+    summary->serial = reader->serial;
     return true;
 }
 

@@ -24,6 +24,7 @@ struct zone_consumer {
 struct zone_summary {
     uint8_t apex[NAME_SIZE_MAX];
     bool has_soa;
+    uint32_t serial;
 };
 
 /* `file` was opened from `path` and is at its first line. `origin` may be NULL: it is then the

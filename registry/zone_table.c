@@ -36,6 +36,8 @@ struct record {
 
 struct zone {
     uint8_t apex[NAME_SIZE_MAX];
+    bool has_serial;
+    uint32_t serial;
     struct intern_table names, host_lists;
     struct buffer records;
     struct buffer delegations; /* ids of names; until finished, of all that have NS records */
@@ -247,6 +249,17 @@ void zone_table_finish(struct zone *zone, const uint8_t *apex, const char *file_
 const uint8_t *zone_apex(const struct zone *zone)
 {
     return zone->apex;
+}
+
+void zone_table_set_serial(struct zone *zone, uint32_t serial)
+{
+    zone->has_serial = true;
+    zone->serial = serial;
+}
+
+const uint32_t *zone_serial(const struct zone *zone)
+{
+    return zone->has_serial ? &zone->serial : NULL;
 }
 
 size_t zone_count(const struct zone *zone)

@@ -14,5 +14,7 @@ void zone_table_add_address(struct zone *zone, const uint8_t *owner, const struc
 /* `ttl` may be ZONE_NO_TTL. */
 void zone_table_add_ds(struct zone *zone, const uint8_t *owner, struct rdata ds, uint32_t ttl);
 
+void zone_table_set_serial(struct zone *zone, uint32_t serial);
+
 /* Settles which names are delegations of `apex`, and logs warnings about `file_name`. */
 void zone_table_finish(struct zone *zone, const uint8_t *apex, const char *file_name);

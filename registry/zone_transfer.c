@@ -1,6 +1,7 @@
 #include "registry/zone_transfer.h"
 
 #include "dns/ds.h"
+#include "dns/serial.h"
 #include "dns/wire.h"
 #include "notify/transfer.h"
 #include "registry/zone_table.h"
@@ -38,6 +39,8 @@ struct zone *zone_transfer(const struct primary *primary, const uint8_t *apex, c
     struct transfer transfer = {.zone = apex, .take = take, .context = zone};
     struct arena arena = {0};
     const bool ok = zone && transfer_fetch(primary, &transfer, &arena, error);
+    if (ok)
+        zone_table_set_serial(zone, serial_of(transfer.soa.data));
     arena_clear(&arena);
     if (!ok) {
         zone_free(zone);

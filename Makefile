@@ -41,7 +41,7 @@ LIBRARIES += $(if $(findstring clang,$(CC)),,-static-libasan -static-libubsan)
 endif
 
 SOURCES = $(wildcard $(PARTS:%=%/*.c) $(PARTS:%=%/*/*.c))
-SQL = $(sort $(wildcard sql/migrations/*.sql)) $(sort $(wildcard sql/routines/*.sql))
+SQL = sql/migrations sql/routines $(wildcard sql/*.sql sql/*/*.sql)
 LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/embedded_sql.o \
 	$(BUILD)/embedded_style.o $(SANITIZER_OBJECTS)
 TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
@@ -72,10 +72,10 @@ $(BUILD)/%.o: %.c Makefile | have-libraries
 	@mkdir -p $(@D)
 	@$(CC) $(COMPILE) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/embedded_sql.o: sql/embed sql/embedded.h sql/migrations sql/routines $(SQL) | have-libraries
+$(BUILD)/embedded_sql.o: sql/embed sql/embedded.h sql/routines-date $(SQL) | have-libraries
 	@echo "  SQL $@"
 	@mkdir -p $(@D)
-	@sql/embed $(SQL) >$(@:.o=.c)
+	@sql/embed >$(@:.o=.c)
 	@$(CC) $(COMPILE) $(CFLAGS) -c -o $@ $(@:.o=.c)
 
 $(BUILD)/embedded_style.o: registry/web/style.css

@@ -36,7 +36,7 @@ struct visit {
     char *conninfo;
     bool reached, standby, may_create, schema_read;
     double skew_s; /* how far the server's clock is surely ahead */
-    long version;
+    struct schema schema;
     json_t *zones;
     struct error error;
 };
@@ -68,8 +68,8 @@ static void *pay_visit(void *argument)
     struct visit *visit = argument;
     PGconn *connection = database_connect(visit->conninfo, &visit->error);
     visit->reached = connection && read_facts(connection, visit);
-    visit->schema_read = visit->reached && schema_read_version(connection, &visit->version, &visit->error);
-    if (visit->schema_read && visit->version == schema_known_version()) {
+    visit->schema_read = visit->reached && schema_read(connection, &visit->schema, &visit->error);
+    if (visit->schema_read && visit->schema.version == schema_known_version()) {
         visit->zones =
             database_json(connection, zones_sql, PARAMETERS(sql_number(ZONES_TRIED).text), &visit->error);
         visit->schema_read = visit->zones != NULL;
@@ -104,18 +104,22 @@ static void judge_schema(struct checkup *checkup, const struct visit *visit)
     const long known = schema_known_version();
     if (!visit->schema_read)
         checkup_fail(checkup, "schema",
-                     visit->version > known ? "install the newer cdsagent"
-                                            : "connect as the owner of the schema cdsagent",
+                     visit->schema.newer ? "install the newer cdsagent"
+                                         : "connect as the owner of the schema cdsagent",
                      "%s", visit->error.text);
-    else if (visit->version == known)
+    else if (visit->schema.version == known && visit->schema.routines == ROUTINES_OTHER)
+        checkup_report(checkup, "schema", visit->schema.may_install ? HEALTH_WARNING : HEALTH_FAILED,
+                       "run \"cdsagent status\" as the owner of the schema cdsagent, which installs them",
+                       "version %ld, with other routines than this program's", known);
+    else if (visit->schema.version == known)
         checkup_ok(checkup, "schema", "version %ld", known);
     else if (!visit->may_create)
         checkup_fail(checkup, "schema",
                      "grant CREATE on the database, or make this user the owner of the schema cdsagent",
                      "version %ld is needed, and this user may not create it", known);
-    else if (visit->version)
+    else if (visit->schema.version)
         checkup_warn(checkup, "schema", "take a backup and stop older agents; the next command migrates it",
-                     "version %ld, where this program has %ld", visit->version, known);
+                     "version %ld, where this program has %ld", visit->schema.version, known);
     else
         checkup_warn(checkup, "schema", "run \"cdsagent status\", which creates it", "there is none yet");
 }

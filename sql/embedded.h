@@ -9,5 +9,15 @@ struct sql_file {
 /* The first is schema version 1. */
 extern const struct sql_file sql_migrations[];
 
-/* Functions, views and grants, which are applied afresh after any migration. */
+/* Functions, views, triggers and grants, and the functions that install them. */
 extern const struct sql_file sql_routines[];
+extern const struct sql_file sql_installer;
+
+/* What tells these routines from those of another build. */
+struct sql_edition {
+    char digest[65];
+    char written_ms[16], dated_by[8]; /* as sql/routines-date prints them */
+    const char *names;                /* of all that they create, as an array */
+};
+
+extern const struct sql_edition sql_edition;

@@ -1,15 +1,28 @@
-/* The schema's version, and the migrations that lead to it. */
+/* The schema: its migrations, and the routines that are installed over them. */
 #pragma once
 
 #include "sql/database.h"
 
+enum routines {
+    ROUTINES_SAME,
+    ROUTINES_RESTORED, /* the same functions, but views or privileges may differ, as after a restore */
+    ROUTINES_OTHER,
+};
+
+struct schema {
+    long version; /* 0 if there is none */
+    enum routines routines;
+    bool newer;       /* than this program, in its version or its routines */
+    bool may_install; /* something is to be installed, and this connection may try */
+};
+
 long schema_known_version(void);
 
-/* 0 if there is no schema. False also for one that is newer than this program. */
-bool schema_read_version(PGconn *connection, long *version, struct error *error);
+/* Changes nothing. False also for a schema that is newer. */
+bool schema_read(PGconn *connection, struct schema *schema, struct error *error);
 
-/* Applies what is missing in one transaction, and refuses a schema that is newer than this program. */
+/* Installs what is missing or differs in one transaction, and refuses a schema that is newer. */
 bool schema_prepare(PGconn *connection, bool *newer, struct error *error);
 
-/* For a long-running process: sets `newer`, with the error, once another program has migrated the schema. */
+/* For a long-running process: false once another program has installed its own, and `newer` if that is. */
 bool schema_check(PGconn *connection, bool *newer, struct error *error);

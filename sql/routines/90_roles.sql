@@ -24,7 +24,7 @@ BEGIN
     REVOKE ALL ON ALL FUNCTIONS IN SCHEMA cdsagent FROM PUBLIC;
     GRANT USAGE ON SCHEMA cdsagent TO cdsagent_agent, cdsagent_registry, cdsagent_reader;
     GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA cdsagent TO cdsagent_agent;
-    REVOKE INSERT, UPDATE, DELETE ON schema_migrations FROM cdsagent_agent;
+    REVOKE INSERT, UPDATE, DELETE ON schema_migrations, installed_routines FROM cdsagent_agent;
     GRANT USAGE ON ALL SEQUENCES IN SCHEMA cdsagent TO cdsagent_agent;
     GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA cdsagent TO cdsagent_agent;
     GRANT SELECT ON delegations, registrars, history, changes, poll_records, undelivered

@@ -14,7 +14,9 @@ ADDRESS = "127.53.0.5"
 
 
 def program(name):
-    """Debian keeps the server's programs off the PATH, in a folder for each version."""
+    """From the folder in POSTGRES_BIN, or else the newest of Debian's, which are not on the PATH."""
+    if folder := os.environ.get("POSTGRES_BIN"):
+        return Path(folder).absolute() / name
     return max(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), key=lambda path: float(path.parts[-3]))
 
 

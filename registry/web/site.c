@@ -78,6 +78,7 @@ static void handle(void *context, struct http_call *call)
     struct visit visit = {
         .call = call,
         .format = format_for(call),
+        .for_operators = site->for_operators,
         .settings = site->all->settings,
         .connections = site->connections,
         .scores = &site->all->scores,

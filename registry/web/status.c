@@ -3,8 +3,11 @@
 #include "base/memory.h"
 #include "base/parse.h"
 #include "policy/survey.h"
+#include "registry/fields.h"
 #include "registry/web/advice.h"
 #include "registry/web/assessment.h"
+
+#include <string.h>
 
 static json_t *new_cell(const char *result, const char *text)
 {
@@ -126,12 +129,43 @@ static void add_survey(json_t *status, bool with_points)
     member_set(status, "points", with_points ? new_points(&survey) : NULL);
 }
 
+/* A stored detail names the lock of its time, which the domain may no longer have. */
+static void hide_own_lock(json_t *verdict, struct arena *arena)
+{
+    static const char before_name[] = "registry's lock ";
+    if (!member_equals(verdict, "reason", "locked"))
+        return;
+    const char *found = strstr(member_text(verdict, "detail"), before_name);
+    const char *name = found ? found + strlen(before_name) : "";
+    if (!field_epp_status(arena_printf(arena, "%.*s", (int)strcspn(name, " "), name)))
+        member_set(verdict, "detail",
+                   json_string("The request is sound, but a lock of the registry is set. It is carried out "
+                               "once the lock is lifted."));
+}
+
+/* A registry's own status can tell of a court order or an investigation. */
+static void hide_own_statuses(json_t *status, struct arena *arena)
+{
+    const json_t *stored = json_object_get(status, "statuses");
+    const json_t *history = json_object_get(status, "history");
+    json_t *standard = json_array();
+    for (size_t i = 0; i < json_array_size(stored); i++)
+        if (field_epp_status(texts_at(stored, i)))
+            texts_add(standard, texts_at(stored, i));
+    member_set(status, "statuses", standard);
+    hide_own_lock(json_object_get(status, "last"), arena);
+    for (size_t i = 0; i < json_array_size(history); i++)
+        hide_own_lock(json_array_get(history, i), arena);
+}
+
 json_t *status_read(struct visit *visit)
 {
     static const char *const inner[] = {"survey", "score", "imported", "now", "roid"};
     json_t *status = visit_find_domain(visit, "SELECT public_status($1)");
     if (!status)
         return NULL;
+    if (!visit->for_operators)
+        hide_own_statuses(status, &visit->call->arena);
     const struct advice advice = advice_for(status);
     json_t *assessment = assessment_of_domain(visit, status);
     member_set(status, "tone", json_string(advice.tone));

@@ -14,6 +14,7 @@ enum format {
 struct visit {
     struct http_call *call;
     enum format format;
+    bool for_operators;  /* it came to admin-listen */
     const char *subject; /* the rest of the path, after the route's part */
     const struct settings *settings;
     struct connections *connections;

@@ -7,7 +7,7 @@ import pytest
 
 from harness.agent import summary
 from harness.browser import DESKTOP, PHONE, Browser
-from harness.web import CONTACTS, EVIL_ASSESSMENT, EVIL_DOMAIN, LONG_DOMAIN, MARKUP, escape
+from harness.web import CONTACTS, EVIL_ASSESSMENT, EVIL_DOMAIN, LONG_DOMAIN, MARKUP, escape, serve
 
 KNOT, NSD, LAME = "127.53.1.2", "127.53.1.1", "127.53.2.2"
 ELEMENTS = set("""html head meta title link body header main footer section div p h1 h2 a img form input
@@ -86,6 +86,32 @@ def test_no_public_route_gives_a_contact(showcase):
         for query in ("", "?format=json"):
             text = showcase.public.get(path + query).text
             assert not any(word in text for word in ("private.test", "hostmaster", '"actor"')), path
+
+
+def test_only_operators_see_a_status_of_the_registry(showcase):
+    for path in ("/domain/locked.example", "/rdap/domain/locked.example", "/registrar/beta", "/"):
+        for query in ("", "?format=json"):
+            assert "court" not in showcase.public.get(path + query).text.lower(), path
+    assert showcase.public.status("locked.example")["statuses"] == ["clientHold", "serverUpdateProhibited"]
+    assert "Court-Order" in showcase.admin.get("/domain/locked.example").text
+    for shown in (showcase.admin.status("locked.example"), showcase.agent.json("show", "locked.example")):
+        assert "Court-Order" in shown["statuses"] and "Court-Order" in shown["last"]["detail"]
+
+
+def test_history_names_only_standard_locks(world, agent, database):
+    own, standard = (world.child(label).secure().roll() for label in ("own", "standard"))
+    agent.run("import", world.publish())
+    agent.run("set", own.name, "--add-status", "policeInvestigation")
+    agent.run("set", standard.name, "--add-status", "serverHold")
+    agent.run("run", "--once", blocking_statuses="policeInvestigation, serverHold")
+    agent.run("pause")
+    agent.run("set", own.name, "--remove-status", "policeInvestigation")
+    _, public, admin = serve(agent)
+    for site, child, lock, named in ((public, own, "police", False), (admin, own, "police", True),
+                                     (public, standard, "serverHold", True)):
+        (decision,) = site.status(child.name)["history"]
+        assert (summary(decision), lock in decision["detail"]) == ("skipped locked", named)
+        assert (lock in site.get(f"/domain/{child.name}").text) == named
 
 
 def test_search(showcase):

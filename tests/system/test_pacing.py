@@ -82,10 +82,17 @@ def test_slow_server_holds_up_no_other(world, agent):
 
 
 def test_thousands_of_delegations_each_get_one_verdict(world, agent):
-    names = [name for label in "abcdefgh" for name in world.crowd(label, 250, world.scripted())]
-    verdicts = agent.scan(world.publish(), rate_per_address=250)
-    assert sorted(verdicts) == names
-    assert {summary(verdict) for verdict in verdicts.values()} == {"unchanged no-signal"}
+    """The servers share one Python interpreter, which a busy machine can leave many seconds behind."""
+    hosts = {label: world.scripted() for label in "abcdefgh"}
+    names = [name for label, host in hosts.items() for name in world.crowd(label, 250, host)]
+    scan = agent.start("scan", "--zone", world.publish(), "--json", rate_per_address=250,
+                       timeout=f"{PATIENCE * 3 // 4}s")
+    for count in range(0, 2 * len(names), 250):
+        until(lambda: sum(len(host.server.requests) for host in hosts.values()) > count or not scan.running,
+              "the servers to be asked more")
+    verdicts = scan.finish().lines
+    assert sorted(verdict["domain"] for verdict in verdicts) == names
+    assert {summary(verdict) for verdict in verdicts} == {"unchanged no-signal"}
 
 
 def test_servers_that_stall_over_tcp_hold_up_no_other(world, agent):

@@ -113,6 +113,17 @@ enum {
     LIMIT_LINE_BYTES = 1 << 20,
     LIMIT_INCLUDE_DEPTH = 16,
     LIMIT_INCLUDE_FILES = 100000,
+    LIMIT_GENERATE_LINE_RECORDS = 1 << 20,
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION /* or else one short line would take all of an input's time \
+                                                 */
+    LIMIT_GENERATE_RECORDS = 1 << 10,
+    LIMIT_GENERATE_BYTES = 64 << 10,
+#else
+    LIMIT_GENERATE_RECORDS = 1 << 21, /* this and the next for a file with all that it includes */
+    LIMIT_GENERATE_BYTES = 64 << 20,
+#endif
+    LIMIT_GENERATE_WIDTH = 127,
+    LIMIT_ZONE_WARNINGS = 10, /* shown of one kind */
     LIMIT_LOOK_AHEAD_BYTES = 1 << 20,
     LIMIT_CSV_HEADER_LINE = 1000,
     LIMIT_CSV_ROW_BYTES = 1 << 20,

@@ -80,8 +80,22 @@ static bool is_workbook(const char *start, size_t size)
     return size >= 4 && (memcmp(start, "PK\3\4", 4) == 0 || memcmp(start, "\xD0\xCF\x11\xE0", 4) == 0);
 }
 
+/* BIND's binary zone files start with the number of their format, in four octets. */
+static const char *bind_format(const char *start, size_t size)
+{
+    if (size < 4 || memcmp(start, "\0\0\0", 3) != 0)
+        return NULL;
+    return start[3] == 2 ? "raw" : start[3] == 3 ? "map" : NULL;
+}
+
 static bool choose_decoder(struct text_file *file, size_t size, struct error *error)
 {
+    const char *format = bind_format(file->raw, size);
+    if (format)
+        return error_set(error,
+                         "this is a zone in BIND's %s format, not text; convert it with "
+                         "named-compilezone -j -f %s -F text -o TEXT_FILE ZONE FILE",
+                         format, format);
     if (is_workbook(file->raw, size))
         return error_set(error, "this is a workbook (.xlsx, .ods, .xls) or a ZIP archive, not text; "
                                 "save the sheet as CSV, or unpack the archive");

@@ -44,7 +44,7 @@ static enum line_kind classify_words(struct zone_words words, bool indented)
         return LINE_SOA_OR_DIRECTIVE;
     if (!indented && strpbrk(zone_words_take(&words), ",|\""))
         return LINE_FOREIGN;
-    if (!zone_record_head(&words, &head, &ignored))
+    if (!zone_record_head(&words, &head, &ignored) || head.is_unknown)
         return LINE_FOREIGN;
     return head.type == DNS_TYPE_SOA && strchr(words.next, '.') ? LINE_SOA_OR_DIRECTIVE : LINE_RECORD;
 }

@@ -1,8 +1,12 @@
 #include "registry/zone_lexer.h"
 
 #include "base/limits.h"
+#include "base/parse.h"
 
+#include <ctype.h>
+#include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
     CONTROL_Z = 0x1A,
@@ -61,24 +65,67 @@ static bool is_ordinary(char character)
     return character > ')' && character <= '~' && character != ';' && character != '\\';
 }
 
-/* Quotes may open in the middle of a word, as in alpn="h2,h3" (RFC 9460 §2.1). */
+/*
+ * Quotes may open in the middle of a word, as in alpn="h2,h3" (RFC 9460 §2.1). A word whose quote is still
+ * open goes on in the next line.
+ */
 static bool add_word(struct zone_lexer *lexer, const char **text, struct error *error)
 {
     const char *at = *text;
     while (is_ordinary(*at))
         at++;
-    bool quoted = false;
+    bool quoted = lexer->open_quote;
     for (; quoted ? *at != '\0' : !ends_word(at); at = skip_character(at)) {
         if (!quoted && (uint8_t)*at < ' ')
             return error_set(error, "the line holds the control character 0x%02X", (unsigned)*at);
         quoted ^= *at == '"';
     }
-    if (quoted)
-        return error_set(error, "a quotation mark is not closed on its line");
     buffer_add(&lexer->words, *text, (size_t)(at - *text));
-    buffer_add_char(&lexer->words, '\0');
+    buffer_add_char(&lexer->words, quoted ? '\n' : '\0');
+    lexer->open_quote = quoted;
     *text = at;
     return true;
+}
+
+/* The first that is not escaped, or the end of the text. */
+static const char *find_quote(const char *at)
+{
+    while (*at && *at != '"')
+        at += *at == '\\' && at[1] ? 2 : 1;
+    return at;
+}
+
+/* What follows the first word before `end` that is this type; NULL if none is. */
+static const char *find_type(const char *at, const char *end, const char *type)
+{
+    for (; at < end; at++)
+        if (blank_size(at) && strncasecmp(at + blank_size(at), type, strlen(type)) == 0 &&
+            ends_word(at + blank_size(at) + strlen(type)))
+            return at + blank_size(at) + strlen(type);
+    return NULL;
+}
+
+static bool looks_like_ds(const char *line, const char *end)
+{
+    for (const char *at = line; (at = find_type(at, end, "DS"));)
+        if (isdigit((unsigned char)at[strspn(at, " \t(")]) || !at[strspn(at, " \t(")])
+            return true;
+    return find_type(line, end, "TYPE43");
+}
+
+/* A forgotten quotation mark must not swallow the records up to the next one. */
+static bool continue_string(struct zone_lexer *lexer, const char **line, struct zone_entry *entry,
+                            struct error *error)
+{
+    const char *closing = find_quote(*line);
+    const size_t number = text_file_line(lexer->file);
+    if (looks_like_ds(*line, closing))
+        return error_set(error, "a quotation mark is not closed before the DS record on line %zu", number);
+    if (*closing && !ends_word(closing + 1) && !(closing[1] == '"' && !ends_word(closing + 2)))
+        return error_set(error, "a quotation mark is not closed before the next string, on line %zu", number);
+    entry->has_line_break = true;
+    entry->may_hide_ns |= find_type(*line, closing, "NS") != NULL;
+    return add_word(lexer, line, error);
 }
 
 static bool split_line(struct zone_lexer *lexer, const char *at, size_t *word_count, struct error *error)
@@ -116,22 +163,55 @@ static bool announces_transfer(const char *line)
     return false;
 }
 
+/* "Database file F for Z zone." or "Database file F for Default zone scope in zone Z." */
+static void read_windows_heading(struct zone_heading *heading, const char *line)
+{
+    static const char scoped[] = " zone scope in zone ";
+    const char *name = strstr(line, scoped);
+    char text[sizeof(struct name_text)] = "";
+    int end = 0;
+    if (name)
+        sscanf(name + strlen(scoped), "%255s%n", text, &end);
+    else if ((name = strstr(line, " for ")))
+        sscanf(name, " for %255s zone%n", text, &end);
+    /* Some libraries write the same heading, with this word where they lack the name. */
+    heading->windows =
+        end && strcmp(text, "unknown") != 0 && name_parse(text, NAME_ROOT, heading->zone, &(struct error){0});
+}
+
 /* dig says in comments alone how a transfer went. */
 static bool heed_comment(struct zone_lexer *lexer, const char *line, struct error *error)
 {
-    lexer->transfer |= announces_transfer(line);
+    lexer->heading.transfer |= announces_transfer(line);
+    lexer->heading.cloudflare |= starts_with(line, ";; SOA Record");
+    if (!lexer->heading.windows && starts_with(line, ";  Database file "))
+        read_windows_heading(&lexer->heading, line);
     return !starts_with(line, "; Transfer failed.") ||
            error_set(error, "dig reports that the transfer failed; fetch the zone again");
+}
+
+static bool is_open(const struct zone_lexer *lexer)
+{
+    return lexer->open_parentheses || lexer->open_quote;
+}
+
+static bool refuse_open(const struct zone_lexer *lexer, struct error *error)
+{
+    return error_set(error, "%s of this record is not closed",
+                     lexer->open_quote ? "a quotation mark" : "the \"(\"");
 }
 
 static bool add_line(struct zone_lexer *lexer, const char *line, struct zone_entry *entry,
                      struct error *error)
 {
     size_t number = text_file_line(lexer->file);
-    if (!lexer->open_parentheses)
+    if (!is_open(lexer))
         *entry = (struct zone_entry){.line = number, .indented = blank_size(line) > 0};
+    bool is_comment = *line == ';' && !lexer->open_quote;
+    if (lexer->open_quote && !continue_string(lexer, &line, entry, error))
+        return zone_lexer_blame(lexer, entry->line, error);
     bool ok =
-        *line == ';' ? heed_comment(lexer, line, error) : split_line(lexer, line, &entry->words.count, error);
+        is_comment ? heed_comment(lexer, line, error) : split_line(lexer, line, &entry->words.count, error);
     return ok || zone_lexer_blame(lexer, number, error);
 }
 
@@ -142,8 +222,8 @@ enum text_read zone_lexer_read(struct zone_lexer *lexer, struct zone_entry *entr
         char *line = NULL;
         enum text_read result = text_file_read(lexer->file, &line, error);
         bool runaway = result == TEXT_END || (result == TEXT_LINE && lexer->words.size > LIMIT_LINE_BYTES);
-        if (lexer->open_parentheses && runaway) {
-            error_format(error, "the \"(\" of this record is not closed");
+        if (is_open(lexer) && runaway) {
+            refuse_open(lexer, error);
             zone_lexer_blame(lexer, entry->line, error);
             return TEXT_FAILED;
         }
@@ -151,9 +231,21 @@ enum text_read zone_lexer_read(struct zone_lexer *lexer, struct zone_entry *entr
             return result;
         if (!add_line(lexer, line, entry, error))
             return TEXT_FAILED;
-    } while (lexer->open_parentheses || !entry->words.count);
+    } while (is_open(lexer) || !entry->words.count);
     entry->words.next = lexer->words.data;
     return TEXT_LINE;
+}
+
+bool zone_words_split(const char *text, struct buffer *space, struct zone_words *words, struct error *error)
+{
+    buffer_truncate(space, 0);
+    struct zone_lexer lexer = {.words = *space};
+    words->count = 0;
+    bool ok =
+        split_line(&lexer, text, &words->count, error) && (!is_open(&lexer) || refuse_open(&lexer, error));
+    *space = lexer.words;
+    words->next = space->data;
+    return ok;
 }
 
 char *zone_words_take(struct zone_words *words)
@@ -176,9 +268,29 @@ const char *zone_words_take_rest(struct zone_words *words)
 
 char *zone_word_unquote(char *word)
 {
-    char *closing = *word == '"' ? strchr(word + 1, '"') : NULL;
-    if (!closing || closing[1])
+    if (*word != '"')
+        return word;
+    char *closing = word + (find_quote(word + 1) - word);
+    if (!*closing || closing[1])
         return word;
     *closing = '\0';
     return word + 1;
+}
+
+bool zone_escape_read(const char **at, uint8_t *octet)
+{
+    char digits[sizeof("255")] = {0};
+    uint64_t number = 0;
+    if (!isdigit((unsigned char)**at)) {
+        *octet = (uint8_t) * *at;
+        *at += *octet != 0;
+        return *octet != 0;
+    }
+    if (strnlen(*at, sizeof(digits) - 1) != sizeof(digits) - 1)
+        return false;
+    memcpy(digits, *at, sizeof(digits) - 1);
+    *at += sizeof(digits) - 1;
+    bool ok = parse_number(digits, UINT8_MAX, &number);
+    *octet = (uint8_t)number;
+    return ok;
 }

@@ -8,6 +8,8 @@ struct zone_source;
 
 struct zone_record {
     struct zone_source *source;
+    const char *file_name;
+    size_t line;
     const uint8_t *owner;
     struct zone_record_head head; /* with the TTL that applies */
     struct zone_words *words;     /* the data; none for an SOA record, which the reader has checked */

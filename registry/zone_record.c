@@ -12,6 +12,7 @@
 
 enum {
     CLASS_ANY = 255,
+    CLASS_CLOUD = UINT16_MAX, /* reserved (RFC 6895 §3.2); for the pseudo-records of Route 53 and Azure */
     SOA_NAMES = 2,
     SOA_NUMBERS = 5,
 };
@@ -22,25 +23,32 @@ struct mnemonic {
 };
 
 static const struct mnemonic classes[] = {
-    {"IN", DNS_CLASS_IN}, {"CH", 3}, {"HS", 4}, {"ANY", CLASS_ANY}, {NULL, 0}};
+    {"IN", DNS_CLASS_IN},   {"CH", 3}, {"HS", 4}, {"ANY", CLASS_ANY}, {"AWS", CLASS_CLOUD},
+    {"AZURE", CLASS_CLOUD}, {NULL, 0}};
 
-static const struct mnemonic used_types[] = {{"NS", DNS_TYPE_NS},   {"DS", DNS_TYPE_DS},
-                                             {"A", DNS_TYPE_A},     {"AAAA", DNS_TYPE_AAAA},
-                                             {"SOA", DNS_TYPE_SOA}, {NULL, 0}};
+static const struct mnemonic used_types[] = {
+    {"NS", DNS_TYPE_NS},   {"DS", DNS_TYPE_DS},        {"A", DNS_TYPE_A}, {"AAAA", DNS_TYPE_AAAA},
+    {"SOA", DNS_TYPE_SOA}, {"DNAME", ZONE_TYPE_DNAME}, {NULL, 0}};
 
-/* The rest of IANA's registry, and the ALIAS, ANAME and LUA of some servers. Sorted. */
+/* The rest of IANA's registry, and the types of the DELEG drafts. Sorted. */
 static const char *const unused_types[] = {
-    "A6",     "AFSDB",      "ALIAS",   "AMTRELAY", "ANAME", "APL",     "ATMA",       "AVC",    "AXFR",
-    "BRID",   "CAA",        "CDNSKEY", "CDS",      "CERT",  "CLA",     "CNAME",      "CSYNC",  "DHCID",
-    "DLV",    "DNAME",      "DNSKEY",  "DOA",      "DSYNC", "EID",     "EUI48",      "EUI64",  "GID",
-    "GPOS",   "HHIT",       "HINFO",   "HIP",      "HTTPS", "IPN",     "IPSECKEY",   "ISDN",   "IXFR",
-    "KEY",    "KX",         "L32",     "L64",      "LOC",   "LP",      "LUA",        "MAILA",  "MAILB",
-    "MB",     "MD",         "MF",      "MG",       "MINFO", "MR",      "MX",         "NAPTR",  "NID",
-    "NIMLOC", "NINFO",      "NSAP",    "NSAP-PTR", "NSEC",  "NSEC3",   "NSEC3PARAM", "NULL",   "NXNAME",
-    "NXT",    "OPENPGPKEY", "OPT",     "PTR",      "PX",    "RESINFO", "RKEY",       "RP",     "RRSIG",
-    "RT",     "SIG",        "SINK",    "SMIMEA",   "SPF",   "SRV",     "SSHFP",      "SVCB",   "TA",
-    "TALINK", "TKEY",       "TLSA",    "TSIG",     "TXT",   "UID",     "UINFO",      "UNSPEC", "URI",
-    "WALLET", "WKS",        "X25",     "ZONEMD",
+    "A6",         "AFSDB", "AMTRELAY", "APL",   "ATMA",    "AVC",        "AXFR",     "BRID",   "CAA",
+    "CDNSKEY",    "CDS",   "CERT",     "CLA",   "CNAME",   "CSYNC",      "DELEG",    "DELEGI", "DELEGPARAM",
+    "DHCID",      "DLV",   "DNSKEY",   "DOA",   "DSYNC",   "EID",        "EUI48",    "EUI64",  "GID",
+    "GPOS",       "HHIT",  "HINFO",    "HIP",   "HTTPS",   "IPN",        "IPSECKEY", "ISDN",   "IXFR",
+    "KEY",        "KX",    "L32",      "L64",   "LOC",     "LP",         "MAILA",    "MAILB",  "MB",
+    "MD",         "MF",    "MG",       "MINFO", "MR",      "MX",         "NAPTR",    "NID",    "NIMLOC",
+    "NINFO",      "NSAP",  "NSAP-PTR", "NSEC",  "NSEC3",   "NSEC3PARAM", "NULL",     "NXNAME", "NXT",
+    "OPENPGPKEY", "OPT",   "PTR",      "PX",    "RESINFO", "RKEY",       "RP",       "RRSIG",  "RT",
+    "SIG",        "SINK",  "SMIMEA",   "SPF",   "SRV",     "SSHFP",      "SVCB",     "TA",     "TALINK",
+    "TKEY",       "TLSA",  "TSIG",     "TXT",   "UID",     "UINFO",      "UNSPEC",   "URI",    "WALLET",
+    "WKS",        "X25",   "ZONEMD",
+};
+
+/* What only some servers and DNS providers have. Sorted. */
+static const char *const pseudo_types[] = {
+    "AKAMAICDN", "AKAMAITLC", "ALIAS",     "ANAME", "APEXALIAS", "AZURE_ALIAS", "HTTPRED", "LUA",
+    "NBSTAT",    "POOL",      "R53_ALIAS", "URL",   "WINS",      "WINS-R",      "WINSR",
 };
 
 static int compare_mnemonic(const void *word, const void *element)
@@ -95,8 +103,72 @@ bool zone_record_ttl(const char *word, uint32_t *ttl, struct error *error)
 /* dig prints the TSIG record of a signed transfer, and its class is ANY. */
 static bool check_class(const char *word, uint16_t code, uint16_t type, struct error *error)
 {
-    return !word || code == DNS_CLASS_IN || (code == CLASS_ANY && type == ZONE_TYPE_UNUSED) ||
+    return !word || code == DNS_CLASS_IN ||
+           ((code == CLASS_ANY || code == CLASS_CLOUD) && type == ZONE_TYPE_UNUSED) ||
            error_set(error, "the class is %.40s, and a parent zone has class IN", word);
+}
+
+bool zone_record_refuse_type(const char *word, struct error *error)
+{
+    return error_set(error, "\"%.80s\" is not a known record type (a new one can be written as TYPEnnn)",
+                     word);
+}
+
+/* Windows stamps the records that clients have registered. */
+static bool is_age(const char *word)
+{
+    return *word == '[' && strncasecmp(word, "[AGE:", strlen("[AGE:")) == 0 &&
+           strcmp(word + strlen("[AGE:") + strspn(word + strlen("[AGE:"), "0123456789"), "]") == 0;
+}
+
+static bool parse_class(const char *word, uint16_t *code)
+{
+    return find_mnemonic(classes, word, code) || parse_numbered(word, "CLASS", code);
+}
+
+static bool shapes_zone(const char *word)
+{
+    uint16_t type = 0;
+    return parse_type(word, &type) && (type == DNS_TYPE_NS || type == DNS_TYPE_DS || type == DNS_TYPE_SOA);
+}
+
+/* With such a type still to come, the word before `rest` is a misspelt class or an owner after a blank. */
+static bool can_be_new_type(const char *word, struct zone_words rest)
+{
+    uint16_t code = 0;
+    if (!isalpha((unsigned char)*word) || !rest.count)
+        return false;
+    for (; *word; word++)
+        if (!isalnum((unsigned char)*word) && *word != '-' && *word != '_')
+            return false;
+    while (rest.count > 1 &&
+           (isdigit((unsigned char)*rest.next) || is_age(rest.next) || parse_class(rest.next, &code)))
+        zone_words_take(&rest);
+    return rest.count == 1 || !shapes_zone(rest.next);
+}
+
+static bool read_type(const char *word, const struct zone_words *rest, struct zone_record_head *head,
+                      struct error *error)
+{
+    head->type_text = word;
+    head->is_unknown = false;
+    head->made_type = NULL;
+    if (parse_type(word, &head->type))
+        return true;
+    if (bsearch(word, pseudo_types, COUNT_OF(pseudo_types), sizeof(*pseudo_types), compare_mnemonic)) {
+        head->is_unknown = rest->count > 1 && shapes_zone(rest->next);
+        head->made_type = head->is_unknown ? rest->next : NULL;
+        return true;
+    }
+    head->is_unknown = true;
+    return can_be_new_type(word, *rest) || zone_record_refuse_type(word, error);
+}
+
+/* Route 53's aliases and routed records may have the type of an address, but other data. */
+static bool is_alias(const struct zone_record_head *head, const struct zone_words *data, bool in_cloud)
+{
+    return (head->type == DNS_TYPE_A || head->type == DNS_TYPE_AAAA) &&
+           (in_cloud || (data->count > 1 && strcasecmp(data->next, "ALIAS") == 0));
 }
 
 bool zone_record_head(struct zone_words *words, struct zone_record_head *head, struct error *error)
@@ -109,22 +181,23 @@ bool zone_record_head(struct zone_words *words, struct zone_record_head *head, s
         if (head->ttl == ZONE_NO_TTL && isdigit((unsigned char)*word)) {
             if (!zone_record_ttl(word, &head->ttl, error))
                 return false;
-        } else if (!class_text && (find_mnemonic(classes, word, &class_code) ||
-                                   parse_numbered(word, "CLASS", &class_code))) {
+        } else if (!class_text && parse_class(word, &class_code)) {
             class_text = word;
-        } else {
+        } else if (!is_age(word)) {
             break;
         }
     }
     if (!word)
         return error_set(error, "the record ends before its type");
-    if (!parse_type(word, &head->type))
-        return error_set(error, "\"%.80s\" is not a known record type (a new one can be written as TYPEnnn)",
-                         word);
+    if (!read_type(word, words, head, error))
+        return false;
     /* Of all types, only a list of prefixes can be empty (RFC 3123 §5). */
     if (!words->count && strcasecmp(word, "APL") != 0)
         return error_set(error, "the %s record has no data", word);
-    head->type_text = word;
+    if (is_alias(head, words, class_text && class_code == CLASS_CLOUD)) {
+        head->type = ZONE_TYPE_UNUSED;
+        head->type_text = "ALIAS";
+    }
     return check_class(class_text, class_code, head->type, error);
 }
 

@@ -7,7 +7,8 @@
 #include "registry/zone_lexer.h"
 
 enum {
-    ZONE_TYPE_UNUSED = 0,     /* stands for any type but SOA, NS, DS, A and AAAA */
+    ZONE_TYPE_UNUSED = 0, /* stands for any type but SOA, NS, DS, A, AAAA and DNAME */
+    ZONE_TYPE_DNAME = 39,
     ZONE_TTL_MAX = INT32_MAX, /* RFC 2181 §8 */
 };
 
@@ -17,12 +18,18 @@ struct zone_record_head {
     uint32_t ttl; /* or ZONE_NO_TTL */
     uint16_t type;
     const char *type_text;
+    bool is_unknown; /* it may be a misspelt DS or NS, or it has `made_type` */
+    const char
+        *made_type; /* NS, DS or SOA if the server makes such data when asked, as for LUA DS; or NULL */
 };
 
 bool zone_record_ttl(const char *word, uint32_t *ttl, struct error *error);
 
 /* Takes the TTL and class, both optional and in either order, and the type. */
 bool zone_record_head(struct zone_words *words, struct zone_record_head *head, struct error *error);
+
+/* Is false. */
+bool zone_record_refuse_type(const char *word, struct error *error);
 
 /* Whether the data is in the form of RFC 3597 §5. */
 bool zone_record_is_generic(const struct zone_words *words);

@@ -5,6 +5,7 @@
  */
 #include "registry/zone_table.h"
 
+#include "base/limits.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/sort.h"
@@ -16,7 +17,7 @@
 #include <string.h>
 
 enum {
-    WARNINGS_SHOWN = 10,
+    NUMBER_MASK = (1 << 30) - 1, /* a name takes over four words, so ids run out first */
     WORD = sizeof(uint32_t),
     ROOM_FOR_A_RECORD = 4096, /* in words: two names of 127 new labels need less */
 };
@@ -24,7 +25,8 @@ enum {
 struct node {
     uint32_t hosts;   /* an id in `host_lists`, or 0 */
     uint32_t records; /* the newest, in words from the start of `records`, or 0 */
-    uint32_t number;  /* one more than the delegation's index; 0 for any other name */
+    bool has_dname : 1, has_ds : 1;
+    uint32_t number : 30; /* one more than the delegation's index; 0 for any other name */
 };
 
 /* A DS record, or with the type A an address of either family. */
@@ -36,6 +38,8 @@ struct record {
 
 struct zone {
     uint8_t apex[NAME_SIZE_MAX];
+    uint32_t apex_id;
+    bool has_dname;
     bool has_serial;
     uint32_t serial;
     struct intern_table names, host_lists;
@@ -125,6 +129,7 @@ void zone_table_add_host(struct zone *zone, const uint8_t *owner, const uint8_t 
 static void add_record(struct zone *zone, const uint8_t *owner, struct record *record, const void *data)
 {
     struct node *node = node_of(zone, add_name(zone, owner));
+    node->has_ds |= record->type == DNS_TYPE_DS;
     record->next = node->records;
     node->records = (uint32_t)(zone->records.size / WORD);
     buffer_add(&zone->records, record, offsetof(struct record, data));
@@ -136,6 +141,12 @@ void zone_table_add_address(struct zone *zone, const uint8_t *owner, const struc
 {
     uint8_t size = address->family == ADDRESS_IPV4 ? sizeof(struct in_addr) : sizeof(struct in6_addr);
     add_record(zone, owner, &(struct record){.type = DNS_TYPE_A, .size = size}, address->bytes);
+}
+
+void zone_table_add_dname(struct zone *zone, const uint8_t *owner)
+{
+    node_of(zone, add_name(zone, owner))->has_dname = true;
+    zone->has_dname = true;
 }
 
 void zone_table_add_ds(struct zone *zone, const uint8_t *owner, struct rdata ds, uint32_t ttl)
@@ -182,59 +193,68 @@ struct warnings {
 static void warn(struct warnings *warnings, const struct zone *zone, uint32_t id)
 {
     uint8_t name[NAME_SIZE_MAX];
-    if (warnings->count++ < WARNINGS_SHOWN)
+    if (warnings->count++ < LIMIT_ZONE_WARNINGS)
         log_warning("%s: ignored %s: %s", warnings->file_name, name_text(spell_name(zone, id, name)).text,
                     warnings->fault);
 }
 
 static void sum_up(const struct warnings *warnings)
 {
-    if (warnings->count > WARNINGS_SHOWN)
-        log_warning("%s: ignored %zu more names: %s", warnings->file_name, warnings->count - WARNINGS_SHOWN,
-                    warnings->fault);
+    if (warnings->count > LIMIT_ZONE_WARNINGS)
+        log_warning("%s: ignored %zu more names: %s", warnings->file_name,
+                    warnings->count - LIMIT_ZONE_WARNINGS, warnings->fault);
 }
 
 enum position {
     POSITION_DELEGATION,
     POSITION_BELOW_DELEGATION,
+    POSITION_BELOW_DNAME,
     POSITION_OUTSIDE,
 };
 
-static enum position position_of(const struct zone *zone, uint32_t id, uint32_t apex)
+/* The highest cut or DNAME above the name decides. A DNAME at a cut is the child's (RFC 6672 §2.3). */
+static enum position position_of(const struct zone *zone, uint32_t id)
 {
     enum position position = POSITION_DELEGATION;
-    for (id = parent_of(zone, id); id && id != apex; id = parent_of(zone, id))
-        if (node_of(zone, id)->hosts)
+    for (id = parent_of(zone, id); id; id = parent_of(zone, id)) {
+        const struct node *node = node_of(zone, id);
+        if (node->has_dname)
+            position = POSITION_BELOW_DNAME;
+        if (id == zone->apex_id)
+            return position;
+        if (node->hosts)
             position = POSITION_BELOW_DELEGATION;
-    return id ? position : POSITION_OUTSIDE;
+    }
+    return POSITION_OUTSIDE;
 }
 
 static void number_delegations(struct zone *zone, const char *file_name)
 {
     struct warnings outside = {file_name, "NS records outside the zone", 0};
-    uint32_t apex = find_name(zone, zone->apex);
+    struct warnings occluded = {file_name, "NS records below a DNAME", 0};
     uint32_t *ids = delegation_ids(zone);
     uint32_t kept = 0;
     for (size_t i = 0; i < zone_count(zone); i++) {
-        if (ids[i] == apex)
+        if (ids[i] == zone->apex_id)
             continue;
-        enum position position = position_of(zone, ids[i], apex);
-        if (position == POSITION_OUTSIDE)
-            warn(&outside, zone, ids[i]);
+        enum position position = position_of(zone, ids[i]);
+        if (position == POSITION_OUTSIDE || position == POSITION_BELOW_DNAME)
+            warn(position == POSITION_OUTSIDE ? &outside : &occluded, zone, ids[i]);
         if (position == POSITION_DELEGATION) {
-            node_of(zone, ids[i])->number = kept + 1;
+            node_of(zone, ids[i])->number = (kept + 1) & NUMBER_MASK;
             ids[kept++] = ids[i];
         }
     }
     buffer_truncate(&zone->delegations, kept * sizeof(*ids));
     sum_up(&outside);
+    sum_up(&occluded);
 }
 
 static void warn_of_stray_ds(const struct zone *zone, const char *file_name)
 {
     struct warnings stray = {file_name, "DS records without NS records", 0};
     for (uint32_t id = intern_next(&zone->names, 0); id; id = intern_next(&zone->names, id))
-        if (!node_of(zone, id)->hosts && first_record(zone, id, DNS_TYPE_DS))
+        if (!node_of(zone, id)->hosts && node_of(zone, id)->has_ds)
             warn(&stray, zone, id);
     sum_up(&stray);
 }
@@ -242,8 +262,16 @@ static void warn_of_stray_ds(const struct zone *zone, const char *file_name)
 void zone_table_finish(struct zone *zone, const uint8_t *apex, const char *file_name)
 {
     memcpy(zone->apex, apex, name_size(apex));
+    zone->apex_id = find_name(zone, apex);
     number_delegations(zone, file_name);
     warn_of_stray_ds(zone, file_name);
+}
+
+bool zone_table_is_cut(const struct zone *zone, const uint8_t *name)
+{
+    uint32_t id = find_name(zone, name);
+    return id && (node_of(zone, id)->number ||
+                  (position_of(zone, id) == POSITION_DELEGATION && node_of(zone, id)->has_ds));
 }
 
 const uint8_t *zone_apex(const struct zone *zone)
@@ -284,7 +312,9 @@ static const uint8_t *copy_name(const struct zone *zone, uint32_t id, struct are
 
 static void collect_glue(const struct zone *zone, struct name_server *host, struct arena *arena)
 {
-    const struct record *record = first_record(zone, find_name(zone, host->name), DNS_TYPE_A);
+    uint32_t id = find_name(zone, host->name);
+    bool occluded = zone->has_dname && position_of(zone, id) == POSITION_BELOW_DNAME;
+    const struct record *record = occluded ? NULL : first_record(zone, id, DNS_TYPE_A);
     size_t count = count_records(zone, record);
     struct address *glue = ARENA_ARRAY(arena, struct address, count);
     for (size_t i = 0; record; record = next_record(zone, record))

@@ -10,6 +10,7 @@ bool zone_table_has_room(const struct zone *zone);
 
 void zone_table_add_host(struct zone *zone, const uint8_t *owner, const uint8_t *host);
 void zone_table_add_address(struct zone *zone, const uint8_t *owner, const struct address *address);
+void zone_table_add_dname(struct zone *zone, const uint8_t *owner);
 
 /* `ttl` may be ZONE_NO_TTL. */
 void zone_table_add_ds(struct zone *zone, const uint8_t *owner, struct rdata ds, uint32_t ttl);
@@ -18,3 +19,6 @@ void zone_table_set_serial(struct zone *zone, uint32_t serial);
 
 /* Settles which names are delegations of `apex`, and logs warnings about `file_name`. */
 void zone_table_finish(struct zone *zone, const uint8_t *apex, const char *file_name);
+
+/* Once finished: whether the name is a delegation, or has DS records where one could be. */
+bool zone_table_is_cut(const struct zone *zone, const uint8_t *name);

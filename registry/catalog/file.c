@@ -7,7 +7,6 @@
 #include "registry/catalog/value.h"
 #include "registry/zone_reader.h"
 
-#include <ctype.h>
 #include <ldns/ldns.h>
 #include <string.h>
 
@@ -39,21 +38,6 @@ static bool parse_address(struct zone_record *record, struct buffer *octets, str
     return true;
 }
 
-/* What follows a backslash: X or DDD (RFC 1035 §5.1). */
-static bool read_escape(const char **at, uint64_t *octet)
-{
-    char digits[sizeof("255")] = {0};
-    if (!isdigit((unsigned char)**at)) {
-        *octet = (uint8_t) * (*at)++;
-        return *octet != 0;
-    }
-    if (strnlen(*at, sizeof(digits) - 1) != sizeof(digits) - 1)
-        return false;
-    memcpy(digits, *at, sizeof(digits) - 1);
-    *at += sizeof(digits) - 1;
-    return parse_number(digits, UINT8_MAX, octet);
-}
-
 /* One string, which a quotation mark ends: "a""b" is two. */
 static bool add_string(const char **at, struct buffer *octets, struct error *error)
 {
@@ -61,8 +45,8 @@ static bool add_string(const char **at, struct buffer *octets, struct error *err
     bool quoted = **at == '"';
     buffer_add_char(octets, 0);
     for (*at += quoted; **at && **at != '"';) {
-        uint64_t octet = (uint8_t) * (*at)++;
-        if (octet == '\\' && !read_escape(at, &octet))
+        uint8_t octet = (uint8_t) * (*at)++;
+        if (octet == '\\' && !zone_escape_read(at, &octet))
             return error_set(error, "the TXT record has a bad \\ escape");
         buffer_add_char(octets, (char)octet);
     }
@@ -162,7 +146,7 @@ static data_parser *parser_of(uint16_t type)
 
 static bool is_needed(const struct zone_record_head *head)
 {
-    return parser_of(type_of(head)) != NULL;
+    return head->is_unknown || parser_of(type_of(head)) != NULL;
 }
 
 static bool parse_data(struct zone_record *record, uint16_t type, struct buffer *octets, struct error *error)
@@ -182,6 +166,9 @@ static bool take_record(void *context, struct zone_record *record, struct error 
 {
     struct collection *collection = context;
     uint16_t type = type_of(&record->head);
+    /* It may be a misspelt PTR, and its member would be lost. */
+    if (record->head.is_unknown)
+        return zone_record_refuse_type(record->head.type_text, error);
     /* dig prints the signature of a transfer as if it were a record. */
     if (type == LDNS_RR_TYPE_TSIG)
         return true;

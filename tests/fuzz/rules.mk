@@ -2,7 +2,8 @@
 
 SECONDS ?= 300
 TARGETS ?= $(notdir $(wildcard tests/fuzz/inputs/*))
-FUZZ_CFLAGS = -O1 -g -fno-omit-frame-pointer -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+FUZZ_CFLAGS = -O1 -g -fno-omit-frame-pointer -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all \
+	-DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 FUZZ_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out %/main.c,$(wildcard tests/fuzz/*.c)))
 # What stand_ins.c takes the place of while a target runs.
 FUZZ_WRAPPED = text_file_open connections_take connections_give PQexecParams database_json crypto_verify \

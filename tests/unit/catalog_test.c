@@ -142,7 +142,8 @@ static const struct {
     {HEAD "allow-query APL 1:10.0.0.0/33\n", "catalog:6: \"1:10.0.0.0/33\" is not a prefix"},
     {HEAD "allow-query APL 2:10.0.0.0/8\n", "is not a prefix"},
     {HEAD "notify TXT \\25\n", "bad \\ escape"},
-    {HEAD "$GENERATE 1-2 $.zones PTR $.\n", "$GENERATE of PTR"},
+    {HEAD "$GENERATE 1-2 $.zones PTR $..\n", "$GENERATE at 1: \"1..\" is not a domain name"},
+    {HEAD "2.zones PRT b.\n", "\"PRT\" is not a known record type"},
 };
 
 START_TEST(refuses)

@@ -83,6 +83,25 @@ static const char *const spellings[] = {
     DIG " +onesoa\n" SOA RECORDS,
     "; <<>> DiG 9.18.49 <<>> axfr.example. SOA\n" SOA RECORDS,
     SOA "deep.er.a NS ns.a\n" RECORDS "other. NS ns.a\n. NS ns.a\nstray" DS,
+    SOA "$GENERATE 1-1 a NS ns.a\n$generate 0-5/9 a IN 60 DS \"${1} 13 1 " DIGEST "\"\n"
+        "$GENERATE 2-2 ns.${8,1,x} A 192.0.$.${-1}\n$GENERATE 0-16777215 $ PTR h$\n",
+    SOA "a NS ns.a\n$GENERATE 1-2 b$ DNAME c\n" DS "ns.a A 192.0.2.1\nx.b2 NS c\n",
+    ";\r\n;  Database file x.dns for Default zone scope in zone example.\r\n@" SOA_DATA
+    "@ WINS LOCAL L2 C900 (\r\n\t192.0.2.7 )\r\n@ 0 WINSR L2 C900 (example. )\r\n\\141 NS\tns.a\r\n" DS
+    "b\\303\\274ro [AGE:3700000]\t1200\tA\t192.0.2.8\r\nns.a TXT ( \"x\" )\r\n\t[age:1] 60 A 192.0.2.1\r\n",
+    ";  Database file (null) for example zone.\n@" SOA_DATA RECORDS,
+    SOA RECORDS
+    "w 60 AWS ALIAS A lb.test. $self false ; AWS routing=\"WEIGHTED\"\nw 60 AWS A 10 192.0.2.7 id\n"
+    "w 60 AZURE ALIAS /subscriptions/1\nw IN A ALIAS lb.test.\nw URL https://w.test/\na POOL w\n"
+    "a ALIAS w\na ANAME w\na LUA A \"pick({'192.0.2.7'})\"\n@ LUA NS \"x\"\na DELEG include=w\n",
+    "example 3600 IN SOA ns.test noc.test 1 1 1 1 1\n" RECORDS,
+    "a NS ns.a\n" RECORDS "Example" SOA_DATA "example" SOA_DATA,
+    "$ORIGIN example.\n;; SOA Record\nexample" SOA_DATA RECORDS,
+    "$ORIGIN example\n$TTL 1h\n@" SOA_DATA "a NS ns.a\n" RECORDS,
+    "$ORIGIN a\n@ NS ns\n" RECORDS SOA,
+    SOA "x.old NS c\nold DNAME c.\ny.z.new NS c\nnew TYPE39 \\# 1 00\n. DNAME c.\na DNAME c.\n" RECORDS,
+    SOA "@ NS ns.a\n@ NEW 1\nw NEW-2 A b\nns.a NEW 1\nx.a NS c\nx.a NEW 1\n" RECORDS,
+    SOA "@ TXT \"one ; (\n\n; b NS c \\\" )\nthree\" \"four\\\nfive\"\"six\"\n@ TXT ( \"\n\" )\n" RECORDS,
 };
 
 START_TEST(every_spelling_gives_the_same_table)
@@ -99,8 +118,17 @@ static const struct {
     {"b DS \\# 25 00010D01 " DIGEST, "announces 25 octets, and 24 follow"},
     {"b DS \\#", "needs the length"},
     {"b DS \\# 1 0G", "hex digits"},
-    {"b SD 1 13 1 " DIGEST, "\"SD\" is not a known record type"},
-    {"b TYPE65579 \\# 0", "not a known record type"},
+    {"a SD 1 13 1 " DIGEST, "\"SD\" is not a known record type, and at the delegation a.example."},
+    {"a TYPE65579 \\# 0", "not a known record type"},
+    {"b SN c\nb" DS, "\"SN\" is not a known record type"},
+    {"$GENERATE 1-2 b$ SD 1\nb2 NS c", "at the delegation b2.example."},
+    {"a LUA DS \"x\"", "\"LUA DS\" is not a known record type"},
+    {"a 60 AWS ALIAS DS c $self false", "\"ALIAS DS\" is not a known record type"},
+    {"b AWS NS c", "the class is AWS"},
+    {"b IM NS c", "\"IM\" is not a known record type"},
+    {" b 60 IN" DS, "\"b\" is not a known record type"},
+    {"b [AGE:x] A 192.0.2.1", "\"[AGE:x]\" is not a known record type"},
+    {"b NEW", "\"NEW\" is not a known record type"},
     {"b 60 IN 1 13 1 " DIGEST, "\"1\" is not a known record type"},
     {"b 1x" DS, "\"1x\" is not a TTL"},
     {"b 1.5h" DS, "not a TTL"},
@@ -120,7 +148,13 @@ static const struct {
     {"b AAAA \\# 4 C0000201", "not an IPv6 address"},
     {"b TXT ( x\nc NS ( d )", "\"(\" of this record is not closed"},
     {"b TXT x )", "has no \"(\""},
-    {"b TXT \"x\nc TXT y\"", "quotation mark"},
+    {"b TXT \"x\nc TXT \"y", "quotation mark is not closed before the next string, on line 4"},
+    {"b TXT \"x\nc TXT \"\"\nd TXT y\"", "quotation mark is not closed before the next string"},
+    {"b TXT \"x\n\nc" DS "d TXT y\"", "quotation mark is not closed before the DS record on line 5"},
+    {"b TXT \"x\nc ds (\n1 13 1 " DIGEST ") ; 5\"", "before the DS record"},
+    {"b NS \"c\nd\"", "quotation mark is not closed on its line"},
+    {"\"b\nc\" TXT x", "quotation mark is not closed on its line"},
+    {"$INCLUDE \"b\nc\"", "quotation mark is not closed on its line"},
     {"b\x1B NS c", "control character 0x1B"},
     {"#b NS c", "comment"},
     {"b" SOA_DATA, "is for b.example. but another is for example."},
@@ -128,7 +162,19 @@ static const struct {
     {"@ SOA a b 1", "has 7 fields"},
     {"@ SOA a b x 1 1 1 1", "serial \"x\""},
     {"@ SOA \\# 2 0000", "not that of an SOA"},
-    {"$GENERATE 1-9 b$ 60 NS c", "$GENERATE of NS"},
+    {"$GENERATE 9-1 b$ NS c", "\"9-1\" is not a range"},
+    {"$GENERATE 1-9/0 b$ NS c", "not a range"},
+    {"$GENERATE 1-9x b$ NS c", "not a range"},
+    {"$GENERATE 1-99999999999999999999 b$ NS c", "not a range"},
+    {"$GENERATE 0-1048576 b$ NS c", "makes at most 1048576 records"},
+    {"$GENERATE 1-9 b${0,1,q} NS c", "\"${0,1,q}\" does not start with"},
+    {"$GENERATE 1-9 b${0,128} NS c", "does not start with"},
+    {"$GENERATE 1-9 b NS c${0,1,", "does not start with"},
+    {"$GENERATE 1-9 b${2147483647} NS c", "takes the number past"},
+    {"$GENERATE 250-260 b$ A 192.0.2.$", "$GENERATE at 256: \"192.0.2.256\" is not an IPv4 address"},
+    {"$GENERATE 1-9 b$ NS \"\"", "has no data"},
+    {"$GENERATE 1-9 b$ NS \"( c\"", "is not closed"},
+    {"$INCLUDE a\\000b", "bad \\ escape"},
     {"$GENERATE", "ends before its type"},
     {"$ORIGIN", "takes one value"},
     {"$ORIGN b", "not a known directive"},
@@ -155,6 +201,17 @@ static const struct {
     {SOA "voil\u00E0 NS \u00E0.b.\n", NULL, "xn--voil-3na.example. xn--0ca.b.\n"},
     {SOA "z NS c.\nb.co NS c.\nz NS b.\nc. AAAA ::1\nc. A 192.0.2.9\nc. A 192.0.2.1\n", NULL,
      "z.example. b. c. 192.0.2.1 192.0.2.9 ::1\nb.co.example. c. 192.0.2.1 192.0.2.9 ::1\n"},
+    {SOA "a\\,b NS c\\,d.\n", NULL, "a\\044b.example. c\\044d.\n"},
+    {SOA "a NS ns.old\nns.old A 192.0.2.1\nold DNAME c.\n", NULL, "a.example. ns.old.example.\n"},
+    {RECORDS "example. DNAME c.\n", "example.", "main.zone: there is no SOA record, and no delegation"},
+    {"example" SOA_DATA RECORDS, "example.", TABLE},
+    {"other" SOA_DATA RECORDS, "example.", "this SOA record is for other.example. but --origin is example."},
+    {"$ORIGIN example\n@" SOA_DATA "a NS ns.a\n" RECORDS, "example.", TABLE},
+    {"$ORIGIN co.\nco" SOA_DATA "a.co NS b.\n", NULL, "a.co.co. b.\n"},
+    {"$ORIGIN b\n\na NS b.\n", NULL, "main.zone:1: this $ORIGIN is relative and no origin is known"},
+    {";  Database file x for other zone.\n@" SOA_DATA RECORDS, "example.", TABLE},
+    {";  Database file x for unknown zone.\n@" SOA_DATA, NULL, "main.zone:2: no origin is known"},
+    {SOA "b TXT \"x\nc TXT y\n", NULL, "main.zone:2: a quotation mark of this record is not closed"},
     {"; nothing\n", NULL, "main.zone: the file holds no records"},
     {RECORDS, NULL, "main.zone: there is no SOA record to name the zone; give --origin"},
     {RECORDS, "other.", "main.zone: there is no SOA record, and no delegation below other."},
@@ -188,6 +245,23 @@ START_TEST(included_file_is_sought_beside_its_includer_first)
     ck_assert_str_eq(describe("zones/main.zone", NULL), "zones/body:2: the NS record has no data");
 }
 
+START_TEST(included_file_may_have_escapes_in_its_name)
+{
+    static const char *const names[] = {"a\\ \\\"b\\;", "\"a\\032\\\"b;\"", "\\097\\032\\034b\\059", "c\\d"};
+    write_text("a \"b;", RECORDS);
+    write_text("c\\d", RECORDS);
+    write_text("cd", "wrong NS b\n");
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        ck_assert_str_eq(outcome(arena_printf(&test_arena, SOA "$INCLUDE %s\n", names[i]), NULL), TABLE);
+}
+
+START_TEST(unknown_type_at_a_delegation_is_located_in_its_own_file)
+{
+    write_text("part", "w NEW 1\na SD 1\n");
+    const char *text = outcome(SOA "v NEW 1\n$INCLUDE part\n" RECORDS, NULL);
+    ck_assert_msg(strstr(text, "part:2: \"SD\"") == text, "%s", text);
+}
+
 static void write_repeated(const char *path, const char *line, size_t times)
 {
     struct buffer text = {0};
@@ -202,6 +276,15 @@ START_TEST(includes_are_limited_in_number)
     write_text("leaf", "");
     write_repeated("branch", "$INCLUDE leaf\n", LIMIT_INCLUDE_FILES);
     ASSERT_CONTAINS(outcome(SOA "$INCLUDE branch\n", NULL), "$INCLUDE is used more than");
+}
+
+START_TEST(generated_records_are_limited_in_all)
+{
+    write_repeated("part", "$GENERATE 1-1048576 a DNAME b\n", 2);
+    ASSERT_CONTAINS(outcome(SOA "$GENERATE 1-1 a NS b\n$INCLUDE part\n", NULL),
+                    "part:2: all $GENERATE lines together make at most 2097152 records");
+    ASSERT_CONTAINS(outcome(arena_printf(&test_arena, SOA "$GENERATE 1-99999 a DNAME %09999d\n", 0), NULL),
+                    "at most 64 MiB of text");
 }
 
 START_TEST(standard_input_is_read_once)
@@ -226,6 +309,8 @@ static const struct {
     {"$TTL 1h30m\na 60 NS b\n" DS, 5400},
     {"$TTL 5\na NS b\n 1d" DS " 30" DS " 1w" DS, 30},
     {"a NS b\n 0" DS, 0},
+    {"$TTL 5\na NS b\n$GENERATE 1-1 a" DS, 5},
+    {";  Database file x for example zone.\n" SOA "w 60 A 192.0.2.1\na NS b\n" DS, 3600},
 };
 
 START_TEST(ds_ttl_is_the_lowest_that_the_file_gives)
@@ -251,6 +336,20 @@ START_TEST(warnings_are_bounded)
     ASSERT_CONTAINS(log, "main.zone: ignored 15 more names: NS records outside the zone");
     ASSERT_CONTAINS(log, "main.zone:52: the last line has no line ending");
     ck_assert_ptr_null(strstr(log, "stray10"));
+}
+
+START_TEST(what_is_skipped_is_warned_of)
+{
+    ck_assert_str_eq(
+        outcome(SOA "$GENERATE 1-25 w$ NEW 1\nold DNAME c.\nx.old NS c.\n@ TXT \"\nb NS c\n\"\n" RECORDS,
+                NULL),
+        TABLE);
+    const char *log = folder_log();
+    ASSERT_CONTAINS(log, "main.zone:2: skipped a record of w10.example.: \"NEW\" is not a known record type");
+    ASSERT_CONTAINS(log, "main.zone: skipped 15 more records of unknown types");
+    ASSERT_CONTAINS(log, "main.zone: ignored x.old.example.: NS records below a DNAME");
+    ASSERT_CONTAINS(log, "main.zone:5: a quoted string goes on over what looks like an NS record");
+    ck_assert_ptr_null(strstr(log, "w11"));
 }
 
 START_TEST(every_delegation_of_a_large_zone_is_found)
@@ -302,10 +401,14 @@ SUITE(zone)
     ADD_TABLE(tests, whole_file_has_its_outcome, files);
     tcase_add_test(tests, included_file_keeps_its_origin_and_owner_to_itself);
     tcase_add_test(tests, included_file_is_sought_beside_its_includer_first);
+    tcase_add_test(tests, included_file_may_have_escapes_in_its_name);
+    tcase_add_test(tests, unknown_type_at_a_delegation_is_located_in_its_own_file);
     tcase_add_test(tests, includes_are_limited_in_number);
+    tcase_add_test(tests, generated_records_are_limited_in_all);
     tcase_add_test(tests, standard_input_is_read_once);
     ADD_TABLE(tests, ds_ttl_is_the_lowest_that_the_file_gives, ttls);
     tcase_add_test(tests, warnings_are_bounded);
+    tcase_add_test(tests, what_is_skipped_is_warned_of);
     tcase_add_test(tests, every_delegation_of_a_large_zone_is_found);
     ADD_TABLE(tests, damaged_file_is_read_or_refused_by_name, spellings);
 }

@@ -35,7 +35,7 @@ struct host {
 };
 
 struct hosts {
-    struct canary *resolver;
+    struct resolver_health *resolver;
     unsigned families;
     void (*resolved)(void *context, struct list *waiting);
     void *context;
@@ -58,7 +58,7 @@ static void free_host(struct host *host)
     free(host);
 }
 
-struct hosts *hosts_new(struct canary *resolver, unsigned families,
+struct hosts *hosts_new(struct resolver_health *resolver, unsigned families,
                         void (*resolved)(void *context, struct list *waiting), void *context)
 {
     struct hosts *hosts = memory_new(sizeof(*hosts));
@@ -165,8 +165,8 @@ static void ask(struct host *host, enum address_family family, uint16_t type)
     if (!(host->hosts->families & family))
         return;
     host->open_lookups++;
-    canary_ask(host->hosts->resolver, RESOLVER_CACHED, (struct question){host->name, type}, take_answer,
-               host);
+    resolver_health_ask(host->hosts->resolver, RESOLVER_CACHED, (struct question){host->name, type},
+                        take_answer, host);
 }
 
 struct list *hosts_resolve(struct hosts *hosts, const uint8_t *name, enum host_lane lane)

@@ -1,7 +1,7 @@
 /* The addresses of name server hosts, looked up once for all the delegations that share them. */
 #pragma once
 
-#include "scanner/canary.h"
+#include "scanner/resolver_health.h"
 
 struct hosts;
 
@@ -21,7 +21,7 @@ enum host_lane {
 };
 
 /* `resolved` is called whenever a host's look-ups end, with the list of those who waited for it. */
-struct hosts *hosts_new(struct canary *resolver, unsigned families,
+struct hosts *hosts_new(struct resolver_health *resolver, unsigned families,
                         void (*resolved)(void *context, struct list *waiting), void *context);
 void hosts_free(struct hosts *hosts);
 

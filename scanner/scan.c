@@ -226,8 +226,8 @@ static void ask_for_signal(struct scan *scan, struct host_signal *signal)
     for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
         scan->awaited++;
         count_vouching(scan, true);
-        canary_ask(&scan->tools->canary, RESOLVER_FRESH, (struct question){kept, topic_type(topic)},
-                   take_signal, probe);
+        resolver_health_ask(&scan->tools->health, RESOLVER_FRESH, (struct question){kept, topic_type(topic)},
+                            take_signal, probe);
     }
 }
 

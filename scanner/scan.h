@@ -2,15 +2,15 @@
 #pragma once
 
 #include "policy/policy.h"
-#include "scanner/canary.h"
 #include "scanner/exchange.h"
+#include "scanner/resolver_health.h"
 
 struct scan;
 
 /* What all scans share. */
 struct scan_tools {
     struct exchange *exchange;
-    struct canary canary;
+    struct resolver_health health;
     struct policy policy;
     bool wants_operator_mail;
     void (*finished)(struct scan_tools *tools, void *tag, const struct evidence *evidence,

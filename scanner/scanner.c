@@ -251,11 +251,11 @@ struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, co
                   .policy = policy_from_settings(settings),
                   .wants_operator_mail = settings->smtp != NULL,
                   .finished = on_finished},
-        .hosts = hosts_new(&scanner->tools.canary, settings->address_families, on_resolved, scanner),
+        .hosts = hosts_new(&scanner->tools.health, settings->address_families, on_resolved, scanner),
         .idle = loop_idle(loop, scanner),
         .backlog = backlog_for(settings->rate_per_address),
     };
-    canary_init(&scanner->tools.canary, resolver);
+    resolver_health_init(&scanner->tools.health, resolver);
     struct list *lists[] = {&scanner->tools.running,      &scanner->arrivals,
                             &scanner->resolved,           &scanner->open_peers,
                             &scanner->lanes[LANE_SHARED], &scanner->lanes[LANE_IN_CHILD]};
@@ -268,8 +268,8 @@ void scanner_free(struct scanner *scanner)
 {
     if (!scanner)
         return;
-    resolver_free(scanner->tools.canary.resolver);
-    canary_clear(&scanner->tools.canary);
+    resolver_free(scanner->tools.health.resolver);
+    resolver_health_clear(&scanner->tools.health);
     scan_abort_all(&scanner->tools);
     exchange_free(scanner->tools.exchange);
     hosts_free(scanner->hosts);

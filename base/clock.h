@@ -4,6 +4,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* Of two clocks that differ by more, one is taken to be wrong. */
+enum {
+    CLOCK_TOLERANCE_SECONDS = 600
+};
+
 struct clock_text {
     char text[32];
 };

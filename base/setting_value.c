@@ -126,19 +126,16 @@ bool setting_read_role(const struct setting_value *value, struct error *error)
     return ok;
 }
 
-bool setting_read_locks(const struct setting_value *value, struct error *error)
+/* In lower case, with commas between. */
+static bool read_words(const struct setting_value *value,
+                       bool (*check)(const char *word, struct error *error), struct error *error)
 {
     char *list = arena_new(value->arena, strlen(value->text) + 1);
     char *end = list;
     char *rest = value->text;
     for (char *word; (word = next_word(&rest));) {
-        if (strcasecmp(word, "clientUpdateProhibited") == 0 ||
-            strcasecmp(word, "serverUpdateProhibited") == 0)
-            return error_set(
-                error, "%s must not stop DS automation (RFC 10026); name a lock of the registry's own", word);
-        for (const char *at = word; *at; at++)
-            if (!isalnum((unsigned char)*at) && *at != '-' && *at != '_')
-                return error_set(error, "\"%s\" is not a status: use letters, digits, - and _", word);
+        if (!check(word, error))
+            return false;
         if (end > list)
             *end++ = ',';
         for (const char *at = word; *at; at++)
@@ -146,6 +143,38 @@ bool setting_read_locks(const struct setting_value *value, struct error *error)
     }
     *(const char **)value->field = list;
     return true;
+}
+
+static bool check_lock(const char *word, struct error *error)
+{
+    if (strcasecmp(word, "clientUpdateProhibited") == 0 || strcasecmp(word, "serverUpdateProhibited") == 0)
+        return error_set(
+            error, "%s must not stop DS automation (RFC 10026); name a lock of the registry's own", word);
+    for (const char *at = word; *at; at++)
+        if (!isalnum((unsigned char)*at) && *at != '-' && *at != '_')
+            return error_set(error, "\"%s\" is not a status: use letters, digits, - and _", word);
+    return true;
+}
+
+bool setting_read_locks(const struct setting_value *value, struct error *error)
+{
+    return read_words(value, check_lock, error);
+}
+
+static bool check_zone(const char *word, struct error *error)
+{
+    size_t label = 0;
+    bool ok = strlen(word) < 200; /* which leaves room for a label before it */
+    for (const char *at = word; ok && *at; at++) {
+        ok = *at == '.' ? label > 0 : label < 63 && (isalnum((unsigned char)*at) || strchr("-_", *at));
+        label = *at == '.' ? 0 : label + 1;
+    }
+    return ok || error_set(error, "\"%s\" is not a zone's name in A-labels", word);
+}
+
+bool setting_read_zones(const struct setting_value *value, struct error *error)
+{
+    return read_words(value, check_zone, error);
 }
 
 bool setting_read_schedule(const struct setting_value *value, struct error *error)

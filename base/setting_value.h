@@ -25,6 +25,7 @@ setting_reader setting_read_algorithms;  /* bool[256] */
 setting_reader setting_read_log_level;   /* unsigned */
 setting_reader setting_read_role;        /* unsigned */
 setting_reader setting_read_locks;       /* const char * */
+setting_reader setting_read_zones;       /* const char * */
 setting_reader setting_read_schedule;    /* struct schedule */
 setting_reader setting_read_endpoints;   /* struct endpoints */
 setting_reader setting_read_sweep;       /* bool, true for quick */

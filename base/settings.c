@@ -34,6 +34,7 @@ static const struct setting {
     {"retention", FIELD(retention_ms), setting_read_duration, "400d", "1s", "36500d"},
     {"dry-run", FIELD(dry_run), setting_read_switch, "no", NULL, NULL},
     {"resolver", FIELD(resolver), setting_read_dns_server, "", NULL, NULL},
+    {"resolver-probe", FIELD(resolver_probe), setting_read_zones, "com, example.com", NULL, NULL},
     {"root-hints", FIELD(root_hints), setting_read_text, "", NULL, NULL},
     {"trust-anchor", FIELD(trust_anchor), setting_read_text, "", NULL, NULL},
     {"threads", FIELD(threads), setting_read_number, "1", "1", "64"},

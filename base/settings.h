@@ -80,7 +80,8 @@ struct settings {
     bool dry_run;
 
     /* Scanning. */
-    struct endpoint resolver; /* of no family when not set */
+    struct endpoint resolver;   /* of no family when not set */
+    const char *resolver_probe; /* zones, with commas between */
     const char *root_hints;
     const char *trust_anchor;
     uint64_t threads;

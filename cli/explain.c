@@ -41,7 +41,7 @@ static bool judge_again(struct call *call, const json_t *decision)
         return true;
     }
     report_print(&file.evidence, &verdict);
-    printf("\nThis is decision %s of %s, judged again under the settings of that time.\n",
+    printf("\nThis is decision %s of %s, judged again under the rules and settings of that time.\n",
            output_text(decision, "id", arena), output_text(decision, "time", arena));
     printf(same ? "It agrees with what was stored: %s.\n" : "It DIFFERS from what was stored: %s.\n",
            output_summary(decision, arena));

@@ -78,7 +78,9 @@ static struct workspace *own_workspace(void)
         return workspace;
     workspace = memory_new(sizeof(*workspace));
     for (size_t i = 0; i < CRYPTO_HASH_COUNT; i++)
-        workspace->hashes[i] = memory_require(EVP_MD_fetch(NULL, names[i], NULL));
+        workspace->hashes[i] = EVP_MD_fetch(NULL, names[i], NULL);
+    ERR_clear_error();
+    memory_require(workspace->hashes[CRYPTO_SHA256]);
     workspace->hasher = memory_require(EVP_MD_CTX_new());
     workspace->p256 = empty_key_on("P-256");
     workspace->p384 = empty_key_on("P-384");
@@ -86,10 +88,17 @@ static struct workspace *own_workspace(void)
     return workspace;
 }
 
+bool crypto_has_hash(enum crypto_hash hash)
+{
+    return own_workspace()->hashes[hash] != NULL;
+}
+
 size_t crypto_digest(enum crypto_hash hash, struct rdata head, struct rdata tail, uint8_t *digest)
 {
     struct workspace *workspace = own_workspace();
     unsigned size = 0;
+    if (!workspace->hashes[hash])
+        return 0;
     /* With the algorithm in hand, only memory can be lacking; a made-up digest must never be published. */
     if (!EVP_DigestInit_ex2(workspace->hasher, workspace->hashes[hash], NULL) ||
         !EVP_DigestUpdate(workspace->hasher, head.data, head.size) ||
@@ -105,7 +114,7 @@ static bool verify_digest(EVP_PKEY *key, enum crypto_hash hash, struct rdata mes
     size_t size = crypto_digest(hash, message, (struct rdata){0}, digest);
     EVP_PKEY_CTX *context = EVP_PKEY_CTX_new_from_pkey(NULL, key, NULL);
     /* An RSA signature names its hash; ECDSA takes any digest, and saying which costs time. */
-    bool valid = context && EVP_PKEY_verify_init(context) == 1 &&
+    bool valid = size && context && EVP_PKEY_verify_init(context) == 1 &&
                  (EVP_PKEY_get_base_id(key) != EVP_PKEY_RSA ||
                   EVP_PKEY_CTX_set_signature_md(context, own_workspace()->hashes[hash]) == 1) &&
                  EVP_PKEY_verify(context, signature.data, signature.size, digest, size) == 1;

@@ -15,7 +15,10 @@ enum {
     CRYPTO_DIGEST_MAX = 64
 };
 
-/* The digest of `head` followed by `tail`. Returns its size. */
+/* A system's policy may turn any off but SHA-256. */
+bool crypto_has_hash(enum crypto_hash hash);
+
+/* The digest of `head` followed by `tail`. Returns its size, which is 0 if the hash is turned off. */
 size_t crypto_digest(enum crypto_hash hash, struct rdata head, struct rdata tail, uint8_t *digest);
 
 /* False too for an algorithm that we lack, and for a key or signature of the wrong shape. */

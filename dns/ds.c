@@ -45,11 +45,17 @@ bool ds_is_delete(struct rdata ds)
     return ds.size <= sizeof(request) && memcmp(ds.data, request, ds.size) == 0;
 }
 
-static void digest_key(const uint8_t *owner, struct rdata key, uint8_t digest_type, uint8_t *digest)
+static const enum crypto_hash hashes[] = {
+    [DIGEST_SHA1] = CRYPTO_SHA1, [DIGEST_SHA256] = CRYPTO_SHA256, [DIGEST_SHA384] = CRYPTO_SHA384};
+
+bool ds_can_compute(uint8_t digest_type)
 {
-    static const enum crypto_hash hashes[] = {
-        [DIGEST_SHA1] = CRYPTO_SHA1, [DIGEST_SHA256] = CRYPTO_SHA256, [DIGEST_SHA384] = CRYPTO_SHA384};
-    crypto_digest(hashes[digest_type], (struct rdata){owner, name_size(owner)}, key, digest);
+    return ds_digest_size(digest_type) && crypto_has_hash(hashes[digest_type]);
+}
+
+static size_t digest_key(const uint8_t *owner, struct rdata key, uint8_t digest_type, uint8_t *digest)
+{
+    return crypto_digest(hashes[digest_type], (struct rdata){owner, name_size(owner)}, key, digest);
 }
 
 struct rdata ds_from_key(struct arena *arena, const uint8_t *owner, struct rdata key,
@@ -68,8 +74,8 @@ bool ds_names_key(struct rdata ds, const uint8_t *owner, struct rdata key)
         ds_key_tag(ds) != key_tag(key))
         return false;
     uint8_t digest[CRYPTO_DIGEST_MAX];
-    digest_key(owner, key, ds_digest_type(ds), digest);
-    return memcmp(digest, ds.data + DS_FIXED_SIZE, size) == 0;
+    return digest_key(owner, key, ds_digest_type(ds), digest) &&
+           memcmp(digest, ds.data + DS_FIXED_SIZE, size) == 0;
 }
 
 bool ds_set_names_key(struct rrset ds_set, const uint8_t *owner, struct rdata key)
@@ -77,6 +83,22 @@ bool ds_set_names_key(struct rrset ds_set, const uint8_t *owner, struct rdata ke
     for (size_t i = 0; i < ds_set.count; i++)
         if (ds_names_key(ds_set.records[i], owner, key))
             return true;
+    return false;
+}
+
+static bool may_name_same_key(struct rdata a, struct rdata b)
+{
+    return ds_digest_type(a) == ds_digest_type(b)
+               ? rdata_equal(a, b)
+               : ds_key_tag(a) == ds_key_tag(b) && ds_algorithm(a) == ds_algorithm(b);
+}
+
+bool ds_sets_share_key(struct rrset one, struct rrset other)
+{
+    for (size_t i = 0; i < one.count; i++)
+        for (size_t k = 0; k < other.count; k++)
+            if (may_name_same_key(one.records[i], other.records[k]))
+                return true;
     return false;
 }
 

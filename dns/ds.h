@@ -18,8 +18,9 @@ uint16_t ds_key_tag(struct rdata ds);
 uint8_t ds_algorithm(struct rdata ds);
 uint8_t ds_digest_type(struct rdata ds);
 
-/* The octets in a digest of that type; 0 for a type that we cannot compute. */
+/* The octets in a digest of that type; 0 for a type that we do not know. */
 size_t ds_digest_size(uint8_t digest_type);
+bool ds_can_compute(uint8_t digest_type);
 
 /* False if the digest type is one that we know, and the digest has another length. */
 bool ds_has_right_length(struct rdata ds);
@@ -33,6 +34,10 @@ struct rdata ds_from_key(struct arena *arena, const uint8_t *owner, struct rdata
 /* By digest, since key tags collide. */
 bool ds_names_key(struct rdata ds, const uint8_t *owner, struct rdata key);
 bool ds_set_names_key(struct rrset ds_set, const uint8_t *owner, struct rdata key);
+
+/* Records of different digest types can be compared only by tag and algorithm. */
+bool ds_sets_share_key(struct rrset one, struct rrset other);
+
 struct rrset ds_set_of_digest(struct arena *arena, struct rrset ds_set, enum ds_digest_type digest_type);
 
 /* Whether the octets are fit to be a DS record in a parent zone. */

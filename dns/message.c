@@ -90,13 +90,27 @@ bool message_name_at(struct rdata wire, size_t *at, uint8_t out[NAME_SIZE_MAX])
     return false;
 }
 
+static bool is_response(struct rdata wire, uint16_t id)
+{
+    return wire.size >= MESSAGE_HEADER_SIZE && wire_u16(wire.data) == id &&
+           (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) == FLAG_RESPONSE;
+}
+
+bool message_is_bare_error(struct rdata wire, uint16_t id)
+{
+    struct message message;
+    if (!is_response(wire, id) || (wire.size > MESSAGE_HEADER_SIZE && wire_u16(wire.data + 4)))
+        return false;
+    return wire_u16(wire.data + 2) & (FLAG_TRUNCATED | MASK_RCODE) ||
+           (message_read_continuation(wire, &message) && message.rcode);
+}
+
 bool message_answers(struct rdata wire, uint16_t id, struct question question)
 {
     uint8_t name[NAME_SIZE_MAX];
     size_t at = MESSAGE_HEADER_SIZE;
-    if (wire.size < MESSAGE_HEADER_SIZE || wire_u16(wire.data) != id ||
-        (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) != FLAG_RESPONSE ||
-        wire_u16(wire.data + 4) != 1 || !message_name_at(wire, &at, name) || at + 4 > wire.size)
+    if (!is_response(wire, id) || wire_u16(wire.data + 4) != 1 || !message_name_at(wire, &at, name) ||
+        at + 4 > wire.size)
         return false;
     name_to_lower(name);
     return wire_u16(wire.data + at) == question.type && wire_u16(wire.data + at + 2) == DNS_CLASS_IN &&
@@ -305,7 +319,9 @@ struct rrset message_rrset(const struct message *message, enum message_section s
 const char *message_rcode_name(unsigned rcode)
 {
     const ldns_lookup_table *entry = ldns_lookup_by_id(ldns_rcodes, (int)rcode);
-    return entry ? entry->name : "an unusual RCODE";
+    if (entry)
+        return entry->name;
+    return rcode == RCODE_BADVERS ? "BADVERS" : rcode == RCODE_BADCOOKIE ? "BADCOOKIE" : "an unusual RCODE";
 }
 
 const char *message_type_name(uint16_t type)

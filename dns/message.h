@@ -24,6 +24,8 @@ enum message_section {
 enum message_rcode {
     RCODE_NOERROR = 0,
     RCODE_NXDOMAIN = 3,
+    RCODE_BADVERS = 16,
+    RCODE_BADCOOKIE = 23,
 };
 
 struct question {
@@ -62,7 +64,13 @@ size_t message_write_query(uint8_t out[MESSAGE_QUERY_MAX], uint16_t id, struct q
 /* Whether the octets are a response with this ID and this question, in any letter case. */
 bool message_answers(struct rdata wire, uint16_t id, struct question question);
 
-/* For octets that message_answers accepts. */
+/*
+ * Whether they are a response with this ID that lacks the question, and has TC or an error RCODE. Old servers
+ * and firewalls send those, and nothing else in one may be believed.
+ */
+bool message_is_bare_error(struct rdata wire, uint16_t id);
+
+/* For octets that either of those accepts. */
 bool message_is_truncated(struct rdata wire);
 
 /* False if anything runs past its end, or a record of a type that we use lacks one of its fields. */

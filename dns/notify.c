@@ -9,7 +9,6 @@ enum {
     QUESTION_FIXED_SIZE = 4,
     OPT_FIXED_SIZE = 11,
     RCODE_NOTIMP = 4,
-    RCODE_BADVERS = 16,
 };
 
 /* Where the question ends, or 0. A compressed name there could make a reply longer than its request. */

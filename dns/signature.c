@@ -21,6 +21,11 @@ uint16_t signature_key_tag(struct rdata rrsig)
     return wire_u16(rrsig.data + AT_KEY_TAG);
 }
 
+uint32_t signature_original_ttl(struct rdata rrsig)
+{
+    return wire_u32(rrsig.data + AT_ORIGINAL_TTL);
+}
+
 static int64_t nearest_time(const uint8_t *field, int64_t now)
 {
     return now + (int32_t)(wire_u32(field) - (uint32_t)now);
@@ -56,7 +61,7 @@ bool signature_verify(struct rdata rrsig, const struct signed_rrset *set, struct
         buffer_add(&message, set->owner, name_size(set->owner));
         buffer_add_u16(&message, set->type);
         buffer_add_u16(&message, DNS_CLASS_IN);
-        buffer_add_u32(&message, wire_u32(rrsig.data + AT_ORIGINAL_TTL));
+        buffer_add_u32(&message, signature_original_ttl(rrsig));
         buffer_add_u16(&message, (uint16_t)record.size);
         buffer_add(&message, record.data, record.size);
     }

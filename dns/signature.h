@@ -16,6 +16,7 @@ struct signed_rrset {
 };
 
 uint16_t signature_key_tag(struct rdata rrsig);
+uint32_t signature_original_ttl(struct rdata rrsig);
 
 /* The fields wrap after 136 years (RFC 4034 §3.1.5), so these are the times nearest to `now`. */
 int64_t signature_inception(struct rdata rrsig, int64_t now);

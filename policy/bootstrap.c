@@ -5,6 +5,7 @@
 enum vouching {
     VOUCHING_GIVEN,
     VOUCHING_LACKING, /* nothing validated is said, and nothing against the request */
+    VOUCHING_UNKNOWN, /* our own resolver failed */
     VOUCHING_DOUBTFUL,
 };
 
@@ -40,6 +41,8 @@ static struct finding examine_host(const struct inquiry *inquiry, const uint8_t 
     if (!signal)
         return (struct finding){VOUCHING_DOUBTFUL, host, "was not looked up"};
     const struct lookup_result *results = signal->results;
+    const bool ours = inquiry_has_rules(inquiry, RULES_SECOND) &&
+                      (results[TOPIC_CDS].our_fault || results[TOPIC_CDNSKEY].our_fault);
     bool silent = !results[TOPIC_CDS].records.count && !results[TOPIC_CDNSKEY].records.count;
     for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
         const char *fault = silent ? NULL : find_difference(inquiry, results[topic].records, topic);
@@ -48,7 +51,7 @@ static struct finding examine_host(const struct inquiry *inquiry, const uint8_t 
                                  results[topic].problem ? results[topic].problem
                                                         : security_name(results[topic].security));
         if (fault)
-            return (struct finding){VOUCHING_DOUBTFUL, host, fault};
+            return (struct finding){ours ? VOUCHING_UNKNOWN : VOUCHING_DOUBTFUL, host, fault};
     }
     if (silent)
         return (struct finding){VOUCHING_LACKING, host, "has no CDS or CDNSKEY record"};
@@ -84,6 +87,12 @@ enum check_result check_host_signals(struct inquiry *inquiry)
     struct finding finding = examine_hosts(inquiry);
     if (finding.vouching == VOUCHING_GIVEN)
         return CHECK_PASSED;
+    if (finding.vouching == VOUCHING_UNKNOWN)
+        return inquiry_defer(inquiry,
+                             arena_printf(inquiry->arena,
+                                          "the agent's resolver does not work: _dsboot.%s_signal.%s %s",
+                                          name_text(inquiry->delegation->name).text,
+                                          name_text(finding.host).text, finding.fault));
     if (!finding.host)
         return inquiry_stop(inquiry, REASON_BOOTSTRAP_UNAUTHENTICATED,
                             "Every name server is named inside the child, so none can vouch for it (RFC 9615 "

@@ -24,7 +24,8 @@ struct delegation {
     /* RFC 9975 §3: one server that confirms the status quo is enough, and `turn` says which to try. */
     bool quick;
     unsigned turn;
-    struct rrset proposed; /* a DS set given by hand, to be checked in place of what the child asks for */
+    struct rrset proposed;  /* a DS set given by hand, to be checked in place of what the child asks for */
+    int64_t database_epoch; /* the database's time of day less our steady clock, in seconds; 0 if unknown */
 };
 
 /* Such a host does not resolve while the child does not validate, but can still be reached. */

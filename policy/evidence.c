@@ -30,13 +30,18 @@ const char *server_label(struct arena *arena, const struct server *server)
 
 bool evidence_shows_our_fault(const struct evidence *evidence)
 {
-    bool ours = false;
+    bool ours = evidence->wrong_clock != NULL;
     for (size_t i = 0; i < evidence->server_count; i++)
         ours |= evidence->servers[i].our_fault;
     for (size_t i = 0; i < evidence->host_signal_count; i++)
         ours |= evidence->host_signals[i].results[TOPIC_CDS].our_fault ||
                 evidence->host_signals[i].results[TOPIC_CDNSKEY].our_fault;
     return ours;
+}
+
+bool answer_is_open(const struct answer *answer)
+{
+    return !answer->received && !answer->failure;
 }
 
 bool server_has_signal(const struct server *server)

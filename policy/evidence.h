@@ -21,6 +21,7 @@ enum {
 struct answer {
     bool received;
     bool over_tcp;
+    const char *failure; /* why the query brought none, as in "answered REFUSED"; or NULL */
     struct rrset records;
     struct rrset signatures;
     const struct signed_rrset *denials; /* NSEC and NSEC3 RRsets, when there are no records */
@@ -33,6 +34,7 @@ struct server {
     struct address address;
     const char *unheard; /* why, as in "answered REFUSED"; NULL while it is heard */
     bool our_fault;      /* it may be unheard because our own network or resolver is down */
+    bool alive;          /* it has given some authoritative or truncated reply for the child */
     struct answer answers[TOPIC_COUNT];
 };
 
@@ -61,8 +63,9 @@ struct evidence {
     struct delegation delegation;
     struct server *servers;
     size_t server_count;
-    size_t spare_count;     /* further servers after those, which a quick scan has not asked */
-    const char *incomplete; /* the limit that cut the gathering short, as in "over 64 addresses", or NULL */
+    size_t spare_count;      /* further servers after those, which a quick scan has not asked */
+    const char *incomplete;  /* the limit that cut the gathering short, as in "over 64 addresses", or NULL */
+    const char *wrong_clock; /* what shows that the time of the verdict cannot be trusted, or NULL */
     bool host_signals_fetched;
     struct host_signal *host_signals;
     size_t host_signal_count;
@@ -81,6 +84,9 @@ const char *server_label(struct arena *arena, const struct server *server);
 
 /* Whether anything is missing from it that we cannot blame on the child. */
 bool evidence_shows_our_fault(const struct evidence *evidence);
+
+/* Whether the query is still to be made. */
+bool answer_is_open(const struct answer *answer);
 
 bool server_has_signal(const struct server *server);
 struct signed_rrset answer_rrset(const struct answer *answer, const uint8_t *owner, enum topic topic);

@@ -14,6 +14,7 @@ enum check_result inquiry_stop(struct inquiry *inquiry, enum reason reason, cons
     struct verdict *verdict = &inquiry->verdict;
     verdict->outcome = reason_outcome(reason);
     verdict->reason = reason;
+    verdict->our_fault = false;
     verdict->ds = inquiry->delegation->ds;
     va_list values;
     va_start(values, format);
@@ -22,15 +23,36 @@ enum check_result inquiry_stop(struct inquiry *inquiry, enum reason reason, cons
     return CHECK_STOPPED;
 }
 
+enum check_result inquiry_defer(struct inquiry *inquiry, const char *cause)
+{
+    inquiry_stop(
+        inquiry, REASON_UNREACHABLE,
+        "The request cannot be checked, because %s. That is a fault on the parent's side, and nothing "
+        "changes until its operator has mended it.",
+        cause);
+    inquiry->verdict.our_fault = true;
+    return CHECK_STOPPED;
+}
+
 enum check_result inquiry_check_each(struct inquiry *inquiry,
                                      enum check_result (*check)(struct inquiry *, struct witness *))
 {
     enum check_result result = CHECK_PASSED;
-    for (size_t i = 0; i < inquiry->witness_count && inquiry->verdict.reason != REASON_OVER_LIMIT; i++)
-        if ((inquiry->witnesses[i].finding->at_fault =
-                 check(inquiry, &inquiry->witnesses[i]) == CHECK_STOPPED))
-            result = CHECK_STOPPED;
+    for (size_t i = 0; i < inquiry->witness_count && inquiry->verdict.reason != REASON_OVER_LIMIT; i++) {
+        const struct verdict earlier = inquiry->verdict;
+        if (check(inquiry, &inquiry->witnesses[i]) != CHECK_STOPPED)
+            continue;
+        inquiry->witnesses[i].finding->at_fault = !inquiry->verdict.our_fault;
+        if (inquiry->verdict.our_fault && result == CHECK_STOPPED)
+            inquiry->verdict = earlier;
+        result = CHECK_STOPPED;
+    }
     return result;
+}
+
+bool inquiry_has_rules(const struct inquiry *inquiry, enum rules edition)
+{
+    return !inquiry->policy->rules || inquiry->policy->rules >= edition;
 }
 
 struct rrset witness_records(const struct witness *witness, enum topic topic)

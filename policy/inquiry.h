@@ -3,6 +3,10 @@
 
 #include "policy/policy.h"
 
+enum {
+    OBJECTION_DAYS = 30
+};
+
 /* A server that was heard. */
 struct witness {
     const struct server *server;
@@ -21,6 +25,7 @@ struct inquiry {
     struct witness *witnesses;
     size_t witness_count;
     bool deleting;
+    bool needs_lasting_signatures;
     struct remembered_check *remembered;
 
     struct need need;
@@ -30,6 +35,7 @@ struct inquiry {
 /* A check returns CHECK_STOPPED once it has set the verdict. */
 typedef enum check_result check_function(struct inquiry *inquiry);
 
+check_function check_any_heard, check_all_heard;                 /* hearing.c */
 check_function check_form, check_consistency;                    /* request.c */
 check_function check_wanted_set, check_change, check_algorithms; /* wanted.c */
 check_function check_authentication;                             /* authentication.c */
@@ -46,15 +52,35 @@ bool retries_are_over(const struct inquiry *inquiry);
 /* Whether a delay may stand in for the DNS operators' word. */
 bool bootstrap_must_wait(const struct inquiry *inquiry);
 
-/* Notes where the verdict's DS set validates. An `unchanged` verdict becomes `ds-broken` if that is not
- * everywhere. */
+/* Check 10 on one server. */
+enum check_result check_continuity_on(struct inquiry *inquiry, struct witness *witness);
+
+/* Notes whether the present DS set is broken, and where the verdict's validates. */
 void check_present_ds(struct inquiry *inquiry);
+
+/* Sets `moves_mark`, once the verdict is known. */
+void move_replay_mark(struct inquiry *inquiry);
+
+/* Sets the verdict's objections: the stored ones that still hold, and those of this scan. */
+void note_objections(struct inquiry *inquiry);
+
+/* After that and check_consistency: one by an unheard server against the request, or NULL. */
+const struct objection *unheard_objection(const struct inquiry *inquiry);
+
+/* "A did this; B did that", or NULL if all were heard. */
+const char *list_unheard(const struct inquiry *inquiry);
+
+bool inquiry_has_rules(const struct inquiry *inquiry, enum rules edition);
 
 /* Sets a verdict that leaves the DS set alone, and returns CHECK_STOPPED. */
 enum check_result inquiry_stop(struct inquiry *inquiry, enum reason reason, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* Checks each server. `over-limit` on any outranks another refusal, so that their order cannot matter. */
+/* The same for a request that we cannot check. `cause` follows "because". */
+enum check_result inquiry_defer(struct inquiry *inquiry, const char *cause);
+
+/* Checks each server. So that their order cannot matter, `over-limit` outranks another refusal, and any
+ * refusal outranks what we cannot check. */
 enum check_result inquiry_check_each(struct inquiry *inquiry,
                                      enum check_result (*check)(struct inquiry *, struct witness *));
 
@@ -69,5 +95,9 @@ const char *inquiry_signal_text(const struct inquiry *inquiry, enum topic topic,
 
 bool signal_is_delete(enum topic topic, struct rrset records);
 
-/* After check_consistency: a server that failed some query, but did give a signal that differs. Or NULL. */
-const struct server *unheard_dissenter(const struct inquiry *inquiry);
+/* The CDS records that count, or the CDNSKEY records. */
+struct rrset counted_signal(struct arena *arena, const struct server *server, enum topic topic);
+bool signals_agree(enum topic topic, struct rrset ones, struct rrset others);
+
+/* The DS records that a server's signals stand for, with one digest for each key. Empty for a deletion. */
+struct rrset requested_ds(const struct inquiry *inquiry, const struct server *server);

@@ -10,6 +10,8 @@ json_t *json_of_rrset(uint16_t type, struct rrset records);
 json_t *json_of_verdict(const uint8_t *domain, const struct verdict *verdict);
 json_t *json_of_checks(const struct verdict *verdict);
 
+json_t *json_of_objections(struct objections objections);
+
 /* All that the verdict was made from, with each check's result. */
 json_t *json_of_evidence(const struct policy *policy, const struct evidence *evidence,
                          const struct verdict *verdict);
@@ -23,4 +25,5 @@ struct case_file {
 
 /* The results point into the arena and the JSON. */
 bool json_read_rrset(const json_t *array, uint16_t type, struct rrset *records, struct arena *arena);
+bool json_read_objections(const json_t *array, struct objections *objections, struct arena *arena);
 bool json_read_evidence(const json_t *json, struct case_file *file, struct arena *arena, struct error *error);

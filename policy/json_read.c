@@ -60,9 +60,11 @@ static bool read_server(const json_t *json, struct server *server, struct arena 
         const json_t *answer = json_object_get(json_object_get(json, "answers"), topic_name(topic));
         if (answer && !read_answer(answer, topic, &server->answers[topic], arena))
             return false;
+        server->answers[topic].failure = member_or_null(json_object_get(json, "failures"), topic_name(topic));
     }
     const char *address = member_or_null(json, "address");
     server->our_fault = json_is_true(json_object_get(json, "our_fault"));
+    server->alive = member_is_true(json, "alive");
     server->unheard = member_or_null(json, "unheard");
     return read_name(member_or_null(json, "host"), &server->host, arena) &&
            (!address || address_parse(address, &server->address));
@@ -84,14 +86,24 @@ static bool read_host_signal(const json_t *json, struct host_signal *signal, str
     return read_name(member_or_null(json, "host"), &signal->host, arena);
 }
 
+/* Gives the listed numbers that flag, and all others the opposite. With no list, it changes none. */
+static void read_codes(const json_t *codes, bool flags[UINT8_MAX + 1], bool listed)
+{
+    for (size_t code = 0; codes && code <= UINT8_MAX; code++)
+        flags[code] = !listed;
+    for (size_t i = 0; i < json_array_size(codes); i++)
+        flags[(uint8_t)json_integer_value(json_array_get(codes, i))] = listed;
+}
+
 static struct policy read_policy(const json_t *json)
 {
-    struct policy policy = {.require_all_algorithms =
-                                json_is_true(json_object_get(json, "require_all_algorithms")),
+    const json_int_t rules = member_number(json, "rules");
+    struct policy policy = {.rules = rules > 0 && rules <= RULES_LATEST ? (enum rules)rules : RULES_FIRST,
+                            .require_all_algorithms = member_is_true(json, "require_all_algorithms"),
                             .bootstrap_delay = member_number(json, "bootstrap_delay")};
-    const json_t *algorithms = json_object_get(json, "algorithms");
-    for (size_t i = 0; i < json_array_size(algorithms); i++)
-        policy.algorithms[(uint8_t)json_integer_value(json_array_get(algorithms, i))] = true;
+    read_codes(json_object_get(json, "algorithms"), policy.algorithms, true);
+    read_codes(json_object_get(json, "checkable_algorithms"), policy.lacking_algorithms, false);
+    read_codes(json_object_get(json, "checkable_digests"), policy.lacking_digests, false);
     const json_t *retries = json_object_get(json, "retry_schedule");
     for (size_t i = 0; i < json_array_size(retries) && i < LIMIT_RETRIES; i++)
         policy.retry_schedule.seconds[policy.retry_schedule.count++] =
@@ -99,30 +111,71 @@ static struct policy read_policy(const json_t *json)
     return policy;
 }
 
-static struct standing read_standing(const json_t *json)
+bool json_read_objections(const json_t *array, struct objections *objections, struct arena *arena)
+{
+    struct objection *items = ARENA_ARRAY(arena, struct objection, json_array_size(array));
+    *objections = (struct objections){items, json_array_size(array)};
+    for (size_t i = 0; i < objections->count; i++) {
+        const json_t *json = json_array_get(array, i);
+        const char *host = member_or_null(json, "host");
+        items[i] = (struct objection){.request = fingerprint_parse(member_text(json, "request")),
+                                      .would_break = member_is_true(json, "would_break"),
+                                      .time = member_number(json, "time")};
+        if (host && !(read_name(host, &items[i].host, arena) &&
+                      address_parse(member_text(json, "address"), &items[i].address)))
+            return false;
+    }
+    return true;
+}
+
+static bool read_standing(const json_t *json, struct standing *standing, struct arena *arena)
 {
     const json_t *streak = json_object_get(json, "streak");
-    const char *fingerprint = member_or_null(streak, "fingerprint");
-    return (struct standing){
-        .registrar_cannot_remove = json_is_true(json_object_get(json, "registrar_cannot_remove")),
+    const json_t *signed_for = json_object_get(json, "signed_for");
+    *standing = (struct standing){
+        .stored = member_is_true(json, "stored"),
+        .registrar_cannot_remove = member_is_true(json, "registrar_cannot_remove"),
+        .on_hold = member_is_true(json, "on_hold"),
         .lock = member_or_null(json, "lock"),
         .signed_at = member_number(json, "signed_at"),
-        .streak = {fingerprint_parse(fingerprint ? fingerprint : ""), member_number(streak, "since"),
+        .streak = {fingerprint_parse(member_text(streak, "fingerprint")), member_number(streak, "since"),
                    member_number(streak, "retry_at"), (unsigned)member_number(streak, "retries")},
     };
+    return (!signed_for || json_read_rrset(signed_for, DNS_TYPE_DS, &standing->signed_for, arena)) &&
+           json_read_objections(json_object_get(json, "objections"), &standing->objections, arena);
+}
+
+/* The first rules stored no glue. They refused while a server was unheard only if each such host had some. */
+static bool was_refused_on_glue(const json_t *json)
+{
+    const json_t *checks = json_object_get(json, "checks");
+    return !json_object_get(json, "glue") &&
+           member_equals(json_array_get(checks, CHECK_ALL_HEARD), "result", "stopped") &&
+           member_equals(json_array_get(checks, CHECK_AUTHENTICATION), "result", "stopped");
+}
+
+static bool read_host(const json_t *json, const char *name, struct name_server *host, struct arena *arena)
+{
+    const json_t *addresses = name ? json_object_get(json_object_get(json, "glue"), name) : NULL;
+    host->glue_count = json_array_size(addresses) + was_refused_on_glue(json);
+    struct address *glue = ARENA_ARRAY(arena, struct address, host->glue_count);
+    host->glue = glue;
+    for (size_t i = 0; i < json_array_size(addresses); i++)
+        if (!address_parse(texts_at(addresses, i), &glue[i]))
+            return false;
+    return read_name(name, &host->name, arena);
 }
 
 static bool read_delegation(const json_t *json, struct delegation *delegation, struct arena *arena)
 {
     const json_t *names = json_object_get(json, "name_servers");
     struct name_server *hosts = ARENA_ARRAY(arena, struct name_server, json_array_size(names));
-    *delegation = (struct delegation){.hosts = hosts,
-                                      .host_count = json_array_size(names),
-                                      .standing = read_standing(json_object_get(json, "standing"))};
+    *delegation = (struct delegation){.hosts = hosts, .host_count = json_array_size(names)};
     for (size_t i = 0; i < delegation->host_count; i++)
-        if (!read_name(json_string_value(json_array_get(names, i)), &hosts[i].name, arena))
+        if (!read_host(json, json_string_value(json_array_get(names, i)), &hosts[i], arena))
             return false;
     return read_name(member_or_null(json, "domain"), &delegation->name, arena) &&
+           read_standing(json_object_get(json, "standing"), &delegation->standing, arena) &&
            json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &delegation->ds, arena);
 }
 
@@ -146,11 +199,15 @@ bool json_read_evidence(const json_t *json, struct case_file *file, struct arena
         .evidence = {.servers = ARENA_ARRAY(arena, struct server, json_array_size(servers)),
                      .server_count = json_array_size(servers),
                      .incomplete = member_or_null(json, "incomplete"),
+                     .wrong_clock = member_or_null(json, "wrong_clock"),
                      .host_signals_fetched = json_is_array(signals),
                      .host_signals = ARENA_ARRAY(arena, struct host_signal, json_array_size(signals)),
                      .host_signal_count = json_array_size(signals)},
     };
     struct evidence *evidence = &file->evidence;
+    if (member_number(json_object_get(json, "policy"), "rules") > RULES_LATEST)
+        return error_set(error,
+                         "the decision was made under newer rules than this cdsagent knows: upgrade it");
     bool ok = has_all_parts(json) && read_delegation(json, &evidence->delegation, arena);
     for (size_t i = 0; ok && i < evidence->server_count; i++)
         ok = read_server(json_array_get(servers, i), &evidence->servers[i], arena);

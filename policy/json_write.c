@@ -21,9 +21,10 @@ json_t *json_of_rrset(uint16_t type, struct rrset records)
 
 json_t *json_of_verdict(const uint8_t *domain, const struct verdict *verdict)
 {
-    return json_pack("{so ss ss? so ss}", "domain", name_json(domain), "outcome",
+    return json_pack("{so ss ss? so sb ss}", "domain", name_json(domain), "outcome",
                      outcome_name(verdict->outcome), "reason", reason_name(verdict->reason), "ds",
-                     json_of_rrset(DNS_TYPE_DS, verdict->ds), "detail", verdict->detail);
+                     json_of_rrset(DNS_TYPE_DS, verdict->ds), "ds_broken", verdict->ds_broken, "detail",
+                     verdict->detail);
 }
 
 json_t *json_of_checks(const struct verdict *verdict)
@@ -53,13 +54,19 @@ static json_t *answer_json(const struct answer *answer, enum topic topic)
 static json_t *server_json(const struct server *server)
 {
     json_t *answers = json_object();
-    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
-        if (server->answers[topic].received)
-            json_object_set_new(answers, topic_name(topic), answer_json(&server->answers[topic], topic));
+    json_t *failures = json_object();
+    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++) {
+        const struct answer *answer = &server->answers[topic];
+        if (answer->received)
+            json_object_set_new(answers, topic_name(topic), answer_json(answer, topic));
+        if (answer->failure)
+            json_object_set_new(failures, topic_name(topic), json_string(answer->failure));
+    }
     struct address_text address = address_text(&server->address);
-    return json_pack("{so sb ss? ss? so}", "host", name_json(server->host), "our_fault", server->our_fault,
-                     "address", *address.text ? address.text : NULL, "unheard", server->unheard, "answers",
-                     answers);
+    return json_pack("{so sb sb ss? ss? so so}", "host", name_json(server->host), "our_fault",
+                     server->our_fault, "alive", server->alive, "address",
+                     *address.text ? address.text : NULL, "unheard", server->unheard, "answers", answers,
+                     "failures", failures);
 }
 
 static json_t *host_signals_json(const struct evidence *evidence)
@@ -79,28 +86,69 @@ static json_t *host_signals_json(const struct evidence *evidence)
     return array;
 }
 
+/* The numbers whose flag is `wanted`. */
+static json_t *codes_json(const bool flags[UINT8_MAX + 1], bool wanted)
+{
+    json_t *codes = json_array();
+    for (int code = 0; code <= UINT8_MAX; code++)
+        if (flags[code] == wanted)
+            json_array_append_new(codes, json_integer(code));
+    return codes;
+}
+
 static json_t *policy_json(const struct policy *policy)
 {
-    json_t *algorithms = json_array();
-    for (int algorithm = 0; algorithm <= UINT8_MAX; algorithm++)
-        if (policy->algorithms[algorithm])
-            json_array_append_new(algorithms, json_integer(algorithm));
     json_t *retries = json_array();
     for (unsigned i = 0; i < policy->retry_schedule.count; i++)
         json_array_append_new(retries, json_integer(policy->retry_schedule.seconds[i]));
-    return json_pack("{so sb so sI}", "algorithms", algorithms, "require_all_algorithms",
+    return json_pack("{si so sb so sI so so}", "rules", (int)(policy->rules ? policy->rules : RULES_LATEST),
+                     "algorithms", codes_json(policy->algorithms, true), "require_all_algorithms",
                      policy->require_all_algorithms, "retry_schedule", retries, "bootstrap_delay",
-                     (json_int_t)policy->bootstrap_delay);
+                     (json_int_t)policy->bootstrap_delay, "checkable_algorithms",
+                     codes_json(policy->lacking_algorithms, false), "checkable_digests",
+                     codes_json(policy->lacking_digests, false));
+}
+
+json_t *json_of_objections(struct objections objections)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < objections.count; i++) {
+        const struct objection *objection = &objections.items[i];
+        json_t *json = json_pack("{sI}", "time", (json_int_t)objection->time);
+        if (objection->host)
+            json_object_update_new(json, json_pack("{so ss ss sb}", "host", name_json(objection->host),
+                                                   "address", address_text(&objection->address).text,
+                                                   "request", fingerprint_text(&objection->request).text,
+                                                   "would_break", objection->would_break));
+        json_array_append_new(array, json);
+    }
+    return array;
 }
 
 static json_t *standing_json(const struct standing *standing)
 {
     const struct streak *streak = &standing->streak;
-    return json_pack("{sb ss? sI s{ss sI sI si}}", "registrar_cannot_remove",
-                     standing->registrar_cannot_remove, "lock", standing->lock, "signed_at",
-                     (json_int_t)standing->signed_at, "streak", "fingerprint",
+    return json_pack("{sb sb sb ss? sI so so s{ss sI sI si}}", "stored", standing->stored,
+                     "registrar_cannot_remove", standing->registrar_cannot_remove, "on_hold",
+                     standing->on_hold, "lock", standing->lock, "signed_at", (json_int_t)standing->signed_at,
+                     "signed_for", json_of_rrset(DNS_TYPE_DS, standing->signed_for), "objections",
+                     json_of_objections(standing->objections), "streak", "fingerprint",
                      fingerprint_text(&streak->fingerprint).text, "since", (json_int_t)streak->since,
                      "retry_at", (json_int_t)streak->retry_at, "retries", (int)streak->retries);
+}
+
+static json_t *glue_json(const struct delegation *delegation)
+{
+    json_t *glue = json_object();
+    for (const struct name_server *host = delegation->hosts;
+         host < delegation->hosts + delegation->host_count; host++) {
+        json_t *addresses = host->glue_count ? json_array() : NULL;
+        for (size_t i = 0; i < host->glue_count; i++)
+            json_array_append_new(addresses, json_string(address_text(&host->glue[i]).text));
+        if (addresses)
+            json_object_set_new(glue, name_text(host->name).text, addresses);
+    }
+    return glue;
 }
 
 json_t *json_of_evidence(const struct policy *policy, const struct evidence *evidence,
@@ -113,10 +161,11 @@ json_t *json_of_evidence(const struct policy *policy, const struct evidence *evi
     json_t *servers = json_array();
     for (size_t i = 0; i < evidence->server_count; i++)
         json_array_append_new(servers, server_json(&evidence->servers[i]));
-    return json_pack("{so sI so so so so ss? so so so}", "domain", name_json(delegation->name), "time",
-                     (json_int_t)verdict->time, "name_servers", hosts, "ds",
-                     json_of_rrset(DNS_TYPE_DS, delegation->ds), "servers", servers, "host_signals",
-                     host_signals_json(evidence), "incomplete", evidence->incomplete, "checks",
+    return json_pack("{so sI so so so sb so so ss? ss? so so so}", "domain", name_json(delegation->name),
+                     "time", (json_int_t)verdict->time, "name_servers", hosts, "glue", glue_json(delegation),
+                     "ds", json_of_rrset(DNS_TYPE_DS, delegation->ds), "ds_broken", verdict->ds_broken,
+                     "servers", servers, "host_signals", host_signals_json(evidence), "incomplete",
+                     evidence->incomplete, "wrong_clock", evidence->wrong_clock, "checks",
                      json_of_checks(verdict), "policy", policy_json(policy), "standing",
                      standing_json(&delegation->standing));
 }

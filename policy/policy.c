@@ -1,10 +1,8 @@
+#include "dns/ds.h"
+#include "dns/self_test.h"
 #include "policy/inquiry.h"
 
 #include <string.h>
-
-enum {
-    UNHEARD_SHOWN = 3
-};
 
 struct policy policy_from_settings(const struct settings *settings)
 {
@@ -12,38 +10,11 @@ struct policy policy_from_settings(const struct settings *settings)
                             .retry_schedule = settings->retry_schedule,
                             .bootstrap_delay = (int64_t)(settings->bootstrap_delay_ms + 999) / 1000};
     memcpy(policy.algorithms, settings->algorithms, sizeof(policy.algorithms));
-    return policy;
-}
-
-/* "A did this; B did that", or NULL if all were heard. */
-static const char *list_unheard(const struct inquiry *inquiry)
-{
-    const struct evidence *evidence = inquiry->evidence;
-    const char *list = NULL;
-    size_t count = 0;
-    for (size_t i = 0; i < evidence->server_count; i++) {
-        const struct server *server = &evidence->servers[i];
-        if (server->unheard && count++ < UNHEARD_SHOWN)
-            list = arena_printf(inquiry->arena, "%s%s%s %s%s", list ? list : "", list ? "; " : "",
-                                server_label(inquiry->arena, server), server->unheard,
-                                server->our_fault ? ", perhaps through a fault on the parent's side" : "");
+    for (unsigned code = 0; code <= UINT8_MAX; code++) {
+        policy.lacking_algorithms[code] = !self_test_algorithm((uint8_t)code);
+        policy.lacking_digests[code] = !ds_can_compute((uint8_t)code);
     }
-    return count > UNHEARD_SHOWN
-               ? arena_printf(inquiry->arena, "%s; and %zu more", list, count - UNHEARD_SHOWN)
-               : list;
-}
-
-static enum check_result check_any_heard(struct inquiry *inquiry)
-{
-    if (inquiry->witness_count)
-        return CHECK_PASSED;
-    if (inquiry->evidence->incomplete)
-        return check_form(inquiry);
-    const char *unheard = list_unheard(inquiry);
-    return inquiry_stop(inquiry, REASON_UNREACHABLE,
-                        "No server was heard: %s. Make the servers answer for the zone, or correct the "
-                        "delegation.",
-                        unheard ? unheard : "the delegation names none");
+    return policy;
 }
 
 static bool any_signal(const struct inquiry *inquiry)
@@ -59,56 +30,6 @@ static enum check_result check_signal(struct inquiry *inquiry)
     return any_signal(inquiry)
                ? CHECK_PASSED
                : inquiry_stop(inquiry, REASON_NO_SIGNAL, "The child publishes no CDS or CDNSKEY record.");
-}
-
-static bool is_glued_inside(const struct delegation *delegation, const uint8_t *host)
-{
-    for (size_t i = 0; i < delegation->host_count; i++)
-        if (name_equal(delegation->hosts[i].name, host))
-            return name_server_is_glued_inside(&delegation->hosts[i], delegation);
-    return false;
-}
-
-/*
- * No host inside a child resolves while the child does not validate. If nothing else is missing, the answers
- * from the glue name that cause. It is only ever a reason to refuse.
- */
-static bool refuse_for_own_hosts(struct inquiry *inquiry)
-{
-    const struct delegation *delegation = inquiry->delegation;
-    const struct evidence *evidence = inquiry->evidence;
-    if (!delegation->ds.count || delegation->proposed.count)
-        return false;
-    for (const struct server *server = evidence->servers; server < evidence->servers + evidence->server_count;
-         server++)
-        if (server->unheard && (server->address.family != ADDRESS_NONE || server->our_fault ||
-                                !is_glued_inside(delegation, server->host)))
-            return false;
-    const bool refused = check_authentication(inquiry) == CHECK_STOPPED;
-    inquiry->verdict.signed_at = 0;
-    if (refused)
-        inquiry->verdict.checks[CHECK_AUTHENTICATION] = CHECK_STOPPED;
-    return refused;
-}
-
-static enum check_result check_all_heard(struct inquiry *inquiry)
-{
-    const char *unheard = list_unheard(inquiry);
-    if (!unheard)
-        return CHECK_PASSED;
-    if (inquiry->delegation->ds.count && retries_are_over(inquiry)) {
-        const struct server *dissenter = unheard_dissenter(inquiry);
-        if (!dissenter)
-            return CHECK_WAIVED;
-        unheard = arena_printf(inquiry->arena, "%s; and what %s did answer differs from the request", unheard,
-                               server_label(inquiry->arena, dissenter));
-    }
-    if (refuse_for_own_hosts(inquiry))
-        return CHECK_STOPPED;
-    return inquiry_stop(inquiry, REASON_UNREACHABLE,
-                        "The request needs the word of every server, but %s. Mend that, or take the server "
-                        "out of the delegation (RFC 9975 section 3).",
-                        unheard);
 }
 
 static check_function *const checks[CHECK_COUNT] = {
@@ -154,6 +75,25 @@ static struct need need_of_authentication(const struct inquiry *inquiry)
                          .host_signals = !secure && !inquiry->evidence->host_signals_fetched};
 }
 
+/*
+ * A server that fails the signal queries may still serve the zone to resolvers. One that has failed every
+ * query so far is left alone until there are retries, at whose end it could be passed over.
+ */
+static struct need need_of_unheard(const struct inquiry *inquiry)
+{
+    const struct delegation *delegation = inquiry->delegation;
+    const struct evidence *evidence = inquiry->evidence;
+    struct need need = {.of_unheard = true};
+    if (!delegation->ds.count || delegation->proposed.count || !inquiry_has_rules(inquiry, RULES_SECOND))
+        return need;
+    for (const struct server *server = evidence->servers; server < evidence->servers + evidence->server_count;
+         server++)
+        if (server->unheard && server->address.family && (server->alive || delegation->standing.streak.since))
+            for (enum topic topic = TOPIC_DNSKEY; topic <= TOPIC_SOA; topic++)
+                need.topics |= answer_is_open(&server->answers[topic]) ? 1U << topic : 0;
+    return need;
+}
+
 /* In a quick scan, CDS records that are the DS set confirm the status quo whatever CDNSKEY says. */
 static unsigned missing_signals(const struct inquiry *inquiry)
 {
@@ -174,6 +114,8 @@ static struct need need_of(const struct inquiry *inquiry, enum check check)
         return (struct need){.topics = missing_signals(inquiry) | (inquiry->delegation->ds.count ? keys : 0)};
     case CHECK_FORM:
         return (struct need){.topics = keys};
+    case CHECK_ALL_HEARD:
+        return need_of_unheard(inquiry);
     case CHECK_AUTHENTICATION:
         return need_of_authentication(inquiry);
     case CHECK_CONTINUITY:
@@ -283,7 +225,12 @@ struct verdict policy_judge(const struct policy *policy, const struct evidence *
     if (run_checks(&inquiry, false))
         accept_request(&inquiry);
     /* Evidence that is over a limit is not worth any more signature checks. */
-    if (inquiry.verdict.reason != REASON_OVER_LIMIT)
+    if (inquiry.verdict.reason != REASON_OVER_LIMIT && inquiry.verdict.findings)
         check_present_ds(&inquiry);
+    if (evidence->delegation.standing.stored && inquiry.verdict.findings) {
+        move_replay_mark(&inquiry);
+        if (inquiry.verdict.outcome != OUTCOME_UNCHANGED)
+            note_objections(&inquiry);
+    }
     return inquiry.verdict;
 }

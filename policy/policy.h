@@ -5,11 +5,25 @@
 #include "policy/evidence.h"
 #include "policy/verdict.h"
 
+/*
+ * Stored evidence names the edition of the rules that judged it, so that `explain` can apply those. A change
+ * that gives some evidence another verdict needs a new edition, and an `inquiry_has_rules` around it.
+ */
+enum rules {
+    RULES_FIRST = 1,
+    /* Stricter first DS sets, algorithms that may stay, and SHA-1 records that do not count. */
+    RULES_SECOND,
+    RULES_LATEST = RULES_SECOND,
+};
+
 struct policy {
+    enum rules rules; /* 0 for the latest */
     bool algorithms[UINT8_MAX + 1];
     bool require_all_algorithms;
     struct schedule retry_schedule;
     int64_t bootstrap_delay; /* in seconds; 0 for no accepting after a delay */
+    /* What the program does not know, or the system has turned off. */
+    bool lacking_algorithms[UINT8_MAX + 1], lacking_digests[UINT8_MAX + 1];
 };
 
 struct policy policy_from_settings(const struct settings *settings);
@@ -17,6 +31,7 @@ struct policy policy_from_settings(const struct settings *settings);
 /* What has to be fetched next. All zero when the evidence is enough for a verdict. */
 struct need {
     unsigned topics; /* 1 << topic, for each that every server still heard must be asked about */
+    bool of_unheard; /* the unheard servers are asked instead, where `answer_is_open` */
     bool over_tcp;
     bool host_signals;
     bool full_scan; /* a quick one is not enough */

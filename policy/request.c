@@ -74,12 +74,13 @@ enum check_result check_form(struct inquiry *inquiry)
     return CHECK_PASSED;
 }
 
-static struct rrset count_cds(struct arena *arena, struct rrset cds)
+struct rrset counted_signal(struct arena *arena, const struct server *server, enum topic topic)
 {
-    if (signal_is_delete(TOPIC_CDS, cds))
-        return cds;
-    struct rrset counted = ds_set_of_digest(arena, cds, DIGEST_SHA256);
-    return counted.count ? counted : ds_set_of_digest(arena, cds, DIGEST_SHA384);
+    const struct rrset records = server->answers[topic].records;
+    if (topic != TOPIC_CDS || signal_is_delete(TOPIC_CDS, records))
+        return records;
+    struct rrset counted = ds_set_of_digest(arena, records, DIGEST_SHA256);
+    return counted.count ? counted : ds_set_of_digest(arena, records, DIGEST_SHA384);
 }
 
 static struct rrset counted_records(const struct witness *witness, enum topic topic)
@@ -88,24 +89,9 @@ static struct rrset counted_records(const struct witness *witness, enum topic to
 }
 
 /* The two spellings of a delete request mean the same. */
-static bool signals_agree(enum topic topic, struct rrset ones, struct rrset others)
+bool signals_agree(enum topic topic, struct rrset ones, struct rrset others)
 {
     return rrset_equal(ones, others) || (signal_is_delete(topic, ones) && signal_is_delete(topic, others));
-}
-
-const struct server *unheard_dissenter(const struct inquiry *inquiry)
-{
-    for (size_t i = 0; i < inquiry->evidence->server_count; i++) {
-        const struct server *server = &inquiry->evidence->servers[i];
-        for (enum topic topic = TOPIC_CDS; server->unheard && topic <= TOPIC_CDNSKEY; topic++) {
-            const struct rrset records = server->answers[topic].records;
-            if (server->answers[topic].received &&
-                !signals_agree(topic, counted_records(inquiry->witnesses, topic),
-                               topic == TOPIC_CDS ? count_cds(inquiry->arena, records) : records))
-                return server;
-        }
-    }
-    return NULL;
 }
 
 static enum check_result compare_servers(struct inquiry *inquiry, const struct witness *one,
@@ -140,6 +126,9 @@ static enum check_result compare_types(struct inquiry *inquiry, const struct wit
     inquiry->deleting = cds_deletes || keys_delete;
     if (!cds.count || !keys.count)
         return CHECK_PASSED;
+    if (!inquiry->deleting && witness->counted_cds.count &&
+        inquiry->policy->lacking_digests[ds_digest_type(witness->counted_cds.records[0])])
+        return inquiry_defer(inquiry, lacking_digest_text(inquiry, DIGEST_SHA384));
     /* Even CDS records that do not count show that deletion is not what the child clearly wants. */
     if (inquiry->deleting ? cds_deletes && keys_delete
                           : !witness->counted_cds.count ||
@@ -156,7 +145,7 @@ enum check_result check_consistency(struct inquiry *inquiry)
 {
     struct witness *witnesses = inquiry->witnesses;
     for (size_t i = 0; i < inquiry->witness_count; i++) {
-        witnesses[i].counted_cds = count_cds(inquiry->arena, witness_records(&witnesses[i], TOPIC_CDS));
+        witnesses[i].counted_cds = counted_signal(inquiry->arena, witnesses[i].server, TOPIC_CDS);
         for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
             if (compare_servers(inquiry, witnesses, &witnesses[i], topic) == CHECK_STOPPED)
                 return CHECK_STOPPED;

@@ -1,8 +1,8 @@
 /* What stored state adds to a judgement. All zero for a delegation of which nothing is stored. */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "base/address.h"
+#include "dns/rrset.h"
 
 /* Stands for a situation: the hosts, the DS set, what the servers ask for, and which of them are unheard. */
 struct fingerprint {
@@ -17,7 +17,22 @@ struct streak {
     unsigned retries; /* those of the schedule that have been made */
 };
 
+/* A server that was heard to stand against a request, and is therefore not passed over for it. */
+struct objection {
+    struct fingerprint request;
+    const uint8_t *host; /* NULL for any server and request, once there were too many to keep */
+    struct address address;
+    bool would_break; /* it would not validate under the wanted set; else its signals differed */
+    int64_t time;
+};
+
+struct objections {
+    const struct objection *items;
+    size_t count;
+};
+
 struct standing {
+    bool stored;
     bool undelegated; /* it is registered, with no name server */
     bool automation_off;
     bool unfollowed; /* its parent is no longer followed by transfer, or the copy has expired */
@@ -25,7 +40,10 @@ struct standing {
     bool registrar_automates;
     bool registry_automates;
     bool registrar_cannot_remove;
-    const char *lock;  /* a status that blocks changes, or NULL */
-    int64_t signed_at; /* of the last accepted request */
+    bool on_hold;
+    const char *lock;        /* a status that blocks changes, or NULL */
+    int64_t signed_at;       /* the replay mark, or 0 */
+    struct rrset signed_for; /* the DS records that the mark belongs to */
+    struct objections objections;
     struct streak streak;
 };

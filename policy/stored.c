@@ -1,5 +1,6 @@
 /* The checks that rest on stored state. Each is "not reached" where there is none to apply. */
 #include "base/clock.h"
+#include "dns/ds.h"
 #include "policy/inquiry.h"
 #include "policy/streak.h"
 
@@ -43,18 +44,72 @@ bool retries_are_over(const struct inquiry *inquiry)
                policy->retry_schedule.count;
 }
 
+/* What a check gives that has found nothing in the stored state to stop the request. */
+static enum check_result nothing_against(const struct inquiry *inquiry)
+{
+    return inquiry->delegation->standing.stored ? CHECK_PASSED : CHECK_NOT_REACHED;
+}
+
+/* Signers date their signatures differently, so a first DS set for other keys is not held to the mark. */
+static int64_t replay_mark(const struct inquiry *inquiry)
+{
+    const struct standing *standing = &inquiry->delegation->standing;
+    const bool for_other_keys = !inquiry->delegation->ds.count && standing->signed_for.count &&
+                                !ds_sets_share_key(inquiry->verdict.wanted, standing->signed_for);
+    return for_other_keys ? 0 : standing->signed_at;
+}
+
 enum check_result check_replay(struct inquiry *inquiry)
 {
-    int64_t mark = inquiry->delegation->standing.signed_at;
+    int64_t mark = replay_mark(inquiry);
     int64_t signed_at = inquiry->verdict.signed_at;
     if (!mark || !signed_at)
-        return CHECK_NOT_REACHED;
+        return nothing_against(inquiry);
     if (signed_at >= mark)
         return CHECK_PASSED;
     return inquiry_stop(inquiry, REASON_REPLAY,
-                        "The request was signed at %s, before the last one that was accepted (%s), so it may "
+                        "The request was signed at %s, before the last one that was seen (%s), so it may "
                         "be a replay. Sign the CDS and CDNSKEY records again (RFC 7344 section 6.2).",
                         clock_text(signed_at).text, clock_text(mark).text);
+}
+
+/* Most scans see the signatures that set the mark, and need not check them again. */
+static bool has_signature_after(const struct inquiry *inquiry, int64_t mark)
+{
+    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
+        const struct rrset signatures = inquiry->witnesses->server->answers[topic].signatures;
+        for (size_t i = 0; i < signatures.count; i++)
+            if (signature_inception(signatures.records[i], inquiry->now) > mark)
+                return true;
+    }
+    return false;
+}
+
+/* When a request that is already in sync was signed, or 0 unless it is authentic. */
+static int64_t date_status_quo(const struct inquiry *inquiry)
+{
+    struct inquiry trial = *inquiry;
+    trial.witnesses = arena_copy(trial.arena, trial.witnesses, trial.witness_count * sizeof(struct witness));
+    for (size_t i = 0; i < trial.witness_count; i++)
+        trial.witnesses[i].finding = arena_new(trial.arena, sizeof(struct server_finding));
+    check_authentication(&trial);
+    return trial.verdict.signed_at;
+}
+
+void move_replay_mark(struct inquiry *inquiry)
+{
+    const struct evidence *evidence = inquiry->evidence;
+    struct verdict *verdict = &inquiry->verdict;
+    const int64_t mark = replay_mark(inquiry);
+    if (inquiry->witness_count < evidence->server_count || evidence->delegation.quick ||
+        evidence->wrong_clock)
+        return;
+    if (verdict->checks[CHECK_CHANGE] == CHECK_STOPPED && evidence->delegation.ds.count &&
+        has_signature_after(inquiry, mark))
+        verdict->signed_at = date_status_quo(inquiry);
+    else if (!outcome_is_change(verdict->outcome))
+        return;
+    verdict->moves_mark = verdict->signed_at > mark || mark != evidence->delegation.standing.signed_at;
 }
 
 enum check_result check_permission(struct inquiry *inquiry)
@@ -65,11 +120,16 @@ enum check_result check_permission(struct inquiry *inquiry)
                             "The request is sound, but the registry's lock %s is set. It is carried out once "
                             "the lock is lifted.",
                             standing->lock);
+    /* RFC 5731 §2.3. Its operator may stop signing meanwhile, since it sees no DS set at the parent. */
+    if (standing->on_hold && !inquiry->delegation->ds.count)
+        return inquiry_stop(inquiry, REASON_ON_HOLD,
+                            "The request is sound, but the domain is on hold and so has no delegation to "
+                            "secure. It is looked at again when the hold ends.");
     if (standing->registrar_cannot_remove && !inquiry->delegation->ds.count)
         return inquiry_stop(inquiry, REASON_REGISTRAR_CANNOT_REMOVE,
                             "The request is sound, but the registrar offers no way to remove a DS set later, "
                             "so none is created automatically.");
-    return CHECK_NOT_REACHED;
+    return nothing_against(inquiry);
 }
 
 enum check_result check_delay(struct inquiry *inquiry)

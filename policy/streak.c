@@ -26,6 +26,8 @@ static struct rdata stance_of(const struct server *server, struct arena *arena)
     struct buffer stance = {0};
     buffer_add_char(&stance, server->unheard ? 'u' : 'h');
     if (server->unheard) {
+        if (server->alive)
+            buffer_add_char(&stance, 'a');
         buffer_add(&stance, &server->address, sizeof(server->address));
         if (server->address.family == ADDRESS_NONE)
             buffer_add(&stance, server->host, name_size(server->host));
@@ -48,6 +50,24 @@ static bool lacks_lookup(const struct evidence *evidence)
     return false;
 }
 
+/* Frees the buffer. */
+static struct fingerprint fingerprint_of(struct rdata head, struct buffer *rest)
+{
+    uint8_t digest[CRYPTO_DIGEST_MAX];
+    crypto_digest(CRYPTO_SHA256, head, (struct rdata){(const uint8_t *)rest->data, rest->size}, digest);
+    buffer_free(rest);
+    struct fingerprint fingerprint;
+    memcpy(fingerprint.bytes, digest, sizeof(fingerprint.bytes));
+    return fingerprint;
+}
+
+struct fingerprint fingerprint_of_records(struct rrset records)
+{
+    struct buffer all = {0};
+    add_records(&all, records);
+    return fingerprint_of((struct rdata){0}, &all);
+}
+
 /* Whatever has a scan retried must show in it, or time spent retrying would count towards bootstrap-delay. */
 struct fingerprint evidence_fingerprint(const struct evidence *evidence, struct arena *arena)
 {
@@ -65,13 +85,7 @@ struct fingerprint evidence_fingerprint(const struct evidence *evidence, struct 
     add_records(&all, delegation->ds);
     add_records(&all, rrset_from(hosts, delegation->host_count));
     add_records(&all, rrset_from(stances, evidence->server_count));
-    uint8_t digest[CRYPTO_DIGEST_MAX];
-    crypto_digest(CRYPTO_SHA256, (struct rdata){delegation->name, name_size(delegation->name)},
-                  (struct rdata){(const uint8_t *)all.data, all.size}, digest);
-    buffer_free(&all);
-    struct fingerprint fingerprint;
-    memcpy(fingerprint.bytes, digest, sizeof(fingerprint.bytes));
-    return fingerprint;
+    return fingerprint_of((struct rdata){delegation->name, name_size(delegation->name)}, &all);
 }
 
 bool fingerprint_equal(const struct fingerprint *a, const struct fingerprint *b)

@@ -9,6 +9,7 @@ struct fingerprint_text {
 
 /* The order of servers and records makes no difference to it, and nor do signatures. */
 struct fingerprint evidence_fingerprint(const struct evidence *evidence, struct arena *arena);
+struct fingerprint fingerprint_of_records(struct rrset records);
 bool fingerprint_equal(const struct fingerprint *a, const struct fingerprint *b);
 struct fingerprint_text fingerprint_text(const struct fingerprint *fingerprint);
 

@@ -167,7 +167,7 @@ static void add_keys(const struct evidence *evidence, const struct verdict *verd
 bool survey_take(const struct evidence *evidence, const struct verdict *verdict, struct buffer *out)
 {
     if (!verdict->findings || verdict->reason == REASON_OVER_LIMIT || evidence->delegation.quick ||
-        evidence->server_count > LIMIT_ADDRESSES || evidence_shows_our_fault(evidence))
+        evidence->server_count > LIMIT_ADDRESSES || verdict->our_fault || evidence_shows_our_fault(evidence))
         return false;
     add_byte(out, FORMAT);
     add_score(evidence, verdict, out);

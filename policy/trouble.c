@@ -9,6 +9,8 @@
 enum trouble trouble_of(const struct policy *policy, const struct evidence *evidence,
                         const struct verdict *verdict, const struct streak *streak)
 {
+    if (verdict->our_fault)
+        return TROUBLE_UNKNOWN;
     const bool awaits_servers =
         verdict->checks[CHECK_ALL_HEARD] == CHECK_STOPPED && verdict->outcome != OUTCOME_REJECTED;
     /* Halfway through the retries there is still time to mend a server before it is passed over. */

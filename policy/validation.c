@@ -6,6 +6,11 @@
 #include "dns/key.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
+
+enum {
+    LASTING_SECONDS = 3600
+};
 
 struct candidate {
     struct rdata signature, key;
@@ -82,34 +87,96 @@ static bool verify_once(struct inquiry *inquiry, const struct candidate *candida
     return check.valid;
 }
 
-/* A remembered check is charged too, so that the order of the servers cannot matter. */
-static enum validity try_candidate(struct inquiry *inquiry, struct witness *witness,
-                                   const struct candidate *candidate, const struct signed_rrset *set)
+static enum validity check_dates(const struct inquiry *inquiry, const struct candidate *candidate)
 {
     if (candidate->inception > inquiry->now)
         return VALIDITY_NOT_YET;
-    if (signature_expiration(candidate->signature, inquiry->now) < inquiry->now)
-        return VALIDITY_EXPIRED;
+    return signature_expiration(candidate->signature, inquiry->now) < inquiry->now ? VALIDITY_EXPIRED
+                                                                                   : VALIDITY_VALID;
+}
+
+/* A remembered check is charged too, so that the order of the servers cannot matter. */
+static enum validity check_value(struct inquiry *inquiry, struct witness *witness,
+                                 const struct candidate *candidate, const struct signed_rrset *set)
+{
+    if (inquiry->policy->lacking_algorithms[key_algorithm(candidate->key)])
+        return VALIDITY_UNKNOWN;
     if (++witness->signature_checks > LIMIT_SIGNATURE_CHECKS)
         return VALIDITY_OVER_LIMIT;
     return verify_once(inquiry, candidate, set) ? VALIDITY_VALID : VALIDITY_FORGED;
 }
 
+static enum validity try_candidate(struct inquiry *inquiry, struct witness *witness,
+                                   const struct candidate *candidate, const struct signed_rrset *set)
+{
+    const enum validity dated = check_dates(inquiry, candidate);
+    if (dated != VALIDITY_VALID)
+        return inquiry->evidence->wrong_clock ? VALIDITY_UNKNOWN : dated;
+    if (inquiry->needs_lasting_signatures &&
+        signature_expiration(candidate->signature, inquiry->now) - inquiry->now <
+            MIN(signature_original_ttl(candidate->signature), LASTING_SECONDS))
+        return VALIDITY_EXPIRING;
+    return check_value(inquiry, witness, candidate, set);
+}
+
 struct validation validate_rrset(struct inquiry *inquiry, struct witness *witness,
                                  const struct signed_rrset *set, struct rrset keys)
 {
+    if (!set->records.count)
+        return (struct validation){.validity = VALIDITY_MISSING};
     struct validation best = {.validity = VALIDITY_UNSIGNED};
     struct candidate candidates[LIMIT_SIGNATURE_CHECKS + 1];
-    size_t count = set->records.count ? find_candidates(inquiry, set, keys, candidates) : 0;
+    size_t count = find_candidates(inquiry, set, keys, candidates);
     if (count > LIMIT_SIGNATURE_CHECKS)
         return (struct validation){.validity = VALIDITY_OVER_LIMIT};
     qsort(candidates, count, sizeof(*candidates), newest_first);
+    bool by_dates = false;
+    int64_t valid_from = 0;
     for (size_t i = 0; i < count && best.validity < VALIDITY_OVER_LIMIT; i++) {
         enum validity validity = try_candidate(inquiry, witness, &candidates[i], set);
+        by_dates |= validity >= VALIDITY_NOT_YET && validity <= VALIDITY_EXPIRING;
+        if (validity == VALIDITY_NOT_YET)
+            valid_from = candidates[i].inception;
         if (validity > best.validity)
-            best = (struct validation){validity, candidates[i].signature};
+            best = (struct validation){validity, candidates[i].signature, candidates[i].key};
+    }
+    if (best.validity != VALIDITY_VALID) {
+        inquiry->verdict.rests_on_clock |= by_dates;
+        inquiry->verdict.retry_at = MAX(inquiry->verdict.retry_at, valid_from);
     }
     return best;
+}
+
+bool key_has_twin(struct rdata key, struct rrset keys)
+{
+    const uint16_t tag = key_tag(key);
+    for (size_t i = 0; i < keys.count; i++)
+        if (key_algorithm(keys.records[i]) == key_algorithm(key) && key_tag(keys.records[i]) == tag &&
+            !rdata_equal(keys.records[i], key))
+            return true;
+    return false;
+}
+
+struct validation validate_every_signature(struct inquiry *inquiry, struct witness *witness, enum topic topic)
+{
+    const struct signed_rrset set =
+        answer_rrset(&witness->server->answers[topic], inquiry->delegation->name, topic);
+    const struct rrset keys = witness_records(witness, TOPIC_DNSKEY);
+    struct candidate candidates[LIMIT_SIGNATURE_CHECKS + 1];
+    const size_t count = find_candidates(inquiry, &set, keys, candidates);
+    if (count > LIMIT_SIGNATURE_CHECKS)
+        return (struct validation){.validity = VALIDITY_OVER_LIMIT};
+    for (const struct candidate *candidate = candidates; candidate < candidates + count; candidate++) {
+        if (check_dates(inquiry, candidate) != VALIDITY_VALID)
+            continue;
+        const enum validity validity = key_has_twin(candidate->key, keys)
+                                           ? VALIDITY_UNSIGNED
+                                           : check_value(inquiry, witness, candidate, &set);
+        /* No wanted algorithm is unknown by now, and resolvers need not look at any other. */
+        if (validity != VALIDITY_VALID && validity != VALIDITY_UNKNOWN)
+            return (struct validation){validity, candidate->signature, candidate->key};
+    }
+    return (struct validation){.validity = VALIDITY_VALID};
 }
 
 struct validation validate_answer(struct inquiry *inquiry, struct witness *witness, enum topic topic,
@@ -125,12 +192,18 @@ const char *validation_fault(const struct inquiry *inquiry, struct validation va
     struct arena *arena = inquiry->arena;
     struct rdata signature = validation.signature;
     switch (validation.validity) {
+    case VALIDITY_MISSING:
+        return "is missing";
     case VALIDITY_NOT_YET:
         return arena_printf(arena, "has a signature by key %u that is not valid before %s",
                             signature_key_tag(signature),
                             clock_text(signature_inception(signature, inquiry->now)).text);
     case VALIDITY_EXPIRED:
         return arena_printf(arena, "has a signature by key %u that expired at %s",
+                            signature_key_tag(signature),
+                            clock_text(signature_expiration(signature, inquiry->now)).text);
+    case VALIDITY_EXPIRING:
+        return arena_printf(arena, "has a signature by key %u that expires too soon, at %s",
                             signature_key_tag(signature),
                             clock_text(signature_expiration(signature, inquiry->now)).text);
     case VALIDITY_FORGED:
@@ -145,7 +218,55 @@ const char *validation_fault(const struct inquiry *inquiry, struct validation va
     }
 }
 
-enum reason validation_reason(struct validation validation, enum reason reason)
+static const char *lacking_algorithm_text(const struct inquiry *inquiry, uint8_t algorithm)
 {
-    return validation.validity == VALIDITY_OVER_LIMIT ? REASON_OVER_LIMIT : reason;
+    const bool sha1 = algorithm == ALGORITHM_RSASHA1 || algorithm == ALGORITHM_RSASHA1_NSEC3;
+    return arena_printf(inquiry->arena, "the agent's system lacks algorithm %u%s or has turned it off",
+                        algorithm, sha1 ? " (RSASHA1, with SHA-1 signatures)" : "");
+}
+
+const char *lacking_digest_text(const struct inquiry *inquiry, uint8_t digest_type)
+{
+    return arena_printf(inquiry->arena, "the agent's system lacks digest type %u%s or has turned it off",
+                        digest_type, digest_type == DIGEST_SHA1 ? " (SHA-1)" : "");
+}
+
+const char *lacking_text(const struct inquiry *inquiry, struct rdata ds)
+{
+    if (inquiry->policy->lacking_algorithms[ds_algorithm(ds)])
+        return lacking_algorithm_text(inquiry, ds_algorithm(ds));
+    return inquiry->policy->lacking_digests[ds_digest_type(ds)]
+               ? lacking_digest_text(inquiry, ds_digest_type(ds))
+               : NULL;
+}
+
+static const char *unknown_text(const struct inquiry *inquiry, struct validation validation)
+{
+    const uint8_t algorithm = key_algorithm(validation.key);
+    return inquiry->policy->lacking_algorithms[algorithm] ? lacking_algorithm_text(inquiry, algorithm)
+                                                          : inquiry->evidence->wrong_clock;
+}
+
+const char *validation_doubt(const struct inquiry *inquiry, const struct witness *witness, struct rrset ds,
+                             struct validation validation)
+{
+    if (validation.validity == VALIDITY_UNKNOWN)
+        return unknown_text(inquiry, validation);
+    const struct rrset keys = validation_keys(inquiry, witness, NULL, ANY_ALGORITHM);
+    for (size_t i = 0; i < ds.count; i++)
+        for (size_t k = 0; inquiry->policy->lacking_digests[ds_digest_type(ds.records[i])] && k < keys.count;
+             k++)
+            if (ds_algorithm(ds.records[i]) == key_algorithm(keys.records[k]) &&
+                ds_key_tag(ds.records[i]) == key_tag(keys.records[k]))
+                return lacking_text(inquiry, ds.records[i]);
+    return NULL;
+}
+
+enum check_result validation_stop(struct inquiry *inquiry, struct validation validation, enum reason reason,
+                                  const char *detail)
+{
+    if (validation.validity == VALIDITY_UNKNOWN)
+        return inquiry_defer(inquiry, unknown_text(inquiry, validation));
+    return inquiry_stop(inquiry, validation.validity == VALIDITY_OVER_LIMIT ? REASON_OVER_LIMIT : reason,
+                        "%s", detail);
 }

@@ -5,10 +5,13 @@
 
 /* Of several failures, the later one here is reported. */
 enum validity {
+    VALIDITY_MISSING,
     VALIDITY_UNSIGNED,
     VALIDITY_NOT_YET,
     VALIDITY_EXPIRED,
+    VALIDITY_EXPIRING, /* only where the inquiry needs lasting signatures */
     VALIDITY_FORGED,
+    VALIDITY_UNKNOWN, /* we cannot tell, for lack of the algorithm or of the time */
     VALIDITY_OVER_LIMIT,
     VALIDITY_VALID,
 };
@@ -16,6 +19,7 @@ enum validity {
 struct validation {
     enum validity validity;
     struct rdata signature; /* the newest valid one, or the one that failed */
+    struct rdata key;
 };
 
 enum {
@@ -37,5 +41,25 @@ size_t validation_cost(const struct inquiry *inquiry, const struct signed_rrset 
 /* What is wrong, to follow "the SOA RRset": "has no signature by key 12345". */
 const char *validation_fault(const struct inquiry *inquiry, struct validation validation, struct rrset keys);
 
-/* `reason`, or `over-limit` if the check was not made. */
-enum reason validation_reason(struct validation validation, enum reason reason);
+/* Refuses for that reason and with that detail, unless the check was over the limit or beyond us. */
+enum check_result validation_stop(struct inquiry *inquiry, struct validation validation, enum reason reason,
+                                  const char *detail);
+
+/*
+ * After DNSKEY has failed under a DS set: what we lack to check a record of that set that may be for a key of
+ * this server, or to make that validation. It follows "because". NULL if the failure is certain.
+ */
+const char *validation_doubt(const struct inquiry *inquiry, const struct witness *witness, struct rrset ds,
+                             struct validation validation);
+
+/* What we lack to follow that DS record, or NULL. */
+const char *lacking_text(const struct inquiry *inquiry, struct rdata ds);
+const char *lacking_digest_text(const struct inquiry *inquiry, uint8_t digest_type);
+
+/* The first current signature that names a published key and fails to verify, or that two keys could have
+ * made. It is VALIDITY_VALID if there is none, and VALIDITY_UNSIGNED for the two keys. */
+struct validation validate_every_signature(struct inquiry *inquiry, struct witness *witness,
+                                           enum topic topic);
+
+/* Whether another of the keys has this one's tag and algorithm. */
+bool key_has_twin(struct rdata key, struct rrset keys);

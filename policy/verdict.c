@@ -34,6 +34,7 @@ static const struct {
     [REASON_REGISTRAR_AUTOMATES] = {"registrar-automates", OUTCOME_SKIPPED},
     [REASON_REGISTRAR_CANNOT_REMOVE] = {"registrar-cannot-remove", OUTCOME_SKIPPED},
     [REASON_REGISTRY_AUTOMATES] = {"registry-automates", OUTCOME_SKIPPED},
+    [REASON_ON_HOLD] = {"on-hold", OUTCOME_SKIPPED},
 };
 
 static const struct {

@@ -1,7 +1,7 @@
 /* The result of one look at a delegation. docs/rules.md explains each outcome, reason and check. */
 #pragma once
 
-#include "dns/rrset.h"
+#include "policy/standing.h"
 
 enum outcome {
     OUTCOME_UPDATE,
@@ -36,6 +36,7 @@ enum reason {
     REASON_REGISTRAR_AUTOMATES,
     REASON_REGISTRAR_CANNOT_REMOVE,
     REASON_REGISTRY_AUTOMATES,
+    REASON_ON_HOLD,
     REASON_COUNT,
 };
 
@@ -67,9 +68,10 @@ enum check_result {
 
 /* What a judgement found on one server. */
 struct server_finding {
-    bool at_fault;   /* a check that is made on each server stopped on this one */
-    bool validates;  /* its DNSKEY RRset, under the DS set after the decision */
-    int64_t expires; /* the signature by which it does */
+    bool at_fault;                /* a check that is made on each server stopped on this one */
+    enum check_result continuity; /* check 10 on this server, which need not be heard */
+    bool validates;               /* its DNSKEY RRset, under the DS set after the decision */
+    int64_t expires;              /* the signature by which it does */
 };
 
 struct verdict {
@@ -80,6 +82,13 @@ struct verdict {
     struct rrset ds;     /* after the decision */
     struct rrset wanted; /* what the child asks for, once that is known */
     int64_t signed_at; /* of an authenticated request: the earliest of the servers' newest inceptions; or 0 */
+    int64_t retry_at;  /* when a signature that it lacked becomes valid, or 0 */
+    bool ds_broken;    /* the DS set before the decision does not validate DNSKEY on some heard server */
+    bool our_fault;    /* it rests on something that we cannot check */
+    bool rests_on_clock; /* a signature failed only by its dates */
+    bool moves_mark;     /* `signed_at` is the new replay mark, provided that any change is made */
+    bool moves_objections;
+    struct objections objections; /* if so, those to store in place of the standing's */
     enum check_result checks[CHECK_COUNT];
     struct server_finding *findings; /* for each of the evidence's servers; NULL if the child was not asked */
 };

@@ -19,7 +19,7 @@ static bool agree_on_keys(const uint8_t *owner, struct rrset one, struct rrset o
 /* A validator may trust only the stronger digest, so a wrong or missing SHA-384 record breaks the zone. */
 static bool may_join(const struct inquiry *inquiry, struct rrset sha256, struct rrset sha384)
 {
-    if (sha256.count != sha384.count)
+    if (sha256.count != sha384.count || inquiry->policy->lacking_digests[DIGEST_SHA384])
         return false;
     for (size_t i = 0; i < sha256.count; i++)
         if (!same_tag_and_algorithm(sha256.records[i], sha384.records[i]))
@@ -53,6 +53,15 @@ static struct rrset wanted_by_keys(const struct inquiry *inquiry, struct rrset k
     return rrset_from(records, keys.count);
 }
 
+struct rrset requested_ds(const struct inquiry *inquiry, const struct server *server)
+{
+    const struct rrset cds = counted_signal(inquiry->arena, server, TOPIC_CDS);
+    const struct rrset keys = server->answers[TOPIC_CDNSKEY].records;
+    if (signal_is_delete(TOPIC_CDS, cds) || signal_is_delete(TOPIC_CDNSKEY, keys))
+        return (struct rrset){0};
+    return cds.count ? cds : wanted_by_keys(inquiry, keys);
+}
+
 enum check_result check_wanted_set(struct inquiry *inquiry)
 {
     if (inquiry->deleting)
@@ -69,25 +78,27 @@ enum check_result check_wanted_set(struct inquiry *inquiry)
 }
 
 /* Of a digest that we cannot compute, only the tag and algorithm can be compared. */
-static bool is_about_one_of(const uint8_t *owner, struct rdata ds, struct rrset keys)
+static bool is_about_one_of(const struct inquiry *inquiry, struct rdata ds, struct rrset keys)
 {
+    const uint8_t type = ds_digest_type(ds);
     for (size_t i = 0; i < keys.count; i++) {
         struct rdata key = keys.records[i];
-        if (ds_digest_size(ds_digest_type(ds))
-                ? ds_names_key(ds, owner, key)
+        if (ds_digest_size(type) && !inquiry->policy->lacking_digests[type]
+                ? ds_names_key(ds, inquiry->delegation->name, key)
                 : ds_key_tag(ds) == key_tag(key) && ds_algorithm(ds) == key_algorithm(key))
             return true;
     }
     return false;
 }
 
-static bool names_just(const struct delegation *delegation, struct rrset keys)
+static bool names_just(const struct inquiry *inquiry, struct rrset keys)
 {
+    const struct delegation *delegation = inquiry->delegation;
     for (size_t i = 0; i < keys.count; i++)
         if (!ds_set_names_key(delegation->ds, delegation->name, keys.records[i]))
             return false;
     for (size_t i = 0; i < delegation->ds.count; i++)
-        if (!is_about_one_of(delegation->name, delegation->ds.records[i], keys))
+        if (!is_about_one_of(inquiry, delegation->ds.records[i], keys))
             return false;
     return true;
 }
@@ -103,7 +114,7 @@ static bool is_in_sync(const struct inquiry *inquiry)
         if (rrset_equal(witness_records(&inquiry->witnesses[i], TOPIC_CDS), ds))
             return true;
     return !inquiry->witnesses->counted_cds.count &&
-           names_just(inquiry->delegation, witness_records(inquiry->witnesses, TOPIC_CDNSKEY));
+           names_just(inquiry, witness_records(inquiry->witnesses, TOPIC_CDNSKEY));
 }
 
 enum check_result check_change(struct inquiry *inquiry)
@@ -124,11 +135,18 @@ static const char *acceptable_algorithms(const struct inquiry *inquiry)
     return list;
 }
 
+/* A record that is there may stay, so that a zone can leave a retired algorithm in two steps (RFC 9905). */
+static bool is_acceptable(const struct inquiry *inquiry, struct rdata ds)
+{
+    return inquiry->policy->algorithms[ds_algorithm(ds)] ||
+           (inquiry_has_rules(inquiry, RULES_SECOND) && rrset_contains(inquiry->delegation->ds, ds));
+}
+
 enum check_result check_algorithms(struct inquiry *inquiry)
 {
     struct rrset wanted = inquiry->verdict.wanted;
     for (size_t i = 0; i < wanted.count; i++)
-        if (!inquiry->policy->algorithms[ds_algorithm(wanted.records[i])])
+        if (!is_acceptable(inquiry, wanted.records[i]))
             return inquiry_stop(
                 inquiry, REASON_UNACCEPTABLE_ALGORITHM,
                 "Key %u has algorithm %u, which the parent does not accept. Ask only for keys "

@@ -42,8 +42,7 @@ const char *answer_read(const struct message *reply, const uint8_t *child, enum 
                         struct answer *answer, struct arena *arena)
 {
     if (reply->rcode != RCODE_NOERROR)
-        return arena_printf(arena, "answered %s when asked for %s", message_rcode_name(reply->rcode),
-                            topic_name(topic));
+        return arena_printf(arena, "answered %s", message_rcode_name(reply->rcode));
     if (!reply->authoritative)
         return "is not authoritative for the zone";
     if (message_rrset(reply, SECTION_ANSWER, (struct question){child, DNS_TYPE_CNAME}, false, arena).count)

@@ -22,7 +22,8 @@ struct exchange {
     void *context;
     const struct settings *settings;
     const atomic_uint *sharers;
-    uint64_t heard_ms[ADDRESS_IPV6 + 1]; /* when any address of the family last replied */
+    uint64_t heard_ms[ADDRESS_IPV6 + 1]
+                     [2]; /* when any address of the family last replied, over UDP and TCP */
     struct peers peers;
     struct udp *udp;
     struct deadline_queue udp_deadlines, tcp_deadlines;
@@ -139,42 +140,77 @@ static void conclude(struct query *query, const struct message *reply, const cha
     query->done(query, reply, failure);
 }
 
+static bool is_for(const struct query *query, struct rdata wire)
+{
+    return message_answers(wire, query->id, query->question) || message_is_bare_error(wire, query->id);
+}
+
+static void note_reply(struct query *query, struct rdata wire, uint64_t now_ms)
+{
+    struct peer *peer = query->peer;
+    peer->replied_ms = peer->exchange->heard_ms[peer->endpoint.address.family][query->over_tcp] = now_ms;
+    query->our_fault = query->needs_proof_of_tcp = false;
+    query->shows_life |= message_is_truncated(wire) || (wire_u16(wire.data + 2) & FLAG_AUTHORITATIVE &&
+                                                        !message_is_bare_error(wire, query->id));
+}
+
 static void take_reply(struct query *query, struct rdata wire)
 {
     struct message reply;
-    if (message_read(wire, &reply))
+    if (message_is_bare_error(wire, query->id))
+        conclude(query,
+                 &(struct message){.rcode = message_read_continuation(wire, &reply)
+                                                ? reply.rcode
+                                                : wire_u16(wire.data + 2) & MASK_RCODE},
+                 NULL);
+    else if (message_read(wire, &reply))
         conclude(query, &reply, NULL);
     else
         conclude(query, NULL, "sent a malformed reply");
 }
 
-static void retry_or_fail(struct query *query, const char *failure)
+static void move_to_tcp(struct query *query, uint8_t tries)
 {
-    if (query->tries >= (query->over_tcp ? LIMIT_TCP_TRIES : LIMIT_UDP_TRIES)) {
-        conclude(query, NULL, failure);
-        return;
-    }
     leave_stage(query);
+    leave_udp(query);
+    query->over_tcp = true;
+    query->tries = LIMIT_TCP_TRIES - tries;
     enqueue(query, true);
 }
 
 /*
- * Silence is the server's only if some address of its family was heard lately. That is never as long ago as
- * the first retry, so an outage shows by then.
+ * A failure is the server's only if some address of its family was heard lately over the same transport. That
+ * is never as long ago as the first retry, so an outage shows by then.
  */
 static bool path_is_proven(const struct query *query)
 {
-    const struct settings *settings = query->peer->exchange->settings;
-    uint64_t heard_ms = query->peer->exchange->heard_ms[query->peer->endpoint.address.family];
+    const struct peer *peer = query->peer;
+    const struct settings *settings = peer->exchange->settings;
+    uint64_t heard_ms = peer->exchange->heard_ms[peer->endpoint.address.family][query->over_tcp];
     uint64_t asking_ms = (LIMIT_UDP_TRIES + 2) * settings->timeout_ms + PROOF_SLACK_MS;
     return heard_ms && clock_steady_ms() - heard_ms <=
                            asking_ms + 1000 * (uint64_t)settings->retry_schedule.seconds[0] / 2;
 }
 
+static void retry_or_fail(struct query *query, const char *failure)
+{
+    query->our_fault = !path_is_proven(query);
+    query->needs_proof_of_tcp = query->our_fault && query->over_tcp;
+    if (query->tries < (query->over_tcp ? LIMIT_TCP_TRIES : LIMIT_UDP_TRIES)) {
+        leave_stage(query);
+        enqueue(query, true);
+    } else if (!query->over_tcp && (query->peer_has_replied || query->peer->replied_ms >= query->asked_ms)) {
+        /* The address is there, so it may be only large replies that are lost (RFC 7766 §5). */
+        query->lost_over_udp = true;
+        move_to_tcp(query, 1);
+    } else {
+        conclude(query, NULL, query->lost_over_udp ? "did not answer over UDP or TCP" : failure);
+    }
+}
+
 static void time_out(struct deadline *deadline)
 {
     struct query *query = CONTAINER_OF(deadline, struct query, deadline);
-    query->our_fault = !path_is_proven(query);
     retry_or_fail(query, query->over_tcp ? "did not answer over TCP" : "did not answer");
 }
 
@@ -183,8 +219,7 @@ static bool is_reply_to(const struct query *query, const struct udp_port *port, 
 {
     const struct endpoint *asked = &query->peer->endpoint;
     return query->port == port && from->port == asked->port &&
-           address_compare(&from->address, &asked->address) == 0 &&
-           message_answers(wire, query->id, query->question);
+           address_compare(&from->address, &asked->address) == 0 && is_for(query, wire);
 }
 
 static void take_datagram(void *context, const struct udp_port *port, const struct endpoint *from,
@@ -197,19 +232,13 @@ static void take_datagram(void *context, const struct udp_port *port, const stru
     if (!query)
         return;
     uint64_t now_us = clock_steady_us();
-    exchange->heard_ms[from->address.family] = now_us / 1000;
-    query->our_fault = false;
+    note_reply(query, wire, now_us / 1000);
     if (query->tries == 1)
         pace_measure(&query->peer->pace, now_us - query->ticket.sent_us);
-    if (!cut && !message_is_truncated(wire)) {
+    if (cut || message_is_truncated(wire))
+        move_to_tcp(query, LIMIT_TCP_TRIES);
+    else
         take_reply(query, wire);
-        return;
-    }
-    leave_stage(query);
-    leave_udp(query);
-    query->over_tcp = true;
-    query->tries = 0;
-    enqueue(query, true);
 }
 
 static void take_stream(void *tag, struct rdata wire, int error_number)
@@ -219,12 +248,14 @@ static void take_stream(void *tag, struct rdata wire, int error_number)
     if (error_number) {
         snprintf(failure, sizeof(failure), "failed over TCP (%s)", uv_strerror(-error_number));
         retry_or_fail(query, failure);
-    } else if (!message_answers(wire, query->id, query->question)) {
+    } else if (!is_for(query, wire)) {
         conclude(query, NULL, "sent a reply over TCP that is not to the query");
-    } else if (message_is_truncated(wire)) {
-        conclude(query, NULL, "truncated its reply even over TCP");
     } else {
-        take_reply(query, wire);
+        note_reply(query, wire, clock_steady_ms());
+        if (message_is_truncated(wire))
+            conclude(query, NULL, "truncated its reply even over TCP");
+        else
+            take_reply(query, wire);
     }
 }
 
@@ -241,6 +272,7 @@ static void report_refusal(struct query *query)
 {
     int number = query->error_number;
     query->our_fault = true;
+    query->needs_proof_of_tcp = false;
     char failure[128];
     snprintf(failure, sizeof(failure), "cannot be sent to from this machine (%s)", uv_strerror(-number));
     bool no_ipv6 = query->peer->endpoint.address.family == ADDRESS_IPV6 &&
@@ -375,6 +407,7 @@ struct peer *exchange_peer(struct exchange *exchange, const struct address *addr
 
 void exchange_ask(struct query *query, bool first)
 {
+    query->asked_ms = clock_steady_ms();
     query->peer->unanswered++;
     enqueue(query, first);
 }

@@ -29,9 +29,16 @@ struct query {
     struct peer *peer;
     query_callback *done;
     bool over_tcp;
-    bool our_fault; /* set with a failure that nothing shows to be the server's */
+    bool peer_has_replied; /* to an earlier query about the same zone */
 
+    /* For the callback. */
+    bool shows_life;         /* some reply to it was authoritative or truncated */
+    bool our_fault;          /* with a failure that nothing shows to be the server's */
+    bool needs_proof_of_tcp; /* that would be shown by any server's answer over TCP */
+
+    bool lost_over_udp;
     uint8_t tries;
+    uint64_t asked_ms;
     uint16_t id;
     enum query_stage stage;
     int error_number;

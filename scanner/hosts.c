@@ -123,9 +123,18 @@ static void settle(struct host *host)
     hosts->resolved(hosts->context, &host->waiting);
 }
 
+static void note_problem(struct findings *findings, uint16_t type, const char *problem)
+{
+    const char *which = type == DNS_TYPE_A ? "IPv4 (A) look-up" : "IPv6 (AAAA) look-up";
+    struct buffer text = {0};
+    buffer_printf(&text, "the %s failed: %s", findings->problem ? "IPv4 (A) and IPv6 (AAAA) look-ups" : which,
+                  problem);
+    free(findings->problem);
+    findings->problem = text.data;
+}
+
 static void take_answer(void *context, uint16_t type, const struct resolver_answer *answer)
 {
-    (void)type;
     struct host *host = context;
     struct findings *coming = &host->coming;
     struct rrset records = answer->result.records;
@@ -135,8 +144,8 @@ static void take_answer(void *context, uint16_t type, const struct resolver_answ
         coming->count += address_from_octets(records.records[i].data, records.records[i].size,
                                              &coming->addresses[coming->count]);
     }
-    if (answer->result.problem && !coming->problem)
-        coming->problem = memory_copy_text(answer->result.problem);
+    if (answer->result.problem)
+        note_problem(coming, type, answer->result.problem);
     coming->our_fault |= answer->result.our_fault;
     coming->name_exists |= answer->name_exists;
 

@@ -20,6 +20,7 @@ struct peer {
     struct list ready_link;
     struct list queue, tcp_queue;
     unsigned queued, unanswered, connections;
+    uint64_t replied_ms;
 
     /* Admission's part: the scans that wait for room here. */
     struct list open_link;

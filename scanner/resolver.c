@@ -12,6 +12,7 @@
 
 #include <ctype.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <uthash.h>
 
 enum {
@@ -184,32 +185,48 @@ static struct lookup_result read_result(const struct ub_result *result, struct a
     return out;
 }
 
-static const uint8_t *denying_zone(const struct ub_result *result, struct arena *arena)
+static void read_denial(const struct ub_result *result, struct resolver_answer *answer, struct arena *arena)
 {
     struct message message;
     struct record record;
     if (result->havedata ||
         !message_read((struct rdata){result->answer_packet, (size_t)result->answer_len}, &message))
-        return NULL;
-    for (struct record_cursor at = message_records(&message, SECTION_AUTHORITY); message_next(&at, &record);)
-        if (record.type == DNS_TYPE_SOA)
-            return name_copy(arena, record.owner);
-    return NULL;
+        return;
+    const int64_t now = clock_now();
+    for (struct record_cursor at = message_records(&message, SECTION_AUTHORITY);
+         message_next(&at, &record);) {
+        if (record.type == DNS_TYPE_SOA && !answer->zone)
+            answer->zone = name_copy(arena, record.owner);
+        if (record.type != DNS_TYPE_RRSIG)
+            continue;
+        const struct rdata signature = {message.wire.data + record.data_at, record.data_size};
+        answer->signed_from = MAX(answer->signed_from, signature_inception(signature, now));
+        answer->signed_until = MIN(answer->signed_until ? answer->signed_until : INT64_MAX,
+                                   signature_expiration(signature, now));
+    }
+}
+
+static void take_answer(struct lookup *lookup, const struct ub_result *result)
+{
+    struct arena arena = {0};
+    struct resolver_answer answer = {.result = read_result(result, &arena),
+                                     .name_exists = !result->nxdomain,
+                                     .aliased = result->canonname != NULL,
+                                     .ttl = (uint32_t)result->ttl};
+    read_denial(result, &answer, &arena);
+    answer_lookup(lookup, &answer);
+    arena_clear(&arena);
 }
 
 static void take_result(void *argument, int status, struct ub_result *result)
 {
     struct lookup *lookup = argument;
-    struct arena arena = {0};
     if (!lookup->callback)
         lookup->cache->abandoned--;
     else if (status)
         fail_lookup(lookup, ub_strerror(status));
     else
-        answer_lookup(lookup, &(struct resolver_answer){read_result(result, &arena), !result->nxdomain,
-                                                        result->canonname != NULL, (uint32_t)result->ttl,
-                                                        denying_zone(result, &arena)});
-    arena_clear(&arena);
+        take_answer(lookup, result);
     ub_resolve_free(result);
     list_remove(&lookup->link);
     free(lookup);

@@ -7,6 +7,9 @@
 #include "scanner/answer.h"
 #include "scanner/servers.h"
 
+#include <inttypes.h>
+#include <string.h>
+
 struct probe {
     struct query query;
     struct scan *scan;
@@ -19,6 +22,13 @@ struct signal_probe {
     struct host_signal *signal;
 };
 
+/* What a scan knows of a server beside the evidence. */
+struct contact {
+    struct peer *peer; /* NULL for a server without an address */
+    bool replied;
+    bool needs_proof_of_tcp;
+};
+
 /* Lives in its own arena. */
 struct scan {
     struct list link;
@@ -28,8 +38,9 @@ struct scan {
     struct verdict *verdict; /* once it is made */
     void *tag;
     bool hurried;
-    struct peer **peers;  /* for each server; NULL for one without an address */
-    struct probe *probes; /* of this round */
+    bool trying_tcp, clock_checked;
+    struct contact *contacts; /* for each server */
+    struct probe *probes;     /* of this round */
     size_t probe_count;
     size_t awaited;
     size_t open_signals;
@@ -43,8 +54,8 @@ static void free_scan(struct scan *scan)
     for (size_t i = 0; i < scan->probe_count; i++)
         exchange_cancel(&scan->probes[i].query);
     for (size_t i = 0; i < scan->evidence.server_count; i++)
-        if (scan->peers[i])
-            scan->peers[i]->holders--;
+        if (scan->contacts[i].peer)
+            scan->contacts[i].peer->holders--;
     list_remove(&scan->link);
     scan->tools->running_count--;
     scan->tools->evidence_bytes -= scan->charged_bytes;
@@ -96,22 +107,49 @@ static size_t result_size(const struct lookup_result *result)
     return size;
 }
 
-/* Its signals are still awaited, since either may contradict the other servers (RFC 9975 §3). */
-static void give_up_on(struct scan *scan, struct server *server, const char *why, bool our_fault)
+static bool fails_alike(const struct server *server, enum topic one, enum topic other)
 {
-    server->our_fault |= our_fault;
-    if (!server->unheard)
-        server->unheard = arena_copy_text(&scan->arena, why);
-    for (size_t i = 0; i < scan->probe_count; i++) {
-        struct probe *probe = &scan->probes[i];
-        if (probe->server == server && probe->query.stage != QUERY_IDLE && probe->topic > TOPIC_CDNSKEY) {
-            exchange_cancel(&probe->query);
-            scan->awaited--;
-        }
-    }
+    const char *failure = server->answers[other].failure;
+    return failure && strcmp(server->answers[one].failure, failure) == 0;
 }
 
-static void note_contacts(struct scan *scan, const struct message *reply, const struct answer *soa)
+/* As in "did not answer when asked for CDS and CDNSKEY, and answered SERVFAIL when asked for SOA". */
+static const char *failures_text(const struct server *server, struct arena *arena)
+{
+    const char *text = NULL;
+    unsigned told = 0;
+    for (enum topic first = 0; first < TOPIC_COUNT; first++) {
+        if (!server->answers[first].failure || told & 1U << first)
+            continue;
+        text = arena_printf(arena, "%s%s%s when asked for %s", text ? text : "", text ? ", and " : "",
+                            server->answers[first].failure, topic_name(first));
+        unsigned alike = 0;
+        for (enum topic topic = first + 1; topic < TOPIC_COUNT; topic++)
+            alike |= (unsigned)fails_alike(server, first, topic) << topic;
+        for (enum topic topic = first + 1; topic < TOPIC_COUNT; topic++)
+            if (alike & 1U << topic)
+                text = arena_printf(arena, "%s%s%s", text, alike >> topic > 1 ? ", " : " and ",
+                                    topic_name(topic));
+        told |= alike;
+    }
+    return text;
+}
+
+/* Its other answers are still awaited. They may contradict the other servers (RFC 9975 §3), or show it alive.
+ */
+static void note_failure(const struct probe *probe, const char *why, bool our_fault)
+{
+    struct scan *scan = probe->scan;
+    struct server *server = probe->server;
+    if (probe->query.needs_proof_of_tcp)
+        scan->contacts[server - scan->evidence.servers].needs_proof_of_tcp = true;
+    else
+        server->our_fault |= our_fault;
+    server->answers[probe->topic].failure = arena_copy_text(&scan->arena, why);
+    server->unheard = failures_text(server, &scan->arena);
+}
+
+static void note_operator(struct scan *scan, const struct message *reply, const struct answer *soa)
 {
     struct evidence *evidence = &scan->evidence;
     uint8_t agent_domain[NAME_SIZE_MAX];
@@ -128,7 +166,7 @@ static void take_late_soa(struct query *query, const struct message *reply, cons
     struct scan *scan = CONTAINER_OF(query, struct probe, query)->scan;
     struct answer soa;
     if (!failure && !answer_read(reply, query->question.name, TOPIC_SOA, &soa, &scan->arena))
-        note_contacts(scan, reply, &soa);
+        note_operator(scan, reply, &soa);
     note_arrival(scan);
 }
 
@@ -139,28 +177,37 @@ static void take_reply(struct query *query, const struct message *reply, const c
     struct answer *answer = &probe->server->answers[probe->topic];
     const char *lack =
         failure ? NULL : lack_of_room(scan, is_short_of_memory(scan) ? answer_size(probe, reply) : 0);
+    probe->server->alive |= query->shows_life;
+    scan->contacts[probe->server - scan->evidence.servers].replied |= reply || query->shows_life;
     if (lack)
         failure = lack;
     if (!failure)
         failure = answer_read(reply, query->question.name, probe->topic, answer, &scan->arena);
     if (failure) {
-        give_up_on(scan, probe->server, failure, query->our_fault || (lack && !scan->evidence.incomplete));
+        note_failure(probe, failure, query->our_fault || (lack && !scan->evidence.incomplete));
     } else {
         answer->over_tcp = query->over_tcp;
-        note_contacts(scan, reply, &probe->server->answers[TOPIC_SOA]);
+        note_operator(scan, reply, &probe->server->answers[TOPIC_SOA]);
     }
     note_arrival(scan);
 }
 
-static void ask_server(struct scan *scan, size_t index, enum topic topic, bool over_tcp)
+static void make_room_for_probes(struct scan *scan, size_t count)
+{
+    scan->probes = ARENA_ARRAY(&scan->arena, struct probe, count);
+    scan->probe_count = 0;
+}
+
+static void ask_server(struct scan *scan, size_t index, enum topic topic, bool over_tcp, query_callback *done)
 {
     struct probe *probe = &scan->probes[scan->probe_count++];
     probe->scan = scan;
     probe->server = &scan->evidence.servers[index];
     probe->topic = topic;
     probe->query.question = (struct question){scan->evidence.delegation.name, topic_type(topic)};
-    probe->query.peer = scan->peers[index];
-    probe->query.done = scan->verdict ? take_late_soa : take_reply;
+    probe->query.peer = scan->contacts[index].peer;
+    probe->query.peer_has_replied = scan->contacts[index].replied;
+    probe->query.done = done;
     probe->query.over_tcp = over_tcp;
     scan->awaited++;
     exchange_ask(&probe->query, scan->hurried);
@@ -169,13 +216,44 @@ static void ask_server(struct scan *scan, size_t index, enum topic topic, bool o
 static void ask_servers(struct scan *scan, struct need need)
 {
     const struct evidence *evidence = &scan->evidence;
-    scan->probes = ARENA_ARRAY(&scan->arena, struct probe,
-                               evidence->server_count * (size_t)__builtin_popcount(need.topics));
-    scan->probe_count = 0;
+    make_room_for_probes(scan, evidence->server_count * (size_t)__builtin_popcount(need.topics));
+    for (size_t i = 0; i < evidence->server_count; i++) {
+        const struct server *server = &evidence->servers[i];
+        if (!scan->contacts[i].peer || (server->unheard != NULL) != need.of_unheard)
+            continue;
+        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
+            if (need.topics & 1U << topic && (need.over_tcp || answer_is_open(&server->answers[topic])))
+                ask_server(scan, i, topic, need.over_tcp, take_reply);
+    }
+}
+
+static bool needs_proof_of_tcp(const struct scan *scan, enum address_family family)
+{
+    for (size_t i = 0; i < scan->evidence.server_count; i++)
+        if (scan->contacts[i].needs_proof_of_tcp && scan->evidence.servers[i].address.family == family)
+            return true;
+    return false;
+}
+
+static void take_proof_of_tcp(struct query *query, const struct message *reply, const char *failure)
+{
+    (void)failure;
+    struct scan *scan = CONTAINER_OF(query, struct probe, query)->scan;
+    for (size_t i = 0; reply && i < scan->evidence.server_count; i++)
+        if (scan->evidence.servers[i].address.family == query->peer->endpoint.address.family)
+            scan->contacts[i].needs_proof_of_tcp = false;
+    note_arrival(scan);
+}
+
+/* Little else uses TCP, so the child's other servers are asked, to tell our firewall from that of one server.
+ */
+static void try_tcp(struct scan *scan)
+{
+    const struct evidence *evidence = &scan->evidence;
+    make_room_for_probes(scan, evidence->server_count);
     for (size_t i = 0; i < evidence->server_count; i++)
-        for (enum topic topic = 0; topic < TOPIC_COUNT && !evidence->servers[i].unheard; topic++)
-            if (need.topics & 1U << topic && (need.over_tcp || !evidence->servers[i].answers[topic].received))
-                ask_server(scan, i, topic, need.over_tcp);
+        if (!evidence->servers[i].unheard && needs_proof_of_tcp(scan, evidence->servers[i].address.family))
+            ask_server(scan, i, TOPIC_SOA, true, take_proof_of_tcp);
 }
 
 /* A look-up counts against the child's servers, so that admission holds back more of the same operator's. */
@@ -184,7 +262,7 @@ static void count_vouching(struct scan *scan, bool begins)
     if (begins ? scan->open_signals++ : --scan->open_signals)
         return;
     for (size_t i = 0; i < scan->evidence.server_count; i++) {
-        struct peer *peer = scan->peers[i];
+        struct peer *peer = scan->contacts[i].peer;
         if (peer && begins) {
             peer->vouching++;
         } else if (peer) {
@@ -262,20 +340,19 @@ static void ask_for_operator(struct scan *scan)
         trouble_of(&scan->tools->policy, evidence, scan->verdict,
                    &(struct streak){.retries = LIMIT_RETRIES}) != TROUBLE_FOUND)
         return;
-    scan->probes = arena_new(&scan->arena, sizeof(struct probe));
-    scan->probe_count = 0;
+    make_room_for_probes(scan, 1);
     for (size_t i = 0; i < evidence->server_count && !scan->probe_count; i++)
         if (!evidence->servers[i].unheard)
-            ask_server(scan, i, TOPIC_SOA, false);
+            ask_server(scan, i, TOPIC_SOA, false, take_late_soa);
 }
 
 static void hold_peers(struct scan *scan)
 {
     for (size_t i = 0; i < scan->evidence.server_count; i++) {
-        if (scan->evidence.servers[i].unheard || scan->peers[i])
+        if (scan->evidence.servers[i].unheard || scan->contacts[i].peer)
             continue;
-        scan->peers[i] = exchange_peer(scan->tools->exchange, &scan->evidence.servers[i].address);
-        scan->peers[i]->holders++;
+        scan->contacts[i].peer = exchange_peer(scan->tools->exchange, &scan->evidence.servers[i].address);
+        scan->contacts[i].peer->holders++;
     }
 }
 
@@ -288,12 +365,50 @@ static void widen(struct scan *scan)
     hold_peers(scan);
 }
 
+static void take_clock(void *context)
+{
+    note_arrival(context);
+}
+
+/* After a failure over TCP, a round of its own finds that out. False when it has just begun. */
+static bool knows_whose_fault(struct scan *scan)
+{
+    scan->trying_tcp = !scan->trying_tcp &&
+                       (needs_proof_of_tcp(scan, ADDRESS_IPV4) || needs_proof_of_tcp(scan, ADDRESS_IPV6));
+    if (scan->trying_tcp) {
+        try_tcp(scan);
+        return false;
+    }
+    for (size_t i = 0; i < scan->evidence.server_count; i++) {
+        scan->evidence.servers[i].our_fault |= scan->contacts[i].needs_proof_of_tcp;
+        scan->contacts[i].needs_proof_of_tcp = false;
+    }
+    return true;
+}
+
+static const char *wrong_clock(struct scan *scan, int64_t now)
+{
+    const int64_t epoch = scan->evidence.delegation.database_epoch;
+    const int64_t database_now = epoch + (int64_t)(clock_steady_ms() / 1000);
+    if (epoch && imaxabs(now - database_now) > CLOCK_TOLERANCE_SECONDS)
+        return arena_printf(&scan->arena, "the agent's clock says %s and its database's clock says %s",
+                            clock_text(now).text, clock_text(database_now).text);
+    return resolver_health_wrong_clock(&scan->tools->health, now, &scan->arena);
+}
+
 static void judge(struct scan *scan, int64_t now)
 {
     struct verdict verdict = policy_judge(&scan->tools->policy, &scan->evidence, now, &scan->arena);
     if (scan->evidence.delegation.quick && !verdict_is_quiet(&verdict)) {
         widen(scan);
         return;
+    }
+    if (!scan->clock_checked && (verdict.rests_on_clock || outcome_is_change(verdict.outcome))) {
+        scan->clock_checked = true;
+        if (resolver_health_check_clock(&scan->tools->health, now, take_clock, scan)) {
+            scan->awaited++;
+            return;
+        }
     }
     scan->verdict = arena_copy(&scan->arena, &verdict, sizeof(verdict));
     ask_for_operator(scan);
@@ -302,6 +417,9 @@ static void judge(struct scan *scan, int64_t now)
 static void start_round(struct scan *scan)
 {
     int64_t now = clock_now();
+    if (!knows_whose_fault(scan))
+        return;
+    scan->evidence.wrong_clock = wrong_clock(scan, now);
     struct need need = policy_next_need(&scan->tools->policy, &scan->evidence, now, &scan->arena);
     if (need.full_scan)
         widen(scan);
@@ -332,7 +450,8 @@ void scan_start(struct scan_tools *tools, struct arena arena, const struct evide
     struct scan *scan = arena_new(&arena, sizeof(*scan));
     *scan =
         (struct scan){.tools = tools, .arena = arena, .evidence = *evidence, .tag = tag, .hurried = urgent};
-    scan->peers = ARENA_ARRAY(&scan->arena, struct peer *, evidence->server_count + evidence->spare_count);
+    scan->contacts =
+        ARENA_ARRAY(&scan->arena, struct contact, evidence->server_count + evidence->spare_count);
     hold_peers(scan);
     list_append(&tools->running, &scan->link);
     tools->running_count++;

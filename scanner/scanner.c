@@ -255,7 +255,7 @@ struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, co
         .idle = loop_idle(loop, scanner),
         .backlog = backlog_for(settings->rate_per_address),
     };
-    resolver_health_init(&scanner->tools.health, resolver);
+    resolver_health_init(&scanner->tools.health, resolver, settings);
     struct list *lists[] = {&scanner->tools.running,      &scanner->arrivals,
                             &scanner->resolved,           &scanner->open_peers,
                             &scanner->lanes[LANE_SHARED], &scanner->lanes[LANE_IN_CHILD]};

@@ -11,6 +11,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum column {
     COLUMN_DOMAIN,
@@ -35,6 +36,10 @@ enum column {
     COLUMN_STREAK_RETRY_AT,
     COLUMN_STREAK_RETRIES,
     COLUMN_QUICK_TURN,
+    COLUMN_RETRIED,
+    COLUMN_ON_HOLD,
+    COLUMN_SIGNED_FOR,
+    COLUMN_OBJECTIONS,
     COLUMN_COUNT,
 };
 
@@ -42,6 +47,8 @@ enum column {
 static struct standing read_standing(const char *const *cells, struct arena *arena)
 {
     struct standing standing = {
+        .stored = true,
+        .on_hold = *cells[COLUMN_ON_HOLD] == 't',
         .undelegated = !*cells[COLUMN_HOSTS],
         .automation_off = *cells[COLUMN_AUTOMATION] == 'f',
         .unfollowed = *cells[COLUMN_UNFOLLOWED] == 't',
@@ -56,6 +63,15 @@ static struct standing read_standing(const char *const *cells, struct arena *are
                    .retries = (unsigned)strtoul(cells[COLUMN_STREAK_RETRIES], NULL, 10)},
     };
     standing.streak.fingerprint = fingerprint_parse(cells[COLUMN_FINGERPRINT]);
+    json_t *json = NULL;
+    if (*cells[COLUMN_SIGNED_FOR] && (json = json_loads(cells[COLUMN_SIGNED_FOR], 0, NULL))) {
+        json_read_rrset(json, DNS_TYPE_DS, &standing.signed_for, arena);
+        json_decref(json);
+    }
+    if (*cells[COLUMN_OBJECTIONS] && (json = json_loads(cells[COLUMN_OBJECTIONS], 0, NULL))) {
+        json_read_objections(json, &standing.objections, arena);
+        json_decref(json);
+    }
     return standing;
 }
 
@@ -82,6 +98,7 @@ struct assignment *assignment_read(const PGresult *rows, int row, struct error *
     assignment->was_scanned = outcome_parse(cells[COLUMN_OUTCOME], &assignment->last_outcome);
     if (!reason_parse(cells[COLUMN_REASON], &assignment->last_reason))
         assignment->last_reason = REASON_NONE;
+    assignment->is_retry = *cells[COLUMN_RETRIED] == 't';
     assignment->was_dry_run = *cells[COLUMN_DRY_RUN] == 't';
     assignment->arena = arena;
     return assignment;
@@ -131,7 +148,7 @@ static bool is_repeat(const struct assignment *assignment, const struct verdict 
            fingerprint_equal(&assignment->delegation.standing.streak.fingerprint, &streak->fingerprint);
 }
 
-static void add_streak(json_t *result, const struct streak *streak, int64_t now)
+static void add_streak(json_t *result, const struct streak *streak)
 {
     json_object_set_new(result, "fingerprint", json_string(fingerprint_text(&streak->fingerprint).text));
     if (!streak->since)
@@ -139,9 +156,20 @@ static void add_streak(json_t *result, const struct streak *streak, int64_t now)
     json_object_set_new(result, "streak_since", json_integer(streak->since));
     json_object_set_new(result, "streak_retry_at", json_integer(streak->retry_at));
     json_object_set_new(result, "streak_retries", json_integer(streak->retries));
-    /* As a span, so that a database whose clock differs from ours does not hand it out too soon. */
-    if (streak->retry_at)
-        json_object_set_new(result, "delay_ms", json_integer(1000 * (streak->retry_at - now)));
+}
+
+/* As a span, so that a database whose clock differs from ours does not hand it out too soon. */
+static void add_retry(const struct assignment *assignment, json_t *result, const struct policy *policy,
+                      const struct verdict *verdict, const struct streak *streak)
+{
+    int64_t at = verdict->retry_at;
+    /* An online signer with a fast clock is always early, and must not be asked without a pause. */
+    if (at && assignment->is_retry)
+        at = MAX(at, verdict->time + policy->retry_schedule.seconds[0]);
+    if (streak->since && streak->retry_at)
+        at = at ? MIN(at, streak->retry_at) : streak->retry_at;
+    if (at)
+        json_object_set_new(result, "delay_ms", json_integer(1000 * (at - verdict->time)));
 }
 
 static const char *news_of(struct assignment *assignment, const struct verdict *verdict, bool rehearsed)
@@ -154,8 +182,6 @@ static void add_record(struct assignment *assignment, json_t *result, const stru
                        const struct evidence *evidence, const struct verdict *verdict)
 {
     json_object_set_new(result, "evidence", json_of_evidence(policy, evidence, verdict));
-    if (verdict->signed_at)
-        json_object_set_new(result, "signed_at", json_integer(verdict->signed_at));
     bool rehearsed = outcome_is_change(verdict->outcome) && !assignment->changes_ds;
     assignment->news = news_of(assignment, verdict, rehearsed);
 }
@@ -184,9 +210,9 @@ static json_t *json_of_detail(const char *detail)
 
 static json_t *new_result(const struct verdict *verdict)
 {
-    return json_pack("{ss ss* so so}", "outcome", outcome_name(verdict->outcome), "reason",
+    return json_pack("{ss ss* so so sb}", "outcome", outcome_name(verdict->outcome), "reason",
                      reason_name(verdict->reason), "detail", json_of_detail(verdict->detail), "ds",
-                     json_of_rrset(DNS_TYPE_DS, verdict->ds));
+                     json_of_rrset(DNS_TYPE_DS, verdict->ds), "ds_broken", verdict->ds_broken);
 }
 
 void assignment_spell_out(struct assignment *assignment)
@@ -197,7 +223,9 @@ void assignment_spell_out(struct assignment *assignment)
                                                   .ds = assignment->delegation.ds});
     json_object_set_new(result, "survey", json_string(assignment->survey));
     json_object_set_new(result, "quick", json_boolean(assignment->quick));
-    if (!assignment->dry_run)
+    if (assignment->new_mark)
+        json_object_set_new(result, "signed_at", json_integer(assignment->new_mark));
+    if (!assignment->dry_run && !assignment->unchecked)
         json_object_set_new(result, "trouble", json_false());
     set_result(assignment, result);
 }
@@ -232,8 +260,14 @@ static void conclude_notable(struct assignment *assignment, const struct policy 
     if (assignment->changes_ds || !is_repeat(assignment, verdict, &streak) ||
         (change && !assignment->was_dry_run))
         add_record(assignment, result, policy, evidence, verdict);
-    if (!assignment->changes_ds)
-        add_streak(result, &streak, verdict->time);
+    if (verdict->moves_mark)
+        json_object_set_new(result, "signed_at", json_integer(verdict->signed_at));
+    if (verdict->moves_objections)
+        json_object_set_new(result, "objections", json_of_objections(verdict->objections));
+    if (!assignment->changes_ds) {
+        add_streak(result, &streak);
+        add_retry(assignment, result, policy, verdict, &streak);
+    }
     if (!assignment->dry_run)
         add_trouble(result, trouble_of(policy, evidence, verdict, &streak), evidence);
     set_result(assignment, result);
@@ -248,6 +282,8 @@ void assignment_conclude(struct assignment *assignment, const struct policy *pol
         conclude_notable(assignment, policy, evidence, verdict);
         return;
     }
+    assignment->unchecked = verdict->our_fault;
+    assignment->new_mark = verdict->moves_mark ? verdict->signed_at : 0;
     assignment->quick = evidence->delegation.quick;
     assignment->last_outcome = verdict->outcome;
     assignment->last_reason = verdict->reason;

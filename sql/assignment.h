@@ -16,13 +16,15 @@ struct assignment {
     int64_t began_at;
 
     /* Of the scan before, and then of this one if it is routine. */
-    bool was_scanned, was_dry_run;
+    bool was_scanned, was_dry_run, is_retry;
     enum outcome last_outcome;
     enum reason last_reason;
 
     /* Once it is concluded or postponed. */
     const char *routine_detail; /* of a verdict with nothing to record, which has no `result` yet */
     bool quick, dry_run;
+    bool unchecked;     /* so that it shows no end of a problem */
+    int64_t new_mark;   /* or 0 */
     const char *survey; /* in hex, or NULL to keep the last */
     char *result;       /* the members of a scan_result, as JSON */
     const char *news;   /* a line for the log, if the verdict goes into the history */

@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "sql/schema.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -97,7 +98,7 @@ static bool hand_out(struct dispatcher *dispatcher, const PGresult *rows)
     size_t count = 0;
     for (int row = 0; row < PQntuples(rows) && count < COUNT_OF(fresh); row++) {
         if ((fresh[count] = assignment_read(rows, row, &worker->error)))
-            count++;
+            fresh[count++]->delegation.database_epoch = dispatcher->database_epoch;
         else if (worker->crew.daemon)
             log_error("%s", worker->error.text); /* it stays claimed, and so is reported once */
     }
@@ -176,6 +177,22 @@ static void share_rate(struct dispatcher *dispatcher, unsigned agents)
     dispatcher->client.share(dispatcher->worker.crew.context, agents);
 }
 
+static void compare_clocks(struct dispatcher *dispatcher, int64_t database_now)
+{
+    const int64_t now = clock_now();
+    const bool differ = imaxabs(now - database_now) > CLOCK_TOLERANCE_SECONDS;
+    dispatcher->database_epoch = database_now - (int64_t)(clock_steady_ms() / 1000);
+    if (differ == dispatcher->clocks_differ || dispatcher->kind == DISPATCH_URGENT)
+        return;
+    dispatcher->clocks_differ = differ;
+    if (differ)
+        log_error("the agent's clock says %s and its database's clock says %s, so no DS set changes; run NTP "
+                  "on both",
+                  clock_text(now).text, clock_text(database_now).text);
+    else
+        log_info("the clock agrees with the database's again");
+}
+
 static enum worker_step tend(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
@@ -185,11 +202,13 @@ static enum worker_step tend(struct dispatcher *dispatcher)
     worker->notified = true;
     if (dispatcher->kind != DISPATCH_URGENT && !schema_check(worker->connection, &newer, &worker->error))
         return newer ? WORKER_FAILED : WORKER_RECONNECT;
-    PGresult *row = database_query(worker->connection, "SELECT tend($1, $2)",
-                                   PARAMETERS(dispatcher->agent.text, milliseconds(settings->lease_ms).text),
-                                   &worker->error);
+    PGresult *row = database_query(
+        worker->connection, "SELECT tend($1, $2), date_part('epoch', clock_timestamp())::bigint",
+        PARAMETERS(dispatcher->agent.text, milliseconds(settings->lease_ms).text), &worker->error);
     bool ok = row != NULL;
     unsigned agents = ok ? (unsigned)strtoul(PQgetvalue(row, 0, 0), NULL, 10) : 0;
+    if (ok)
+        compare_clocks(dispatcher, strtoll(PQgetvalue(row, 0, 1), NULL, 10));
     PQclear(row);
     if (agents) {
         share_rate(dispatcher, agents);

@@ -37,6 +37,8 @@ struct dispatcher {
     size_t claimed_count, claimed_at_rest;
     char due_by[64];
     bool more_due;
+    int64_t database_epoch; /* see struct delegation */
+    bool clocks_differ;
     uint64_t claim_from_ms, tend_at_ms, prune_at_ms;
 };
 

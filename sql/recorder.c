@@ -100,21 +100,24 @@ static bool record_alike(struct recorder *recorder, struct assignment **batch, s
     struct buffer names = {0};
     struct buffer leases = {0};
     struct buffer surveys = {0};
+    struct buffer marks = {0};
     for (size_t i = 0; i < count; i++) {
         sql_array_add(&names, batch[i]->domain);
         sql_array_add(&leases, batch[i]->lease);
         sql_array_add(&surveys, batch[i]->survey ? batch[i]->survey : "");
+        sql_array_add(&marks, batch[i]->new_mark ? sql_number(batch[i]->new_mark).text : "0");
     }
     const struct assignment *model = batch[0];
     PGresult *rows = database_query(
-        worker->connection, "SELECT record_quiet($1, $2, $3, $4, $5, $6, $7, $8)",
-        PARAMETERS(names.data, leases.data, surveys.data, outcome_name(model->last_outcome),
+        worker->connection, "SELECT record_quiet($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+        PARAMETERS(names.data, leases.data, surveys.data, marks.data, outcome_name(model->last_outcome),
                    reason_name(model->last_reason), model->routine_detail, sql_boolean(model->quick),
                    sql_number((int64_t)worker->crew.settings->scan_interval_ms).text),
         &worker->error);
     buffer_free(&names);
     buffer_free(&leases);
     buffer_free(&surveys);
+    buffer_free(&marks);
     if (!rows)
         return false;
     for (int row = 0; row < PQntuples(rows); row++) {

@@ -60,6 +60,8 @@ static const struct advice by_reason[REASON_COUNT] = {
          "Ask the registrar to support DS records, or move to one that does."},
     [REASON_REGISTRY_AUTOMATES] = {"neutral", "The registry maintains the DS records of this domain itself.",
                                    "Ask the registry about its automation."},
+    [REASON_ON_HOLD] = {"warning", "DNSSEC was not turned on, because the domain is on hold.",
+                        "Ask the registrar about the hold. The request is looked at again when it ends."},
 };
 
 struct advice advice_on_decision(const json_t *decision)

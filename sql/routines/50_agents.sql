@@ -114,7 +114,7 @@ RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue te
                unfollowed boolean, suspended boolean, automates boolean, registry_automates boolean,
                can_remove_ds boolean, lock text, signed_at bigint, outcome text, reason text, dry_run boolean,
                fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
-               quick_turn bigint) LANGUAGE plpgsql AS $$
+               quick_turn bigint, retried boolean, on_hold boolean, signed_for json, objections json) LANGUAGE plpgsql AS $$
 DECLARE
     places tid[];
     takes text;
@@ -163,7 +163,9 @@ BEGIN
               CASE WHEN audit_ms IS NOT NULL AND s.trigger = 'sweep' AND s.reason IN ('no-signal', 'in-sync')
                         AND slot_from(s.name || 'audit', (date_part('epoch', s.audited_at) * 1000)::bigint,
                                       audit_ms) > now()
-                   THEN d.number + s.quick_scans END;
+                   THEN d.number + s.quick_scans END,
+              s.trigger = 'retry', NOT is_in_zone(d.hosts, d.statuses),
+              CASE WHEN d.ds = '{}' THEN to_json(d.signed_for) END, s.objections;
 END $$;
 
 CREATE OR REPLACE FUNCTION has_work_left(due_by timestamptz, only_names text[]) RETURNS boolean LANGUAGE sql AS $$

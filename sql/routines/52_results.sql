@@ -5,13 +5,35 @@ CREATE TYPE scan_result AS (
     n integer, name text COLLATE "C", lease bigint,
     outcome text, -- NULL hands the scan back, to be taken up after delay_ms
     delay_ms bigint,
-    reason text, detail text, ds text[], dry_run boolean, quick boolean, signed_at bigint,
+    reason text, detail text, ds text[], dry_run boolean, quick boolean, ds_broken boolean,
+    signed_at bigint, objections json, -- NULL keeps what is stored, and a mark of 0 clears it
     evidence json, -- only with a verdict that belongs in the history
     fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
     trouble boolean, -- NULL if the scan shows neither a problem nor the end of one
     agent_domain text, operator_mail text,
     survey text -- in hex
 );
+
+-- Records of different digest types can be compared only by tag and algorithm.
+CREATE OR REPLACE FUNCTION share_key(ones text[], others text[]) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT EXISTS (SELECT FROM unnest(ones) one, string_to_array(one, ' ') a,
+                               unnest(others) other, string_to_array(other, ' ') b
+                   WHERE a[:2] = b[:2] AND (a[3] <> b[3] OR a[4] = b[4]))
+$$;
+
+-- Signers date their signatures differently, so another operator's requests are not held to the mark.
+-- A trigger, since name servers and DS sets change through every channel.
+CREATE OR REPLACE FUNCTION clear_replay_mark() RETURNS trigger LANGUAGE plpgsql SET search_path = cdsagent, pg_temp AS $$
+BEGIN
+    IF NEW.hosts <> OLD.hosts OR NEW.ds <> '{}' AND NOT share_key(NEW.ds, coalesce(NEW.signed_for, OLD.ds)) THEN
+        NEW.signed_at := NULL;
+        NEW.signed_for := NULL;
+    END IF;
+    RETURN NEW;
+END $$;
+
+CREATE OR REPLACE TRIGGER clear_replay_mark BEFORE UPDATE OF hosts, ds ON delegation FOR EACH ROW
+WHEN (NEW.signed_at IS NOT NULL AND (NEW.hosts <> OLD.hosts OR NEW.ds <> OLD.ds)) EXECUTE FUNCTION clear_replay_mark();
 
 CREATE OR REPLACE FUNCTION record_decision(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
@@ -23,8 +45,11 @@ BEGIN
     FROM delegation d JOIN schedule s USING (name) WHERE name = result.name
     RETURNING id INTO STRICT decided;
     IF result.reason IS NULL AND result.dry_run IS NOT TRUE THEN
+        -- The keys that signed the request share the mark with those that it asks for.
+        UPDATE delegation SET signed_at = nullif(coalesce(result.signed_at, signed_at), 0),
+                              signed_for = as_set(ds || result.ds)
+        WHERE name = result.name;
         PERFORM apply_ds(result.name, as_set(result.ds), 'automation', decided);
-        UPDATE delegation SET signed_at = coalesce(result.signed_at, signed_at) WHERE name = result.name;
     END IF;
 END $$;
 
@@ -73,6 +98,8 @@ BEGIN
     FROM unnest(held) r WHERE s.name = r.name AND (paused OR r.outcome IS NULL);
     IF NOT paused THEN
         PERFORM record_decision(r) FROM unnest(held) r WHERE r.evidence IS NOT NULL;
+        UPDATE delegation d SET signed_at = r.signed_at, signed_for = d.ds
+        FROM unnest(held) r WHERE d.name = r.name AND r.outcome = 'unchanged' AND r.signed_at IS NOT NULL;
         PERFORM follow_trouble(r) FROM unnest(held) r JOIN schedule s USING (name)
         WHERE r.trouble OR NOT r.trouble AND (s.trouble_since IS NOT NULL OR s.agent_domain IS NOT NULL);
         RETURN QUERY
@@ -86,7 +113,8 @@ BEGIN
             quick_scans = quick_scans + (r.quick IS TRUE)::integer,
             survey = coalesce(decode(r.survey, 'hex'), s.survey),
             surveyed_at = CASE WHEN r.survey IS NULL THEN surveyed_at ELSE now() END,
-            outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds,
+            outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds, ds_broken = r.ds_broken IS TRUE,
+            objections = coalesce(r.objections, s.objections),
             dry_run = coalesce(r.dry_run, false), fingerprint = r.fingerprint, streak_since = r.streak_since,
             streak_retry_at = r.streak_retry_at, streak_retries = r.streak_retries
         FROM unnest(held) r WHERE s.name = r.name AND r.outcome IS NOT NULL

@@ -1,8 +1,9 @@
 -- The short way for what nearly every scan finds: nothing to record, and nothing that was pending.
 -- Returns the numbers, from 1, of those that it has not stored, which record_results then deals with.
 -- Both must leave the same schedule row. They list its columns apart, since a function for each row is too slow.
-CREATE OR REPLACE FUNCTION record_quiet(names text[], leases bigint[], surveys text[], new_outcome text,
-                                        new_reason text, new_detail text, quick boolean, interval_ms bigint)
+CREATE OR REPLACE FUNCTION record_quiet(names text[], leases bigint[], surveys text[], marks bigint[],
+                                        new_outcome text, new_reason text, new_detail text, quick boolean,
+                                        interval_ms bigint)
 RETURNS SETOF bigint LANGUAGE plpgsql AS $$
 DECLARE
     stored bigint[];
@@ -14,19 +15,22 @@ BEGIN
     PERFORM pg_advisory_xact_lock_shared(lock_space(), lock_number('pause'));
     IF NOT is_paused() THEN
         WITH held AS (
-            SELECT s.ctid, n, decode(nullif(q.survey, ''), 'hex') AS seen,
+            SELECT s.ctid, s.name, n, mark, decode(nullif(q.survey, ''), 'hex') AS seen,
                    slot_after(s.name, now_ms, CASE WHEN announces THEN notified_ms ELSE interval_ms END) AS at
-            FROM unnest(names, leases, surveys) WITH ORDINALITY AS q (name, lease, survey, n)
+            FROM unnest(names, leases, surveys, marks) WITH ORDINALITY AS q (name, lease, survey, mark, n)
             JOIN schedule s ON s.name = q.name COLLATE "C" AND s.lease = q.lease
             WHERE again_at IS NULL AND trouble_since IS NULL AND agent_domain IS NULL
             FOR UPDATE OF s SKIP LOCKED
+        ), marked AS (
+            UPDATE delegation d SET signed_at = mark, signed_for = d.ds FROM held WHERE d.name = held.name AND mark > 0
         ), done AS (
             UPDATE schedule s SET agent = NULL, lease = NULL, scanned_at = now(),
                 due_at = at, ready_at = at, trigger = 'sweep',
                 audited_at = CASE WHEN quick THEN audited_at ELSE now() END, quick_scans = quick_scans + quick::integer,
                 survey = coalesce(seen, survey), surveyed_at = CASE WHEN seen IS NULL THEN surveyed_at ELSE now() END,
                 outcome = new_outcome, reason = new_reason, detail = new_detail, ds = NULL, dry_run = false,
-                fingerprint = NULL, streak_since = NULL, streak_retry_at = NULL, streak_retries = NULL
+                ds_broken = false, fingerprint = NULL,
+                streak_since = NULL, streak_retry_at = NULL, streak_retries = NULL
             FROM held WHERE s.ctid = held.ctid RETURNING n)
         SELECT array_agg(n) INTO stored FROM done;
     END IF;

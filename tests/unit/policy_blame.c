@@ -19,9 +19,9 @@ static const struct {
     {{ONE_UNHEARD, .ds = ""}, false, UNREACHABLE, TROUBLE_FOUND, true},
     {{ONE_UNHEARD, .ds = ""}, true, UNREACHABLE, TROUBLE_UNKNOWN, true},
     {{LOOKUP("failed")}, false, NO_BOOTSTRAP, TROUBLE_FOUND, true},
-    {{LOOKUP("failed")}, true, NO_BOOTSTRAP, TROUBLE_UNKNOWN, true},
+    {{LOOKUP("failed")}, true, UNREACHABLE, TROUBLE_UNKNOWN, true},
     {{LOOKUP("bogus")}, false, NO_BOOTSTRAP, TROUBLE_FOUND, false},
-    {{LOOKUP("bogus")}, true, NO_BOOTSTRAP, TROUBLE_UNKNOWN, true},
+    {{LOOKUP("bogus")}, true, UNREACHABLE, TROUBLE_UNKNOWN, true},
 };
 
 static struct evidence evidence_of(const struct scenario *scenario, bool ours)

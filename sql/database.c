@@ -7,6 +7,10 @@
 #include <poll.h>
 #include <string.h>
 
+enum {
+    OLDEST_SERVER = 14
+};
+
 struct number_text sql_number(int64_t number)
 {
     struct number_text out;
@@ -50,6 +54,26 @@ static void describe_failure(const char *message, struct error *error)
     error_format(error, "database: %.*s", (int)strcspn(message, "\n"), message);
 }
 
+/* The server, the database and the role have the registry's settings, of which none may change a result.
+ * One that this server lacks is passed over. synchronous_commit keeps a value that is stronger than off, and
+ * is set even then, so that a reload of the server cannot turn it off. */
+static const char session_sql[] =
+    "SET statement_timeout = 0; SET exit_on_error = off; SET search_path = cdsagent, pg_temp;"
+    "SET standard_conforming_strings = on; SET default_transaction_isolation = 'read committed';"
+    "SET plpgsql.extra_errors = 'none';"
+    "SELECT set_config(name, value, false) FROM (VALUES "
+    "('transaction_timeout', '0'), ('lock_timeout', '0'), ('idle_in_transaction_session_timeout', '0'), "
+    "('idle_session_timeout', '0'), ('jit', 'off'), ('datestyle', 'ISO, MDY'), ('intervalstyle', "
+    "'postgres'), "
+    "('timezone', 'UTC'), ('bytea_output', 'hex'), ('extra_float_digits', '1'), ('array_nulls', 'on'), "
+    "('transform_null_equals', 'off'), ('quote_all_identifiers', 'off'), ('row_security', 'off'), "
+    "('check_function_bodies', 'on'), ('restrict_nonsystem_relation_kind', ''), "
+    "('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on'))"
+    ") wanted (name, value) WHERE current_setting(name, true) IS NOT NULL;"
+    /* Only a superuser may set this one. */
+    "SELECT set_config('session_replication_role', 'origin', false) "
+    "WHERE current_setting('session_replication_role') = 'replica'";
+
 static PGconn *connect_to(const char *conninfo, const char *kind, struct error *error)
 {
     /* What stands before dbname is a default, which the connection string may override. */
@@ -63,11 +87,9 @@ static PGconn *connect_to(const char *conninfo, const char *kind, struct error *
     PQsetNoticeProcessor(connection, ignore_notice, NULL);
     if (PQstatus(connection) != CONNECTION_OK)
         describe_failure(PQerrorMessage(connection), error);
-    else if (database_script(connection,
-                             "SET search_path = cdsagent, pg_temp; SET jit = off; SET datestyle = ISO;"
-                             "SET standard_conforming_strings = on;"
-                             "SET default_transaction_isolation = 'read committed'",
-                             error))
+    else if (PQserverVersion(connection) < OLDEST_SERVER * 10000)
+        error_format(error, "database: the server is older than PostgreSQL %d", OLDEST_SERVER);
+    else
         return connection;
     PQfinish(connection);
     return NULL;
@@ -86,7 +108,7 @@ bool database_is_standby(const PGconn *connection)
 }
 
 /* libpq takes the first server that answers. A read-only one will do only if there is no other. */
-PGconn *database_connect(const char *conninfo, struct error *error)
+PGconn *database_reach(const char *conninfo, struct error *error)
 {
     PGconn *first = connect_to(conninfo, NULL, error);
     if (!first || !database_is_standby(first))
@@ -97,6 +119,15 @@ PGconn *database_connect(const char *conninfo, struct error *error)
         return first;
     PQfinish(first);
     return writable;
+}
+
+PGconn *database_connect(const char *conninfo, struct error *error)
+{
+    PGconn *connection = database_reach(conninfo, error);
+    if (!connection || database_script(connection, session_sql, error))
+        return connection;
+    PQfinish(connection);
+    return NULL;
 }
 
 bool database_is_unfit(const PGresult *result)

@@ -24,7 +24,11 @@ const char *sql_boolean(bool value);
 void sql_array_add(struct buffer *array, const char *item);
 const char *sql_array_text(const struct buffer *array);
 
+/* With the session settings that our SQL relies on. */
 PGconn *database_connect(const char *conninfo, struct error *error);
+
+/* Without them, for a server whose sessions may be shared with other programs. */
+PGconn *database_reach(const char *conninfo, struct error *error);
 
 /* Whether the server takes no writes. */
 bool database_is_standby(const PGconn *connection);

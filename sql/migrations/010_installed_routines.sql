@@ -48,3 +48,16 @@ SELECT '', '{}', 0, '', '', '{
     tell_of_change, tell_of_relief, tell_of_trouble, tend, texts_of, touch, touch_if, transfer_json, ttl_setting,
     undelivered, why_unavailable, with_their_groups, write_delegation, zone_directory, zone_json}'
 WHERE to_regclass('delegations') IS NOT NULL;
+
+-- Mail addresses were put in lower case by the database's locale, and are now by ASCII. No opt-out is lost by that.
+DROP INDEX message_lower_id_idx;
+CREATE INDEX message_by_address ON message ((lower(recipient COLLATE "C")) COLLATE "default", id)
+WHERE receiver = 'mail';
+INSERT INTO mailbox (address, opted_out)
+SELECT lower(known COLLATE "C"), true
+FROM (SELECT unnest(ARRAY[tech, registrant]) FROM delegation WHERE EXISTS (SELECT FROM mailbox WHERE opted_out)
+      UNION ALL SELECT recipient FROM told UNION ALL SELECT recipient FROM message) addresses (known)
+WHERE lower(known) IN (SELECT address FROM mailbox WHERE opted_out)
+UNION
+SELECT replace(address, lower('I'), 'i'), true FROM mailbox WHERE opted_out
+ON CONFLICT (address) DO UPDATE SET opted_out = true;

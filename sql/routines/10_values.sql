@@ -10,6 +10,11 @@ BEGIN
     RETURN (SELECT ARRAY(SELECT DISTINCT item COLLATE "C" FROM unnest(items) item ORDER BY 1));
 END $$;
 
+-- The database's locale must decide nothing: in Turkish, the lower case of I is not i.
+CREATE OR REPLACE FUNCTION lower_ascii(typed text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT lower(typed COLLATE "C") COLLATE "default"
+$$;
+
 CREATE OR REPLACE FUNCTION name_key(typed text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
     SELECT regexp_replace(lower(btrim(typed) COLLATE "C"), '\.?$', '.') COLLATE "default"
 $$;
@@ -32,8 +37,9 @@ END $$;
 
 CREATE OR REPLACE FUNCTION checked_ds(record text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
-    fields text[] := regexp_match(record, '^\s*([0-9]{1,5})\s+([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9A-Fa-f\s]+)$');
-    digest text := upper(regexp_replace(fields[4], '\s', '', 'g'));
+    fields text[] := regexp_match(record COLLATE "C",
+                                  '^\s*([0-9]{1,5})\s+([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9A-Fa-f\s]+)$');
+    digest text := upper(regexp_replace(fields[4] COLLATE "C", '\s', '', 'g'));
     digits integer := CASE fields[3]::integer WHEN 1 THEN 40 WHEN 2 THEN 64 WHEN 4 THEN 96 END;
 BEGIN
     IF fields IS NULL OR fields[1]::integer > 65535 OR fields[2]::integer NOT BETWEEN 1 AND 255
@@ -47,7 +53,7 @@ END $$;
 
 CREATE OR REPLACE FUNCTION checked_glue(entry text, hosts text[]) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
-    fields text[] := regexp_match(entry, '^\s*(\S+)\s+([0-9A-Fa-f:.]+)\s*$');
+    fields text[] := regexp_match(entry COLLATE "C", '^\s*(\S+)\s+([0-9A-Fa-f:.]+)\s*$');
 BEGIN
     IF fields IS NULL OR name_key(fields[1]) <> ALL (hosts) THEN
         RETURN refuse(format('%L is not glue: one of the name servers, a blank, and an address', entry));
@@ -78,20 +84,20 @@ $$;
 
 CREATE OR REPLACE FUNCTION checked_status(status text) RETURNS text LANGUAGE sql AS $$
     SELECT coalesce(
-        (SELECT standard FROM unnest(epp_statuses()) standard WHERE lower(standard) = lower(status)),
+        (SELECT standard FROM unnest(epp_statuses()) standard WHERE lower_ascii(standard) = lower_ascii(status)),
         CASE WHEN status COLLATE "C" ~ '^[A-Za-z0-9_-]{1,64}$' THEN status
              ELSE refuse(format('%L is not a status: use letters, digits, - and _', status)) END)
 $$;
 
 CREATE OR REPLACE FUNCTION checked_mail(address text) RETURNS text LANGUAGE sql AS $$
     SELECT CASE WHEN address IS NULL OR address = '' THEN NULL
-                WHEN address ~ '^[^[:space:][:cntrl:]@<>,;:"()\\]+@[^[:space:][:cntrl:]@<>,;:"()\\]+$'
+                WHEN address COLLATE "C" ~ '^[^[:space:][:cntrl:]@<>,;:"()\\]+@[^[:space:][:cntrl:]@<>,;:"()\\]+$'
                      AND octet_length(address) <= 254 THEN address
                 ELSE refuse(format('%L is not one bare mail address', address)) END
 $$;
 
 CREATE OR REPLACE FUNCTION checked_registrar(id text) RETURNS text LANGUAGE sql AS $$
-    SELECT CASE WHEN id ~ '^[^[:cntrl:] ]([^[:cntrl:]]{0,62}[^[:cntrl:] ])?$' THEN id
+    SELECT CASE WHEN id COLLATE "C" ~ '^[^[:cntrl:] ]([^[:cntrl:]]{0,62}[^[:cntrl:] ])?$' THEN id
                 ELSE refuse(format('%L is not a registrar ID: up to 64 characters, with no blank at either end',
                                    id)) END
 $$;

@@ -13,7 +13,7 @@ BEGIN
     RETURN (SELECT recipient IS NOT NULL AND CASE
                 WHEN audience = 'report' THEN current_setting('cdsagent.reports', true) = 'true'
                 ELSE EXISTS (SELECT FROM channel WHERE name = receiver_for(audience)) END
-           AND NOT EXISTS (SELECT FROM mailbox WHERE address = lower(recipient) AND opted_out));
+           AND NOT EXISTS (SELECT FROM mailbox WHERE address = lower_ascii(recipient) AND opted_out));
 END $$;
 
 CREATE OR REPLACE FUNCTION tell(d delegation, to_audience text, to_recipient text, what jsonb)
@@ -38,7 +38,7 @@ BEGIN
     IF NOT (kind = 'update' AND channel = 'automation' AND was.automated) THEN
         PERFORM tell(was, 'tech', was.tech, what);
         PERFORM tell(was, 'registrant', was.registrant, what)
-        WHERE lower(was.registrant) IS DISTINCT FROM lower(was.tech);
+        WHERE lower_ascii(was.registrant) IS DISTINCT FROM lower_ascii(was.tech);
     END IF;
 END $$;
 
@@ -79,7 +79,7 @@ END $$;
 
 -- Whether the report's name is within 255 octets, whatever its code. An escape is one octet, and the root another.
 CREATE OR REPLACE FUNCTION report_fits(child text, agent_domain text) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
-    SELECT length(regexp_replace('_er.59.' || child || '99._er.' || agent_domain, '\\\d{3}', 'x', 'g')) < 255
+    SELECT length(regexp_replace('_er.59.' || child || '99._er.' || agent_domain, '\\[0-9]{3}', 'x', 'g')) < 255
 $$;
 
 CREATE OR REPLACE FUNCTION tell_of_trouble(d delegation, since timestamptz, trouble jsonb, agent_domain text,
@@ -90,7 +90,7 @@ DECLARE
 BEGIN
     IF can_tell('report', agent_domain) AND report_fits(d.name, agent_domain) THEN
         PERFORM remind(d, reason, 'report', agent_domain, what, news);
-    ELSIF lower(rname) IS DISTINCT FROM lower(d.tech) THEN
+    ELSIF lower_ascii(rname) IS DISTINCT FROM lower_ascii(d.tech) THEN
         PERFORM remind(d, reason, 'operator', rname, what, news);
     END IF;
     PERFORM remind(d, reason, 'tech', d.tech, what, news), remind(d, reason, 'webhook', '', what, news);

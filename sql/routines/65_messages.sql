@@ -42,8 +42,10 @@ $$;
 CREATE OR REPLACE FUNCTION mail_time(oldest message, gathering boolean) RETURNS timestamptz LANGUAGE sql STABLE AS $$
     SELECT greatest(
         (SELECT least(time + agent_duration('digest_gather'), oldest.time + interval '1 hour') FROM message
-         WHERE gathering AND receiver = 'mail' AND lower(recipient) = lower(oldest.recipient) ORDER BY id DESC LIMIT 1),
-        (SELECT rested_at - 7 * agent_duration('digest_interval') FROM mailbox WHERE address = lower(oldest.recipient)))
+         WHERE gathering AND receiver = 'mail' AND lower_ascii(recipient) = lower_ascii(oldest.recipient)
+         ORDER BY id DESC LIMIT 1),
+        (SELECT rested_at - 7 * agent_duration('digest_interval') FROM mailbox
+         WHERE address = lower_ascii(oldest.recipient)))
 $$;
 
 -- All that waits for one address, in one style. A run that ends after it does not gather.
@@ -56,11 +58,11 @@ BEGIN
         SELECT * INTO oldest FROM message
         WHERE receiver = 'mail' AND ready_at <= now() AND (attempts = 0 OR ready_at <= ready_by)
         ORDER BY ready_at LIMIT 1 FOR UPDATE SKIP LOCKED;
-        IF NOT FOUND OR NOT pg_try_advisory_xact_lock(lock_space() + 1, hashtext(lower(oldest.recipient))) THEN
+        IF NOT FOUND OR NOT pg_try_advisory_xact_lock(lock_space() + 1, hashtext(lower_ascii(oldest.recipient))) THEN
             RETURN;
         END IF;
         -- An opt-out passes over mail that is being tried at that moment.
-        IF EXISTS (SELECT FROM opt_outs WHERE address = lower(oldest.recipient)) THEN
+        IF EXISTS (SELECT FROM opt_outs WHERE address = lower_ascii(oldest.recipient)) THEN
             DELETE FROM message WHERE id = oldest.id;
             CONTINUE;
         END IF;
@@ -68,20 +70,20 @@ BEGIN
         EXIT WHEN coalesce(later, now()) <= now();
         UPDATE message SET ready_at = later WHERE id IN (
             SELECT id FROM message
-            WHERE receiver = 'mail' AND lower(recipient) = lower(oldest.recipient) AND ready_at <= now()
+            WHERE receiver = 'mail' AND lower_ascii(recipient) = lower_ascii(oldest.recipient) AND ready_at <= now()
             FOR UPDATE SKIP LOCKED);
     END LOOP;
     RETURN QUERY
     SELECT json_build_object('id', min(id), 'to', oldest.recipient, 'audience', oldest.audience,
                              'events', json_agg(event ORDER BY id))
     FROM (SELECT id, event_json(m) AS event FROM message m
-          WHERE receiver = 'mail' AND lower(recipient) = lower(oldest.recipient)
+          WHERE receiver = 'mail' AND lower_ascii(recipient) = lower_ascii(oldest.recipient)
             AND (audience = 'registrant') = (oldest.audience = 'registrant')
           ORDER BY id LIMIT 20000 FOR UPDATE SKIP LOCKED) letter;
 END $$;
 
 CREATE OR REPLACE FUNCTION messages_done(ids bigint[]) RETURNS void LANGUAGE sql AS $$
-    WITH gone AS (DELETE FROM message WHERE id = ANY (ids) RETURNING receiver, lower(recipient) AS address)
+    WITH gone AS (DELETE FROM message WHERE id = ANY (ids) RETURNING receiver, lower_ascii(recipient) AS address)
     INSERT INTO mailbox (address, rested_at)
     SELECT DISTINCT address, now() + agent_duration('digest_interval') FROM gone WHERE receiver = 'mail'
     ON CONFLICT (address) DO UPDATE
@@ -99,14 +101,15 @@ END $$;
 
 CREATE OR REPLACE FUNCTION set_opt_out(address text, opted_out boolean) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
-    key text := lower(coalesce(checked_mail(address), refuse('name a mail address')));
+    key text := lower_ascii(coalesce(checked_mail(address), refuse('name a mail address')));
     was boolean := EXISTS (SELECT FROM mailbox m WHERE m.address = key AND m.opted_out);
 BEGIN
     PERFORM refuse_null(opted_out, 'the flag');
     INSERT INTO mailbox VALUES (key, opted_out)
     ON CONFLICT ON CONSTRAINT mailbox_pkey DO UPDATE SET opted_out = excluded.opted_out;
     DELETE FROM message WHERE id IN (
-        SELECT id FROM message WHERE opted_out AND receiver = 'mail' AND lower(recipient) = key FOR UPDATE SKIP LOCKED);
+        SELECT id FROM message WHERE opted_out AND receiver = 'mail' AND lower_ascii(recipient) = key
+        FOR UPDATE SKIP LOCKED);
     RETURN was <> opted_out;
 END $$;
 

@@ -11,8 +11,8 @@ BEGIN
     SELECT * INTO was FROM delegation WHERE name = key;
     RETURN true = ANY (ARRAY[
         changed, set_automation(key, coalesce(enabled, was.automation)),
-        set_statuses(key, ARRAY(SELECT status FROM unnest(was.statuses) status WHERE lower(status) NOT IN (
-            SELECT lower(given) FROM unnest(removed || added) given)) || added),
+        set_statuses(key, ARRAY(SELECT status FROM unnest(was.statuses) status WHERE lower_ascii(status) NOT IN (
+            SELECT lower_ascii(given) FROM unnest(removed || added) given)) || added),
         set_contacts(key, coalesce(new_tech, was.tech), coalesce(new_registrant, was.registrant))]);
 END $$;
 

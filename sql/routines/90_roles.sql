@@ -44,9 +44,11 @@ DECLARE
     routine regprocedure;
 BEGIN
     FOR routine IN SELECT interface_functions() LOOP
-        -- Bodies are parsed in the caller's session, and their patterns have backslashes.
-        EXECUTE format('ALTER FUNCTION %s SECURITY DEFINER SET search_path = cdsagent, pg_temp '
-                       'SET standard_conforming_strings = on', routine);
+        -- Bodies are parsed and run in the caller's session, whose settings must change no result.
+        EXECUTE format($set$ALTER FUNCTION %s SECURITY DEFINER SET search_path = cdsagent, pg_temp
+            SET standard_conforming_strings = on SET array_nulls = on SET transform_null_equals = off
+            SET datestyle = 'ISO, MDY' SET intervalstyle = postgres SET timezone = 'UTC' SET bytea_output = hex
+            SET extra_float_digits = 1 SET row_security = off SET plpgsql.extra_errors = 'none'$set$, routine);
     END LOOP;
     BEGIN
         PERFORM install_roles();

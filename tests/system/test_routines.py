@@ -175,12 +175,13 @@ def test_those_who_cannot_install_say_who_can(agent, database, folder):
 
 def test_restored_dump_serves_the_agents_role_and_is_closed_again_by_the_owner(agent, database):
     member, nobody = user(database, "agent", "IN ROLE cdsagent_agent"), user(database, "nobody")
-    dump = tool(program("pg_dump"), "-n", "cdsagent", database.conninfo)
-    database.sql("DROP SCHEMA cdsagent CASCADE")
-    tool(program("psql"), "-Xq", "-v", "ON_ERROR_STOP=1", database.conninfo, input=dump)
+    owner = user(database, "owner")
+    dump = tool(program("pg_dump"), "--no-owner", "-n", "cdsagent", database.conninfo)
+    database.sql(f"DROP SCHEMA cdsagent CASCADE; GRANT CREATE ON DATABASE {database.name} TO PUBLIC")
+    tool(program("psql"), "-Xq", "-v", "ON_ERROR_STOP=1", owner.conninfo, input=dump)
     agent.run("status", database=member.conninfo)
     database.sql("GRANT USAGE ON SCHEMA cdsagent TO PUBLIC; GRANT ALL ON FUNCTION cdsagent.roid TO PUBLIC")
-    agent.run("status")
+    agent.run("status", database=owner.conninfo)
     assert sqlstates(nobody, [ROID]) == {ROID: "42501"}
 
 

@@ -14,9 +14,7 @@ ADDRESS = "127.53.0.5"
 
 
 def program(name):
-    """From the folder in POSTGRES_BIN, or else the newest of Debian's, which are not on the PATH."""
-    if folder := os.environ.get("POSTGRES_BIN"):
-        return Path(folder).absolute() / name
+    """Debian keeps the server's programs off the PATH, in a folder for each version."""
     return max(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), key=lambda path: float(path.parts[-3]))
 
 
@@ -36,6 +34,7 @@ class Database:
 
 class Cluster:
     address = ADDRESS
+    environment = None
 
     def __init__(self, folder):
         self.folder = give_away(folder)
@@ -46,7 +45,8 @@ class Cluster:
 
     def start(self):
         command = [program("postgres"), "-D", self.folder / "data", "-h", self.address, "-k", ""]
-        self.service = Service(command, self.folder / "log", cwd=self.folder, **unprivileged())
+        self.service = Service(command, self.folder / "log", cwd=self.folder, env=self.environment,
+                               **unprivileged())
         probe = [program("pg_isready"), "-q", "-h", self.address, "-U", "registry", "-d", "postgres"]
         self.service.until(lambda: subprocess.run(probe).returncode == 0, "PostgreSQL")
 
@@ -56,9 +56,10 @@ class Cluster:
         tool(binary, "-o", f"database={database.conninfo}", "list", env={})
         self._template = database.name
 
-    def create_database(self, empty=False):
+    def create_database(self, empty=False, options=None):
+        """One with `options`, such as a locale, is empty too."""
         name = f"test{next(self._numbers)}"
-        template = "template1" if empty else self._template
+        template = f"template0 {options}" if options else "template1" if empty else self._template
         Database(self, "postgres").sql(f"CREATE DATABASE {name} TEMPLATE {template}")
         return Database(self, name)
 
@@ -66,11 +67,18 @@ class Cluster:
         sessions.close_all()
         Database(self, "postgres").sql(f"DROP DATABASE {database.name} WITH (FORCE)")
 
+    @property
+    def version(self):
+        return int((self.folder / "data/PG_VERSION").read_text())
+
+    def crash(self):
+        self.service.process.send_signal(signal.SIGQUIT)
+        self.service.process.wait(PATIENCE)
+
     @contextlib.contextmanager
     def down(self):
         """Shut down at once, as in a crash, and recover afterwards."""
-        self.service.process.send_signal(signal.SIGQUIT)
-        self.service.process.wait(PATIENCE)
+        self.crash()
         try:
             yield
         finally:
@@ -116,8 +124,25 @@ class Standby(Cluster):
         return self
 
     def __exit__(self, *_):
-        self.service.process.send_signal(signal.SIGQUIT)
-        self.service.process.wait(PATIENCE)
+        self.crash()
+
+
+@contextlib.contextmanager
+def pooler(database, folder, mode, **settings):
+    """PgBouncer in front of a database. Gives the connection string."""
+    address = "127.53.0.7"
+    give_away(folder)
+    (folder / "ini").write_text(
+        f"[databases]\npooled = {database.conninfo}\n[pgbouncer]\nlisten_addr = {address}\n"
+        f"listen_port = 5432\nunix_socket_dir =\nauth_type = any\npool_mode = {mode}\n"
+        + "".join(f"{key} = {value}\n" for key, value in settings.items()))
+    service = Service(["pgbouncer", folder / "ini"], folder / "log", cwd=folder, **unprivileged())
+    try:
+        service.until(lambda: "process up" in service.log.read_text(), "PgBouncer")
+        yield f"host={address} user=registry dbname=pooled"
+    finally:
+        service.process.kill()
+        service.process.wait(PATIENCE)
 
 
 def processes_in(folder):

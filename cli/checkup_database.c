@@ -1,7 +1,9 @@
+#include "base/limits.h"
 #include "base/member.h"
 #include "base/memory.h"
 #include "base/thread.h"
 #include "cli/checkup.h"
+#include "notify/courier.h"
 #include "sql/cluster_folder.h"
 #include "sql/cluster_program.h"
 #include "sql/private_cluster.h"
@@ -9,6 +11,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
 #include <time.h>
 #include <unistd.h>
@@ -16,6 +19,7 @@
 enum {
     TIMEOUTS_WAITED = 10,
     ZONES_TRIED = 8,
+    POOLER_ROUNDS = 4,
     SKEW_NOTED_S = 5,
     SKEW_TOLERATED_S = 300, /* TSIG's fudge */
 };
@@ -23,7 +27,26 @@ enum {
 static const char facts_sql[] =
     "SELECT json_build_object('time', extract(epoch FROM clock_timestamp()), 'may_create', coalesce("
     "has_schema_privilege(to_regnamespace('cdsagent')::oid, 'CREATE'), "
-    "has_database_privilege(current_database(), 'CREATE')))";
+    "has_database_privilege(current_database(), 'CREATE')), "
+    "'may_use_temp', has_database_privilege(current_database(), 'TEMP'), "
+    "'encoding', current_setting('server_encoding'), 'fsync', current_setting('fsync')::boolean, "
+    "'full_page_writes', current_setting('full_page_writes')::boolean)";
+
+/* The limit that leaves the fewest, after what other programs use now. Superusers have only the first. */
+static const char limit_sql[] =
+    "WITH others AS (SELECT usesysid, datid FROM pg_stat_activity WHERE datid IS NOT NULL "
+    "AND usesysid IS NOT NULL AND application_name <> current_setting('application_name')) "
+    "SELECT to_json(l) FROM pg_roles r, pg_database d, LATERAL (VALUES "
+    "('max_connections', current_setting('max_connections')::integer - CASE WHEN rolsuper THEN 0 ELSE "
+    "current_setting('superuser_reserved_connections')::integer "
+    "+ coalesce(current_setting('reserved_connections', true)::integer, 0) END, (SELECT count(*) FROM "
+    "others)), "
+    "('the CONNECTION LIMIT of the role', CASE WHEN NOT rolsuper THEN rolconnlimit END, "
+    "(SELECT count(*) FROM others WHERE usesysid = r.oid)), "
+    "('the CONNECTION LIMIT of the database', CASE WHEN NOT rolsuper THEN datconnlimit END, "
+    "(SELECT count(*) FROM others WHERE datid = d.oid))) l (name, most, used) "
+    "WHERE rolname = session_user AND datname = current_database() AND most >= 0 "
+    "ORDER BY most >= $1, most - used LIMIT 1";
 static const char zones_sql[] =
     "SELECT json_build_object("
     "'parents', (SELECT string_agg(name, ' ') FROM (SELECT name FROM parent_zone "
@@ -34,10 +57,11 @@ static const char zones_sql[] =
 /* What one connection finds out. It has a thread, since libpq waits for ever on a server that has frozen. */
 struct visit {
     char *conninfo;
-    bool reached, standby, may_create, schema_read;
+    size_t needed; /* connections */
+    bool proxied, shares_sessions, reached, standby, schema_read;
     double skew_s; /* how far the server's clock is surely ahead */
     struct schema schema;
-    json_t *zones;
+    json_t *facts, *limit, *zones;
     struct error error;
 };
 
@@ -51,22 +75,58 @@ static double exact_time(void)
 static bool read_facts(PGconn *connection, struct visit *visit)
 {
     const double before = exact_time();
-    json_t *facts = database_json(connection, facts_sql, NO_PARAMETERS, &visit->error);
+    visit->facts = database_json(connection, facts_sql, NO_PARAMETERS, &visit->error);
     const double after = exact_time();
-    if (!facts)
+    if (!visit->facts)
         return false;
-    const double theirs = json_number_value(json_object_get(facts, "time"));
+    const double theirs = json_number_value(json_object_get(visit->facts, "time"));
     visit->skew_s = theirs - MIN(MAX(theirs, before), after);
-    visit->may_create = member_is_true(facts, "may_create");
     visit->standby = database_is_standby(connection);
-    json_decref(facts);
-    return true;
+    visit->limit = database_json(connection, limit_sql, PARAMETERS(sql_number((int64_t)visit->needed).text),
+                                 &visit->error);
+    return visit->limit != NULL;
+}
+
+/* 0 if it does not say. */
+static long server_process(PGconn *connection)
+{
+    struct error ignored;
+    PGresult *row = database_query(connection, "SELECT pg_backend_pid()", NO_PARAMETERS, &ignored);
+    const long process = row ? strtol(PQgetvalue(row, 0, 0), NULL, 10) : 0;
+    PQclear(row);
+    return process;
+}
+
+/* A pooler in transaction mode lends an idle client's session to another, or gives the client a new one. */
+static bool loses_session(PGconn *connection, long process, const char *conninfo)
+{
+    struct error ignored;
+    PGconn *other = database_reach(conninfo, &ignored);
+    bool lost = false;
+    for (int round = 0; !lost && round < POOLER_ROUNDS; round++) /* unevenly, against a round robin */
+        lost =
+            server_process(connection) != process || (other && round % 2 && server_process(other) == process);
+    PQfinish(other);
+    return lost;
+}
+
+/* It sets nothing, since that would stay in a session that other programs go on to use. */
+static bool look_for_pooler(struct visit *visit)
+{
+    PGconn *connection = database_reach(visit->conninfo, &visit->error);
+    if (!connection)
+        return false;
+    const long process = server_process(connection);
+    visit->proxied = process && process != PQbackendPID(connection);
+    visit->shares_sessions = visit->proxied && loses_session(connection, process, visit->conninfo);
+    PQfinish(connection);
+    return !visit->shares_sessions;
 }
 
 static void *pay_visit(void *argument)
 {
     struct visit *visit = argument;
-    PGconn *connection = database_connect(visit->conninfo, &visit->error);
+    PGconn *connection = look_for_pooler(visit) ? database_connect(visit->conninfo, &visit->error) : NULL;
     visit->reached = connection && read_facts(connection, visit);
     visit->schema_read = visit->reached && schema_read(connection, &visit->schema, &visit->error);
     if (visit->schema_read && visit->schema.version == schema_known_version()) {
@@ -85,10 +145,11 @@ static void skip_destructors(int status, void *unused)
 }
 
 /* NULL if it takes too long. The thread then keeps the visit until the process ends. */
-static struct visit *visit_within(const char *conninfo, uint64_t limit_ms)
+static struct visit *visit_within(const char *conninfo, size_t needed, uint64_t limit_ms)
 {
     struct visit *visit = memory_new(sizeof(*visit));
     visit->conninfo = memory_copy_text(conninfo);
+    visit->needed = needed;
     const uint64_t end_ms = (uint64_t)(exact_time() * 1000) + limit_ms;
     const struct timespec end = {(time_t)(end_ms / 1000), (long)(end_ms % 1000) * 1000000};
     const pthread_t thread = thread_start(pay_visit, visit);
@@ -113,7 +174,7 @@ static void judge_schema(struct checkup *checkup, const struct visit *visit)
                        "version %ld, with other routines than this program's", known);
     else if (visit->schema.version == known)
         checkup_ok(checkup, "schema", "version %ld", known);
-    else if (!visit->may_create)
+    else if (!member_is_true(visit->facts, "may_create"))
         checkup_fail(checkup, "schema",
                      "grant CREATE on the database, or make this user the owner of the schema cdsagent",
                      "version %ld is needed, and this user may not create it", known);
@@ -135,18 +196,77 @@ static void judge_clock(struct checkup *checkup, double skew_s)
                        skew_s < 0 ? "behind" : "ahead of");
 }
 
-static void judge(struct checkup *checkup, struct visit *visit)
+/* The most that a daemon opens, and one for a reload or a command. */
+static size_t connections_needed(const struct settings *settings)
 {
-    if (!visit->reached) {
-        checkup_fail(checkup, "database", "check that the server runs, the setting database, and the login",
-                     "%s", visit->error.text);
-        return;
-    }
+    const bool public = settings->listen[DOOR_HTTP].count;
+    const bool admin = settings->listen[DOOR_ADMIN].count;
+    size_t count = 1 + 2 + receivers_count(settings) + settings->registry_count; /* 2 dispatchers */
+    if (settings_follow_zones(settings))
+        count += 1 + LIMIT_TRANSFERS_IN; /* 1 keeps the list of zones */
+    if (settings->listen[DOOR_TRANSFER].count)
+        count += 1 + 2 + LIMIT_TRANSFERS_OUT; /* 1 sends NOTIFY, and 2 answer queries */
+    if (settings->listen[DOOR_EPP].count)
+        count += LIMIT_EPP_DATABASE_CONNECTIONS;
+    if (public)
+        count += LIMIT_HTTP_DATABASE_CONNECTIONS;
+    if (admin)
+        count += 2 + 1; /* 1 counts for the overview */
+    return count + ((public || admin) && settings->assessments == ASSESSMENTS_ALL);
+}
+
+static void judge_connections(struct checkup *checkup, const struct visit *visit)
+{
+    const char *name = member_text(visit->limit, "name");
+    const size_t most = (size_t)member_number(visit->limit, "most");
+    const size_t used = (size_t)member_number(visit->limit, "used");
+    if (most >= visit->needed + used)
+        checkup_ok(checkup, "connections", "these settings open up to %zu, and %s allows %zu%s",
+                   visit->needed, name, most, visit->proxied ? "; the pooler's pool must hold them too" : "");
+    else
+        checkup_report(
+            checkup, "connections", most < visit->needed ? HEALTH_FAILED : HEALTH_WARNING,
+            arena_printf(&checkup->arena, "raise %s", name),
+            "these settings open up to %zu, but %s allows this user %zu, and other programs use %zu",
+            visit->needed, name, most, used);
+}
+
+static void judge_server(struct checkup *checkup, const struct visit *visit)
+{
+    const char *encoding = member_text(visit->facts, "encoding");
     if (visit->standby)
         checkup_fail(checkup, "database", "name the primary in the setting database",
                      "it is a standby, or read-only");
     else
         checkup_ok(checkup, "database", "it answers, and takes writes");
+    if (!member_is_true(visit->facts, "may_use_temp"))
+        checkup_fail(checkup, "database", "grant TEMPORARY on the database",
+                     "this user may not create temporary tables, which imports and transfers need");
+    if (!member_is_true(visit->facts, "fsync") || !member_is_true(visit->facts, "full_page_writes"))
+        checkup_warn(checkup, "database", "turn both on, unless the storage makes up for it",
+                     "fsync or full_page_writes is off, so a power cut can undo changes that were published");
+    if (strcmp(encoding, "UTF8") != 0)
+        checkup_warn(checkup, "database", "use a database in UTF8",
+                     "its encoding is %s, so text with other characters is refused", encoding);
+}
+
+static void judge(struct checkup *checkup, struct visit *visit)
+{
+    if (visit->shares_sessions) {
+        checkup_fail(
+            checkup, "database", "connect to PostgreSQL itself, or put the pooler in session mode",
+            "a pooler in transaction mode shares its sessions, so settings, locks and LISTEN are lost");
+        return;
+    }
+    if (!visit->reached) {
+        checkup_fail(checkup, "database",
+                     "check that the server runs, the setting database, the login, "
+                     "and max_connections",
+                     "%s", visit->error.text);
+        return;
+    }
+    judge_server(checkup, visit);
+    judge_connections(checkup, visit);
     judge_schema(checkup, visit);
     judge_clock(checkup, visit->skew_s);
     checkup->members = json_incref(json_object_get(visit->zones, "members"));
@@ -156,13 +276,17 @@ static void judge(struct checkup *checkup, struct visit *visit)
 
 static void check_server(struct checkup *checkup, const char *conninfo)
 {
-    struct visit *visit = visit_within(conninfo, TIMEOUTS_WAITED * checkup->settings->timeout_ms);
+    struct visit *visit = visit_within(conninfo, connections_needed(checkup->settings),
+                                       TIMEOUTS_WAITED * checkup->settings->timeout_ms);
     if (!visit) {
-        checkup_fail(checkup, "database", "check the server, its locks and the way to it",
+        checkup_fail(checkup, "database",
+                     "check the server, its locks, the way to it and the size of any pool",
                      "no answer in time");
         return;
     }
     judge(checkup, visit);
+    json_decref(visit->facts);
+    json_decref(visit->limit);
     json_decref(visit->zones);
     free(visit->conninfo);
     free(visit);

@@ -22,6 +22,14 @@ bool receivers_register(PGconn *connection, const struct settings *settings, str
     return true;
 }
 
+size_t receivers_count(const struct settings *settings)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < RECEIVER_COUNT && !settings->dry_run; i++)
+        count += receivers[i]->is_set(settings);
+    return count;
+}
+
 bool courier_prepare(struct courier *courier, size_t number, const struct settings *settings,
                      struct error *error)
 {

@@ -42,6 +42,9 @@ struct courier {
 /* Has things queued, from now on, for each receiver that the settings name. */
 bool receivers_register(PGconn *connection, const struct settings *settings, struct error *error);
 
+/* How many couriers these settings start. */
+size_t receivers_count(const struct settings *settings);
+
 /* Checks the settings for a zeroed courier, numbered from 0. One whose receiver is not set stays idle. */
 bool courier_prepare(struct courier *courier, size_t number, const struct settings *settings,
                      struct error *error);

@@ -47,7 +47,7 @@ LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES)
 TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
 BENCH_HELPERS = $(BUILD)/bench-reader $(BUILD)/bench-relay
 
-.PHONY: all deps demo check races bench lint format install uninstall deb clean have-libraries
+.PHONY: all deps demo check check-database races bench lint format install uninstall deb clean have-libraries
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/cdsagent
@@ -103,6 +103,12 @@ check:
 	@$(MAKE) --no-print-directory -j$(JOBS) all $(BUILD)/unit-tests
 	@$(MAKE) --no-print-directory -j$(JOBS) SANITIZE=1 BUILD=$(BUILD)/sanitized all $(BUILD)/sanitized/unit-tests
 	@tests/run $(BUILD) $(BUILD)/sanitized
+
+# With POSTGRES_BIN=FOLDER, on that PostgreSQL.
+check-database:
+	@$(MAKE) --no-print-directory deps DEPS="build demo check"
+	@$(MAKE) --no-print-directory -j$(JOBS) all $(BUILD)/unit-tests
+	@PYTEST_ADDOPTS="-m database $$PYTEST_ADDOPTS" tests/run $(BUILD)
 
 races:
 	@$(MAKE) --no-print-directory deps DEPS="build demo check"

@@ -34,6 +34,13 @@ def pytest_configure(config):
         namespace.enter([sys.executable, "-B", "-m", "pytest", *config.invocation_params.args])
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"cluster", "lazy_cluster", "state"}.intersection(item.fixturenames):
+            item.add_marker("database")
+
+
 @functools.cache
 def claim(test_file):
     """Processes that have the same folder in CLAIMS share the files: each goes to the first to reach it."""

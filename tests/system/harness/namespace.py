@@ -5,6 +5,7 @@ Run as a program, this file is process 1 inside them.
 
 import contextlib
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -88,6 +89,19 @@ def unroutable_ipv4_packets():
     return int(values[names.index("OutNoRoutes")])
 
 
+def _show_only_postgres(programs):
+    """Make these the only programs of PostgreSQL that the tests, and the agent, find."""
+    debian, wanted = Path("/usr/lib/postgresql"), Path(programs).resolve(strict=True)
+    if wanted.is_relative_to(debian):
+        for other in set(debian.glob("*/bin")) - {wanted}:
+            cover(other)
+        return
+    major = re.search(rb"\d+", subprocess.check_output([wanted / "postgres", "--version"]))[0].decode()
+    cover(debian)
+    (debian / major).mkdir()
+    (debian / major / "bin").symlink_to(wanted)
+
+
 def _init(command):
     if os.getpid() != 1:
         sys.exit("namespace.py is started by conftest.py")
@@ -98,6 +112,8 @@ def _init(command):
         cover(folder)
     os.umask(0o022)
     SCRATCH.mkdir()
+    if programs := os.environ.get("POSTGRES_BIN"):
+        _show_only_postgres(programs)
     os.environ[MARKER] = os.readlink("/proc/self/ns/net")
     suite = os.posix_spawn(command[0], command, os.environ)
     while True:

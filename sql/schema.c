@@ -56,7 +56,7 @@ static bool migrate(PGconn *connection, long version, struct error *error)
         ok = (database_script(connection, file->text, error) ||
               error_wrap(error, "cannot apply %s", file->name)) &&
              database_run(connection, "INSERT INTO cdsagent.schema_migrations (version) VALUES ($1)",
-                          PARAMETERS(sql_number(++version).text), error);
+                          PARAMETERS(sql_number(file - sql_migrations + 1).text), error);
     return ok;
 }
 

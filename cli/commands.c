@@ -8,9 +8,11 @@ const struct command commands[] = {
     {"scan", "NAME... | --zone FILE [--origin ZONE] [NAME...] [--quick] " TRANSFER_USAGE,
      "Print verdicts; needs no database and changes nothing", "zone= origin= quick " TRANSFER_OPTIONS, 0, ANY,
      command_scan},
-    {"import", "FILE [--origin ZONE] [--format zone|csv] [--complete] [--dry-run] [--force] " TRANSFER_USAGE,
+    {"import",
+     "FILE [--origin ZONE] [--format zone|csv] [--complete] [--dry-run] [--force] "
+     "[--after-restore] " TRANSFER_USAGE,
      "Load or refresh delegations from a zone file, CSV or axfr://ADDRESS/ZONE",
-     "origin= format= complete dry-run force " TRANSFER_OPTIONS, 1, 1, command_import},
+     "origin= format= complete dry-run force after-restore " TRANSFER_OPTIONS, 1, 1, command_import},
     {"run", "[--once]", "Run the daemon, or with --once do what is due and exit", "once", 0, 0, command_run},
     {"rescan", "NAME... [--wait]", "Scan now; --wait prints the committed verdict", "wait", 1, ANY,
      command_rescan},

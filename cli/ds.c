@@ -116,12 +116,17 @@ static bool change(struct call *call, const uint8_t *name, const struct rrset *g
     if (!given && !previous.records)
         return error_set(&call->error, "the DS set of %s has never changed, so there is none to return to",
                          domain);
+    if (!given && !call_option(call, "force") &&
+        !database_run(call->connection, "SELECT refuse_second_rollback($1)", PARAMETERS(domain),
+                      &call->error))
+        return false;
     struct rrset ds = given ? *given : previous;
     if (ds.count && call_option(call, "force"))
         note = arena_printf(&call->arena, "%s It was forced, and not checked.", note);
     return is_safe(call, &delegation, ds) &&
            output_rows(call, &(struct listing){.print = print_result},
-                       "SELECT change_by_command($1, $2, $3, $4)",
+                       given ? "SELECT change_by_command($1, $2, $3, $4)"
+                             : "SELECT roll_back($1, $2, $3, $4)",
                        PARAMETERS(domain, stored_ds_array(ds, &call->arena),
                                   given ? NULL : stored_ds_array(delegation.ds, &call->arena), note));
 }

@@ -89,6 +89,8 @@ bool command_import(struct call *call)
         .parent = source_parent(source),
         .is_zone = source_is_zone(source),
         .complete = call_option(call, "complete"),
+        .serial = source_serial(source),
+        .after_restore = call_option(call, "after-restore"),
         .force = call_option(call, "force"),
         .dry_run = call_option(call, "dry-run"),
     };

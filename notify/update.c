@@ -160,9 +160,22 @@ static enum delivery require_delegation(struct attempt *attempt)
     return result;
 }
 
+static enum delivery require_hosts(struct attempt *attempt)
+{
+    const enum delivery result = ask(attempt, update_message_require_hosts(attempt->zone, attempt->change));
+    if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
+        return refuse(attempt,
+                      "its NS set for %s is not the one that was asked, so the DS set was left alone; import "
+                      "the zone as it is now",
+                      name_text(attempt->change->name).text);
+    return result;
+}
+
 static enum delivery explain_mismatch(struct attempt *attempt)
 {
-    const enum delivery result = require_delegation(attempt);
+    enum delivery result = require_delegation(attempt);
+    if (result == DELIVERY_DONE && attempt->change->hosts.count)
+        result = require_hosts(attempt);
     if (result != DELIVERY_DONE)
         return result;
     return refuse(attempt, "the DS set of %s was changing while the update was sent",
@@ -173,6 +186,7 @@ static enum delivery set_ttl_only(struct attempt *attempt)
 {
     struct ds_change again = *attempt->change;
     again.before = again.after;
+    again.hosts = (struct rrset){0};
     const enum delivery result = ask(attempt, update_message_replace(attempt->zone, &again));
     if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
         return explain_mismatch(attempt);

@@ -14,6 +14,7 @@ struct ds_change {
     const uint8_t *parent; /* the zone, as far as it is known */
     struct rrset before, after;
     uint32_t ttl;
+    struct rrset hosts; /* the NS set that the parent must have; empty if any will do */
 };
 
 /* Reads the key file, and sends nothing. */

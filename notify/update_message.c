@@ -55,11 +55,19 @@ ldns_pkt *update_message_require_delegation(const uint8_t *zone, const uint8_t *
     return message;
 }
 
+ldns_pkt *update_message_require_hosts(const uint8_t *zone, const struct ds_change *change)
+{
+    ldns_pkt *message = new_update(zone);
+    add_set(message, PREREQUISITES, (struct question){change->name, DNS_TYPE_NS}, change->hosts, 0);
+    return message;
+}
+
 ldns_pkt *update_message_replace(const uint8_t *zone, const struct ds_change *change)
 {
     const struct question ds = {change->name, DNS_TYPE_DS};
-    ldns_pkt *message =
-        change->after.count ? update_message_require_delegation(zone, change->name) : new_update(zone);
+    ldns_pkt *message = change->hosts.count   ? update_message_require_hosts(zone, change)
+                        : change->after.count ? update_message_require_delegation(zone, change->name)
+                                              : new_update(zone);
     if (change->before.count)
         add_set(message, PREREQUISITES, ds, change->before, 0); /* §2.4.2 */
     else

@@ -11,5 +11,9 @@ ldns_pkt *update_message_query(struct question question);
 /* Changes nothing, and succeeds only if `zone` has NS records at `name`. */
 ldns_pkt *update_message_require_delegation(const uint8_t *zone, const uint8_t *name);
 
-/* Replaces the DS set if it is `before`, and if the name is delegated or the new set is empty. */
+/* Changes nothing, and succeeds only if the NS set is `hosts` (RFC 2136 §2.4.2). */
+ldns_pkt *update_message_require_hosts(const uint8_t *zone, const struct ds_change *change);
+
+/* Replaces the DS set if it is `before`, and if the NS set is `hosts`. Without those, the name must be
+ * delegated unless the new set is empty. */
 ldns_pkt *update_message_replace(const uint8_t *zone, const struct ds_change *change);

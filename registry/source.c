@@ -77,6 +77,11 @@ const uint8_t *source_parent(const struct source *source)
     return source->zone ? zone_apex(source->zone) : source->origin;
 }
 
+const uint32_t *source_serial(const struct source *source)
+{
+    return source->zone ? zone_serial(source->zone) : NULL;
+}
+
 static enum source_read next_delegation(struct source *source, struct import_row *row, struct arena *arena)
 {
     if (source->next_delegation == zone_count(source->zone))

@@ -33,6 +33,9 @@ bool source_is_zone(const struct source *source);
 /* The zone's apex, or else the origin that was given, or else NULL. */
 const uint8_t *source_parent(const struct source *source);
 
+/* The zone's SOA serial, or NULL. */
+const uint32_t *source_serial(const struct source *source);
+
 /* The row points into the arena and the source. */
 enum source_read source_next(struct source *source, struct import_row *row, struct arena *arena,
                              struct error *error);

@@ -12,7 +12,7 @@ bool import_begin(struct import *import, struct error *error)
     if (!database_script(connection,
                          "BEGIN; SET LOCAL work_mem = '64MB'; SET LOCAL default_statistics_target = 10",
                          error) ||
-        (import->is_zone &&
+        (import->is_zone && !import->after_restore &&
          !database_ask(connection, "SELECT begin_first_load()", NO_PARAMETERS, &import->first_load, error)))
         return false;
     return database_script(connection,
@@ -91,13 +91,15 @@ bool import_add(struct import *import, const struct import_row *row, struct aren
 static json_t *store_rows(const struct import *import, struct error *error)
 {
     struct name_text parent = name_text(import->parent ? import->parent : NAME_ROOT);
+    struct number_text number = sql_number(import->serial ? *import->serial : 0);
+    const char *serial = import->serial ? number.text : NULL;
     if (import->first_load)
-        return database_json(import->connection, "SELECT finish_first_load($1)", PARAMETERS(parent.text),
-                             error);
-    return database_json(import->connection, "SELECT finish_import($1, $2, $3, $4, false)",
+        return database_json(import->connection, "SELECT finish_first_load($1, $2, $3)",
+                             PARAMETERS(parent.text, serial, sql_boolean(import->force)), error);
+    return database_json(import->connection, "SELECT finish_import($1, $2, $3, $4, false, $5, $6)",
                          PARAMETERS(import->file, import->parent ? parent.text : NULL,
                                     sql_boolean(import->is_zone || import->complete),
-                                    sql_boolean(import->force)),
+                                    sql_boolean(import->force), serial, sql_boolean(import->after_restore)),
                          error);
 }
 

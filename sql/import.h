@@ -6,11 +6,13 @@
 
 struct import {
     PGconn *connection;
-    const char *file;      /* for messages */
-    const uint8_t *parent; /* may be NULL, unless the rows are a zone's */
-    bool is_zone;          /* the rows are all of a parent's, each once, with its hosts, glue and DS set */
-    bool complete;         /* stored delegations that the rows lack are removed, as they are for a zone */
+    const char *file;       /* for messages */
+    const uint8_t *parent;  /* may be NULL, unless the rows are a zone's */
+    bool is_zone;           /* the rows are all of a parent's, each once, with its hosts, glue and DS set */
+    bool complete;          /* stored delegations that the rows lack are removed, as they are for a zone */
+    const uint32_t *serial; /* of the zone, or NULL */
     bool force;
+    bool after_restore; /* the rows' DS sets are the truth, and the store is old */
     bool dry_run;
     bool first_load; /* set by import_begin if the rows can go straight to their table */
 };

@@ -3,7 +3,7 @@
 -- The first key of every advisory lock is ours; the second is an agent's id, or one of these.
 CREATE OR REPLACE FUNCTION lock_space() RETURNS integer LANGUAGE sql IMMUTABLE AS 'SELECT 1667527521';
 CREATE OR REPLACE FUNCTION lock_number(purpose text) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
-    SELECT -array_position('{migration,pause,feed,import,groups,zones}'::text[], purpose)
+    SELECT -array_position('{migration,pause,feed,import,groups,zones,numbering}'::text[], purpose)
 $$;
 
 -- Returns the stored name.
@@ -40,28 +40,72 @@ CREATE OR REPLACE FUNCTION kind_of_change(before text[], after text[]) RETURNS t
                 WHEN before = '{}' THEN 'bootstrap' ELSE 'update' END
 $$;
 
-CREATE OR REPLACE FUNCTION publish(was delegation, new_ds text[], old_ttl integer, new_ttl integer,
-                                   by_channel text, by_decision bigint) RETURNS void LANGUAGE plpgsql AS $$
+-- Ids and positions follow the clock, in microseconds, since a sequence alone goes back with a restore or a failover.
+-- They stay below 2^53, and so exact in JSON, until the year 2255.
+CREATE OR REPLACE FUNCTION next_number() RETURNS bigint
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = cdsagent, pg_temp SET lock_timeout = 0 AS $$
+DECLARE
+    number bigint;
 BEGIN
-    WITH made AS (
-        INSERT INTO change (name, parent, kind, channel, decision, ds_before, ds, ttl_before, ttl, number,
-                            registrar, statuses)
-        VALUES (was.name, was.parent, kind_of_change(was.ds, new_ds), by_channel, by_decision, was.ds, new_ds,
-                CASE WHEN was.ds <> '{}' THEN old_ttl END, CASE WHEN new_ds <> '{}' THEN new_ttl END,
-                was.number, was.registrar, was.statuses)
-        RETURNING *
-    ), polled AS (
-        INSERT INTO poll_queue (registrar, id, change) SELECT registrar, id, id FROM made
-        WHERE channel = 'automation' AND kind <> 'ttl' AND registrar IS NOT NULL)
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('numbering'));
+    number := setval('last_number', greatest(nextval('last_number'),
+                                             (extract(epoch FROM clock_timestamp()) * 1000000)::bigint));
+    RAISE SQLSTATE 'CDS00'; -- rolling the block back frees the lock at once, and does not undo setval
+EXCEPTION WHEN SQLSTATE 'CDS00' THEN
+    RETURN number;
+END $$;
+
+CREATE OR REPLACE FUNCTION give_id() RETURNS trigger LANGUAGE plpgsql SET search_path = cdsagent, pg_temp AS $$
+BEGIN
+    NEW.id := next_number();
+    RETURN NEW;
+END $$;
+
+DROP TRIGGER IF EXISTS give_id ON change;
+CREATE TRIGGER give_id BEFORE INSERT ON change FOR EACH ROW WHEN (NEW.id IS NULL) EXECUTE FUNCTION give_id();
+DROP TRIGGER IF EXISTS give_id ON message;
+CREATE TRIGGER give_id BEFORE INSERT ON message FOR EACH ROW WHEN (NEW.id IS NULL) EXECUTE FUNCTION give_id();
+
+-- Whether the set is one that the parent had. It may have been changed there since, so it is never written back.
+CREATE OR REPLACE FUNCTION is_learnt(channel text) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT channel IN ('import', 'parent', 'registry', 'void')
+$$;
+
+-- UPDATE can make sure that it overwrites nothing, and a hook cannot. So the hook gets a learnt set only where it is
+-- known not to be the way to the parent, or to take back a void one that it was given.
+CREATE OR REPLACE FUNCTION is_for(receiver text, c change) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN NOT c.void AND (receiver = 'update' OR NOT (c.channel = 'import' OR c.channel = 'void' AND c.kind = 'ttl')
+                           OR EXISTS (SELECT FROM zone WHERE name = c.parent AND active));
+END $$;
+
+CREATE OR REPLACE FUNCTION publish(was delegation, new_ds text[], old_ttl integer, new_ttl integer, by_channel text,
+                                   by_decision bigint, unsent boolean DEFAULT false) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    made change;
+BEGIN
+    INSERT INTO change (name, parent, kind, channel, decision, ds_before, ds, ttl_before, ttl, number, registrar,
+                        statuses, void, hosts)
+    VALUES (was.name, was.parent, kind_of_change(was.ds, new_ds), by_channel, by_decision, was.ds, new_ds,
+            CASE WHEN was.ds <> '{}' THEN old_ttl END, CASE WHEN new_ds <> '{}' THEN new_ttl END,
+            was.number, was.registrar, was.statuses, unsent,
+            -- A registrar's change is stored only once the registry has it.
+            CASE WHEN by_channel = 'automation' AND was.ds <> new_ds AND NOT is_registrar_role() THEN was.hosts END)
+    RETURNING * INTO made;
+    INSERT INTO poll_queue (registrar, id, change) SELECT made.registrar, made.id, made.id
+    WHERE by_channel IN ('automation', 'void') AND made.kind <> 'ttl' AND made.registrar IS NOT NULL;
     -- The lock makes add_receiver wait for us, and passes over a receiver that is being forgotten.
     INSERT INTO outbox (receiver, name, change)
-    SELECT r.name, was.name, made.id FROM (SELECT name FROM receiver FOR KEY SHARE) r, made;
+    SELECT r.name, was.name, made.id FROM (SELECT name FROM receiver FOR KEY SHARE) r WHERE is_for(r.name, made);
     INSERT INTO unserved SELECT id, was.name FROM zone WHERE name = was.parent;
     NOTIFY cdsagent_outbox;
 END $$;
 
 -- The caller holds the delegation's lock, and has recorded the decision.
-CREATE OR REPLACE FUNCTION apply_ds(domain text, new_ds text[], channel text, by_decision bigint)
+-- When `restoring`, the change was made long ago and only the store has lost it.
+CREATE OR REPLACE FUNCTION apply_ds(domain text, new_ds text[], channel text, by_decision bigint,
+                                    restoring boolean DEFAULT false)
 RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     was delegation;
@@ -77,12 +121,27 @@ BEGIN
         ds = new_ds, previous_ds = was.ds,
         superseded = CASE WHEN cardinality(superseded) < 64 THEN superseded ELSE superseded[:1] || superseded[3:] END
                      || ds_digest(was.ds),
-        suspended = new_ds = '{}' AND channel <> 'automation',
+        set_by = channel, shown_since = NULL, shown_in = NULL,
+        suspended = new_ds = '{}' AND channel NOT IN ('automation', 'void') AND NOT restoring,
         automated = channel = 'automation', normal_ttl = normal, low_ttl = low,
         low_until = greatest(low_until, clock_timestamp()
                              + make_interval(secs => greatest(cached, ttl_setting('low_ttl_period'))))
     WHERE name = domain;
-    PERFORM publish(was, new_ds, cached, low, channel, by_decision), tell_of_change(was, new_ds, channel);
+    PERFORM publish(was, new_ds, cached, low, channel, by_decision, restoring);
+    PERFORM tell_of_change(was, new_ds, channel) WHERE NOT restoring;
+END $$;
+
+-- Records and makes a change that no scan led to. The caller holds the delegation's lock.
+CREATE OR REPLACE FUNCTION decide_ds(key text, new_ds text[], channel text, why text, restoring boolean DEFAULT false)
+RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    old_ds text[] := (SELECT ds FROM delegation WHERE name = key);
+    decided bigint;
+BEGIN
+    INSERT INTO decision (name, trigger, outcome, detail, ds_before, ds)
+    VALUES (key, channel, kind_of_change(old_ds, new_ds), why, old_ds, new_ds) RETURNING id INTO decided;
+    UPDATE schedule SET ds = coalesce(ds, old_ds), audited_at = NULL WHERE name = key;
+    PERFORM apply_ds(key, new_ds, channel, decided, restoring), touch(ARRAY[key], NULL);
 END $$;
 
 -- False if the set is as it was. It makes no scan due, which could undo the change before anyone saw it.
@@ -91,23 +150,17 @@ RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     key text := lock_delegation(domain);
     new_ds text[] := as_set(ARRAY(SELECT checked_ds(record) FROM unnest(records) record));
-    old_ds text[];
-    decided bigint;
 BEGIN
     IF records IS NULL THEN
         PERFORM refuse('the DS set is NULL; to remove it, give an empty array');
     END IF;
-    SELECT ds INTO old_ds FROM delegation WHERE name = key;
-    IF old_ds = new_ds THEN
+    IF (SELECT ds FROM delegation WHERE name = key) = new_ds THEN
         RETURN false;
     END IF;
-    INSERT INTO decision (name, trigger, outcome, detail, ds_before, ds)
-    VALUES (key, channel, kind_of_change(old_ds, new_ds),
-            note || CASE WHEN new_ds = '{}' THEN ' Automation is suspended until there is a DS set again.' ELSE '' END,
-            old_ds, new_ds)
-    RETURNING id INTO decided;
-    UPDATE schedule SET ds = coalesce(ds, old_ds), audited_at = NULL WHERE name = key;
-    PERFORM apply_ds(key, new_ds, channel, decided), touch(ARRAY[key], NULL);
+    PERFORM void_waiting(key) WHERE channel = 'import';
+    PERFORM decide_ds(key, new_ds, channel, note || CASE
+        WHEN new_ds = '{}' THEN ' Automation is suspended until there is a DS set again.' ELSE '' END);
+    PERFORM drop_obsolete(key) FROM outbox WHERE receiver = 'update' AND name = key AND attempts > 0;
     RETURN true;
 END $$;
 
@@ -125,9 +178,16 @@ BEGIN
     LOOP
         UPDATE delegation SET low_until = NULL WHERE name = domain AND low_until <= now() RETURNING * INTO was;
         IF was.ds <> '{}' AND was.low_ttl <> was.normal_ttl THEN
-            PERFORM publish(was, was.ds, was.low_ttl, was.normal_ttl, 'automation', NULL);
+            PERFORM publish(was, was.ds, was.low_ttl, was.normal_ttl,
+                            CASE WHEN is_learnt(was.set_by) THEN was.set_by ELSE 'automation' END, NULL);
         END IF;
     END LOOP;
+END $$;
+
+-- Differs after a restart, a failover, and the restore of a dump.
+CREATE OR REPLACE FUNCTION server_run() RETURNS bigint LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (extract(epoch FROM pg_postmaster_start_time()) * 1000000)::bigint # 'change'::regclass::oid::bigint;
 END $$;
 
 -- Numbered at commit, under a lock that is held until the commit shows. So the feed never fills in behind a reader.
@@ -135,7 +195,7 @@ CREATE OR REPLACE FUNCTION enter_feed() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = cdsagent, pg_temp AS $$
 BEGIN
     PERFORM pg_advisory_xact_lock(lock_space(), lock_number('feed'));
-    UPDATE change SET position = nextval('feed_position') WHERE id = NEW.id;
+    UPDATE change SET position = next_number(), server_run = server_run() WHERE id = NEW.id;
     NOTIFY cdsagent_changes;
     RETURN NULL;
 END $$;

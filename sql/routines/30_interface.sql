@@ -6,13 +6,18 @@ RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     new_hosts text[] := as_set(ARRAY(SELECT checked_name(host) FROM unnest(name_servers) host));
     new_glue text[] := as_set(ARRAY(SELECT checked_glue(entry, new_hosts) FROM unnest(glue) entry));
+    moved boolean;
+    changed boolean;
 BEGIN
     PERFORM lock_delegation(key);
+    moved := (SELECT hosts <> new_hosts FROM delegation WHERE name = key);
     INSERT INTO delegation AS d (name, parent, hosts, glue)
     VALUES (key, coalesce(zone, name_above(key)), new_hosts, new_glue)
     ON CONFLICT (name) DO UPDATE SET parent = coalesce(zone, d.parent), hosts = new_hosts, glue = new_glue
     WHERE (d.parent, d.hosts, d.glue) <> (coalesce(zone, d.parent), new_hosts, new_glue);
-    RETURN touch_if(FOUND, key);
+    changed := FOUND;
+    PERFORM void_after_move(key, NULL) WHERE moved;
+    RETURN touch_if(changed, key);
 END $$;
 
 CREATE OR REPLACE FUNCTION declare_parent(zone text) RETURNS void LANGUAGE sql AS $$

@@ -11,10 +11,23 @@ BEGIN
     RETURN NOT EXISTS (SELECT FROM delegation) AND NOT EXISTS (SELECT FROM departed);
 END $$;
 
-CREATE OR REPLACE FUNCTION finish_first_load(zone text) RETURNS json LANGUAGE plpgsql AS $$
+-- RFC 1982 §3.2. Of two serials that are half the circle apart, neither is known to be the newer.
+CREATE OR REPLACE FUNCTION note_serial(zone text, new_serial bigint, force boolean) RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(format('the serial of %s is %s, which is %s %s, the last one imported; if this edition is the '
+                         'present one, import it with --force', zone, new_serial,
+                         CASE ahead WHEN 2147483648 THEN 'neither higher nor lower than' ELSE 'lower than' END, serial))
+    FROM edition, mod(new_serial - serial + 4294967296, 4294967296) ahead
+    WHERE parent = zone AND ahead >= 2147483648 AND NOT force;
+    INSERT INTO edition SELECT zone, new_serial WHERE new_serial IS NOT NULL
+    ON CONFLICT (parent) DO UPDATE SET serial = new_serial;
+$$;
+
+CREATE OR REPLACE FUNCTION finish_first_load(zone text, serial bigint, force boolean)
+RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     added bigint;
 BEGIN
+    PERFORM note_serial(zone, serial, force);
     IF has_label_rules() THEN
         INSERT INTO unindexed SELECT name FROM delegation ON CONFLICT (name) DO UPDATE SET name = excluded.name;
     END IF;
@@ -53,12 +66,11 @@ BEGIN
           ORDER BY line LIMIT 1) unknown;
 END $$;
 
--- A file may be older than an EPP create, and a zone has no place for a domain that is on hold.
-CREATE OR REPLACE FUNCTION is_kept_by_epp(d delegation) RETURNS boolean LANGUAGE sql STABLE COST 1000 AS $$
-    SELECT EXISTS (SELECT FROM registration
-                   WHERE name = d.name AND (creator IS NOT NULL OR NOT is_in_zone(d.hosts, d.statuses)))
-        OR NOT is_in_zone(d.hosts, d.statuses)
-           AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
+-- A zone has no place for a domain that is on hold or has no name servers, and a file may be older than an EPP create.
+CREATE OR REPLACE FUNCTION is_rightly_missing(d delegation) RETURNS boolean LANGUAGE sql STABLE COST 1000 AS $$
+    SELECT d.statuses && '{clientHold,serverHold}'
+        OR EXISTS (SELECT FROM registration WHERE name = d.name AND (creator IS NOT NULL OR d.hosts = '{}'))
+        OR d.hosts = '{}' AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
 $$;
 
 -- What EPP has done within a day is likely to be newer than the file. DS sets have a rule of their own.
@@ -88,7 +100,7 @@ BEGIN
         SELECT name FROM schedule WHERE name IN (SELECT name FROM import_effect) ORDER BY name FOR UPDATE)
     DELETE FROM import_effect e WHERE NOT EXISTS (SELECT FROM held WHERE name = e.name);
     DELETE FROM import_effect e
-    WHERE (SELECT parent <> ALL (parents) OR is_kept_by_epp(d) FROM delegation d WHERE d.name = e.name);
+    WHERE (SELECT parent <> ALL (parents) OR is_rightly_missing(d) FROM delegation d WHERE d.name = e.name);
 END $$;
 
 -- Removes the names in import_effect. As in remove_delegation, a delegation and its schedule row go in one statement.
@@ -107,12 +119,12 @@ END $$;
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM refuse_if_served(parent) FROM unnest(parents) parent;
-    -- Materialized, since the planner would otherwise call is_kept_by_epp for every delegation, before the join.
+    -- Materialized, since the planner would otherwise call is_rightly_missing for every delegation, before the join.
     WITH lacking AS MATERIALIZED (
         SELECT name FROM delegation d
         WHERE parent = ANY (parents) AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name))
     INSERT INTO import_effect SELECT name, 'removed' FROM lacking l
-    WHERE (SELECT NOT is_kept_by_epp(d) FROM delegation d WHERE d.name = l.name);
+    WHERE (SELECT NOT is_rightly_missing(d) FROM delegation d WHERE d.name = l.name);
     IF FOUND AND NOT force THEN
         PERFORM refuse(format('the file lacks %s of the %s stored delegations of %s, which is over a tenth; if it is '
                               'complete, import it with --force', count(e.name), count(*), parent))
@@ -134,7 +146,7 @@ BEGIN
     CREATE TEMP TABLE newcomers ON COMMIT DROP AS
     SELECT * FROM incoming i WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name);
     CREATE TEMP TABLE differing ON COMMIT DROP AS
-    SELECT i.*, CASE WHEN d.ds <> '{}' THEN d.normal_ttl END AS ttl_before
+    SELECT i.*, CASE WHEN d.ds <> '{}' THEN d.normal_ttl END AS ttl_before, d.hosts AS hosts_before
     FROM incoming i JOIN delegation d USING (name)
     WHERE zone <> d.parent OR i.hosts <> d.hosts OR i.glue <> d.glue OR i.ds <> d.ds
        OR (i.ds IS NOT NULL AND d.superseded <> '{}')
@@ -175,16 +187,61 @@ BEGIN
     PERFORM touch(names, 'change');
 END $$;
 
+-- Whether the parent is yet to get a set of ours, so that files may yet show it.
+CREATE OR REPLACE FUNCTION is_publishing(domain text) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (SELECT FROM waiting_for(domain) o JOIN change c ON c.id = o.change
+                   WHERE kind <> 'ttl' AND NOT is_learnt(channel)
+                     AND receiver = coalesce(way_to_parent(parent), receiver))
+$$;
+
+-- An edition shows the present set of these names, which they also had earlier. It may be older than the return to that
+-- set, but not three editions in a row.
+CREATE OR REPLACE FUNCTION note_shown(names text[], edition text) RETURNS void LANGUAGE sql AS $$
+    UPDATE delegation d SET
+        shown_since = coalesce(shown_since, now()), shown_in = shown_in || edition,
+        superseded = CASE WHEN cardinality(shown_in) >= 2 THEN '{}' ELSE superseded END
+    WHERE name IN (SELECT name FROM schedule WHERE name IN (SELECT unnest(names) COLLATE "C") FOR UPDATE SKIP LOCKED)
+      AND superseded <> '{}' AND edition <> ALL (coalesce(shown_in, '{}')) AND NOT is_publishing(name)
+$$;
+
+-- A file that goes on showing a replaced set may be right, if the parent went back by hand before any file showed ours.
+-- An UPDATE that has our set as its prerequisite finds that out.
+CREATE OR REPLACE FUNCTION ask_parent(d delegation) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO outbox (receiver, name, change, ds_before, repeated)
+    SELECT r.name, d.name, id, ds, true
+    FROM (SELECT name FROM receiver WHERE name = 'update' FOR KEY SHARE) r,
+         (SELECT * FROM change WHERE name = d.name AND number = d.number ORDER BY id DESC LIMIT 1) last
+    WHERE time < now() - interval '1 day' AND NOT void AND way_to_parent(d.parent) = 'update'
+      AND NOT EXISTS (SELECT FROM outbox WHERE receiver = r.name AND name = d.name);
+$$;
+
+-- Follows import_ds. The content tells editions apart too, since CSV has no serial and some zones never change theirs.
+CREATE OR REPLACE FUNCTION import_note_lag(serial bigint) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    names text[] := ARRAY(SELECT name FROM compared WHERE same AND lag IS NOT NULL);
+BEGIN
+    IF names <> '{}' THEN
+        PERFORM note_shown(names, concat_ws(' ', serial, (
+            SELECT sum(hashtextextended(ROW(name, hosts, glue, ds)::text COLLATE "C", 0)) FROM incoming)));
+    END IF;
+    PERFORM ask_parent(d) FROM compared c JOIN delegation d USING (name) WHERE NOT same AND lag IS NOT NULL;
+END $$;
+
 -- A set that we have replaced since the file last caught up is lag. Any other is the parent's own doing.
-CREATE OR REPLACE FUNCTION import_ds(force boolean, excerpt_of text) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION import_ds(force boolean, excerpt_of text, restoring boolean)
+RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     secure bigint;
     removals bigint;
 BEGIN
+    UPDATE delegation d SET superseded = '{}' FROM differing i
+    WHERE d.name = i.name AND superseded <> '{}' AND shown_since <= now() - interval '30 days';
     CREATE TEMP TABLE compared ON COMMIT DROP AS
     SELECT name, i.ds, i.ds = d.ds AS same,
-           array_position(d.superseded, ds_digest(i.ds)) AS lag
-    FROM differing i JOIN delegation d USING (name) WHERE i.ds IS NOT NULL;
+           CASE WHEN NOT restoring THEN array_position(d.superseded, ds_digest(i.ds)) END AS lag
+    FROM differing i JOIN delegation d USING (name) WHERE i.ds IS NOT NULL
+        -- A zone file may have the NS records of a name whose DS records `export` still leaves out.
+        AND (restoring OR line > 0 OR excerpt_of IS NOT NULL OR i.ds <> '{}' OR is_in_zone(d.hosts, d.statuses));
     ANALYZE compared;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
     IF removals > 10 AND NOT force THEN
@@ -198,15 +255,27 @@ BEGIN
         WHERE removals * 10 > secure;
     END IF;
     INSERT INTO import_effect SELECT name, 'changed', 'DS set' FROM compared
-    WHERE CASE WHEN NOT same AND lag IS NULL
-               THEN change_by_hand(name, ds, 'import', 'Changed by hand at the parent, as an import shows.') END;
+    WHERE CASE WHEN same OR lag IS NOT NULL THEN false WHEN restoring THEN restore_ds(name, ds)
+               ELSE change_by_hand(name, ds, 'import', 'Changed by hand at the parent, as an import shows.') END;
     -- The file may have cut the usual TTL as well, but resolvers hold the earlier set for the earlier one.
     UPDATE delegation d SET low_until = greatest(low_until, clock_timestamp() + make_interval(secs => ttl_before))
     FROM differing i WHERE d.name = i.name AND ttl_before > d.normal_ttl
       AND d.name IN (SELECT name FROM compared WHERE NOT same AND lag IS NULL);
     -- A file that shows the present set may yet be older than a return to it.
-    UPDATE delegation d SET superseded = coalesce(superseded[lag:], '{}')
-    FROM compared c WHERE d.name = c.name AND d.superseded <> '{}';
+    -- The primary of a served zone keeps its old sets, whatever the signer has.
+    UPDATE delegation d SET superseded = coalesce(superseded[lag:], '{}'), shown_in = CASE WHEN same THEN shown_in END
+    FROM compared c WHERE d.name = c.name AND d.superseded <> '{}'
+        AND NOT (restoring AND way_to_parent(d.parent) IS NOT DISTINCT FROM 'serving');
+END $$;
+
+-- Follows import_ds, which has settled what the parent is known to have.
+CREATE OR REPLACE FUNCTION import_void_moved() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM void_after_move(name, i.ds) FROM differing i
+    WHERE hosts <> hosts_before AND EXISTS (SELECT FROM change WHERE name = i.name AND hosts IS NOT NULL);
+    INSERT INTO import_effect SELECT name, 'changed', 'an automated change is void' FROM differing i
+    WHERE hosts <> hosts_before
+      AND EXISTS (SELECT FROM change WHERE name = i.name AND channel = 'void' AND time >= statement_timestamp());
 END $$;
 
 CREATE OR REPLACE FUNCTION import_add(zone text) RETURNS bigint LANGUAGE plpgsql AS $$
@@ -236,12 +305,20 @@ BEGIN
 END $$;
 
 -- A `transfer` gives only what has changed, and gives it once.
-CREATE OR REPLACE FUNCTION finish_import(file text, zone text, complete boolean, force boolean, transfer boolean)
+CREATE OR REPLACE FUNCTION finish_import(file text, zone text, complete boolean, force boolean, transfer boolean,
+                                         serial bigint DEFAULT NULL, restoring boolean DEFAULT false)
 RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     added bigint;
 BEGIN
+    -- The signer's zone gives the DS sets; which names there are, and the serial, are the primary's to say.
+    IF restoring AND restore_served_zones(zone) THEN
+        complete := false;
+        serial := NULL;
+    END IF;
     PERFORM pg_advisory_xact_lock(lock_space(), lock_number('import'));
+    PERFORM refuse_if_served(zone) WHERE complete;
+    PERFORM note_serial(zone, serial, force OR transfer); -- a transfer has been checked against the copy
     ANALYZE incoming;
     IF EXISTS (SELECT FROM incoming WHERE line > 0) THEN
         PERFORM import_refuse_repeats(file);
@@ -256,9 +333,12 @@ BEGIN
     PERFORM prune_departed();
     PERFORM import_compare(zone);
     PERFORM import_spare_epp()
-    WHERE NOT force AND NOT transfer AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
+    WHERE NOT (force OR transfer OR restoring) AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
+    PERFORM restore_queues(zone), restore_low_ttls() WHERE restoring;
     PERFORM import_fields(zone);
-    PERFORM import_ds(force, CASE WHEN transfer THEN zone END);
+    PERFORM import_ds(force, CASE WHEN transfer THEN zone END, restoring);
+    PERFORM import_void_moved();
+    PERFORM import_note_lag(serial) WHERE NOT transfer;
     added := import_add(zone);
     PERFORM declare_parent(name) FROM (SELECT zone AS name WHERE zone IS NOT NULL
                                        UNION SELECT name_above(name) FROM incoming

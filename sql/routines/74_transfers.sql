@@ -2,7 +2,7 @@
 
 CREATE OR REPLACE FUNCTION queue_transfer_message(to_registrar text, state jsonb) RETURNS void LANGUAGE sql AS $$
     INSERT INTO poll_queue (registrar, id, transfer)
-    VALUES (to_registrar, nextval(pg_get_serial_sequence('change', 'id')), state)
+    VALUES (to_registrar, next_number(), state)
 $$;
 
 -- The caller holds the locks, and has checked the request. Each of a group's `moving` members gets a row.

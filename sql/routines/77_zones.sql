@@ -33,7 +33,7 @@ CREATE OR REPLACE FUNCTION resume_zones(names text[]) RETURNS void LANGUAGE sql 
     FROM receiver r, zone z JOIN delegation d ON d.parent = z.name
     JOIN change c ON (c.name, c.number) = (d.name, d.number)
     WHERE r.name = 'update' AND z.name = ANY (names) AND NOT z.served AND d.superseded <> '{}' AND c.ds = d.ds
-      AND c.kind <> 'ttl' AND NOT EXISTS (SELECT FROM outbox WHERE receiver = r.name AND name = d.name)
+      AND c.kind <> 'ttl' AND NOT c.void AND NOT EXISTS (SELECT FROM outbox WHERE receiver = r.name AND name = d.name)
     GROUP BY r.name, d.name;
     NOTIFY cdsagent_outbox;
     SELECT rescan_parents(names, 'change');
@@ -213,6 +213,7 @@ BEGIN
     DELETE FROM delegation WHERE name IN (SELECT name FROM held);
     GET DIAGNOSTICS removed = ROW_COUNT;
     DELETE FROM parent_zone WHERE name = key;
+    DELETE FROM edition WHERE parent = (SELECT parent FROM edition WHERE parent = key FOR UPDATE SKIP LOCKED);
     UPDATE control SET zones_version = zones_version + 1;
     RETURN json_build_object('zone', key, 'removed', removed);
 END $$;

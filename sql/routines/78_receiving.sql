@@ -58,7 +58,7 @@ BEGIN
         INSERT INTO touched SELECT DISTINCT reversed, true FROM received WHERE type = 2
         UNION SELECT reverse(name), true FROM delegation WHERE parent = z.name;
     ELSE
-        INSERT INTO touched SELECT reversed, bool_or(type = 43) FROM (
+        INSERT INTO touched SELECT reversed, bool_or(type = 43) AND NOT z.restored FROM (
             SELECT reversed, type FROM delta WHERE type IN (2, 43)
             UNION ALL
             SELECT reversed, 2 FROM received WHERE z.afresh AND type = 2
@@ -111,6 +111,20 @@ BEGIN
     ANALYZE incoming;
 END $$;
 
+-- A name that stayed in the store while it was on hold comes back with whatever DS set the primary has. In a served
+-- zone that is no change at the primary, and ours stays, unless the name servers differ too.
+CREATE OR REPLACE FUNCTION receiving_mind_returned(z zone) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    CREATE TEMP TABLE returned ON COMMIT DROP AS
+    SELECT name, i.hosts <> d.hosts AS moved
+    FROM (SELECT reverse(reversed) AS name, count(*) FROM delta WHERE type = 2
+          GROUP BY reversed HAVING bool_and(added)) new
+    JOIN incoming i USING (name) JOIN delegation d USING (name) WHERE count = cardinality(i.hosts) AND NOT z.restored;
+    UPDATE incoming i SET ds = '{}' FROM returned r WHERE r.name = i.name AND ds IS NULL AND (moved OR NOT z.served)
+        AND NOT EXISTS (SELECT FROM zone_record WHERE zone = z.id AND reversed = reverse(i.name) AND type = 43
+                                                  AND NOT own);
+END $$;
+
 -- The primary of a served zone never has our DS sets, so none of its own changes is lag, and what it has for a
 -- delegation that comes back may be long out of date.
 CREATE OR REPLACE FUNCTION receiving_mind_served(z zone) RETURNS void LANGUAGE plpgsql AS $$
@@ -118,8 +132,9 @@ BEGIN
     -- The schedule row is the lock, and a verdict takes it first too.
     WITH held AS MATERIALIZED (
         SELECT name FROM incoming i JOIN delegation d USING (name) JOIN schedule s USING (name)
-        WHERE z.soa IS NOT NULL AND d.superseded <> '{}' AND i.ds IS NOT NULL AND EXISTS (
-            SELECT FROM delta WHERE type = 43 AND reversed = reverse(i.name) GROUP BY data HAVING count(*) = 1)
+        LEFT JOIN returned USING (name)
+        WHERE z.soa IS NOT NULL AND d.superseded <> '{}' AND i.ds IS NOT NULL AND coalesce(moved, EXISTS (
+            SELECT FROM delta WHERE type = 43 AND reversed = reverse(i.name) GROUP BY data HAVING count(*) = 1))
         ORDER BY name FOR UPDATE OF s)
     UPDATE delegation SET superseded = '{}' WHERE name IN (TABLE held);
     UPDATE incoming i SET ds = was.ds FROM departed was
@@ -137,7 +152,7 @@ BEGIN
         SELECT name FROM touched JOIN delegation d ON name = reverse(reversed)
         WHERE parent = z.name AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name))
     INSERT INTO import_effect SELECT name, 'removed' FROM lacking l
-    WHERE (SELECT NOT is_kept_by_epp(d) FROM delegation d WHERE d.name = l.name);
+    WHERE (SELECT NOT is_rightly_missing(d) FROM delegation d WHERE d.name = l.name);
     GET DIAGNOSTICS removals = ROW_COUNT;
     IF removals > 10 AND NOT z.forced THEN
         PERFORM refuse(format('the transfer removes %s of its %s delegations, which is over a tenth; if that is meant, '
@@ -150,14 +165,24 @@ BEGIN
     END IF;
 END $$;
 
-CREATE OR REPLACE FUNCTION receiving_import(z zone) RETURNS json LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION receiving_import(z zone, serial bigint) RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+    effect json;
 BEGIN
     PERFORM pg_advisory_xact_lock(lock_space(), lock_number('import')), begin_import();
     PERFORM receiving_find_touched(z);
     PERFORM receiving_fill_incoming(z);
+    PERFORM receiving_mind_returned(z);
     PERFORM receiving_mind_served(z) WHERE z.served;
     PERFORM receiving_remove(z);
-    RETURN finish_import(z.name, z.name, false, z.forced, true);
+    effect := finish_import(z.name, z.name, false, z.forced, true, serial);
+    -- Each version of the copy is an edition, also for the sets that it leaves as they were.
+    PERFORM note_shown(ARRAY(
+        SELECT name FROM delegation d WHERE parent = z.name AND superseded <> '{}' AND ds = ARRAY(
+            SELECT value FROM zone_record
+            WHERE zone = z.id AND reversed = reverse(d.name) AND type = 43 AND NOT own ORDER BY value)), serial::text)
+    WHERE NOT z.served;
+    RETURN effect;
 END $$;
 
 -- Returns the import's counts; or `drifted`, or `lost` if the claim no longer stands, and then nothing has changed.
@@ -188,7 +213,7 @@ BEGIN
         ANALYZE zone_record;
     END IF;
     IF NOT z.is_catalog THEN
-        effect := receiving_import(z);
+        effect := receiving_import(z, soa_field(new_soa, 0));
         IF is_large THEN
             ANALYZE delegation;
         END IF;
@@ -200,6 +225,6 @@ BEGIN
                                        WHERE z.serial IS NULL AND parent = key AND ds <> '{}'),
                               new_soa, new_ttl);
     END IF;
-    UPDATE zone SET soa = new_soa, soa_ttl = new_ttl, afresh = false, forced = false WHERE name = key;
+    UPDATE zone SET soa = new_soa, soa_ttl = new_ttl, afresh = false, forced = false, restored = false WHERE name = key;
     RETURN effect;
 END $$;

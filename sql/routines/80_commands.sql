@@ -90,9 +90,25 @@ CREATE OR REPLACE FUNCTION show_status() RETURNS json LANGUAGE sql STABLE AS $$
             FROM (SELECT name FROM receiver UNION SELECT name FROM channel UNION SELECT receiver FROM message) r
             LEFT JOIN undelivered u ON u.receiver = r.name GROUP BY r.name ORDER BY r.name),
         'conflicts', ARRAY(SELECT DISTINCT name FROM change
-                           WHERE time > now() - interval '7 days' AND channel = 'parent' ORDER BY name LIMIT 100))
+                           WHERE time > now() - interval '7 days' AND channel = 'parent' AND kind <> 'ttl'
+                           ORDER BY name LIMIT 100))
     FROM tally
 $$;
+
+CREATE OR REPLACE FUNCTION refuse_second_rollback(key text) RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(format('the last change of %s was a rollback, and another would bring back the set that it '
+                         'undid; if that is meant, use --force', key))
+    FROM delegation WHERE name = key AND set_by = 'rollback'
+$$;
+
+CREATE OR REPLACE FUNCTION roll_back(key text, new_ds text[], expected text[], note text)
+RETURNS json LANGUAGE plpgsql AS $$
+DECLARE
+    result json := change_by_command(key, new_ds, expected, note);
+BEGIN
+    UPDATE delegation SET set_by = 'rollback' WHERE name = key;
+    RETURN result;
+END $$;
 
 -- Returns a mark for rescan_verdicts.
 CREATE OR REPLACE FUNCTION start_rescans(names text[]) RETURNS bigint LANGUAGE sql AS $$

@@ -146,9 +146,10 @@ def test_pruning_spares_the_recent_the_latest_and_the_undelivered(world, agent, 
     agent.run("run", "--once")
     assert kept("changes") == [2, 2, 2, 4]
     database.sql("DELETE FROM cdsagent.decision WHERE evidence IS NOT NULL")
+    positions = database.sql("SELECT position FROM cdsagent.changes ORDER BY 1")
     agent.run("run", "--once", retention="30d")
     assert (kept("history"), kept("changes")) == ([1, 1, 0, 2], [0, 2, 0, 2])
-    feeds = [f"SELECT cdsagent.changes_after({cursor})" for cursor in (0, 7, 8)]
+    feeds = [f"SELECT cdsagent.changes_after({cursor})" for cursor in (0, *positions[6:8])]
     assert list(sqlstates(database, feeds).values()) == ["00000", "72000", "00000"]
 
 

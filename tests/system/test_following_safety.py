@@ -87,3 +87,36 @@ def test_expired_copy_is_not_acted_on(agent, database, bind):
     assert verdict() == "automation-disabled"
     agent.run("run", "--once")
     assert verdict() != "automation-disabled"
+
+
+def test_transfers_end_the_lag_after_a_return_to_an_earlier_set(agent, database, bind):
+    agent.run("run", "--once")
+    agent.run("pause")
+    set_ds(database, NEW)
+    set_ds(database, OLD)
+    database.sql("DELETE FROM cdsagent.outbox")  # as if both had arrived between two transfers
+    for number in range(3):
+        bind.change(ZONE, delegated(f"other{number}.{ZONE}"))
+        agent.run("run", "--once")
+    bind.change(ZONE, ds_records(NEW), [f"{NAME} DS"])
+    agent.run("run", "--once")
+    assert stored(database) == NEW
+
+
+@pytest.mark.parametrize("served, back, kept", [
+    (True, delegated(NAME) + ds_records(OLD), NEW), (True, delegated(NAME), NEW),
+    (True, [f"{NAME} 60 IN NS ns.elsewhere.test."], []), (False, delegated(NAME), []),
+])
+def test_name_on_hold_outlasts_a_transfer(agent, database, bind, served, back, kept):
+    if served:
+        agent.settings.update({"transfer_listen": f"{AGENT}:53", f"parent.{ZONE}allow_transfer": CLIENT})
+    agent.run("pause")
+    agent.run("run", "--once")
+    set_ds(database, NEW)
+    agent.run("run", "--once")
+    agent.run("set", NAME, "--add-status", "serverHold")
+    for added, removed, ds in (([], [NAME], NEW), (back, [], kept)):
+        serial = bind.change(ZONE, added, removed)
+        agent.run("run", "--once")
+        await_zone(database, ZONE, primary_serial=serial)
+        assert stored(database) == ds

@@ -50,7 +50,9 @@ def test_hook_gets_the_change_as_json_and_no_shell_reads_its_arguments(world, ag
     change = call["change"]
     age = datetime.datetime.now(datetime.UTC) - datetime.datetime.fromisoformat(change.pop("time"))
     assert abs(age) < datetime.timedelta(hours=1)
-    assert change == {"id": 1, "domain": child.name, "parent": "example.", "change": "update",
+    assert 0 < change.pop("id") < 2**53
+    assert change.pop("name_servers") == [host.name for host in child.hosts]
+    assert change == {"domain": child.name, "parent": "example.", "change": "update",
                       "channel": "automation", "ds_before": child.ds, "ds": child.wanted, "ds_ttl": 300,
                       "registrar": "reg-1"}
     agent.run("run", "--once")

@@ -85,13 +85,25 @@ def test_rollback_is_checked_like_any_set(world, agent):
     world.publish()
     assert "would-break" in agent.run("ds", "rollback", child.name, status=1).stderr
     assert agent.json("ds", "rollback", child.name, "--force")["ds"] == child.ds
-    assert agent.json("ds", "rollback", child.name)["ds"] == child.wanted
+
+
+def test_second_rollback_needs_force(world, agent):
+    child = world.child().secure().roll()
+    agent.run("import", world.publish())
+    rescan(agent, child)
+    assert agent.json("ds", "rollback", child.name)["ds"] == child.ds
+    for forced in (child.wanted, child.ds):
+        assert "was a rollback" in agent.run("ds", "rollback", child.name, status=1).stderr
+        assert agent.json("ds", "rollback", child.name, "--force")["ds"] == forced
+    expect(rescan(agent, child), "update", child.wanted)
+    assert agent.json("ds", "rollback", child.name)["ds"] == child.ds
 
 
 def test_rollback_of_a_bootstrap_suspends_and_that_of_a_removal_resumes(world, agent):
     child = world.child().roll().announce()
     agent.run("import", world.publish())
     rescan(agent, child)
-    results = [agent.json("ds", command, child.name) for command in ("rollback", "remove", "rollback")]
+    results = [agent.json("ds", *command.split(), child.name)
+               for command in ("rollback", "remove", "rollback --force")]
     assert [(result["changed"], result["ds"], result["suspended"]) for result in results] == [
         (True, [], True), (False, [], True), (True, child.wanted, False)]

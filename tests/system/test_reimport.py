@@ -161,5 +161,5 @@ def test_only_names_that_the_file_lacks_cost_a_function_call(database):
             INSERT INTO incoming (line, name) SELECT 0, name FROM delegation WHERE name <> '7.example.';
             PERFORM finish_import('file', 'example.', true, false, false);
         END $$;
-        SELECT calls FROM pg_stat_xact_user_functions WHERE funcname = 'is_kept_by_epp';
+        SELECT calls FROM pg_stat_xact_user_functions WHERE funcname = 'is_rightly_missing';
         SELECT name FROM departed; COMMIT""") == ["2", "7.example."]  # before and under its lock

@@ -95,6 +95,14 @@ class Primary:
                 found += map(ds_text, rrset)
         return found
 
+    def replace_zone(self, text):
+        """For what the agent's key may not change. Earlier updates are lost."""
+        self.stop()
+        for journal in (*self.folder.glob("*.jnl"), *self.folder.glob("journal/*")):
+            journal.unlink()
+        (self.folder / "zone").write_text(text)
+        self.start()
+
     def set_by_hand(self, name, ds, ttl=3600):
         update = dns.update.UpdateMessage(self.zone, keyring=dns.tsig.Key(KEY_NAME, self.secret))
         update.delete(name, "DS")

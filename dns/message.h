@@ -24,6 +24,7 @@ enum message_section {
 enum message_rcode {
     RCODE_NOERROR = 0,
     RCODE_NXDOMAIN = 3,
+    RCODE_REFUSED = 5,
     RCODE_BADVERS = 16,
     RCODE_BADCOOKIE = 23,
 };

@@ -121,8 +121,8 @@ static const char *obstacle(struct inquiry *inquiry)
         danger = danger ? danger : found;
     }
     note_objections(inquiry);
-    const struct objection *objection = danger ? NULL : unheard_objection(inquiry);
-    return objection ? objection_text(inquiry, objection) : danger;
+    const struct objection *objection = unheard_objection(inquiry);
+    return objection && !(danger && objection->would_break) ? objection_text(inquiry, objection) : danger;
 }
 
 enum check_result check_all_heard(struct inquiry *inquiry)

@@ -150,8 +150,11 @@ static void note_reply(struct query *query, struct rdata wire, uint64_t now_ms)
     struct peer *peer = query->peer;
     peer->replied_ms = peer->exchange->heard_ms[peer->endpoint.address.family][query->over_tcp] = now_ms;
     query->our_fault = query->needs_proof_of_tcp = false;
-    query->shows_life |= message_is_truncated(wire) || (wire_u16(wire.data + 2) & FLAG_AUTHORITATIVE &&
-                                                        !message_is_bare_error(wire, query->id));
+    /* REFUSED says that it does not serve the zone, though some servers set AA on every reply. */
+    const uint16_t flags = wire_u16(wire.data + 2);
+    query->shows_life |=
+        flags & FLAG_TRUNCATED || (flags & FLAG_AUTHORITATIVE && (flags & MASK_RCODE) != RCODE_REFUSED &&
+                                   !message_is_bare_error(wire, query->id));
 }
 
 static void take_reply(struct query *query, struct rdata wire)

@@ -110,9 +110,9 @@ static bool record_alike(struct recorder *recorder, struct assignment **batch, s
     const struct assignment *model = batch[0];
     PGresult *rows = database_query(
         worker->connection, "SELECT record_quiet($1, $2, $3, $4, $5, $6, $7, $8, $9)",
-        PARAMETERS(names.data, leases.data, surveys.data, marks.data, outcome_name(model->last_outcome),
+        PARAMETERS(names.data, leases.data, surveys.data, outcome_name(model->last_outcome),
                    reason_name(model->last_reason), model->routine_detail, sql_boolean(model->quick),
-                   sql_number((int64_t)worker->crew.settings->scan_interval_ms).text),
+                   sql_number((int64_t)worker->crew.settings->scan_interval_ms).text, marks.data),
         &worker->error);
     buffer_free(&names);
     buffer_free(&leases);

@@ -1,4 +1,5 @@
 /* What monitoring reads: Prometheus's text format, and a health check. docs/monitoring.md lists both. */
+#include "base/clock.h"
 #include "base/memory.h"
 #include "policy/verdict.h"
 #include "registry/web/visit.h"
@@ -76,6 +77,10 @@ void route_metrics(struct visit *visit)
     add_gauge(out, "database_up", "Whether this agent reaches the database.", pulse != NULL);
     add_gauge(out, "scan_interval_seconds", "The setting scan-interval.",
               (json_int_t)visit->settings->scan_interval_ms / 1000);
+    const json_t *time = pulse ? visit_try(visit, "SELECT date_part('epoch', now())::bigint", NULL) : NULL;
+    if (time)
+        add_gauge(out, "clock_skew_seconds", "How far this agent's clock is ahead of the database's.",
+                  clock_now() - json_integer_value(time));
     if (!overview)
         return;
     add_gauge(out, "census_age_seconds", "How old the figures below are.", (json_int_t)age_ms / 1000);

@@ -1,9 +1,9 @@
 -- The short way for what nearly every scan finds: nothing to record, and nothing that was pending.
 -- Returns the numbers, from 1, of those that it has not stored, which record_results then deals with.
 -- Both must leave the same schedule row. They list its columns apart, since a function for each row is too slow.
-CREATE OR REPLACE FUNCTION record_quiet(names text[], leases bigint[], surveys text[], marks bigint[],
-                                        new_outcome text, new_reason text, new_detail text, quick boolean,
-                                        interval_ms bigint)
+CREATE OR REPLACE FUNCTION record_quiet(names text[], leases bigint[], surveys text[], new_outcome text,
+                                        new_reason text, new_detail text, quick boolean, interval_ms bigint,
+                                        marks bigint[] DEFAULT '{}') -- each a new replay mark, or 0
 RETURNS SETOF bigint LANGUAGE plpgsql AS $$
 DECLARE
     stored bigint[];

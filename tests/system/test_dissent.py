@@ -11,12 +11,12 @@ pytestmark = pytest.mark.usefixtures("database")
 
 
 def answering_last(rdtype, after):
-    """Answer one type only, and only once the other has been refused."""
+    """Refuse one type, and answer the other only once that has happened."""
     waiting = {}
 
     def script(request):
         if request.type != rdtype:
-            refusing(request)
+            (refusing if request.type == after else honest)(request)
         waiting[request.type] = request
         if rdtype in waiting and after in waiting:
             honest(waiting[rdtype])
@@ -43,10 +43,13 @@ def test_answer_that_differs_outlasts_the_retries(world, agent, database, answer
     expect(verdict, "deferred unreachable", split.ds)
     assert f"({hosts[0].server.address}) did answer differs" in verdict["detail"]
     assert f"{answered:9}key {split.old.tag} " in agent.run("explain", split.name).stdout
-    expect(rescan(agent, agreed), "update", agreed.wanted)
+    if refused == "DNSKEY":  # It is alive, and cannot be shown to validate.
+        expect(rescan(agent, agreed), "deferred unreachable", agreed.ds)
+    else:
+        expect(rescan(agent, agreed), "update", agreed.wanted)
 
 
-def test_retries_start_again_when_the_dissenter_stops_answering(world, agent, database):
+def test_dissenter_that_stops_answering_is_not_passed_over(world, agent, database):
     host = world.scripted(answering_last("CDS", "DNSKEY"))
     child = world.child(hosts=[world.nsd, host]).secure().roll()
     child.variant(host.server).request(child.old)
@@ -54,4 +57,4 @@ def test_retries_start_again_when_the_dissenter_stops_answering(world, agent, da
     outlast_retries(agent, database, child)
     host.server.script = refusing
     outlast_retries(agent, database, child)
-    expect(rescan(agent, child), "update", child.wanted)
+    expect(rescan(agent, child), "deferred unreachable", child.ds)

@@ -27,7 +27,7 @@ def test_flag_off_means_that_the_child_is_not_asked(world, agent):
     assert shown(agent, child, "ds") == [child.wanted]
 
 
-def test_no_standard_status_stops_automation(world, agent):
+def test_no_standard_status_but_a_hold_stops_automation(world, agent):
     rolling, fresh = world.child("rolling").secure().roll(), world.child("fresh").roll().announce()
     leaving = world.child("leaving").secure()
     leaving.zone.request_deletion()
@@ -38,7 +38,9 @@ def test_no_standard_status_stops_automation(world, agent):
     agent.run("set", rolling.name, fresh.name, leaving.name, "--add-status", ",".join(statuses))
     agent.run("run", "--once")
     assert [(summary(row), row["statuses"]) for row in agent.lines("list")] == [
-        (outcome, sorted(statuses)) for outcome in ("bootstrap", "delete", "update")]
+        (outcome, sorted(statuses)) for outcome in ("skipped on-hold", "delete", "update")]
+    agent.run("set", fresh.name, "--remove-status", "clientHold,serverHold")
+    expect(rescan(agent, fresh), "bootstrap", fresh.wanted)
 
 
 def test_update_locks_cannot_be_made_blocking(agent):

@@ -269,7 +269,8 @@ def test_both_ways_of_recording_leave_the_same_schedule(database):
                 PERFORM remove_delegation('a.example'), put_delegation('a.example', '{ns.example.net}');
                 UPDATE schedule SET agent = 1, lease = 7, outcome = 'deferred', reason = 'waiting',
                     detail = 'Old.', ds = '{}', dry_run = true, fingerprint = 'AB', streak_since = 1,
-                    streak_retry_at = 2, streak_retries = 3, audited_at = 'epoch', survey = 'old';
+                    streak_retry_at = 2, streak_retries = 3, audited_at = 'epoch', survey = 'old',
+                    ds_broken = true;
                 PERFORM record_quiet('{a.example.}', '{7}', '{00}', 'unchanged', 'no-signal', 'New.',
                                      way.quick, 86400000) WHERE way.name = 'short';
                 PERFORM record_results(json_build_array(json_build_object(

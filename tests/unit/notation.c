@@ -78,9 +78,12 @@ static struct rdata make_signature(const struct signed_rrset *set, struct word w
         const char *quirk, *signer;
         int64_t from, until;
     } kinds[] = {
-        {"", CHILD, -DAY, DAY},          {"older", CHILD, -2L * DAY, DAY},  {"just-begun", CHILD, 0, DAY},
-        {"last-second", CHILD, -DAY, 0}, {"expired", CHILD, -DAY, -1},      {"early", CHILD, 1, DAY},
-        {"wrong", CHILD, -DAY + 1, DAY}, {"parent", "example.", -DAY, DAY}, {"epoch", CHILD, -NOW, DAY},
+        {"", CHILD, -DAY, DAY},           {"older", CHILD, -2L * DAY, DAY},
+        {"just-begun", CHILD, 0, DAY},    {"last-second", CHILD, -DAY, 0},
+        {"expired", CHILD, -DAY, -1},     {"early", CHILD, 1, DAY},
+        {"wrong", CHILD, -DAY + 1, DAY},  {"parent", "example.", -DAY, DAY},
+        {"epoch", CHILD, -NOW, DAY},      {"last-minute", CHILD, -DAY + 2, 60},
+        {"last-hour", CHILD, -DAY, 3600},
     };
     size_t kind = 0;
     while (!is(word.quirk, kinds[kind].quirk))

@@ -12,6 +12,7 @@
  * Signatures
  *   KEY            valid from a day before NOW until a day after
  *   KEY!older      valid since two days; !just-begun and !last-second are valid too, just
+ *   KEY!last-hour  valid for just an hour more; !last-minute for a minute, and it is newer than a plain KEY
  *   KEY!epoch      valid since 1970, with an inception of 0
  *   KEY!expired    a second ago; !early is valid a second from now
  *   KEY!wrong      with a bit changed

@@ -70,3 +70,59 @@ static const struct rule_case each_algorithm[] = {
      {.all = {.cds = "new"}, .last = {.dnskey = "old zsk by old"}, .one_algorithm_is_enough = true}},
 };
 RULE_SUITE(each_algorithm)
+
+#define FIRST .ds = ""
+#define TWINS "new zsk twin1 twin2 by new"
+
+static const struct rule_case first_set[] = {
+    {"signers that share their keys",
+     "bootstrap to new",
+     {FIRST, .all = {.cds = "new", .dnskey = "new zsk zsk2 by new"}, .last = {.soa = "by zsk2"}}},
+    {"signers that do not",
+     WOULD_BREAK,
+     {FIRST, .all = {.cds = "new"}, .last = {.dnskey = "new zsk2 by new", .soa = "by zsk2"}}},
+    {"one of them does not",
+     WOULD_BREAK,
+     {FIRST, .all = {.cds = "new"}, .last = {.dnskey = "new zsk zsk2 by new", .soa = "by zsk2"}}},
+    {"but signs with a shared key too",
+     "bootstrap to new",
+     {FIRST, .all = {.cds = "new"}, .last = {.dnskey = "new zsk zsk2 by new", .soa = "by zsk2 zsk!older"}}},
+    {"an update leaves that to the operators",
+     "update to new",
+     {.all = {.cds = "new"}, .last = {.dnskey = "old new zsk2", .soa = "by zsk2", .denial = "nsec by zsk2"}}},
+
+    {"DNSKEY expires soon",
+     WOULD_BREAK,
+     {FIRST, .all = {.cds = "new"}, .last = {.dnskey = "new zsk by new!last-minute"}}},
+    {"the SOA expires soon",
+     WOULD_BREAK,
+     {FIRST, .all = {.cds = "new"}, .last = {.soa = "by zsk!last-minute"}}},
+    {"an hour is enough", "bootstrap to new", {FIRST, .all = {.cds = "new", .soa = "by zsk!last-hour"}}},
+    {"an older signature lasts",
+     "bootstrap to new",
+     {FIRST, .all = {.cds = "new", .soa = "by zsk zsk!last-minute"}}},
+    {"the signal's is not needed", "bootstrap to new", {FIRST, .all = {.cds = "new by new!last-minute"}}},
+    {"an update may expire soon", "update to new", LAST(soa, "by zsk!last-minute")},
+
+    {"a bad signature beside a good one",
+     WOULD_BREAK,
+     {FIRST, .all = {.cds = "new"}, .last = {.soa = "by zsk zsk!wrong"}}},
+    {"by a key that is not wanted",
+     WOULD_BREAK,
+     {FIRST, .all = {.cds = "new", .dnskey = "old new zsk by new old!wrong"}}},
+    {"by one that is not published",
+     "bootstrap to new",
+     {FIRST, .all = {.cds = "new", .soa = "by zsk zsk2!wrong"}}},
+    {"an expired one beside it",
+     "bootstrap to new",
+     {FIRST, .all = {.cds = "new", .soa = "by zsk zsk!expired"}}},
+    {"the signer has a twin",
+     WOULD_BREAK,
+     {FIRST, .all = {.cds = "new", .dnskey = TWINS, .soa = "by zsk twin1"}}},
+    {"on another server",
+     WOULD_BREAK,
+     {FIRST, .all = {.cds = "new", .dnskey = TWINS},
+      .last = {.dnskey = "new zsk twin1 by new", .soa = "by twin1"}, .one_algorithm_is_enough = true}},
+    {"twins that sign nothing", "bootstrap to new", {FIRST, .all = {.cds = "new", .dnskey = TWINS}}},
+};
+RULE_SUITE(first_set)

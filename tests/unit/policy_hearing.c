@@ -49,6 +49,8 @@ static const struct rule_case ds_broken[] = {
     {"a wrong digest", DS_BROKEN, {.ds = "old!wrong"}},
     {"a revoked key", DS_BROKEN, {.ds = "revoked", .all = {.dnskey = "revoked by revoked"}}},
     {"a key of the same tag", DS_BROKEN, {.ds = "twin1", .all = {.dnskey = "twin1 twin2 by twin2"}}},
+    {"SHA-1 beside a dangling SHA-256 record", DS_BROKEN, {.ds = "old/1 spare"}},
+    {"not for a dangling SHA-1 record", NO_SIGNAL, {.ds = "old spare/1"}},
     {"not on an unheard server", NO_SIGNAL, {.last = {.dnskey = "", .unheard = true}}},
     {"not for a stale DS beside a good one", NO_SIGNAL, {.ds = "old spare alg15"}},
     {"not for SHA-1", NO_SIGNAL, {.ds = "alg5/1", .all = {.dnskey = "alg5 by alg5"}}},

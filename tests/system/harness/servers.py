@@ -122,7 +122,7 @@ zone:
 class Unbound:
     """A validating resolver that knows only the given root."""
 
-    def __init__(self, address, hints, anchor):
+    def __init__(self, address, hints, anchor, aggressive_nsec="no"):
         self.address = address
         # Debian's AppArmor profile has Unbound read from /etc/unbound, of which the namespace has its own.
         folder = Path("/etc/unbound") / address
@@ -139,11 +139,11 @@ server:
   username: ""
   use-syslog: no
   val-log-level: 2
-  aggressive-nsec: no
+  aggressive-nsec: {aggressive_nsec}
   do-not-query-localhost: no
 remote-control:
   control-enable: yes
-  control-interface: /run/unbound.ctl
+  control-interface: /run/unbound-{address}.ctl
 """)
         self.service = Service(["unbound", "-d", "-c", self.config], folder / "log")
         self.service.until(lambda: ask(address, "localhost.", "A"), "the resolver")

@@ -1,0 +1,110 @@
+"""Servers that answer only in part: what is made of them, and when they are passed over."""
+
+import struct
+
+import dns.flags
+import dns.rcode
+import pytest
+
+from harness.agent import expect
+from harness.scripted import editing, honest, silent
+from harness.stored import age_streaks, refusing, rescan
+from harness.world import Host
+from harness.zones import DAY, SIGNALS
+
+
+def bare(flags, questions=0):
+    def script(request):
+        request.send(struct.pack("!6H", request.query.id, dns.flags.QR | flags, questions, 0, 0, 0))
+    return script
+
+
+def but(types, script):
+    return lambda request: (script if request.type in types else honest)(request)
+
+
+def over(udp, tcp):
+    return lambda request: (tcp if request.tcp else udp)(request)
+
+
+def hanging_up(request):
+    request.hang_up()
+
+
+def after_retries(agent, database, child):
+    agent.settings["retry_schedule"] = "5m"
+    expect(rescan(agent, child), "deferred unreachable", child.ds)
+    age_streaks(database, DAY)
+    verdict = rescan(agent, child)
+    assert agent.json("explain", child.name)["as_stored"]
+    return verdict
+
+
+@pytest.mark.parametrize("script, result, words", [
+    (bare(dns.rcode.FORMERR), "deferred unreachable", "answered FORMERR when asked for CDS, CDNSKEY and DNSKEY"),
+    (bare(dns.rcode.REFUSED, questions=1), "deferred unreachable", "answered REFUSED"),
+    (over(bare(dns.flags.TC), bare(dns.rcode.NOTIMP)), "deferred unreachable", "answered NOTIMP"),
+    (over(bare(dns.flags.TC), honest), "update", ""),
+    (bare(dns.flags.AA), "deferred unreachable", "did not answer"),
+    (editing(lambda reply: reply.set_rcode(dns.rcode.BADVERS)), "deferred unreachable", "answered BADVERS"),
+    (but({"DNSKEY"}, over(silent, honest)), "update", ""),
+    (but({"SOA"}, over(silent, honest)), "update", ""),
+    (but({"CDNSKEY"}, silent), "deferred unreachable", "did not answer over UDP or TCP when asked for CDNSKEY"),
+], ids=["bare error", "bare error that counts a question", "bare error over TCP", "bare TC", "bare NOERROR",
+        "extended RCODE", "DNSKEY lost over UDP", "SOA lost over UDP", "one type dropped"])
+def test_one_odd_server(world, agent, script, result, words):
+    child = world.child(hosts=[world.scripted(script)]).secure().roll()
+    verdict = agent.verdict(world.publish(), child, timeout="500ms")
+    expect(verdict, result, child.wanted if result == "update" else child.ds)
+    assert words in verdict["detail"]
+
+
+@pytest.mark.parametrize("failed, ready, result", [
+    (SIGNALS, True, "update"),
+    (SIGNALS, False, "deferred unreachable"),
+    (("CDS",), False, "deferred unreachable"),
+    ((*SIGNALS, "DNSKEY"), True, "deferred unreachable"),
+    ((*SIGNALS, "SOA"), True, "deferred unreachable"),
+])
+def test_live_server_must_validate_to_be_passed_over(world, agent, database, failed, ready, result):
+    host = world.scripted(but(failed, refusing))
+    child = world.child(hosts=[world.nsd, host]).secure().roll()
+    if not ready:
+        child.variant(host.server).keys = [child.old]
+    agent.run("import", world.publish())
+    expect(after_retries(agent, database, child), result, child.wanted if result == "update" else child.ds)
+
+
+def test_no_is_remembered_for_30_days(world, agent, database):
+    host = world.scripted()
+    child = world.child(hosts=[world.nsd, host]).secure().roll()
+    child.variant(host.server).request(child.old, child.new)
+    agent.run("import", world.publish())
+    expect(rescan(agent, child), "rejected inconsistent-nameservers", child.ds)
+    host.server.script = refusing
+    verdict = after_retries(agent, database, child)
+    expect(verdict, "deferred unreachable", child.ds)
+    assert "was heard to differ" in verdict["detail"]
+    database.sql("UPDATE cdsagent.schedule SET objections = (SELECT jsonb_agg(jsonb_set(o, '{time}', "
+                 f"to_jsonb((o ->> 'time')::bigint - {30 * DAY}))) FROM jsonb_array_elements(objections::jsonb) o)")
+    expect(rescan(agent, child), "update", child.wanted)
+
+
+@pytest.mark.parametrize("others, result", [(honest, "update"), (hanging_up, "deferred unreachable")])
+def test_failure_over_tcp_is_ours_unless_another_server_answers_over_it(world, agent, database, others, result):
+    hosts = [world.scripted(over(honest, others)), world.scripted(but(SIGNALS, over(bare(dns.flags.TC), hanging_up)))]
+    child = world.child(hosts=hosts).secure().roll()
+    agent.run("import", world.publish())
+    verdict = after_retries(agent, database, child)
+    expect(verdict, result, child.wanted if result == "update" else child.ds)
+    assert ("on the parent's side" in verdict["detail"]) == (result != "update")
+
+
+def test_refusal_on_the_word_of_glue_explains(world, agent, database):
+    child = world.child(hosts=[Host("ns.child.example.", world.nsd.servers, world.nsd.servers)]).secure().roll()
+    child.zone.keys.remove(child.old)
+    agent.run("import", world.publish())
+    verdict = rescan(agent, child)
+    expect(verdict, "rejected not-authenticated", child.ds)
+    assert verdict["ds_broken"] is True
+    assert agent.json("explain", child.name)["as_stored"]

@@ -104,6 +104,8 @@ static long post(struct webhook *webhook, const char *body, const atomic_bool *c
     webhook->received = 0;
     if (client_perform(&webhook->client, TIMEOUT_MS, cancel, error))
         error_format(error, "the answer has no status");
+    if (webhook->received > RESPONSE_BYTES)
+        error_format(error, "the answer has no status in its first %d KiB", RESPONSE_BYTES / 1024);
     long status = 0;
     /* If nothing was sent, the handle still has the last event's status. */
     if (webhook->received)

@@ -82,7 +82,7 @@ def test_catalog_that_has_grown_too_large_is_broken(agent, database, folder):
 @pytest.mark.parametrize("head, rest, complaint", [
     (b"HTTP/1.1 503 No\r\n\r\n", b"x", "answered with status 503"),
     (b"HTTP/1.1 503 No\r\n", b"A: b\r\n", "answered with status 503"),
-    (b"", b"HTTP/1.1 102 Wait\r\n\r\n", "the webhook: Failed writing header")],
+    (b"", b"HTTP/1.1 102 Wait\r\n\r\n", "the webhook: the answer has no status in its first 64 KiB")],
     ids=["body", "headers", "interim"])
 def test_endless_webhook_response(world, agent, database, folder, head, rest, complaint):
     child, secret = world.child(), folder / "secret"

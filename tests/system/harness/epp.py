@@ -145,7 +145,7 @@ class Session(Client):
         self.relay, self.number = server.relay, next(server.relay.numbers)
         files = {"cert": str(certificate.path), "key": str(certificate.key)} if certificate else {}
         self.simple("new", {"host": server.address, "port": PORT, "verify": 1, "timeout": PATIENCE,
-                            "ca_file": str(server.authority.path), "load_config": 0, "reconnect": 0,
+                            "ca_file": str(server.authority.path), "reconnect": 0,
                             "login": 0, **files, **options})
         self.greeting = next(iter(self.frames), None)
 

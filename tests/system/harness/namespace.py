@@ -6,6 +6,7 @@ Run as a program, this file is process 1 inside them.
 import contextlib
 import os
 import re
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -23,7 +24,7 @@ def enter(command):
     # An ordinary user keeps their own ID, because PostgreSQL refuses to run as 0.
     user = [] if os.geteuid() == 0 else ["--map-current-user", "--keep-caps"]
     os.environ["PATH"] += ":/usr/sbin:/sbin"
-    os.execvp("unshare", ["unshare", *user, "--net", "--mount", "--ipc", "--pid", "--mount-proc",
+    os.execvp("unshare", ["unshare", *user, "--net", "--mount", "--ipc", "--uts", "--pid", "--mount-proc",
                           "--kill-child", sys.executable, "-I", "-B", __file__, *command])
 
 
@@ -106,6 +107,8 @@ def _init(command):
     if os.getpid() != 1:
         sys.exit("namespace.py is started by conftest.py")
     subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+    # Servers look up the machine's name, which must not take a query.
+    socket.sethostname("localhost")
     Path("/proc/sys/net/ipv4/ip_unprivileged_port_start").write_text("0")
     # Covering /run also puts the sockets of the machine's own servers out of reach.
     for folder in ("/run", "/dev/shm", "/etc/unbound", "/usr/share/dns"):

@@ -14,6 +14,8 @@ $SIG{PIPE} = 'IGNORE';
     no warnings 'redefine';
     my $get_frame = \&Net::EPP::Protocol::get_frame;
     *Net::EPP::Protocol::get_frame = sub { push @frames, $get_frame->(@_); $frames[-1] };
+    # Older versions read the user's settings unless told not to, and newer ones refuse to be told.
+    *Net::EPP::Simple::_load_config = sub { };
 }
 
 sub call {

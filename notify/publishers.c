@@ -115,9 +115,11 @@ static enum delivery send_update(const struct courier *courier, const json_t *js
     uint8_t parent[NAME_SIZE_MAX];
     struct ds_change change = {
         .name = name, .parent = parent, .ttl = (uint32_t)member_number(json, "ds_ttl")};
+    const json_t *hosts = json_object_get(json, "name_servers");
     error_format(error, "the stored change is damaged");
     if (!name_parse(member_text(json, "domain"), NULL, name, error) ||
         !name_parse(member_text(json, "parent"), NULL, parent, error) ||
+        (json_is_array(hosts) && !json_read_rrset(hosts, DNS_TYPE_NS, &change.hosts, arena)) ||
         !json_read_rrset(json_object_get(json, "ds_before"), DNS_TYPE_DS, &change.before, arena) ||
         !json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &change.after, arena))
         return DELIVERY_REFUSED;

@@ -4,6 +4,7 @@
 #include "dns/serial.h"
 #include "dns/wire.h"
 #include "notify/transfer.h"
+#include "registry/zone_record.h"
 #include "registry/zone_table.h"
 
 static bool take(void *context, const struct resource *record, bool removed, struct error *error)
@@ -26,6 +27,9 @@ static bool take(void *context, const struct resource *record, bool removed, str
     case DNS_TYPE_AAAA:
         if (address_from_octets(record->data.data, record->data.size, &address))
             zone_table_add_address(zone, record->owner, &address);
+        return true;
+    case ZONE_TYPE_DNAME:
+        zone_table_add_dname(zone, record->owner);
         return true;
     default:
         return true;

@@ -50,7 +50,7 @@ BEGIN
 END $$;
 
 -- The names whose delegations may differ: those of changed records, those whose glue changed, and those below a cut
--- that came or went. Starting afresh also undoes what other channels have done to the delegations.
+-- or DNAME that came or went. Starting afresh also undoes what other channels have done to the delegations.
 CREATE OR REPLACE FUNCTION receiving_find_touched(z zone) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE TEMP TABLE touched (reversed text COLLATE "C", new_ds boolean) ON COMMIT DROP;
@@ -73,7 +73,16 @@ BEGIN
                 SELECT reversed FROM zone_record
                 WHERE zone = z.id AND reversed > d.reversed || '.' AND reversed < d.reversed || '/' AND type = 2
                 OFFSET 0) below
-            WHERE d.type = 2 AND d.reversed <> reverse(z.name)) names
+            WHERE d.type = 39 OR d.type = 2 AND d.reversed <> reverse(z.name)
+            UNION ALL
+            SELECT r.reversed, 2 FROM delta d, LATERAL (
+                SELECT reversed FROM zone_record
+                WHERE zone = z.id AND reversed > d.reversed || '.' AND reversed < d.reversed || '/' AND type IN (1, 28)
+                OFFSET 0) below
+            JOIN zone_record r ON zone = z.id AND inward AND value = reverse(below.reversed)
+            WHERE d.type = 39 OR d.type = 2 AND d.reversed <> reverse(z.name) AND EXISTS (
+                SELECT FROM zone_record
+                WHERE zone = z.id AND reversed >= d.reversed AND reversed < d.reversed || '/' AND type = 39)) names
         GROUP BY reversed;
     END IF;
     ANALYZE touched;
@@ -85,6 +94,16 @@ RETURNS boolean LANGUAGE sql STABLE AS $$
         SELECT reverse(above) FROM unnest(names_above(owner)) above WHERE length(above) > length(apex))))
 $$;
 
+-- RFC 6672 §2.4. The highest cut or DNAME above the name decides, and a DNAME at a cut is the child's.
+CREATE OR REPLACE FUNCTION is_below_dname(zone_id integer, apex text, owner text)
+RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT type = 39 FROM zone_record
+            WHERE zone = zone_id AND (type = 39 OR type = 2 AND reversed <> reverse(apex)) AND reversed = ANY (ARRAY(
+                SELECT reverse(above) FROM unnest(names_above(owner)) above WHERE length(above) >= length(apex)))
+            ORDER BY length(reversed), type LIMIT 1) IS TRUE;
+END $$;
+
 CREATE OR REPLACE FUNCTION glue_in_zone(zone_id integer, hosts text[]) RETURNS text[] LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN ARRAY(SELECT DISTINCT (reverse(reversed) || ' ' || value) COLLATE "C" FROM zone_record
@@ -94,9 +113,16 @@ END $$;
 
 -- A DS set is mentioned only where it has changed at the primary, since elsewhere ours may be newer.
 CREATE OR REPLACE FUNCTION receiving_fill_incoming(z zone) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    -- For many names, one search of the whole copy is cheaper than a look above each.
+    may_have_dname boolean := CASE WHEN EXISTS (SELECT FROM touched OFFSET 1000)
+        THEN EXISTS (SELECT FROM zone_record WHERE zone = z.id AND type = 39) ELSE true END;
 BEGIN
     INSERT INTO incoming (line, name, hosts, glue, ds, ds_ttl)
-    SELECT 0, cut.name, cut.hosts, CASE WHEN inward THEN glue_in_zone(z.id, cut.hosts) ELSE '{}' END,
+    SELECT 0, cut.name, cut.hosts,
+           CASE WHEN NOT inward THEN '{}' WHEN NOT may_have_dname THEN glue_in_zone(z.id, cut.hosts)
+                ELSE glue_in_zone(z.id, ARRAY(SELECT host FROM unnest(cut.hosts) host
+                                              WHERE NOT is_below_dname(z.id, z.name, host))) END,
            CASE WHEN new_ds OR d.name IS NULL THEN coalesce(cut.ds, '{}') END,
            CASE WHEN new_ds OR d.name IS NULL THEN ttl END
     FROM (SELECT reverse(reversed) AS name, new_ds, bool_or(inward) AS inward, min(ttl) FILTER (WHERE type = 43) AS ttl,
@@ -107,6 +133,7 @@ BEGIN
     LEFT JOIN delegation d USING (name)
     WHERE cut.hosts IS NOT NULL AND cut.name <> z.name
       AND CASE WHEN name_above(cut.name) = z.name THEN true ELSE NOT is_below_cut(z.id, z.name, cut.name) END
+      AND CASE WHEN may_have_dname THEN NOT is_below_dname(z.id, z.name, cut.name) ELSE true END
     ORDER BY 2;
     ANALYZE incoming;
 END $$;

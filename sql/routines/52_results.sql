@@ -21,13 +21,18 @@ CREATE OR REPLACE FUNCTION share_key(ones text[], others text[]) RETURNS boolean
                    WHERE a[:2] = b[:2] AND (a[3] <> b[3] OR a[4] = b[4]))
 $$;
 
--- Signers date their signatures differently, so another operator's requests are not held to the mark.
+-- Signers date their signatures differently, so another operator's requests are not held to the replay mark.
+CREATE OR REPLACE FUNCTION mark_holds(old_hosts text[], signed_for text[], hosts text[], ds text[])
+RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT (hosts <> old_hosts OR ds <> '{}' AND signed_for IS NOT NULL AND NOT share_key(ds, signed_for)) IS NOT TRUE
+$$;
+
 -- A trigger, since name servers and DS sets change through every channel.
-CREATE OR REPLACE FUNCTION clear_replay_mark() RETURNS trigger LANGUAGE plpgsql SET search_path = cdsagent, pg_temp AS $$
+CREATE OR REPLACE FUNCTION clear_replay_mark() RETURNS trigger
+LANGUAGE plpgsql SET search_path = cdsagent, pg_temp AS $$
 BEGIN
-    IF NEW.hosts <> OLD.hosts OR NEW.ds <> '{}' AND NOT share_key(NEW.ds, coalesce(NEW.signed_for, OLD.ds)) THEN
+    IF NOT mark_holds(OLD.hosts, NEW.signed_for, NEW.hosts, NEW.ds) THEN
         NEW.signed_at := NULL;
-        NEW.signed_for := NULL;
     END IF;
     RETURN NEW;
 END $$;

@@ -108,12 +108,12 @@ CREATE OR REPLACE FUNCTION import_drop() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     WITH held AS (DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect) RETURNING name),
          gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM held) RETURNING *)
-    INSERT INTO departed (name, automation, suspended, statuses, signed_at, hosts, ds, lagging)
-    SELECT name, automation, suspended, statuses, signed_at, hosts, ds, superseded FROM gone
+    INSERT INTO departed (name, automation, suspended, statuses, signed_at, signed_for, hosts, ds, lagging)
+    SELECT name, automation, suspended, statuses, signed_at, signed_for, hosts, ds, superseded FROM gone
     ON CONFLICT (name) DO UPDATE SET
-        (time, automation, suspended, statuses, signed_at, hosts, ds, lagging, superseded) =
-        (now(), excluded.automation, excluded.suspended, excluded.statuses, excluded.signed_at, excluded.hosts,
-         excluded.ds, excluded.lagging, NULL);
+        (time, automation, suspended, statuses, signed_at, signed_for, hosts, ds, lagging, superseded) =
+        (now(), excluded.automation, excluded.suspended, excluded.statuses, excluded.signed_at, excluded.signed_for,
+         excluded.hosts, excluded.ds, excluded.lagging, NULL);
 END $$;
 
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
@@ -286,11 +286,13 @@ DECLARE
 BEGIN
     WITH new AS (
         INSERT INTO delegation (name, parent, hosts, glue, ds, normal_ttl, automation, suspended, statuses, registrar,
-                                tech, registrant, signed_at, superseded)
+                                tech, registrant, signed_at, signed_for, superseded)
         SELECT name, coalesce(zone, name_above(name)), coalesce(i.hosts, '{}'), coalesce(glue, '{}'),
                coalesce(i.ds, '{}'), ds_ttl, coalesce(i.automation, was.automation, true),
                was.suspended IS TRUE AND coalesce(i.ds, '{}') = '{}',
-               coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant, signed_at,
+               coalesce(i.statuses, was.statuses, '{}'), registrar, tech, registrant,
+               CASE WHEN signed_at IS NOT NULL AND mark_holds(was.hosts, signed_for, i.hosts, i.ds) THEN signed_at END,
+               signed_for,
                coalesce(CASE WHEN is_served AND i.ds = was.ds THEN was.lagging END, '{}')
         FROM newcomers i LEFT JOIN departed was USING (name)
         WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)

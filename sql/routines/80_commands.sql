@@ -12,7 +12,8 @@ $$;
 CREATE OR REPLACE FUNCTION last_verdict(d delegations) RETURNS json LANGUAGE sql STABLE AS $$
     SELECT CASE WHEN d.outcome IS NOT NULL THEN json_build_object(
         'domain', d.domain, 'outcome', d.outcome, 'reason', d.reason, 'ds', d.verdict_ds, 'detail', d.detail,
-        'time', rfc3339(d.scanned_at), 'dry_run', d.dry_run) END
+        'time', rfc3339(d.scanned_at), 'dry_run', d.dry_run,
+        'ds_broken', (SELECT ds_broken FROM schedule WHERE name = d.domain)) END
 $$;
 
 CREATE OR REPLACE FUNCTION show_delegation(key text) RETURNS json LANGUAGE sql AS $$
@@ -25,11 +26,16 @@ CREATE OR REPLACE FUNCTION show_delegation(key text) RETURNS json LANGUAGE sql A
     FROM delegations d JOIN delegation ON name = domain WHERE domain = key;
 $$;
 
+-- Evidence of the first rules has only the reason to tell it by.
+CREATE OR REPLACE FUNCTION found_ds_broken(d decision) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT coalesce((d.evidence ->> 'ds_broken')::boolean, d.reason = 'ds-broken', false)
+$$;
+
 CREATE OR REPLACE FUNCTION decision_json(d decision) RETURNS json LANGUAGE sql STABLE AS $$
     SELECT json_build_object(
         'id', d.id, 'time', rfc3339(d.time), 'domain', d.name, 'trigger', d.trigger, 'actor', d.actor,
         'outcome', d.outcome, 'reason', d.reason, 'detail', d.detail, 'ds_before', d.ds_before, 'ds', d.ds,
-        'dry_run', d.dry_run, 'evidence', d.evidence)
+        'dry_run', d.dry_run, 'ds_broken', found_ds_broken(d), 'evidence', d.evidence)
 $$;
 
 -- A name that is no longer delegated keeps its history.
@@ -127,8 +133,8 @@ $$;
 CREATE OR REPLACE FUNCTION rescan_verdicts(names text[], mark bigint) RETURNS SETOF json LANGUAGE sql AS $$
     SELECT coalesce(
         (SELECT json_build_object('domain', name, 'outcome', outcome, 'reason', reason, 'ds', ds, 'detail', detail,
-                                  'time', rfc3339(time), 'dry_run', dry_run)
-         FROM decision WHERE name = key AND id > mark AND trigger = 'rescan' ORDER BY id LIMIT 1),
+                                  'time', rfc3339(time), 'dry_run', dry_run, 'ds_broken', found_ds_broken(d))
+         FROM decision d WHERE name = key AND id > mark AND trigger = 'rescan' ORDER BY id LIMIT 1),
         (SELECT last_verdict(d) FROM delegations d WHERE domain = known_name(key)))
     FROM unnest(names) WITH ORDINALITY AS asked (key, n) ORDER BY n
 $$;

@@ -26,7 +26,8 @@ bool command_list(struct call *call)
     return output_rows(
         call, &(struct listing){columns, print_delegation, "no delegation matches"},
         "SELECT to_json(d) FROM (SELECT domain, outcome, reason, rfc3339(scanned_at) AS time, ds, "
-        "automation, suspended, registrar, statuses, dry_run, detail FROM delegations "
+        "automation, suspended, registrar, statuses, dry_run, detail, ds_broken FROM delegations "
+        "JOIN (SELECT name, ds_broken FROM schedule) s ON name = domain "
         "WHERE ($1::text IS NULL OR outcome = $1) AND ($2::text IS NULL OR reason = $2) "
         "AND ($3::text IS NULL OR registrar = $3) ORDER BY domain) d",
         PARAMETERS(typed_outcome ? outcome_name(outcome) : NULL, reason_name(reason),

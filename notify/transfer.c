@@ -46,12 +46,13 @@ static bool explain_refusal(struct exchange *exchange, unsigned rcode, struct er
     if (exchange->bytes)
         return error_set(error, "it gave up with %s", message_rcode_name(rcode));
     exchange->refusal = rcode;
+    const struct tsig_key *key = exchange->link.primary->key;
     const uint16_t type = exchange->question.type;
     const char *transfer = type == LDNS_RR_TYPE_IXFR ? "IXFR" : "AXFR";
-    return error_set(error, "%s for %s of %s %s; check that it serves the zone, and allows this",
+    return error_set(error, "%s for %s of %s %s; check that it serves the zone, %sand allows this",
                      message_rcode_name(rcode), type == DNS_TYPE_SOA ? "the SOA record" : transfer,
-                     name_text(exchange->question.name).text,
-                     tsig_key_phrase(exchange->link.primary->key).text);
+                     name_text(exchange->question.name).text, tsig_key_phrase(key).text,
+                     key ? "knows that key, " : "");
 }
 
 static bool receive(struct exchange *exchange, struct error *error)

@@ -27,7 +27,7 @@ static bool tells_of_content(unsigned rcode)
 static const char *advice(unsigned rcode, bool is_update)
 {
     if (rcode == LDNS_RCODE_NOTAUTH || rcode == LDNS_RCODE_NOTZONE)
-        return "check that it is the zone's primary, and lets the key update the zone";
+        return "check that it is the zone's primary, knows that key, and lets the key update the zone";
     if (rcode == LDNS_RCODE_REFUSED && is_update)
         return "let the key update DS records (BIND: update-policy; Knot DNS: acl), "
                "and check that the zone is not frozen";
@@ -57,7 +57,7 @@ static enum delivery judge(struct primary_link *link, const ldns_pkt *request, s
         return DELIVERY_REFUSED;
     if (tells_of_content(reply->rcode))
         return check == TSIG_VERIFIED ? DELIVERY_DONE : DELIVERY_UNREACHABLE;
-    /* Knot DNS ties keys to zones, and so does not sign its refusal of a zone that it lacks. */
+    /* Knot DNS ties keys to zones, and so does not sign its refusal of a zone or a key that it lacks. */
     reply->disowns_zone = reply->rcode == LDNS_RCODE_NOTAUTH || reply->rcode == LDNS_RCODE_NOTZONE;
     explain_refusal(link->primary, request, reply->rcode, error);
     return DELIVERY_REFUSED;

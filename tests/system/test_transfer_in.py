@@ -67,6 +67,8 @@ def test_transfer_gives_what_the_file_gives(agent, folder, start, kind):
     wrong = folder / "wrong.key"
     for name, secret, word in ((KEY_NAME, new_secret(), "BADSIG"), ("stranger", primary.secret, "BADKEY")):
         wrong.write_text(f"{name}:{secret}\n")
+        if word == "BADKEY" and primary.hides_badkey:
+            word = "knows that key"
         assert word in fetched(agent, place, "--key", wrong)
 
 

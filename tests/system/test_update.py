@@ -159,6 +159,8 @@ def test_wrong_key_shows_in_status_until_it_is_mended(world, agent, folder, set_
         wrong.write_text(f"{name}:{secret}\n")
         log = agent.run("run", "--once", update_key=wrong).stderr
         status = agent.run("status").stdout
+        if word == "BADKEY" and primary.hides_badkey:
+            word = "knows that key"
         assert "update: 1 pending, 1 failing" in status and word in status and word in log
         assert secret not in status + log
     assert primary.ds(child.name) == (child.ds, TTL)

@@ -36,6 +36,8 @@ def ds_text(record):
 class Primary:
     """Subclasses supply `command` and `configuration`."""
 
+    hides_badkey = False
+
     def __init__(self, folder, address, zone, text):
         self.folder, self.address, self.zone = folder, address, zone
         self.secret = new_secret()
@@ -117,6 +119,11 @@ class KnotPrimary(Primary):
 
     It then asks the server at `parent` whether the DS record for a new key has arrived.
     """
+
+    @property
+    def hides_badkey(self):
+        """Debian 13's refuses an unknown key with a bare NOTAUTH."""
+        return [int(part) for part in tool("knotd", "--version").split()[-1].split(".")[:2]] > [3, 2]
 
     def __init__(self, *arguments, policy=None, parent=None):
         self.policy, self.parent = policy, parent

@@ -80,6 +80,17 @@ bool bootstrap_must_wait(const struct inquiry *inquiry)
     return inquiry->policy->bootstrap_delay && examine_hosts(inquiry).vouching == VOUCHING_LACKING;
 }
 
+static void note_early_signals(struct inquiry *inquiry)
+{
+    const struct evidence *evidence = inquiry->evidence;
+    for (size_t i = 0; i < evidence->host_signal_count; i++)
+        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
+            const int64_t from = evidence->host_signals[i].results[topic].signed_from;
+            if (from > inquiry->now && from > inquiry->verdict.retry_at)
+                inquiry->verdict.retry_at = from;
+        }
+}
+
 enum check_result check_host_signals(struct inquiry *inquiry)
 {
     if (bootstrap_must_wait(inquiry))
@@ -93,6 +104,7 @@ enum check_result check_host_signals(struct inquiry *inquiry)
                                           "the agent's resolver does not work: _dsboot.%s_signal.%s %s",
                                           name_text(inquiry->delegation->name).text,
                                           name_text(finding.host).text, finding.fault));
+    note_early_signals(inquiry);
     if (!finding.host)
         return inquiry_stop(inquiry, REASON_BOOTSTRAP_UNAUTHENTICATED,
                             "Every name server is named inside the child, so none can vouch for it (RFC 9615 "

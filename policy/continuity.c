@@ -113,6 +113,8 @@ static enum check_result check_path(struct inquiry *inquiry, struct witness *wit
     struct validation validation = validate_answer(inquiry, witness, TOPIC_DNSKEY, keys);
     if (validation.validity != VALIDITY_VALID)
         return refuse_entry(inquiry, witness, algorithm, validation, keys);
+    if (witness->server->unheard && !witness->server->answers[TOPIC_SOA].received)
+        return CHECK_PASSED;
     keys = validation_keys(inquiry, witness, NULL, algorithm);
     validation = validate_answer(inquiry, witness, TOPIC_SOA, keys);
     if (validation.validity != VALIDITY_VALID)
@@ -212,8 +214,9 @@ static void note_validation(const struct inquiry *inquiry, const struct witness 
 static void report_broken(struct inquiry *inquiry, const struct witness *witness, struct rrset counted,
                           struct validation validation)
 {
-    inquiry->verdict.ds_broken = true;
-    if (!verdict_is_quiet(&inquiry->verdict))
+    const bool quiet = verdict_is_quiet(&inquiry->verdict);
+    inquiry->verdict.ds_broken |= quiet || validation.validity != VALIDITY_OVER_LIMIT;
+    if (!quiet)
         return;
     inquiry_stop(
         inquiry, REASON_DS_BROKEN,

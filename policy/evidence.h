@@ -50,7 +50,8 @@ struct lookup_result {
     enum security security;
     const char *problem; /* when it failed or is bogus */
     struct rrset records;
-    bool our_fault; /* it failed while our own resolver was down */
+    bool our_fault;                    /* it failed while our own resolver was down */
+    int64_t signed_from, signed_until; /* the span of its signatures, even if it is bogus; or 0 */
 };
 
 /* What is published at _dsboot.CHILD._signal.HOST (RFC 9615 §3.2). */

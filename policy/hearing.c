@@ -86,15 +86,18 @@ static const char *danger_on(const struct inquiry *inquiry, size_t index)
     const struct server *server = &inquiry->evidence->servers[index];
     if (!server->unheard || !server->alive || inquiry->deleting)
         return NULL;
-    if (!server->answers[TOPIC_DNSKEY].received || !server->answers[TOPIC_SOA].received)
-        return arena_printf(
-            inquiry->arena,
-            "%s serves the zone, and without its DNSKEY and SOA records nothing shows that it "
-            "would still validate.",
-            server_label(inquiry->arena, server));
     struct inquiry trial = *inquiry;
     struct witness witness = {.server = server, .finding = &inquiry->verdict.findings[index]};
-    return check_continuity_on(&trial, &witness) == CHECK_STOPPED ? trial.verdict.detail : NULL;
+    if (server->answers[TOPIC_DNSKEY].received && check_continuity_on(&trial, &witness) == CHECK_STOPPED)
+        return trial.verdict.detail;
+    if (server->answers[TOPIC_DNSKEY].received && server->answers[TOPIC_SOA].received)
+        return NULL;
+    witness.finding->continuity = CHECK_NOT_REACHED;
+    return arena_printf(
+        inquiry->arena,
+        "%s serves the zone, and without its DNSKEY and SOA records nothing shows that it would "
+        "still validate.",
+        server_label(inquiry->arena, server));
 }
 
 static const char *objection_text(const struct inquiry *inquiry, const struct objection *objection)
@@ -103,12 +106,13 @@ static const char *objection_text(const struct inquiry *inquiry, const struct ob
         return "Too many servers have lately been heard to differ.";
     const char *label = server_label(
         inquiry->arena, &(struct server){.host = objection->host, .address = objection->address});
-    if (objection->time == inquiry->now)
+    if (objection->time == inquiry->now && objection->kind == OBJECTION_DIFFERS)
         return arena_printf(inquiry->arena, "What %s did answer differs from the request.", label);
     return arena_printf(inquiry->arena, "At %s, %s %s, and that is remembered for %d days.",
                         clock_text(objection->time).text, label,
-                        objection->would_break ? "would not have validated under the new DS set"
-                                               : "was heard to differ from the request",
+                        objection->kind == OBJECTION_WOULD_BREAK
+                            ? "would not have validated under the new DS set"
+                            : "was heard to differ from the request",
                         OBJECTION_DAYS);
 }
 
@@ -122,7 +126,9 @@ static const char *obstacle(struct inquiry *inquiry)
     }
     note_objections(inquiry);
     const struct objection *objection = unheard_objection(inquiry);
-    return objection && !(danger && objection->would_break) ? objection_text(inquiry, objection) : danger;
+    return objection && !(danger && objection->kind == OBJECTION_WOULD_BREAK)
+               ? objection_text(inquiry, objection)
+               : danger;
 }
 
 enum check_result check_all_heard(struct inquiry *inquiry)

@@ -52,7 +52,7 @@ bool retries_are_over(const struct inquiry *inquiry);
 /* Whether a delay may stand in for the DNS operators' word. */
 bool bootstrap_must_wait(const struct inquiry *inquiry);
 
-/* Check 10 on one server. */
+/* Check 10 on one server; on DNSKEY alone, if it is unheard and gave no SOA. */
 enum check_result check_continuity_on(struct inquiry *inquiry, struct witness *witness);
 
 /* Notes whether the present DS set is broken, and where the verdict's validates. */
@@ -97,6 +97,7 @@ bool signal_is_delete(enum topic topic, struct rrset records);
 
 /* The CDS records that count, or the CDNSKEY records. */
 struct rrset counted_signal(struct arena *arena, const struct server *server, enum topic topic);
+bool types_agree(const struct inquiry *inquiry, const struct server *server);
 bool signals_agree(enum topic topic, struct rrset ones, struct rrset others);
 
 /* The DS records that a server's signals stand for, with one digest for each key. Empty for a deletion. */

@@ -119,8 +119,10 @@ bool json_read_objections(const json_t *array, struct objections *objections, st
         const json_t *json = json_array_get(array, i);
         const char *host = member_or_null(json, "host");
         items[i] = (struct objection){.request = fingerprint_parse(member_text(json, "request")),
-                                      .would_break = member_is_true(json, "would_break"),
                                       .time = member_number(json, "time")};
+        for (enum objection_kind kind = 0; kind < OBJECTION_KIND_COUNT; kind++)
+            if (member_equals(json, "kind", objection_kind_name(kind)))
+                items[i].kind = kind;
         if (host && !(read_name(host, &items[i].host, arena) &&
                       address_parse(member_text(json, "address"), &items[i].address)))
             return false;

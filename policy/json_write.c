@@ -116,10 +116,10 @@ json_t *json_of_objections(struct objections objections)
         const struct objection *objection = &objections.items[i];
         json_t *json = json_pack("{sI}", "time", (json_int_t)objection->time);
         if (objection->host)
-            json_object_update_new(json, json_pack("{so ss ss sb}", "host", name_json(objection->host),
+            json_object_update_new(json, json_pack("{so ss ss ss}", "host", name_json(objection->host),
                                                    "address", address_text(&objection->address).text,
                                                    "request", fingerprint_text(&objection->request).text,
-                                                   "would_break", objection->would_break));
+                                                   "kind", objection_kind_name(objection->kind)));
         json_array_append_new(array, json);
     }
     return array;

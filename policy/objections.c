@@ -18,7 +18,7 @@ enum stance {
 /* What one server has answered to the signal queries. */
 struct signals {
     const struct server *server;
-    bool whole, any;
+    bool whole, asks, coherent;
     struct rrset counted[SIGNAL_TOPIC_COUNT];
     struct fingerprint request;
 };
@@ -29,31 +29,44 @@ struct list_of_objections {
     bool changed;
 };
 
+const char *objection_kind_name(enum objection_kind kind)
+{
+    static const char *const names[OBJECTION_KIND_COUNT] = {"differs", "would-break", "awaited"};
+    return names[kind];
+}
+
 static struct signals signals_of(const struct inquiry *inquiry, const struct server *server)
 {
+    const struct rrset ds = requested_ds(inquiry, server);
     return (struct signals){
         .server = server,
         .whole = server->answers[TOPIC_CDS].received && server->answers[TOPIC_CDNSKEY].received,
-        .any = server_has_signal(server),
+        .asks = ds.count || signal_is_delete(TOPIC_CDS, server->answers[TOPIC_CDS].records) ||
+                signal_is_delete(TOPIC_CDNSKEY, server->answers[TOPIC_CDNSKEY].records),
+        .coherent = types_agree(inquiry, server),
         .counted = {counted_signal(inquiry->arena, server, TOPIC_CDS),
                     counted_signal(inquiry->arena, server, TOPIC_CDNSKEY)},
-        .request = fingerprint_of_records(requested_ds(inquiry, server)),
+        .request = fingerprint_of_records(ds),
     };
 }
 
-/* A heard server that asks for the same keys by the other type is inconsistent, but does not object. */
-static enum stance stance_on_signals(const struct signals *own, const struct signals *asking)
+/* A server that asks for the same keys by the other type is inconsistent, but does not object. */
+static enum stance stance_on_request(const struct signals *own, const struct fingerprint *request)
 {
-    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
-        const bool comparable =
-            own->server->unheard || (own->counted[topic].count && asking->counted[topic].count);
-        if (own->server->answers[topic].received && comparable &&
-            !signals_agree(topic, own->counted[topic], asking->counted[topic]))
-            return STANCE_AGAINST;
-    }
     if (!own->whole)
         return STANCE_UNKNOWN;
-    return own->any && fingerprint_equal(&own->request, &asking->request) ? STANCE_FOR : STANCE_AGAINST;
+    return own->asks && own->coherent && fingerprint_equal(&own->request, request) ? STANCE_FOR
+                                                                                   : STANCE_AGAINST;
+}
+
+/* What an unheard server did answer has had no check of consistency, so any difference counts. */
+static enum stance stance_on_signals(const struct signals *own, const struct signals *asking)
+{
+    for (enum topic topic = TOPIC_CDS; own->server->unheard && topic <= TOPIC_CDNSKEY; topic++)
+        if (own->server->answers[topic].received &&
+            !signals_agree(topic, own->counted[topic], asking->counted[topic]))
+            return STANCE_AGAINST;
+    return stance_on_request(own, &asking->request);
 }
 
 /* A zone that is not ready on any server is early, and no one server stands against it. */
@@ -70,7 +83,7 @@ static enum stance stance_on_continuity(const struct inquiry *inquiry, size_t in
 
 static bool is_about_same(const struct objection *a, const struct objection *b)
 {
-    return a->host && a->would_break == b->would_break && fingerprint_equal(&a->request, &b->request) &&
+    return a->host && a->kind == b->kind && fingerprint_equal(&a->request, &b->request) &&
            address_compare(&a->address, &b->address) == 0;
 }
 
@@ -95,24 +108,54 @@ static void take_stance(struct list_of_objections *list, struct objection object
     list->changed = true;
 }
 
+static struct objection objection_by(const struct inquiry *inquiry, const struct server *server,
+                                     struct fingerprint request, enum objection_kind kind)
+{
+    return (struct objection){request, server->host, server->address, kind, inquiry->now};
+}
+
 static void take_stances(const struct inquiry *inquiry, const struct signals *all,
                          const struct signals *asking, struct list_of_objections *list)
 {
     for (size_t i = 0; i < inquiry->evidence->server_count; i++) {
-        const struct server *server = all[i].server;
-        struct objection objection = {asking->request, server->host, server->address, false, inquiry->now};
-        take_stance(list, objection, stance_on_signals(&all[i], asking));
-        objection.would_break = true;
-        take_stance(list, objection, stance_on_continuity(inquiry, i));
+        take_stance(list, objection_by(inquiry, all[i].server, asking->request, OBJECTION_DIFFERS),
+                    stance_on_signals(&all[i], asking));
+        take_stance(list, objection_by(inquiry, all[i].server, asking->request, OBJECTION_WOULD_BREAK),
+                    stance_on_continuity(inquiry, i));
     }
+    if (inquiry->witness_count < inquiry->evidence->server_count &&
+        inquiry->verdict.outcome != OUTCOME_UNCHANGED)
+        take_stance(list, objection_by(inquiry, asking->server, asking->request, OBJECTION_AWAITED),
+                    STANCE_AGAINST);
+}
+
+/* A request stands until its server is heard again, and others may differ from it meanwhile. */
+static void follow_awaited(const struct inquiry *inquiry, const struct signals *all,
+                           const struct objection *awaited, struct list_of_objections *list)
+{
+    for (size_t i = 0; i < inquiry->evidence->server_count; i++) {
+        if (all[i].whole && address_compare(&all[i].server->address, &awaited->address) == 0) {
+            take_stance(list, *awaited, STANCE_FOR);
+            return;
+        }
+    }
+    for (size_t i = 0; i < inquiry->evidence->server_count; i++)
+        take_stance(list, objection_by(inquiry, all[i].server, awaited->request, OBJECTION_DIFFERS),
+                    stance_on_request(&all[i], &awaited->request));
 }
 
 static bool is_first_to_ask(const struct signals *all, size_t index)
 {
     for (size_t i = 0; i < index; i++)
-        if (!all[i].server->unheard && all[i].any && fingerprint_equal(&all[i].request, &all[index].request))
+        if (!all[i].server->unheard && all[i].asks && fingerprint_equal(&all[i].request, &all[index].request))
             return false;
-    return !all[index].server->unheard && all[index].any;
+    return !all[index].server->unheard && all[index].asks;
+}
+
+static bool is_remembered(const struct inquiry *inquiry, const struct objection *objection)
+{
+    return inquiry->now - objection->time < (int64_t)OBJECTION_DAYS * DAY_SECONDS ||
+           inquiry->evidence->wrong_clock;
 }
 
 void note_objections(struct inquiry *inquiry)
@@ -123,13 +166,15 @@ void note_objections(struct inquiry *inquiry)
         return;
     struct list_of_objections list = {0};
     for (size_t i = 0; i < stored.count && list.count < MOST_OBJECTIONS; i++)
-        if (inquiry->now - stored.items[i].time < (int64_t)OBJECTION_DAYS * DAY_SECONDS ||
-            evidence->wrong_clock)
+        if (is_remembered(inquiry, &stored.items[i]))
             list.items[list.count++] = stored.items[i];
     list.changed = list.count != stored.count;
     struct signals *all = ARENA_ARRAY(inquiry->arena, struct signals, evidence->server_count);
     for (size_t i = 0; i < evidence->server_count; i++)
         all[i] = signals_of(inquiry, &evidence->servers[i]);
+    for (size_t i = 0; i < stored.count; i++)
+        if (stored.items[i].kind == OBJECTION_AWAITED && is_remembered(inquiry, &stored.items[i]))
+            follow_awaited(inquiry, all, &stored.items[i], &list);
     for (size_t i = 0; i < evidence->server_count; i++)
         if (is_first_to_ask(all, i))
             take_stances(inquiry, all, &all[i], &list);
@@ -153,7 +198,7 @@ const struct objection *unheard_objection(const struct inquiry *inquiry)
     for (const struct objection *objection = objections.items;
          objection < objections.items + objections.count; objection++)
         for (size_t i = 0; i < evidence->server_count; i++)
-            if (evidence->servers[i].unheard &&
+            if (evidence->servers[i].unheard && objection->kind != OBJECTION_AWAITED &&
                 (!objection->host || (fingerprint_equal(&objection->request, &request) &&
                                       is_by(objection, &evidence->servers[i]))))
                 return objection;

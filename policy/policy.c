@@ -224,13 +224,13 @@ struct verdict policy_judge(const struct policy *policy, const struct evidence *
     struct inquiry inquiry = open_inquiry(policy, evidence, now, arena);
     if (run_checks(&inquiry, false))
         accept_request(&inquiry);
-    /* Evidence that is over a limit is not worth any more signature checks. */
-    if (inquiry.verdict.reason != REASON_OVER_LIMIT && inquiry.verdict.findings)
-        check_present_ds(&inquiry);
-    if (evidence->delegation.standing.stored && inquiry.verdict.findings) {
+    if (!inquiry.verdict.findings)
+        return inquiry.verdict;
+    check_present_ds(&inquiry);
+    const struct standing *standing = &evidence->delegation.standing;
+    if (standing->stored)
         move_replay_mark(&inquiry);
-        if (inquiry.verdict.outcome != OUTCOME_UNCHANGED)
-            note_objections(&inquiry);
-    }
+    if (standing->stored && (inquiry.verdict.outcome != OUTCOME_UNCHANGED || standing->objections.count))
+        note_objections(&inquiry);
     return inquiry.verdict;
 }

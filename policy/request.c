@@ -117,23 +117,29 @@ static bool name_same_keys(const uint8_t *owner, struct rrset cds, struct rrset 
     return cds.count == keys.count;
 }
 
+bool types_agree(const struct inquiry *inquiry, const struct server *server)
+{
+    const struct rrset cds = server->answers[TOPIC_CDS].records;
+    const struct rrset keys = server->answers[TOPIC_CDNSKEY].records;
+    if (!cds.count || !keys.count)
+        return true;
+    /* Even CDS records that do not count show that deletion is not what the child clearly wants. */
+    if (signal_is_delete(TOPIC_CDS, cds) || signal_is_delete(TOPIC_CDNSKEY, keys))
+        return signal_is_delete(TOPIC_CDS, cds) && signal_is_delete(TOPIC_CDNSKEY, keys);
+    const struct rrset counted = counted_signal(inquiry->arena, server, TOPIC_CDS);
+    return !counted.count || name_same_keys(inquiry->delegation->name, counted, keys);
+}
+
 static enum check_result compare_types(struct inquiry *inquiry, const struct witness *witness)
 {
     struct rrset cds = witness_records(witness, TOPIC_CDS);
     struct rrset keys = witness_records(witness, TOPIC_CDNSKEY);
-    bool cds_deletes = signal_is_delete(TOPIC_CDS, cds);
-    bool keys_delete = signal_is_delete(TOPIC_CDNSKEY, keys);
-    inquiry->deleting = cds_deletes || keys_delete;
-    if (!cds.count || !keys.count)
+    inquiry->deleting = signal_is_delete(TOPIC_CDS, cds) || signal_is_delete(TOPIC_CDNSKEY, keys);
+    if (types_agree(inquiry, witness->server))
         return CHECK_PASSED;
-    if (!inquiry->deleting && witness->counted_cds.count &&
+    if (!inquiry->deleting &&
         inquiry->policy->lacking_digests[ds_digest_type(witness->counted_cds.records[0])])
         return inquiry_defer(inquiry, lacking_digest_text(inquiry, DIGEST_SHA384));
-    /* Even CDS records that do not count show that deletion is not what the child clearly wants. */
-    if (inquiry->deleting ? cds_deletes && keys_delete
-                          : !witness->counted_cds.count ||
-                                name_same_keys(inquiry->delegation->name, witness->counted_cds, keys))
-        return CHECK_PASSED;
     return inquiry_stop(inquiry, REASON_INCONSISTENT_TYPES,
                         "%s serves %s and %s, which do not match. Make both types name the same keys, or "
                         "publish only one (RFC 9975 section 3.1).",

@@ -17,12 +17,19 @@ struct streak {
     unsigned retries; /* those of the schedule that have been made */
 };
 
+enum objection_kind {
+    OBJECTION_DIFFERS,     /* its signals did */
+    OBJECTION_WOULD_BREAK, /* it would not validate under the wanted set */
+    OBJECTION_AWAITED,     /* it made the request itself, and others that were unheard may yet object */
+    OBJECTION_KIND_COUNT,
+};
+
 /* A server that was heard to stand against a request, and is therefore not passed over for it. */
 struct objection {
     struct fingerprint request;
     const uint8_t *host; /* NULL for any server and request, once there were too many to keep */
     struct address address;
-    bool would_break; /* it would not validate under the wanted set; else its signals differed */
+    enum objection_kind kind;
     int64_t time;
 };
 
@@ -47,3 +54,5 @@ struct standing {
     struct objections objections;
     struct streak streak;
 };
+
+const char *objection_kind_name(enum objection_kind kind);

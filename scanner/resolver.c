@@ -185,24 +185,26 @@ static struct lookup_result read_result(const struct ub_result *result, struct a
     return out;
 }
 
-static void read_denial(const struct ub_result *result, struct resolver_answer *answer, struct arena *arena)
+/* A denial's zone, and the span in which all signatures of the answer or denial are valid. */
+static void read_origin(const struct ub_result *result, struct resolver_answer *answer, struct arena *arena)
 {
     struct message message;
     struct record record;
-    if (result->havedata ||
-        !message_read((struct rdata){result->answer_packet, (size_t)result->answer_len}, &message))
+    if (!message_read((struct rdata){result->answer_packet, (size_t)result->answer_len}, &message))
         return;
     const int64_t now = clock_now();
-    for (struct record_cursor at = message_records(&message, SECTION_AUTHORITY);
+    struct lookup_result *dated = &answer->result;
+    for (struct record_cursor at =
+             message_records(&message, result->havedata ? SECTION_ANSWER : SECTION_AUTHORITY);
          message_next(&at, &record);) {
-        if (record.type == DNS_TYPE_SOA && !answer->zone)
+        if (record.type == DNS_TYPE_SOA && !result->havedata && !answer->zone)
             answer->zone = name_copy(arena, record.owner);
         if (record.type != DNS_TYPE_RRSIG)
             continue;
         const struct rdata signature = {message.wire.data + record.data_at, record.data_size};
-        answer->signed_from = MAX(answer->signed_from, signature_inception(signature, now));
-        answer->signed_until = MIN(answer->signed_until ? answer->signed_until : INT64_MAX,
-                                   signature_expiration(signature, now));
+        dated->signed_from = MAX(dated->signed_from, signature_inception(signature, now));
+        dated->signed_until =
+            MIN(dated->signed_until ? dated->signed_until : INT64_MAX, signature_expiration(signature, now));
     }
 }
 
@@ -213,7 +215,7 @@ static void take_answer(struct lookup *lookup, const struct ub_result *result)
                                      .name_exists = !result->nxdomain,
                                      .aliased = result->canonname != NULL,
                                      .ttl = (uint32_t)result->ttl};
-    read_denial(result, &answer, &arena);
+    read_origin(result, &answer, &arena);
     answer_lookup(lookup, &answer);
     arena_clear(&arena);
 }
@@ -378,8 +380,8 @@ struct lookup_result lookup_result_copy(struct arena *arena, const struct lookup
     struct rdata *records = ARENA_ARRAY(arena, struct rdata, result->records.count);
     for (size_t i = 0; i < result->records.count; i++)
         records[i] = rdata_copy(arena, result->records.records[i].data, result->records.records[i].size);
-    return (struct lookup_result){result->security,
-                                  result->problem ? arena_copy_text(arena, result->problem) : NULL,
-                                  {records, result->records.count},
-                                  result->our_fault};
+    struct lookup_result copy = *result;
+    copy.problem = result->problem ? arena_copy_text(arena, result->problem) : NULL;
+    copy.records.records = records;
+    return copy;
 }

@@ -14,8 +14,7 @@ struct resolver_answer {
     bool name_exists;
     bool aliased;
     uint32_t ttl;
-    const uint8_t *zone;               /* that a denial came from, or NULL */
-    int64_t signed_from, signed_until; /* the span of a denial's signatures, even if it is bogus; or 0 */
+    const uint8_t *zone; /* that a denial came from, or NULL */
 };
 
 typedef void resolver_callback(void *context, uint16_t type, const struct resolver_answer *answer);

@@ -21,8 +21,7 @@ struct watched_lookup {
     resolver_callback *callback;
     void *context;
     struct question question;
-    enum security security;
-    bool name_exists;
+    struct resolver_answer answer; /* one that failed, with no records or zone */
     char *problem;
 };
 
@@ -91,10 +90,10 @@ static void note_dates(struct resolver_health *health, const struct resolver_ans
     const int64_t now = clock_now();
     const bool was_wrong = health->clock_is_wrong;
     health->clock_known_until_ms = clock_steady_ms() + HEALTH_MS;
-    if (!answer->signed_until)
+    if (!answer->result.signed_until)
         return;
-    health->signed_from = answer->signed_from;
-    health->signed_until = answer->signed_until;
+    health->signed_from = answer->result.signed_from;
+    health->signed_until = answer->result.signed_until;
     health->clock_is_wrong = now < health->signed_from || now > health->signed_until;
     if (!health->clock_is_wrong)
         health->clock_known_until_ms += RIGHT_CLOCK_MS;
@@ -149,12 +148,8 @@ static void report_failures(struct resolver_health *health)
 {
     while (!list_empty(&health->failed)) {
         struct watched_lookup *lookup = LIST_POP(&health->failed, struct watched_lookup, link);
-        lookup->callback(
-            lookup->context, lookup->question.type,
-            &(struct resolver_answer){.result = {.security = lookup->security,
-                                                 .problem = lookup->problem,
-                                                 .our_fault = is_our_fault(health, lookup->security)},
-                                      .name_exists = lookup->name_exists});
+        lookup->answer.result.our_fault = is_our_fault(health, lookup->answer.result.security);
+        lookup->callback(lookup->context, lookup->question.type, &lookup->answer);
         free_lookup(lookup);
     }
 }
@@ -201,8 +196,6 @@ static void take_root_probe(void *context, uint16_t type, const struct resolver_
     free(health->root_problem);
     health->root_problem = answer->result.problem ? memory_copy_text(answer->result.problem) : NULL;
     health->awaits_root = false;
-    if (answer->result.security == SECURITY_INSECURE)
-        health->upstream = UPSTREAM_REACHED;
     note_dates(health, answer);
     end_round_if_known(health);
 }
@@ -235,8 +228,6 @@ static void start_round(struct resolver_health *health)
     health->upstream = forwards ? UPSTREAM_UNPROVEN : UPSTREAM_REACHED;
     if (!forwards)
         return;
-    if (*health->unsigned_name)
-        health->open_probes += send_probe(health, health->unsigned_name, take_upstream_probe);
     char *zones = memory_copy_text(health->settings->resolver_probe);
     uint8_t zone[NAME_SIZE_MAX];
     struct error ignored;
@@ -250,17 +241,14 @@ static void take_answer(void *context, uint16_t type, const struct resolver_answ
 {
     struct watched_lookup *lookup = context;
     struct resolver_health *health = lookup->health;
-    if (answer->result.security == SECURITY_INSECURE && answer->result.records.count && !answer->aliased)
-        memcpy(health->unsigned_name, lookup->question.name, name_size(lookup->question.name));
     /* Everything is bogus under a stale trust anchor, a wrong clock or a forwarder that drops signatures. */
     if (answer->result.security >= SECURITY_INSECURE) {
         lookup->callback(lookup->context, type, answer);
         free_lookup(lookup);
         return;
     }
-    lookup->security = answer->result.security;
-    lookup->name_exists = answer->name_exists;
-    lookup->problem = memory_copy_text(answer->result.problem);
+    lookup->answer = (struct resolver_answer){.result = answer->result, .name_exists = answer->name_exists};
+    lookup->answer.result.problem = lookup->problem = memory_copy_text(answer->result.problem);
     list_append(&health->failed, &lookup->link);
     if (clock_steady_ms() < health->known_until_ms)
         report_failures(health);

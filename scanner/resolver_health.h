@@ -25,9 +25,6 @@ struct resolver_health {
     enum upstream upstream;
     const char *complaint; /* as last logged, or NULL */
 
-    uint8_t
-        unsigned_name[NAME_SIZE_MAX]; /* the last that had an address outside any signed zone, or the root */
-
     /* The span in which the root's last denial was valid, or 0. */
     int64_t signed_from, signed_until;
     uint64_t clock_known_until_ms;

@@ -27,6 +27,8 @@ struct contact {
     struct peer *peer; /* NULL for a server without an address */
     bool replied;
     bool needs_proof_of_tcp;
+    unsigned timed_out; /* 1 << topic, for each that went unanswered and was not tried over TCP */
+    bool keeps_to_tcp;
 };
 
 /* Lives in its own arena. */
@@ -141,8 +143,11 @@ static void note_failure(const struct probe *probe, const char *why, bool our_fa
 {
     struct scan *scan = probe->scan;
     struct server *server = probe->server;
+    struct contact *contact = &scan->contacts[server - scan->evidence.servers];
+    if (probe->query.tries == LIMIT_UDP_TRIES && !probe->query.over_tcp && !contact->replied)
+        contact->timed_out |= 1U << probe->topic;
     if (probe->query.needs_proof_of_tcp)
-        scan->contacts[server - scan->evidence.servers].needs_proof_of_tcp = true;
+        contact->needs_proof_of_tcp = true;
     else
         server->our_fault |= our_fault;
     server->answers[probe->topic].failure = arena_copy_text(&scan->arena, why);
@@ -208,7 +213,7 @@ static void ask_server(struct scan *scan, size_t index, enum topic topic, bool o
     probe->query.peer = scan->contacts[index].peer;
     probe->query.peer_has_replied = scan->contacts[index].replied;
     probe->query.done = done;
-    probe->query.over_tcp = over_tcp;
+    probe->query.over_tcp = over_tcp || scan->contacts[index].keeps_to_tcp;
     scan->awaited++;
     exchange_ask(&probe->query, scan->hurried);
 }
@@ -403,7 +408,8 @@ static void judge(struct scan *scan, int64_t now)
         widen(scan);
         return;
     }
-    if (!scan->clock_checked && (verdict.rests_on_clock || outcome_is_change(verdict.outcome))) {
+    if (!scan->clock_checked &&
+        (verdict.rests_on_clock || scan->evidence.wrong_clock || outcome_is_change(verdict.outcome))) {
         scan->clock_checked = true;
         if (resolver_health_check_clock(&scan->tools->health, now, take_clock, scan)) {
             scan->awaited++;
@@ -414,8 +420,26 @@ static void judge(struct scan *scan, int64_t now)
     ask_for_operator(scan);
 }
 
+/* An address that seemed dead and has replied since gets the try over TCP that it would have had. */
+static void reopen_timeouts(struct scan *scan)
+{
+    for (size_t i = 0; i < scan->evidence.server_count; i++) {
+        struct contact *contact = &scan->contacts[i];
+        struct server *server = &scan->evidence.servers[i];
+        if (!contact->timed_out || !contact->replied || contact->keeps_to_tcp)
+            continue;
+        contact->keeps_to_tcp = true;
+        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
+            if (contact->timed_out & 1U << topic)
+                server->answers[topic].failure = NULL;
+        server->unheard = failures_text(server, &scan->arena);
+        server->our_fault &= server->unheard != NULL;
+    }
+}
+
 static void start_round(struct scan *scan)
 {
+    reopen_timeouts(scan);
     int64_t now = clock_now();
     if (!knows_whose_fault(scan))
         return;

@@ -95,9 +95,15 @@ static void add_host(struct listing *listing, const struct name_server *host,
     if (resolved->count > LIMIT_ADDRESSES)
         evidence->incomplete = TOO_MANY_ADDRESSES;
     const char *trouble = host_trouble(listing, host, resolved);
+    /* It may well be alive on the family that we leave out. */
+    const bool left_out =
+        listing->settings->address_families != (ADDRESS_IPV4 | ADDRESS_IPV6) && !listing->usable &&
+        !resolved->problem &&
+        (listing->passed_over ? !(listing->passed_over->family & listing->settings->address_families)
+                              : resolved->name_exists);
     if (trouble)
-        evidence->servers[evidence->server_count++] =
-            (struct server){.host = host->name, .unheard = trouble, .our_fault = resolved->our_fault};
+        evidence->servers[evidence->server_count++] = (struct server){
+            .host = host->name, .unheard = trouble, .our_fault = resolved->our_fault || left_out};
 }
 
 /* Puts the server whose turn it is first, and keeps the others spare. */

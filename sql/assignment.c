@@ -215,7 +215,7 @@ static json_t *new_result(const struct verdict *verdict)
                      json_of_rrset(DNS_TYPE_DS, verdict->ds), "ds_broken", verdict->ds_broken);
 }
 
-void assignment_spell_out(struct assignment *assignment)
+static json_t *routine_result(const struct assignment *assignment)
 {
     json_t *result = new_result(&(struct verdict){.outcome = assignment->last_outcome,
                                                   .reason = assignment->last_reason,
@@ -227,7 +227,12 @@ void assignment_spell_out(struct assignment *assignment)
         json_object_set_new(result, "signed_at", json_integer(assignment->new_mark));
     if (!assignment->dry_run && !assignment->unchecked)
         json_object_set_new(result, "trouble", json_false());
-    set_result(assignment, result);
+    return result;
+}
+
+void assignment_spell_out(struct assignment *assignment)
+{
+    set_result(assignment, routine_result(assignment));
 }
 
 static void take_survey(struct assignment *assignment, const struct evidence *evidence,
@@ -288,6 +293,11 @@ void assignment_conclude(struct assignment *assignment, const struct policy *pol
     assignment->last_outcome = verdict->outcome;
     assignment->last_reason = verdict->reason;
     assignment->routine_detail = arena_copy_text(&assignment->arena, verdict->detail);
+    if (verdict->moves_objections) {
+        json_t *result = routine_result(assignment);
+        json_object_set_new(result, "objections", json_of_objections(verdict->objections));
+        set_result(assignment, result);
+    }
 }
 
 void assignment_overrule(struct assignment *assignment, enum reason reason, const char *detail,

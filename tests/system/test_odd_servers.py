@@ -84,7 +84,7 @@ def test_no_is_remembered_for_30_days(world, agent, database):
     host.server.script = refusing
     verdict = after_retries(agent, database, child)
     expect(verdict, "deferred unreachable", child.ds)
-    assert "was heard to differ" in verdict["detail"]
+    assert "differ" in verdict["detail"]
     database.sql("UPDATE cdsagent.schedule SET objections = (SELECT jsonb_agg(jsonb_set(o, '{time}', "
                  f"to_jsonb((o ->> 'time')::bigint - {30 * DAY}))) FROM jsonb_array_elements(objections::jsonb) o)")
     expect(rescan(agent, child), "update", child.wanted)
@@ -108,3 +108,42 @@ def test_refusal_on_the_word_of_glue_explains(world, agent, database):
     expect(verdict, "rejected not-authenticated", child.ds)
     assert verdict["ds_broken"] is True
     assert agent.json("explain", child.name)["as_stored"]
+
+
+def test_no_that_is_given_while_the_asking_server_is_away(world, agent, database):
+    asking, objecting = world.scripted(), world.scripted(refusing)
+    child = world.child(hosts=[asking, objecting]).secure().roll()
+    child.variant(objecting.server).request(child.old)
+    agent.run("import", world.publish())
+    expect(rescan(agent, child), "deferred unreachable", child.ds)
+    asking.server.script, objecting.server.script = refusing, honest
+    expect(rescan(agent, child), "unchanged in-sync", child.ds)
+    asking.server.script, objecting.server.script = honest, refusing
+    expect(after_retries(agent, database, child), "deferred unreachable", child.ds)
+
+
+def test_keys_that_would_break_are_remembered_without_an_soa(world, agent, database):
+    host = world.scripted(but((*SIGNALS, "SOA"), refusing))
+    child = world.child(hosts=[world.nsd, host]).secure().roll()
+    child.variant(host.server).keys = [child.old]
+    agent.run("import", world.publish())
+    rescan(agent, child)
+    host.server.script = refusing
+    assert "would not have validated" in after_retries(agent, database, child)["detail"]
+
+
+def test_server_that_answers_only_the_soa_over_udp_is_asked_over_tcp(world, agent, database):
+    host = world.scripted(but((*SIGNALS, "DNSKEY"), over(silent, honest)))
+    child = world.child(hosts=[world.nsd, host]).secure().roll()
+    agent.run("import", world.publish())
+    agent.settings["timeout"] = "500ms"
+    verdict = after_retries(agent, database, child)
+    expect(verdict, "update", child.wanted)
+    assert verdict["detail"].startswith("Every server asks")
+
+
+def test_host_of_a_family_that_is_left_out_is_not_passed_over(world, agent, database):
+    child = world.child(hosts=[world.nsd, world.scripted(address="fd53::100")]).secure().roll()
+    agent.run("import", world.publish())
+    agent.settings["address_families"] = "ipv4"
+    expect(after_retries(agent, database, child), "deferred unreachable", child.ds)

@@ -148,3 +148,20 @@ def test_failed_look_up_is_passed_over_only_with_proof(world, agent, database, p
     assert "IPv4 (A) and IPv6 (AAAA) look-ups failed" in rescan(agent, child)["detail"]
     age_streaks(database, DAY)
     expect(rescan(agent, child), result, child.wanted if result == "update" else child.ds)
+
+
+def test_stale_root_is_looked_at_again(world, agent, database):
+    """No look-up need fail for that: the hosts' addresses are still known."""
+    child = world.child().secure()
+    load(world, agent, database)
+    daemon = agent.daemon(scan_interval="1s")
+    until(lambda: count(database, "delegations WHERE reason = 'no-signal'"), "the first sweep")
+    world.zones["."] = world.zones["."].copy()
+    world.zones["."].expired = {"SOA", "NSEC"}
+    child.roll()
+    world.publish()
+    daemon.await_log("root zone is signed from")
+    world.zones["."].expired = set()
+    world.publish()
+    agent.await_ds(child, child.wanted)
+    daemon.stop()

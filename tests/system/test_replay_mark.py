@@ -116,3 +116,15 @@ def test_bootstrap_waits_for_the_end_of_a_hold(world, agent, status):
     agent.run("run", "--once")
     assert agent.json("show", child.name)["ds"] == child.wanted
     assert {"check": "permission", "result": "passed"} in agent.lines("history", child.name)[-1]["evidence"]["checks"]
+
+
+def test_bootstrap_signal_that_is_not_valid_yet_is_tried_again_at_its_inception(world, agent, database):
+    child = world.child(hosts=[world.nsd]).roll().announce()
+    agent.run("import", world.publish())
+    inception = int(time.time()) + 7200
+    operator = world.zones["example.net."]
+    operator.inceptions = {"CDS": inception, "CDNSKEY": inception}
+    world.publish()
+    expect(rescan(agent, child, scan_interval="300d"), "rejected bootstrap-unauthenticated", [])
+    due = int(database.sql("SELECT extract(epoch FROM next_scan)::bigint FROM cdsagent.delegations")[0])
+    assert inception <= due < inception + 600

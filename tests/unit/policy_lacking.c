@@ -46,6 +46,7 @@ static const struct {
      NULL,
      {.ds = "spare", .all = {.cds = "new"}},
      .ds_broken = true},
+    {"even over a limit", OVER_LIMIT, NULL, {.ds = "spare", .all = {.cds = "filler*33"}}, .ds_broken = true},
     {"and so can an update", "update", NULL, {.ds = "old/1 spare", .all = {.cds = "new"}}, .ds_broken = true},
 };
 

@@ -52,6 +52,7 @@ class Zone:
         self.signers = {}       # Type -> the keys that sign it.
         self.expired = set()    # Types whose signatures have run out.
         self.inception = None   # Of all other signatures, in Unix seconds. None is a day before signing.
+        self.inceptions = {}    # Type -> an inception of its own.
         self.nsec3 = False
         self.rname = "hostmaster.example."
         self.records = {}
@@ -78,8 +79,8 @@ class Zone:
 
     def edition(self):
         """The zone as it now stands. It is signed again, under a new serial, only after a change."""
-        state = repr((self.keys, self.signers, self.expired, self.inception, self.nsec3, self.rname,
-                      self.records))
+        state = repr((self.keys, self.signers, self.expired, self.inception, self.inceptions, self.nsec3,
+                      self.rname, self.records))
         if self._edition is None or self._edition[0] != state:
             self._edition = state, Edition(self)
         return self._edition[1]
@@ -127,6 +128,7 @@ class Edition:
         for owner, rdtype in signed + denials:
             now = int(time.time())
             start = now - 30 * DAY if rdtype in zone.expired else zone.inception or now - DAY
+            start = zone.inceptions.get(rdtype, start)
             rrsigs = [dns.dnssec.sign(self.rrsets[owner, rdtype], key.private, self.apex, key.dnskey,
                                       inception=start, expiration=start + 14 * DAY)
                       for key in zone.signers.get(rdtype, zone.keys)]

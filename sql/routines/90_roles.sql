@@ -43,12 +43,13 @@ DO $$
 DECLARE
     routine regprocedure;
 BEGIN
-    FOR routine IN SELECT interface_functions() LOOP
+    FOR routine IN SELECT interface_functions() UNION SELECT 'enter_feed()' LOOP -- which runs at the commit
         -- Bodies are parsed and run in the caller's session, whose settings must change no result.
         EXECUTE format($set$ALTER FUNCTION %s SECURITY DEFINER SET search_path = cdsagent, pg_temp
             SET standard_conforming_strings = on SET array_nulls = on SET transform_null_equals = off
             SET datestyle = 'ISO, MDY' SET intervalstyle = postgres SET timezone = 'UTC' SET bytea_output = hex
-            SET extra_float_digits = 1 SET row_security = off SET plpgsql.extra_errors = 'none'$set$, routine);
+            SET extra_float_digits = 1 SET row_security = off SET exit_on_error = off
+            SET plpgsql.extra_errors = 'none'$set$, routine);
     END LOOP;
     BEGIN
         PERFORM install_roles();

@@ -119,7 +119,7 @@ enum delivery hook_run(const char *command, const char *input, uint64_t timeout_
         result = supervise(&run, timeout_ms, cancel, error);
         if (result != DELIVERY_DONE)
             quote_output(&run, error);
-        close(run.process.output);
+        hook_process_close(&run.process);
     }
     arena_clear(&arena);
     return result;

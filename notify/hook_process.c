@@ -76,6 +76,29 @@ static int spawn(const struct hook_command *command, int input, int output, pid_
     return failure;
 }
 
+/*
+ * A hook that outlived us could publish its set over a later one. So we hold both ends of a pipe, and when
+ * the kernel closes either for us, it sends SIGKILL to the hook's group. PR_SET_PDEATHSIG would miss the
+ * hook's children.
+ */
+static void tie_to_us(const struct hook_process *process)
+{
+    for (size_t i = 0; i < COUNT_OF(process->lifeline); i++) {
+        fcntl(process->lifeline[i], F_SETOWN, -process->id);
+        fcntl(process->lifeline[i], F_SETSIG, SIGKILL);
+        fcntl(process->lifeline[i], F_SETFL, O_ASYNC);
+    }
+}
+
+void hook_process_close(const struct hook_process *process)
+{
+    for (size_t i = 0; i < COUNT_OF(process->lifeline); i++)
+        fcntl(process->lifeline[i], F_SETFL, 0);
+    close(process->lifeline[0]);
+    close(process->lifeline[1]);
+    close(process->output);
+}
+
 static int spawn_with_pipe(const struct hook_command *command, int input, struct hook_process *process,
                            struct arena *arena)
 {
@@ -83,11 +106,15 @@ static int spawn_with_pipe(const struct hook_command *command, int input, struct
     if (pipe2(ends, O_CLOEXEC) != 0)
         return errno;
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
-    const int failure = spawn(command, input, ends[1], &process->id, arena);
+    *process = (struct hook_process){.output = ends[0], .lifeline = {-1, -1}};
+    const int failure = pipe2(process->lifeline, O_CLOEXEC) == 0
+                            ? spawn(command, input, ends[1], &process->id, arena)
+                            : errno;
     close(ends[1]);
     if (failure)
-        close(ends[0]);
-    process->output = failure ? -1 : ends[0];
+        hook_process_close(process);
+    else
+        tie_to_us(process);
     return failure;
 }
 

@@ -6,8 +6,9 @@
 #include <sys/types.h>
 
 struct hook_process {
-    pid_t id;   /* of its process group too */
-    int output; /* its standard output and error; does not block, and is the caller's to close */
+    pid_t id;        /* of its process group too */
+    int output;      /* its standard output and error; does not block */
+    int lifeline[2]; /* see tie_to_us */
 };
 
 /* With default signals, none of our descriptors, and our environment less the PG* variables. */
@@ -16,3 +17,6 @@ bool hook_process_start(const struct hook_command *command, const char *input, s
 
 /* Kills the process and its group, and sees to it that the process is reaped. */
 void hook_process_kill(const struct hook_process *process);
+
+/* Once it has ended or been killed. What it has left running is left alone. */
+void hook_process_close(const struct hook_process *process);

@@ -3,7 +3,6 @@
 import contextlib
 import datetime
 import os
-import signal
 import subprocess
 
 import pytest
@@ -131,8 +130,7 @@ def test_delivery_that_is_cut_short_is_repeated_with_the_same_id(world, agent, d
     daemon = agent.daemon()
     [first] = until(hook.calls, "the hook to begin")
     getattr(daemon, ending)()
-    if ending == "kill":
-        os.kill(first["pid"], signal.SIGKILL)
+    until(lambda: not os.path.exists(f"/proc/{first['pid']}"), "the hook to end with its agent")
     hook.mend()
     agent.daemon()
     await_delivery(database, "hook")

@@ -91,7 +91,9 @@ BEGIN
     IF can_tell('report', agent_domain) AND report_fits(d.name, agent_domain) THEN
         PERFORM remind(d, reason, 'report', agent_domain, what, news);
     ELSIF lower_ascii(rname) IS DISTINCT FROM lower_ascii(d.tech) THEN
-        PERFORM remind(d, reason, 'operator', rname, what, news);
+        -- Whoever the SOA names is an outsider, and the name of a registry's lock can tell of an investigation.
+        PERFORM remind(d, reason, 'operator', rname, what || CASE WHEN reason = 'locked' THEN jsonb_build_object(
+            'detail', 'The request is sound, but a lock is set at the registry.') ELSE '{}' END, news);
     END IF;
     PERFORM remind(d, reason, 'tech', d.tech, what, news), remind(d, reason, 'webhook', '', what, news);
     IF now() - since >= agent_duration('escalate_after') THEN

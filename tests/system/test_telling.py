@@ -61,6 +61,16 @@ def test_each_kind_of_problem_reaches_the_operator_and_the_technical_contact(wor
         assert smtp.subjects() == {OPERATOR: subject, TECH: subject}
 
 
+def test_only_the_contact_learns_the_name_of_a_lock(world, agent, smtp):
+    child = world.child().secure().roll()
+    child.zone.rname = "dns.host.example."
+    enrol(world, agent, child)
+    agent.run("set", child.name, "--add-status", "courtOrder")
+    rescan(agent, child, blocking_statuses="courtOrder")
+    assert {to: "courtOrder" in mail.get_content() for to, mail in smtp.take().items()} == {
+        OPERATOR: False, TECH: True}
+
+
 def test_deferred_request_is_a_problem_only_once_it_lasts(world, agent, database, smtp):
     child = world.child(hosts=[world.nsd, world.scripted(refusing)]).secure().roll()
     child.zone.rname = "dns.host.example."

@@ -26,8 +26,8 @@ bool command_contact_set(struct call *call)
 
 bool command_contact_list(struct call *call)
 {
-    return output_rows(
-        call, &(struct listing){.print = print_address, .if_empty = "nobody has opted out"},
-        "SELECT json_build_object('address', address, 'mail', false) FROM opt_outs ORDER BY address",
-        NO_PARAMETERS);
+    return output_rows(call, &(struct listing){.print = print_address, .if_empty = "nobody has opted out"},
+                       "SELECT json_build_object('address', address, 'mail', false) FROM opt_outs "
+                       "ORDER BY address COLLATE \"C\"",
+                       NO_PARAMETERS);
 }

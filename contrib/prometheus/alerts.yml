@@ -15,6 +15,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.instance }} cannot reach its database."
+      - alert: CdsagentClockWrong
+        expr: abs(cdsagent_clock_skew_seconds) > 300
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "The clocks of {{ $labels.instance }} and its database differ. Beyond ten minutes no DS set changes."
       - alert: CdsagentSweepBehind
         expr: >-
           max by (job) (cdsagent_oldest_due_seconds) > max by (job) (cdsagent_scan_interval_seconds)

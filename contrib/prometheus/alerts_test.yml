@@ -7,6 +7,8 @@ tests:
       - {series: 'up{job="cdsagent"}', values: 1+0x6 0+0x80}
       - {series: 'cdsagent_database_up{job="well"}', values: 1+0x90}
       - {series: 'cdsagent_database_up{job="ill"}', values: 1+0x6 0+0x80}
+      - {series: 'cdsagent_clock_skew_seconds{job="well"}', values: 1+0x90}
+      - {series: 'cdsagent_clock_skew_seconds{job="ill"}', values: 0-20x90}
       - {series: 'cdsagent_scan_interval_seconds{job="well"}', values: 86400+0x90}
       - {series: 'cdsagent_scan_interval_seconds{job="ill"}', values: 86400+0x90}
       - {series: 'cdsagent_scan_interval_seconds{job="paused"}', values: 86400+0x90}
@@ -38,6 +40,7 @@ tests:
         exp_samples:
           - {labels: '{alertname="CdsagentDown",job="cdsagent"}', value: 1}
           - {labels: '{alertname="CdsagentDatabaseDown",job="ill"}', value: 1}
+          - {labels: '{alertname="CdsagentClockWrong",job="ill"}', value: 1}
           - {labels: '{alertname="CdsagentSweepBehind",job="ill"}', value: 1}
           - {labels: '{alertname="CdsagentPaused",job="paused"}', value: 1}
           - {labels: '{alertname="CdsagentChangesUndelivered",job="ill"}', value: 1}

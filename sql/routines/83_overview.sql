@@ -11,9 +11,10 @@ $$;
 -- A DNS host is known by the zone that its servers' names are in.
 CREATE OR REPLACE FUNCTION refusals_by_host() RETURNS json LANGUAGE sql STABLE AS $$
     SELECT coalesce(json_agg(top), '[]') FROM (
-        SELECT host, count(*) AS count, mode() WITHIN GROUP (ORDER BY reason) AS reason, min(name) AS example
+        SELECT host, count(*) AS count, mode() WITHIN GROUP (ORDER BY reason COLLATE "C") AS reason,
+               min(name) AS example
         FROM schedule JOIN delegation USING (name), LATERAL (SELECT DISTINCT name_above(unnest(hosts)) AS host) h
-        WHERE is_refusal(outcome, reason) GROUP BY host ORDER BY 2 DESC, 1 LIMIT 10) top
+        WHERE is_refusal(outcome, reason) GROUP BY host ORDER BY 2 DESC, host COLLATE "C" LIMIT 10) top
 $$;
 
 CREATE OR REPLACE FUNCTION changes_by_day(days integer) RETURNS json LANGUAGE sql STABLE SET timezone = 'UTC' AS $$
@@ -44,7 +45,7 @@ CREATE OR REPLACE FUNCTION overview(interval_ms bigint) RETURNS jsonb LANGUAGE s
         'due_seconds', seconds_since((it ->> 'due_since')::timestamptz),
         'verdicts', ARRAY(SELECT jsonb_build_object('outcome', outcome, 'reason', reason, 'count', n,
                                                     'refusal', is_refusal(outcome, reason) IS TRUE)
-                          FROM tally WHERE outcome IS NOT NULL ORDER BY n DESC, reason),
+                          FROM tally WHERE outcome IS NOT NULL ORDER BY n DESC, reason COLLATE "C"),
         'outbox', ARRAY(SELECT queue || jsonb_build_object('seconds', seconds_since((queue ->> 'oldest')::timestamptz))
                         FROM jsonb_array_elements(it -> 'outbox') queue),
         'hosts', refusals_by_host(), 'days', changes_by_day(30),

@@ -41,7 +41,8 @@ def after_retries(agent, database, child):
 
 
 @pytest.mark.parametrize("script, result, words", [
-    (bare(dns.rcode.FORMERR), "deferred unreachable", "answered FORMERR when asked for CDS, CDNSKEY and DNSKEY"),
+    (bare(dns.rcode.FORMERR), "deferred unreachable",
+     "answered FORMERR when asked for CDS, CDNSKEY and DNSKEY"),
     (bare(dns.rcode.REFUSED, questions=1), "deferred unreachable", "answered REFUSED"),
     (over(bare(dns.flags.TC), bare(dns.rcode.NOTIMP)), "deferred unreachable", "answered NOTIMP"),
     (over(bare(dns.flags.TC), honest), "update", ""),
@@ -49,7 +50,8 @@ def after_retries(agent, database, child):
     (editing(lambda reply: reply.set_rcode(dns.rcode.BADVERS)), "deferred unreachable", "answered BADVERS"),
     (but({"DNSKEY"}, over(silent, honest)), "update", ""),
     (but({"SOA"}, over(silent, honest)), "update", ""),
-    (but({"CDNSKEY"}, silent), "deferred unreachable", "did not answer over UDP or TCP when asked for CDNSKEY"),
+    (but({"CDNSKEY"}, silent), "deferred unreachable",
+     "did not answer over UDP or TCP when asked for CDNSKEY"),
 ], ids=["bare error", "bare error that counts a question", "bare error over TCP", "bare TC", "bare NOERROR",
         "extended RCODE", "DNSKEY lost over UDP", "SOA lost over UDP", "one type dropped"])
 def test_one_odd_server(world, agent, script, result, words):
@@ -86,13 +88,15 @@ def test_no_is_remembered_for_30_days(world, agent, database):
     expect(verdict, "deferred unreachable", child.ds)
     assert "differ" in verdict["detail"]
     database.sql("UPDATE cdsagent.schedule SET objections = (SELECT jsonb_agg(jsonb_set(o, '{time}', "
-                 f"to_jsonb((o ->> 'time')::bigint - {30 * DAY}))) FROM jsonb_array_elements(objections::jsonb) o)")
+                 f"to_jsonb((o ->> 'time')::bigint - {30 * DAY}))) "
+                 "FROM jsonb_array_elements(objections::jsonb) o)")
     expect(rescan(agent, child), "update", child.wanted)
 
 
 @pytest.mark.parametrize("others, result", [(honest, "update"), (hanging_up, "deferred unreachable")])
-def test_failure_over_tcp_is_ours_unless_another_server_answers_over_it(world, agent, database, others, result):
-    hosts = [world.scripted(over(honest, others)), world.scripted(but(SIGNALS, over(bare(dns.flags.TC), hanging_up)))]
+def test_failure_over_tcp_is_ours_unless_another_server_answers(world, agent, database, others, result):
+    hosts = [world.scripted(over(honest, others)),
+             world.scripted(but(SIGNALS, over(bare(dns.flags.TC), hanging_up)))]
     child = world.child(hosts=hosts).secure().roll()
     agent.run("import", world.publish())
     verdict = after_retries(agent, database, child)
@@ -101,7 +105,8 @@ def test_failure_over_tcp_is_ours_unless_another_server_answers_over_it(world, a
 
 
 def test_refusal_on_the_word_of_glue_explains(world, agent, database):
-    child = world.child(hosts=[Host("ns.child.example.", world.nsd.servers, world.nsd.servers)]).secure().roll()
+    servers = world.nsd.servers
+    child = world.child(hosts=[Host("ns.child.example.", servers, servers)]).secure().roll()
     child.zone.keys.remove(child.old)
     agent.run("import", world.publish())
     verdict = rescan(agent, child)

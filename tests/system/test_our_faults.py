@@ -143,7 +143,7 @@ def test_failed_look_up_is_passed_over_only_with_proof(world, agent, database, p
     world.zones["example.net."].set("lame.example.net.", "NS", ["ns2.example.org."])
     child = world.child(hosts=[world.nsd]).secure().roll()
     load(world, agent, database)
-    database.sql(f"SELECT cdsagent.put_delegation('{child.name}', '{{{world.nsd.name},ns.lame.example.net}}')")
+    database.sql(f"SELECT cdsagent.put_delegation('{child.name}', '{{ns1.example.net,ns.lame.example.net}}')")
     agent.settings["resolver_probe"] = probe
     assert "IPv4 (A) and IPv6 (AAAA) look-ups failed" in rescan(agent, child)["detail"]
     age_streaks(database, DAY)

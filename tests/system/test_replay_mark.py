@@ -115,7 +115,8 @@ def test_bootstrap_waits_for_the_end_of_a_hold(world, agent, status):
     agent.run("set", child.name, "--remove-status", status)
     agent.run("run", "--once")
     assert agent.json("show", child.name)["ds"] == child.wanted
-    assert {"check": "permission", "result": "passed"} in agent.lines("history", child.name)[-1]["evidence"]["checks"]
+    evidence = agent.lines("history", child.name)[-1]["evidence"]
+    assert {"check": "permission", "result": "passed"} in evidence["checks"]
 
 
 def test_bootstrap_signal_that_is_not_valid_yet_is_tried_again_at_its_inception(world, agent, database):

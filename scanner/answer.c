@@ -38,11 +38,18 @@ static void read_denials(const struct message *reply, const uint8_t *child, stru
     answer->denial_count = count;
 }
 
+/* The later ones are rare, and not all have a name. */
+static const char *rcode_text(unsigned rcode, struct arena *arena)
+{
+    return rcode <= RCODE_REFUSED ? arena_printf(arena, "answered %s", message_rcode_name(rcode))
+                                  : arena_printf(arena, "answered %s (%u)", message_rcode_name(rcode), rcode);
+}
+
 const char *answer_read(const struct message *reply, const uint8_t *child, enum topic topic,
                         struct answer *answer, struct arena *arena)
 {
     if (reply->rcode != RCODE_NOERROR)
-        return arena_printf(arena, "answered %s", message_rcode_name(reply->rcode));
+        return rcode_text(reply->rcode, arena);
     if (!reply->authoritative)
         return "is not authoritative for the zone";
     if (message_rrset(reply, SECTION_ANSWER, (struct question){child, DNS_TYPE_CNAME}, false, arena).count)

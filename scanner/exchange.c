@@ -10,6 +10,7 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 enum {
     PROOF_SLACK_MS = 2000
@@ -150,11 +151,9 @@ static void note_reply(struct query *query, struct rdata wire, uint64_t now_ms)
     struct peer *peer = query->peer;
     peer->replied_ms = peer->exchange->heard_ms[peer->endpoint.address.family][query->over_tcp] = now_ms;
     query->our_fault = query->needs_proof_of_tcp = false;
-    /* REFUSED says that it does not serve the zone, though some servers set AA on every reply. */
     const uint16_t flags = wire_u16(wire.data + 2);
     query->shows_life |=
-        flags & FLAG_TRUNCATED || (flags & FLAG_AUTHORITATIVE && (flags & MASK_RCODE) != RCODE_REFUSED &&
-                                   !message_is_bare_error(wire, query->id));
+        flags & FLAG_TRUNCATED || (flags & FLAG_AUTHORITATIVE && !message_is_bare_error(wire, query->id));
 }
 
 static void take_reply(struct query *query, struct rdata wire)
@@ -182,17 +181,16 @@ static void move_to_tcp(struct query *query, uint8_t tries)
 }
 
 /*
- * A failure is the server's only if some address of its family was heard lately over the same transport. That
- * is never as long ago as the first retry, so an outage shows by then.
+ * A failure is the server's only if some address of its family was heard over the same transport during the
+ * scan or shortly before. That is never as long before as the first retry, so an outage shows by then.
  */
 static bool path_is_proven(const struct query *query)
 {
     const struct peer *peer = query->peer;
-    const struct settings *settings = peer->exchange->settings;
     uint64_t heard_ms = peer->exchange->heard_ms[peer->endpoint.address.family][query->over_tcp];
-    uint64_t asking_ms = (LIMIT_UDP_TRIES + 2) * settings->timeout_ms + PROOF_SLACK_MS;
-    return heard_ms && clock_steady_ms() - heard_ms <=
-                           asking_ms + 1000 * (uint64_t)settings->retry_schedule.seconds[0] / 2;
+    uint64_t retry_ms = 1000 * (uint64_t)peer->exchange->settings->retry_schedule.seconds[0];
+    return heard_ms && heard_ms + MIN(retry_ms, retry_ms / 2 + PROOF_SLACK_MS) >=
+                           (query->scan_began_ms ? query->scan_began_ms : query->asked_ms);
 }
 
 static void retry_or_fail(struct query *query, const char *failure)

@@ -29,7 +29,8 @@ struct query {
     struct peer *peer;
     query_callback *done;
     bool over_tcp;
-    bool peer_has_replied; /* to an earlier query about the same zone */
+    bool peer_has_replied;  /* to an earlier query about the same zone */
+    uint64_t scan_began_ms; /* or 0 for a query that is part of none */
 
     /* For the callback. */
     bool shows_life;         /* some reply to it was authoritative or truncated */

@@ -39,6 +39,7 @@ struct scan {
     struct evidence evidence;
     struct verdict *verdict; /* once it is made */
     void *tag;
+    uint64_t began_ms;
     bool hurried;
     bool trying_tcp, clock_checked;
     struct contact *contacts; /* for each server */
@@ -212,6 +213,7 @@ static void ask_server(struct scan *scan, size_t index, enum topic topic, bool o
     probe->query.question = (struct question){scan->evidence.delegation.name, topic_type(topic)};
     probe->query.peer = scan->contacts[index].peer;
     probe->query.peer_has_replied = scan->contacts[index].replied;
+    probe->query.scan_began_ms = scan->began_ms;
     probe->query.done = done;
     probe->query.over_tcp = over_tcp || scan->contacts[index].keeps_to_tcp;
     scan->awaited++;
@@ -472,8 +474,12 @@ void scan_start(struct scan_tools *tools, struct arena arena, const struct evide
                 bool urgent)
 {
     struct scan *scan = arena_new(&arena, sizeof(*scan));
-    *scan =
-        (struct scan){.tools = tools, .arena = arena, .evidence = *evidence, .tag = tag, .hurried = urgent};
+    *scan = (struct scan){.tools = tools,
+                          .arena = arena,
+                          .evidence = *evidence,
+                          .tag = tag,
+                          .began_ms = clock_steady_ms(),
+                          .hurried = urgent};
     scan->contacts =
         ARENA_ARRAY(&scan->arena, struct contact, evidence->server_count + evidence->spare_count);
     hold_peers(scan);

@@ -4,6 +4,7 @@ import contextlib
 import re
 import subprocess
 
+import dns.flags
 import dns.rcode
 
 from .agent import summary
@@ -11,7 +12,12 @@ from .postgres import Database, program
 from .process import PATIENCE
 from .scripted import editing
 
-refusing = editing(lambda reply: reply.set_rcode(dns.rcode.REFUSED))
+
+@editing
+def refusing(reply):
+    """A server that does not have the zone."""
+    reply.flags &= ~dns.flags.AA
+    reply.set_rcode(dns.rcode.REFUSED)
 
 
 def rescan(agent, child, **settings):

@@ -21,6 +21,13 @@ uint64_t clock_steady_ms(void)
     return clock_steady_us() / 1000;
 }
 
+uint64_t clock_boot_ms(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_BOOTTIME, &now);
+    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}
+
 void clock_sleep_ms(unsigned milliseconds)
 {
     const struct timespec pause = {milliseconds / 1000, milliseconds % 1000 * 1000000L};

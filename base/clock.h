@@ -20,6 +20,9 @@ int64_t clock_now(void);
 uint64_t clock_steady_us(void);
 uint64_t clock_steady_ms(void);
 
+/* The same, but it runs on while the machine is suspended. */
+uint64_t clock_boot_ms(void);
+
 void clock_sleep_ms(unsigned milliseconds);
 
 /* RFC 3339, in UTC. */

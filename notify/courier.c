@@ -1,5 +1,6 @@
 #include "notify/courier.h"
 
+#include "base/clock.h"
 #include "base/member.h"
 #include "base/memory.h"
 
@@ -67,6 +68,16 @@ static bool limit_silence(struct courier *courier)
                        "SELECT set_config('idle_in_transaction_session_timeout', $1, false), "
                        "set_config('tcp_user_timeout', $1, false)",
                        PARAMETERS(sql_number((int64_t)limit_ms).text));
+}
+
+/* Any answer shows that the transaction stands, unless it has lain unread. */
+bool courier_still_holds(struct courier *courier, struct error *error)
+{
+    const uint64_t asked_ms = clock_boot_ms();
+    if (!database_script(courier->worker.connection, "SELECT", error))
+        return error_wrap(error, "%s", "another agent may have taken it over");
+    return clock_boot_ms() - asked_ms < courier->worker.crew.settings->lease_ms ||
+           error_set(error, "this agent was out of touch for longer than its lease");
 }
 
 /* A new start may follow a repair, so nothing is left to sit out its back-off. */

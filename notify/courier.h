@@ -58,6 +58,12 @@ void courier_clear(struct courier *courier);
 /* A `longest_ms` for a few DNS exchanges or look-ups. */
 uint64_t courier_longest_dns_ms(const struct settings *settings);
 
+/*
+ * For `deliver`, at the last moment: an agent that was frozen may have lost the item to another, which has
+ * since delivered later ones. After true, it stays this courier's for at least `longest_ms`.
+ */
+bool courier_still_holds(struct courier *courier, struct error *error);
+
 /* For `deliver`: a statement on the courier's connection, and an item's number. */
 bool courier_run(struct courier *courier, const char *sql, int count, const char *const *values);
 struct number_text item_id(const json_t *item);

@@ -72,11 +72,11 @@ static enum delivery judge_exit(const struct run *run, int status, struct error 
 static enum delivery supervise(struct run *run, uint64_t timeout_ms, const atomic_bool *cancel,
                                struct error *error)
 {
-    const uint64_t began_ms = clock_steady_ms();
+    const uint64_t began_ms = clock_boot_ms();
     int status = 0;
     pid_t ended = 0;
     while ((ended = waitpid(run->process.id, &status, WNOHANG)) == 0) {
-        const uint64_t spent_ms = clock_steady_ms() - began_ms;
+        const uint64_t spent_ms = clock_boot_ms() - began_ms;
         if (spent_ms >= timeout_ms || (cancel && atomic_load(cancel))) {
             hook_process_kill(&run->process);
             if (spent_ms >= timeout_ms)

@@ -12,6 +12,12 @@ enum {
     PRIMARY_TLS_PORT = 853, /* RFC 9103 §7.3 */
 };
 
+/* Is asked once a request has been signed, and may keep it from being sent. */
+struct fence {
+    bool (*is_open)(void *context, struct error *error); /* or NULL */
+    void *context;
+};
+
 struct primary {
     struct endpoint endpoint;
     const struct tsig_key *key; /* or NULL */
@@ -19,12 +25,14 @@ struct primary {
     const char *tls_name;       /* or NULL */
     uint64_t timeout_ms;        /* for connecting, and for each message */
     int cancel;                 /* as in struct stream */
+    struct fence fence;
 };
 
 /*
  * From an item of `primaries`, as registry/catalog/catalog.h describes it. The port defaults to 53, or with
  * TLSA to 853. False if it must not be used: it is marked unusable, offers only QUIC, or has a key that the
- * ring lacks. The caller then sets the last two members. It points into the JSON, the ring and the arena.
+ * ring lacks. The caller then sets `timeout_ms` and `cancel`. It points into the JSON, the ring and the
+ * arena.
  */
 bool primary_from_json(const json_t *item, const struct key_ring *ring, struct primary *primary,
                        struct arena *arena, struct error *error);

@@ -47,6 +47,10 @@ static bool connect_securely(struct primary_link *link, struct error *error)
 static bool send_request(struct primary_link *link, struct buffer *request, struct error *error)
 {
     tsig_sign(&link->tsig, link->primary->key, request, clock_now());
+    /* After the signing, so that its time bounds how late the primary may still take it (RFC 8945 §5.2.3). */
+    const struct fence *fence = &link->primary->fence;
+    if (fence->is_open && !fence->is_open(fence->context, error))
+        return false;
     return stream_write_message(&link->stream, request, error) || error_wrap(error, "%s", "cannot send");
 }
 

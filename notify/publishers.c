@@ -103,8 +103,13 @@ static enum delivery send_to_primaries(const struct courier *courier, const json
     return all_unreachable ? DELIVERY_UNREACHABLE : DELIVERY_REFUSED;
 }
 
+static bool may_send(void *courier, struct error *error)
+{
+    return courier_still_holds(courier, error);
+}
+
 /* A change has `primaries` if its parent is followed. */
-static enum delivery send_update(const struct courier *courier, const json_t *json, struct rrset *found,
+static enum delivery send_update(struct courier *courier, const json_t *json, struct rrset *found,
                                  struct arena *arena, struct error *error)
 {
     const struct update_tool *tool = courier->tool;
@@ -113,8 +118,10 @@ static enum delivery send_update(const struct courier *courier, const json_t *js
         return DELIVERY_DONE;
     uint8_t name[NAME_SIZE_MAX];
     uint8_t parent[NAME_SIZE_MAX];
-    struct ds_change change = {
-        .name = name, .parent = parent, .ttl = (uint32_t)member_number(json, "ds_ttl")};
+    struct ds_change change = {.name = name,
+                               .parent = parent,
+                               .ttl = (uint32_t)member_number(json, "ds_ttl"),
+                               .fence = {may_send, courier}};
     const json_t *hosts = json_object_get(json, "name_servers");
     error_format(error, "the stored change is damaged");
     if (!name_parse(member_text(json, "domain"), NULL, name, error) ||
@@ -178,7 +185,10 @@ static bool deliver_to_hook(struct courier *courier, const json_t *change, enum 
     struct worker *worker = &courier->worker;
     struct error why;
     char *input = memory_require(json_dumps(change, JSON_COMPACT));
-    *result = hook_run(courier->tool, input, worker->crew.settings->hook_timeout_ms, &worker->stopping, &why);
+    *result =
+        courier_still_holds(courier, &why)
+            ? hook_run(courier->tool, input, worker->crew.settings->hook_timeout_ms, &worker->stopping, &why)
+            : DELIVERY_UNREACHABLE;
     free(input);
     return store_result(courier, change, *result, &why);
 }

@@ -83,7 +83,9 @@ static const uint8_t *remember_zone(struct updater *updater, const uint8_t *pare
 
 static enum delivery ask(struct attempt *attempt, ldns_pkt *request)
 {
-    return primary_ask(attempt->primary, request, &attempt->reply, attempt->arena, attempt->error);
+    struct primary fenced = *attempt->primary;
+    fenced.fence = attempt->change->fence;
+    return primary_ask(&fenced, request, &attempt->reply, attempt->arena, attempt->error);
 }
 
 static enum delivery query(struct attempt *attempt, struct question question, struct message *answer)

@@ -15,6 +15,7 @@ struct ds_change {
     struct rrset before, after;
     uint32_t ttl;
     struct rrset hosts; /* the NS set that the parent must have; empty if any will do */
+    struct fence fence;
 };
 
 /* Reads the key file, and sends nothing. */

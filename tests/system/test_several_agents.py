@@ -6,8 +6,10 @@ import errno
 import pytest
 
 from harness import namespace
+from harness.following import apex, delegated
 from harness.outbox import await_delivery, made_up, set_ds
 from harness.postgres import Database, Standby
+from harness.primaries import KnotPrimary
 from harness.process import give_away, until
 from harness.rollovers import COUNT, await_changes, count
 from harness.stored import import_csv, open_transaction
@@ -112,6 +114,38 @@ def test_agent_freezes_while_it_delivers(world, agent, database, hook):
     await_delivery(database, "hook")
     sleeper.stop()
     assert hook.tags(child.name) == [1, 1, 2, 3]
+
+
+@pytest.mark.parametrize("receiver", ["hook", "update"])
+def test_agent_freezes_between_taking_a_change_and_sending_it(agent, database, folder, request, receiver):
+    """The later change removes the set again, so the late one would meet its prerequisite."""
+    zone, name = "parent.test.", "a.parent.test."
+    if receiver == "hook":
+        hook = request.getfixturevalue("hook")
+    else:
+        text = "\n".join([*apex(zone), *delegated(name), ""])
+        primary = KnotPrimary(folder / "primary", "127.53.3.1", zone, text)
+        request.addfinalizer(primary.stop)
+        agent.settings.update(primary.settings, timeout="500ms")
+    import_csv(agent, "domain,ns,automation", f"{name},ns.example.net,no")
+    sleeper = agent.daemon(hook_timeout="1s")
+    change = f"SELECT cdsagent.set_ds('{name}', '{{{made_up(1)[0]}}}')"
+    taking = "query LIKE '%take_delivery%'"
+    with contextlib.ExitStack() as stack:
+        with open_transaction(database, f"LOCK cdsagent.outbox IN EXCLUSIVE MODE; {change}"):
+            await_session(database, f"wait_event_type = 'Lock' AND {taking}")
+            stack.enter_context(sleeper.frozen())
+        await_session(database, f"state = 'idle in transaction' AND backend_xid IS NOT NULL AND {taking}")
+        set_ds(database, name, [])
+        other = agent.daemon()
+        await_delivery(database, receiver)
+        other.stop()
+    sleeper.await_log("the database is back")
+    sleeper.stop()
+    if receiver == "hook":
+        assert [call["change"]["ds"] for call in hook.calls()] == [made_up(1), []]
+    else:
+        assert primary.ds(name)[0] == []
 
 
 def test_database_crashes(agent, database, due, chance):

@@ -1,6 +1,7 @@
 #include "cli/agent.h"
 
 #include "base/log.h"
+#include "base/member.h"
 #include "cli/patience.h"
 #include "cli/supervisor.h"
 
@@ -98,15 +99,38 @@ static bool work_shift(struct agent *agent, const char *greeting)
     return shift_free(agent->shift, &agent->call->error);
 }
 
+/* With the last zone setting goes the follower, which would otherwise note that a zone has left. */
+static void leave_zones(struct agent *agent)
+{
+    struct call *call = agent->call;
+    if (settings_follow_zones(call->settings) || call->settings->dry_run || agent->plan.only_names)
+        return;
+    json_t *ended = call_database(call) ? database_json(call->connection, "SELECT leave_all_zones()",
+                                                        NO_PARAMETERS, &call->error)
+                                        : NULL;
+    if (!ended)
+        log_warning("cannot tell whether any zone is still followed: %s", call->error.text);
+    else if (json_is_null(ended))
+        log_warning("the settings name no zone, but another agent follows some; give all the same settings");
+    else if (json_array_size(ended))
+        log_warning("the settings name no zone, so %s%s no longer followed, nor scanned", texts_at(ended, 0),
+                    json_array_size(ended) > 1 ? " and the others are" : " is");
+    json_decref(ended);
+}
+
 static bool work(struct agent *agent)
 {
     struct call *call = agent->call;
     const char *greeting = call->settings->dry_run ? "started, as a dry run" : "started";
     bool ok = work_shift(agent, agent->plan.daemon ? greeting : NULL);
     while (agent->next_shift) {
+        const bool may_have_zones = settings_follow_zones(call->settings) || call->settings->dry_run;
         settings_free(call->settings);
         call->settings = agent->next_settings;
         log_set_level(call->settings->log_level);
+        if (ok && !agent->terminating && may_have_zones)
+            leave_zones(agent);
+        call_disconnect(call);
         agent->shift = agent->next_shift;
         agent->next_shift = NULL;
         if (ok && !agent->terminating)
@@ -139,6 +163,8 @@ bool agent_run(struct call *call, struct shift_plan plan)
     struct patience *patience = patience_start(!plan.daemon && !outlives);
     agent.shift =
         call_database(call) ? shift_new(agent.loop, call->store, call->settings, plan, &call->error) : NULL;
+    if (agent.shift)
+        leave_zones(&agent);
     call_disconnect(call);
     bool ok = agent.shift && work(&agent);
     patience_end(patience);

@@ -54,6 +54,8 @@ static bool listen_for_zones(struct worker *worker)
 static bool begin_keeping(struct worker *worker)
 {
     struct follower *follower = follower_of(worker);
+    if (!database_script(worker->connection, "SELECT show_following()", &worker->error))
+        return false;
     if (!follower->adopted && !plan_adopt(follower->plan, worker->connection, &worker->error))
         return false;
     /* Before any zone is checked, or a NOTIFY for a later version could find no zone. */

@@ -23,6 +23,9 @@ CREATE TABLE edition (
     serial bigint NOT NULL
 );
 
+INSERT INTO edition SELECT name, ('x' || encode(substring(soa FROM length(soa) - 19 FOR 4), 'hex'))::bit(32)::bigint
+FROM zone WHERE soa IS NOT NULL AND NOT is_catalog;
+
 ALTER TABLE zone ADD restored boolean NOT NULL DEFAULT false; -- the stored DS sets are newer than the copy's
 
 -- The routines number these by the clock.

@@ -3,7 +3,7 @@
 -- The first key of every advisory lock is ours; the second is an agent's id, or one of these.
 CREATE OR REPLACE FUNCTION lock_space() RETURNS integer LANGUAGE sql IMMUTABLE AS 'SELECT 1667527521';
 CREATE OR REPLACE FUNCTION lock_number(purpose text) RETURNS integer LANGUAGE sql IMMUTABLE AS $$
-    SELECT -array_position('{migration,pause,feed,import,groups,zones,numbering}'::text[], purpose)
+    SELECT -array_position('{migration,pause,feed,import,groups,zones,numbering,following}'::text[], purpose)
 $$;
 
 -- Returns the stored name.

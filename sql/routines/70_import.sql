@@ -225,6 +225,11 @@ BEGIN
             SELECT sum(hashtextextended(ROW(name, hosts, glue, ds)::text COLLATE "C", 0)) FROM incoming)));
     END IF;
     PERFORM ask_parent(d) FROM compared c JOIN delegation d USING (name) WHERE NOT same AND lag IS NOT NULL;
+    -- Where no primary can be asked, only the operator knows which set the parent has.
+    INSERT INTO import_effect SELECT name, 'spared', 'the file still has a DS set that was replaced over a day ago'
+    FROM compared c JOIN delegation d USING (name)
+    WHERE NOT same AND lag IS NOT NULL AND way_to_parent(parent) IS NULL AND NOT is_publishing(name)
+      AND NOT EXISTS (SELECT FROM change WHERE name = d.name AND kind <> 'ttl' AND time > now() - interval '1 day');
 END $$;
 
 -- A set that we have replaced since the file last caught up is lag. Any other is the parent's own doing.
@@ -336,12 +341,13 @@ BEGIN
     PERFORM import_compare(zone);
     PERFORM import_spare_epp()
     WHERE NOT (force OR transfer OR restoring) AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
-    PERFORM restore_queues(zone), restore_low_ttls() WHERE restoring;
+    PERFORM restore_queues(zone), restore_low_ttls(), restore_streaks(), restore_list_held(zone) WHERE restoring;
     PERFORM import_fields(zone);
     PERFORM import_ds(force, CASE WHEN transfer THEN zone END, restoring);
     PERFORM import_void_moved();
     PERFORM import_note_lag(serial) WHERE NOT transfer;
     added := import_add(zone);
+    PERFORM restore_low_ttls_of_newcomers() WHERE restoring;
     PERFORM declare_parent(name) FROM (SELECT zone AS name WHERE zone IS NOT NULL
                                        UNION SELECT name_above(name) FROM incoming
                                        WHERE zone IS NULL AND added > 0) parents;

@@ -30,12 +30,41 @@ END $$;
 CREATE OR REPLACE FUNCTION restore_low_ttls() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE delegation d SET low_ttl = i.ds_ttl, normal_ttl = coalesce(normal_ttl, ttl_setting('default_ttl')),
+        set_by = coalesce(set_by, 'import'),
         low_until = greatest(low_until, now() + make_interval(secs => ttl_setting('low_ttl_period')))
     FROM differing i WHERE d.name = i.name AND i.ds_ttl = ttl_setting('low_ttl')
         AND i.ds_ttl < coalesce(normal_ttl, ttl_setting('default_ttl'));
 END $$;
 
+-- The same for the names that the backup lacks, once they have been added.
+CREATE OR REPLACE FUNCTION restore_low_ttls_of_newcomers() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE delegation d SET low_ttl = i.ds_ttl, normal_ttl = ttl_setting('default_ttl'), set_by = 'import',
+        low_until = now() + make_interval(secs => ttl_setting('low_ttl_period'))
+    FROM newcomers i WHERE d.name = i.name AND d.set_by IS NULL AND i.ds_ttl = ttl_setting('low_ttl')
+        AND i.ds_ttl < ttl_setting('default_ttl');
+END $$;
+
+-- The scans that were lost may have found another request, or heard a server say no. So retries and the wait of
+-- bootstrap-delay start again.
+CREATE OR REPLACE FUNCTION restore_streaks() RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE schedule SET fingerprint = NULL, streak_since = NULL, streak_retry_at = NULL, streak_retries = NULL
+    WHERE name IN (SELECT name FROM schedule JOIN incoming USING (name) WHERE fingerprint IS NOT NULL
+                   ORDER BY name FOR UPDATE OF schedule);
+END $$;
+
+-- No zone can tell whether these sets are still right.
+CREATE OR REPLACE FUNCTION restore_list_held(zone text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO import_effect SELECT name, 'spared', 'not in the zone, so it keeps the DS set of the backup'
+    FROM delegation d WHERE parent = zone AND ds <> '{}' AND NOT is_in_zone(hosts, statuses)
+        AND NOT EXISTS (SELECT FROM incoming WHERE name = d.name);
+END $$;
+
+-- The set may have come by a request, and then it shares the replay mark with the keys that signed that.
 CREATE OR REPLACE FUNCTION restore_ds(key text, records text[]) RETURNS boolean LANGUAGE sql AS $$
+    UPDATE delegation SET signed_for = as_set(signed_for || records) WHERE name = key AND signed_for IS NOT NULL;
     SELECT decide_ds(key, records, 'import', 'The parent had this set when the database was restored.', true);
     SELECT touch_if(true, key);
 $$;

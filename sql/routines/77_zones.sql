@@ -93,6 +93,23 @@ BEGIN
     RETURN json_build_object('begun', begun, 'ended', ended, 'clashing', clashing);
 END $$;
 
+-- Held by each daemon that follows zones, for as long as its session lasts.
+CREATE OR REPLACE FUNCTION show_following() RETURNS void LANGUAGE sql AS $$
+    SELECT pg_advisory_lock_shared(lock_space(), lock_number('following'))
+$$;
+
+-- For an agent whose settings name no zone. The wait is for the session of one that has just stopped following.
+CREATE OR REPLACE FUNCTION leave_all_zones() RETURNS json LANGUAGE plpgsql SET lock_timeout = '2s' AS $$
+BEGIN
+    IF NOT EXISTS (SELECT FROM zone WHERE active) THEN
+        RETURN '[]';
+    END IF;
+    PERFORM pg_advisory_xact_lock(lock_space(), lock_number('following'));
+    RETURN adopt_zones(NULL, '[]', false) -> 'ended';
+EXCEPTION WHEN lock_not_available THEN
+    RETURN NULL;
+END $$;
+
 -- NULL if it is still `known_version`.
 CREATE OR REPLACE FUNCTION zone_directory(known_version bigint) RETURNS json LANGUAGE sql STABLE AS $$
     SELECT json_build_object('version', zones_version, 'zones', (

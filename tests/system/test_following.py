@@ -184,6 +184,29 @@ def test_reload_changes_what_is_followed(agent, database, folder, standing):
     assert zones(database).keys() == {"other.test."} and delegations(database, ZONE) == {}
 
 
+@pytest.mark.parametrize("how", ["reload", "restart"])
+def test_removing_the_last_setting_ends_the_following(agent, database, folder, standing, how):
+    primary = standing(*delegated(A))
+    config = folder / "following.conf"
+    config.write_text(f"tsig-keys = {primary.key_file}\nparent.{ZONE}primaries = {primary.address}\n"
+                      f"parent.{ZONE}key = agent\n")
+    daemon = agent.daemon("-c", config)
+    await_zone(database, ZONE, primary_serial=1)
+    assert "another agent follows" in agent.run("run", "--once").stderr
+    assert zones(database)[ZONE]["followed"]
+    config.write_text("")
+    if how == "reload":
+        daemon.reload()
+    else:
+        daemon.stop()
+        agent.run("run", "--once", dry_run="yes")
+        assert zones(database)[ZONE]["followed"]
+        daemon = agent.daemon("-c", config)
+    daemon.await_log(f"{ZONE} is no longer followed")
+    assert agent.json("rescan", A, "--wait")["reason"] == "automation-disabled"
+    assert agent.json("zone", "forget", ZONE) == {"zone": ZONE, "removed": 1}
+
+
 def test_forget_by_force_lasts_only_if_the_setting_is_gone(agent, database, standing):
     follow(agent, "parent", ZONE, standing(*delegated(A, B)))
     for _ in range(2):

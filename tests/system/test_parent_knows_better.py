@@ -336,6 +336,16 @@ def test_lag_ends_after_a_return_to_an_earlier_set(agent, database, folder, edit
     assert stored(agent) == ([] if seen else made_up(1))
 
 
+def test_file_that_goes_on_lagging_is_pointed_out_where_no_primary_can_be_asked(agent, database, folder):
+    agent.run("import", edition(folder, 1, made_up(1)))
+    set_ds(database, "a.test", made_up(2))
+    assert agent.json("import", edition(folder, 2, made_up(1)))["spared"] == 0
+    database.sql("UPDATE cdsagent.change SET time = time - interval '2 days'")
+    assert "a.test. (the file still has" in agent.run("import", edition(folder, 3, made_up(1))).stdout
+    assert stored(agent) == made_up(2)
+    assert agent.json("import", edition(folder, 4, made_up(2)))["spared"] == 0
+
+
 @pytest.mark.parametrize("between", ["a change", "a queue"])
 def test_editions_count_only_once_the_parent_can_have_all_changes(agent, database, folder, hook, between):
     agent.run("import", edition(folder, 1, made_up(1)))

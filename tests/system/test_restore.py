@@ -1,6 +1,7 @@
 """A restore or an asynchronous failover loses nothing, by the steps of the manual."""
 
 import re
+import time
 from pathlib import Path
 
 import pytest
@@ -11,8 +12,8 @@ from harness.outbox import made_up, set_ds
 from harness.postgres import Database, Standby, program
 from harness.process import tool, until
 from harness.serving import AGENT, CLIENT, Client
-from harness.stored import import_csv, rescan, shown, sqlstates
-from harness.zones import TTL, Key
+from harness.stored import age_streaks, import_csv, rescan, shown, sqlstates
+from harness.zones import DAY, TTL, Key
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -91,6 +92,60 @@ def test_lowered_ttl_does_not_become_the_usual_one_after_a_restore(agent, databa
     assert agent.json("show", A)["ds_ttl"] == 300
     database.sql("UPDATE cdsagent.delegation SET low_until = now()")
     assert agent.json("show", A)["ds_ttl"] == TTL
+
+
+@pytest.mark.parametrize("backup", ["lacks the name", "has the set", "is empty"])
+def test_lowered_ttl_ends_and_is_not_sent_back_whatever_the_backup(agent, database, folder, hook, backup):
+    path = folder / "now.zone"
+
+    def write(ttl):
+        lines = apex(ZONE) + delegated(A, B) + [f"{A} {ttl} IN DS {made_up(1)[0]}", ""]
+        path.write_text("\n".join(lines))
+        return path
+
+    if backup == "lacks the name":
+        import_csv(agent, "domain,ns", f"{B},ns.example.net")
+    elif backup == "has the set":
+        agent.run("import", write(TTL))
+    follow_the_manual(agent, write(300))
+    assert agent.json("show", A)["ds_ttl"] == 300
+    agent.run("set", A, B, "--automation", "off")
+    database.sql("UPDATE cdsagent.delegation SET low_until = now() WHERE low_until IS NOT NULL")
+    agent.run("run", "--once")
+    assert agent.json("show", A)["ds_ttl"] > 300 and hook.calls() == []
+
+
+def test_replay_mark_outlasts_a_rollover_that_the_backup_lacks(world, agent):
+    child = world.child().secure()
+    child.zone.request(child.old)
+    agent.run("import", world.publish())
+    expect(rescan(agent, child), "unchanged in-sync", child.ds)
+    child.ds = child.roll().wanted
+    follow_the_manual(agent, world.publish())
+    child.zone.inception = int(time.time()) - 5 * DAY
+    child.zone.request_deletion()
+    world.publish()
+    expect(rescan(agent, child), "rejected replay", child.ds)
+
+
+def test_wait_for_a_first_set_starts_again_after_a_restore(world, agent, database):
+    child = world.child().roll()
+    agent.settings["bootstrap_delay"] = "1h"
+    agent.run("import", world.publish())
+    expect(rescan(agent, child), "deferred waiting", [])
+    age_streaks(database, 7200)
+    follow_the_manual(agent, world.zone_file)
+    expect(rescan(agent, child), "deferred waiting", [])
+    age_streaks(database, 7200)
+    expect(rescan(agent, child), "bootstrap", child.wanted)
+
+
+def test_restore_names_the_sets_that_the_zone_cannot_confirm(agent, folder):
+    import_csv(agent, "domain,ns,ds,status", f"{A},ns.example.net,{made_up(1)[0]},serverHold")
+    path = folder / "now.zone"
+    path.write_text("\n".join([*apex(ZONE), *delegated(B), ""]))
+    assert f"{A} (not in the zone" in follow_the_manual(agent, path).stdout
+    assert agent.json("show", A)["ds"] == made_up(1)
 
 
 def test_numbers_rise_after_a_failover_with_no_agent(agent, database, folder):

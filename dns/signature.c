@@ -41,14 +41,20 @@ int64_t signature_expiration(struct rdata rrsig, int64_t now)
     return nearest_time(rrsig.data + AT_EXPIRATION, now);
 }
 
-bool signature_claims(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
-                      struct rdata key)
+bool signature_names_key(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
+                         struct rdata key)
 {
     /* The tag comes last, as it takes a pass over a key that may be 64 kB long. */
     return wire_u16(rrsig.data + AT_TYPE_COVERED) == set->type &&
-           rrsig.data[AT_ALGORITHM] == key_algorithm(key) &&
-           rrsig.data[AT_LABELS] == name_label_count(set->owner) &&
-           name_equal(rrsig.data + AT_SIGNER, zone) && signature_key_tag(rrsig) == key_tag(key);
+           rrsig.data[AT_ALGORITHM] == key_algorithm(key) && name_equal(rrsig.data + AT_SIGNER, zone) &&
+           signature_key_tag(rrsig) == key_tag(key);
+}
+
+bool signature_claims(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
+                      struct rdata key)
+{
+    return rrsig.data[AT_LABELS] == name_label_count(set->owner) &&
+           signature_names_key(rrsig, set, zone, key);
 }
 
 bool signature_verify(struct rdata rrsig, const struct signed_rrset *set, struct rdata key)

@@ -26,5 +26,9 @@ int64_t signature_expiration(struct rdata rrsig, int64_t now);
 bool signature_claims(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
                       struct rdata key);
 
+/* The same, whatever its count of labels. */
+bool signature_names_key(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
+                         struct rdata key);
+
 /* The cryptographic check alone. */
 bool signature_verify(struct rdata rrsig, const struct signed_rrset *set, struct rdata key);

@@ -89,22 +89,34 @@ static enum check_result check_under_others(struct inquiry *inquiry, struct witn
 }
 
 /* Since CVE-2023-50387, BIND gives up at the first signature that fails, and Unbound after a few. */
+static enum check_result check_signatures_by(struct inquiry *inquiry, struct witness *witness,
+                                             enum topic topic, struct rrset keys)
+{
+    const struct validation validation = validate_every_signature(inquiry, witness, topic, keys);
+    if (validation.validity == VALIDITY_VALID)
+        return CHECK_PASSED;
+    if (validation.validity == VALIDITY_UNSIGNED)
+        return refuse_twins(inquiry, witness, validation.key);
+    return validation_stop(inquiry, validation, REASON_WOULD_BREAK,
+                           arena_printf(inquiry->arena,
+                                        "On %s the %s RRset %s, and some resolvers give up at that even "
+                                        "beside a good one. Sign the zone again.",
+                                        witness_label(inquiry, witness), topic_name(topic),
+                                        validation_fault(inquiry, validation, (struct rrset){0})));
+}
+
+/* DNSKEY comes with its own keys, but a resolver may check the SOA against those of any server. */
 static enum check_result check_every_signature(struct inquiry *inquiry, struct witness *witness)
 {
-    for (enum topic topic = TOPIC_DNSKEY; topic <= TOPIC_SOA; topic++) {
-        const struct validation validation = validate_every_signature(inquiry, witness, topic);
-        if (validation.validity == VALIDITY_UNSIGNED)
-            return refuse_twins(inquiry, witness, validation.key);
-        if (validation.validity != VALIDITY_VALID)
-            return validation_stop(
-                inquiry, validation, REASON_WOULD_BREAK,
-                arena_printf(inquiry->arena,
-                             "On %s the %s RRset %s, and some resolvers give up at that even "
-                             "beside a good one. Sign the zone again.",
-                             witness_label(inquiry, witness), topic_name(topic),
-                             validation_fault(inquiry, validation, (struct rrset){0})));
-    }
-    return CHECK_PASSED;
+    const struct rrset own = witness_records(witness, TOPIC_DNSKEY);
+    enum check_result result = CHECK_PASSED;
+    for (enum topic topic = TOPIC_DNSKEY; topic <= TOPIC_SOA && result == CHECK_PASSED; topic++)
+        result = check_signatures_by(inquiry, witness, topic, own);
+    for (size_t i = 0; i < inquiry->witness_count && result == CHECK_PASSED; i++)
+        result = check_signatures_by(
+            inquiry, witness, TOPIC_SOA,
+            rrset_difference(inquiry->arena, witness_records(&inquiry->witnesses[i], TOPIC_DNSKEY), own));
+    return result;
 }
 
 static enum check_result check_path(struct inquiry *inquiry, struct witness *witness, int algorithm)

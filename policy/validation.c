@@ -39,9 +39,13 @@ struct rrset validation_keys(const struct inquiry *inquiry, const struct witness
     return (struct rrset){keys, count};
 }
 
+typedef bool pairing(struct rdata rrsig, const struct signed_rrset *set, const uint8_t *zone,
+                     struct rdata key);
+
 /* Pairs each signature with each key that it may be by. Stops one past the limit. */
 static size_t find_candidates(const struct inquiry *inquiry, const struct signed_rrset *set,
-                              struct rrset keys, struct candidate found[LIMIT_SIGNATURE_CHECKS + 1])
+                              struct rrset keys, pairing *pairs,
+                              struct candidate found[LIMIT_SIGNATURE_CHECKS + 1])
 {
     size_t count = 0;
     for (size_t k = 0; k < keys.count; k++) {
@@ -49,7 +53,7 @@ static size_t find_candidates(const struct inquiry *inquiry, const struct signed
         for (size_t s = 0; s < set->signatures.count && count <= LIMIT_SIGNATURE_CHECKS; s++) {
             struct rdata signature = set->signatures.records[s];
             if (signature_key_tag(signature) == tag &&
-                signature_claims(signature, set, inquiry->delegation->name, keys.records[k]))
+                pairs(signature, set, inquiry->delegation->name, keys.records[k]))
                 found[count++] = (struct candidate){signature, keys.records[k],
                                                     signature_inception(signature, inquiry->now)};
         }
@@ -60,7 +64,7 @@ static size_t find_candidates(const struct inquiry *inquiry, const struct signed
 size_t validation_cost(const struct inquiry *inquiry, const struct signed_rrset *set, struct rrset keys)
 {
     struct candidate candidates[LIMIT_SIGNATURE_CHECKS + 1];
-    return find_candidates(inquiry, set, keys, candidates);
+    return find_candidates(inquiry, set, keys, signature_claims, candidates);
 }
 
 static int newest_first(const void *left, const void *right)
@@ -126,7 +130,7 @@ struct validation validate_rrset(struct inquiry *inquiry, struct witness *witnes
         return (struct validation){.validity = VALIDITY_MISSING};
     struct validation best = {.validity = VALIDITY_UNSIGNED};
     struct candidate candidates[LIMIT_SIGNATURE_CHECKS + 1];
-    size_t count = find_candidates(inquiry, set, keys, candidates);
+    size_t count = find_candidates(inquiry, set, keys, signature_claims, candidates);
     if (count > LIMIT_SIGNATURE_CHECKS)
         return (struct validation){.validity = VALIDITY_OVER_LIMIT};
     qsort(candidates, count, sizeof(*candidates), newest_first);
@@ -157,18 +161,20 @@ bool key_has_twin(struct rdata key, struct rrset keys)
     return false;
 }
 
-struct validation validate_every_signature(struct inquiry *inquiry, struct witness *witness, enum topic topic)
+struct validation validate_every_signature(struct inquiry *inquiry, struct witness *witness, enum topic topic,
+                                           struct rrset keys)
 {
     const struct signed_rrset set =
         answer_rrset(&witness->server->answers[topic], inquiry->delegation->name, topic);
-    const struct rrset keys = witness_records(witness, TOPIC_DNSKEY);
     struct candidate candidates[LIMIT_SIGNATURE_CHECKS + 1];
-    const size_t count = find_candidates(inquiry, &set, keys, candidates);
+    const size_t count = find_candidates(inquiry, &set, keys, signature_names_key, candidates);
     if (count > LIMIT_SIGNATURE_CHECKS)
         return (struct validation){.validity = VALIDITY_OVER_LIMIT};
     for (const struct candidate *candidate = candidates; candidate < candidates + count; candidate++) {
         if (check_dates(inquiry, candidate) != VALIDITY_VALID)
             continue;
+        if (!signature_claims(candidate->signature, &set, inquiry->delegation->name, candidate->key))
+            return (struct validation){VALIDITY_FORGED, candidate->signature, candidate->key};
         const enum validity validity = key_has_twin(candidate->key, keys)
                                            ? VALIDITY_UNSIGNED
                                            : check_value(inquiry, witness, candidate, &set);
@@ -253,11 +259,13 @@ const char *validation_doubt(const struct inquiry *inquiry, const struct witness
     if (validation.validity == VALIDITY_UNKNOWN)
         return unknown_text(inquiry, validation);
     const struct rrset keys = validation_keys(inquiry, witness, NULL, ANY_ALGORITHM);
+    /* A key that another record names has been tried already. */
     for (size_t i = 0; i < ds.count; i++)
         for (size_t k = 0; inquiry->policy->lacking_digests[ds_digest_type(ds.records[i])] && k < keys.count;
              k++)
             if (ds_algorithm(ds.records[i]) == key_algorithm(keys.records[k]) &&
-                ds_key_tag(ds.records[i]) == key_tag(keys.records[k]))
+                ds_key_tag(ds.records[i]) == key_tag(keys.records[k]) &&
+                !ds_set_names_key(ds, inquiry->delegation->name, keys.records[k]))
                 return lacking_text(inquiry, ds.records[i]);
     return NULL;
 }

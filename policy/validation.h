@@ -56,10 +56,10 @@ const char *validation_doubt(const struct inquiry *inquiry, const struct witness
 const char *lacking_text(const struct inquiry *inquiry, struct rdata ds);
 const char *lacking_digest_text(const struct inquiry *inquiry, uint8_t digest_type);
 
-/* The first current signature that names a published key and fails to verify, or that two keys could have
+/* The first current signature that names one of the keys and fails to verify, or that two keys could have
  * made. It is VALIDITY_VALID if there is none, and VALIDITY_UNSIGNED for the two keys. */
-struct validation validate_every_signature(struct inquiry *inquiry, struct witness *witness,
-                                           enum topic topic);
+struct validation validate_every_signature(struct inquiry *inquiry, struct witness *witness, enum topic topic,
+                                           struct rrset keys);
 
 /* Whether another of the keys has this one's tag and algorithm. */
 bool key_has_twin(struct rdata key, struct rrset keys);

@@ -48,12 +48,14 @@ def after_retries(agent, database, child):
     (over(bare(dns.flags.TC), honest), "update", ""),
     (bare(dns.flags.AA), "deferred unreachable", "did not answer"),
     (editing(lambda reply: reply.set_rcode(dns.rcode.BADVERS)), "deferred unreachable", "answered BADVERS"),
+    (bare(13), "deferred unreachable", "RCODE (13) when asked"),
     (but({"DNSKEY"}, over(silent, honest)), "update", ""),
     (but({"SOA"}, over(silent, honest)), "update", ""),
     (but({"CDNSKEY"}, silent), "deferred unreachable",
      "did not answer over UDP or TCP when asked for CDNSKEY"),
 ], ids=["bare error", "bare error that counts a question", "bare error over TCP", "bare TC", "bare NOERROR",
-        "extended RCODE", "DNSKEY lost over UDP", "SOA lost over UDP", "one type dropped"])
+        "extended RCODE", "RCODE with no name", "DNSKEY lost over UDP", "SOA lost over UDP",
+        "one type dropped"])
 def test_one_odd_server(world, agent, script, result, words):
     child = world.child(hosts=[world.scripted(script)]).secure().roll()
     verdict = agent.verdict(world.publish(), child, timeout="500ms")
@@ -75,6 +77,28 @@ def test_live_server_must_validate_to_be_passed_over(world, agent, database, fai
         child.variant(host.server).keys = [child.old]
     agent.run("import", world.publish())
     expect(after_retries(agent, database, child), result, child.wanted if result == "update" else child.ds)
+
+
+@pytest.mark.parametrize("rcode", [dns.rcode.REFUSED, dns.rcode.SERVFAIL], ids=dns.rcode.to_text)
+def test_authoritative_error_shows_a_server_alive(world, agent, database, rcode):
+    host = world.scripted(editing(lambda reply: reply.set_rcode(rcode)))
+    child = world.child(hosts=[world.nsd, host]).secure().roll()
+    agent.run("import", world.publish())
+    verdict = after_retries(agent, database, child)
+    expect(verdict, "deferred unreachable", child.ds)
+    assert "cannot be passed over" in verdict["detail"]
+
+
+def test_time_spent_on_a_dead_server_does_not_make_the_fault_ours(world, agent, database):
+    """Its two rounds of queries end long after the other server's last answer."""
+    host = world.scripted(refusing)
+    child = world.child(hosts=[world.nsd, host]).secure().roll()
+    agent.run("import", world.publish())
+    agent.settings.update(retry_schedule="1s", timeout="3s")
+    expect(rescan(agent, child), "deferred unreachable", child.ds)
+    host.server.script = silent
+    age_streaks(database, DAY)
+    expect(rescan(agent, child), "update", child.wanted)
 
 
 def test_no_is_remembered_for_30_days(world, agent, database):

@@ -83,7 +83,7 @@ static struct rdata make_signature(const struct signed_rrset *set, struct word w
         {"expired", CHILD, -DAY, -1},     {"early", CHILD, 1, DAY},
         {"wrong", CHILD, -DAY + 1, DAY},  {"parent", "example.", -DAY, DAY},
         {"epoch", CHILD, -NOW, DAY},      {"last-minute", CHILD, -DAY + 2, 60},
-        {"last-hour", CHILD, -DAY, 3600},
+        {"last-hour", CHILD, -DAY, 3600}, {"labels", CHILD, -DAY, DAY},
     };
     size_t kind = 0;
     while (!is(word.quirk, kinds[kind].quirk))
@@ -92,6 +92,8 @@ static struct rdata make_signature(const struct signed_rrset *set, struct word w
     struct rdata rrsig =
         keyring_sign(set, (struct signing){word.name, test_name(kinds[kind].signer),
                                            NOW + kinds[kind].from + (int64_t)index, NOW + kinds[kind].until});
+    if (is(word.quirk, "labels"))
+        return test_flipped(rrsig, 3);
     return is(word.quirk, "wrong") ? test_flipped(rrsig, rrsig.size - 2) : rrsig;
 }
 

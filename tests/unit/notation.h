@@ -17,6 +17,7 @@
  *   KEY!expired    a second ago; !early is valid a second from now
  *   KEY!wrong      with a bit changed
  *   KEY!wrong*N    N different ones of those, all newer than a plain KEY
+ *   KEY!labels     with another count of labels
  *   KEY!parent     with the parent's name as the signer's
  */
 #pragma once

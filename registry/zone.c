@@ -7,6 +7,7 @@
 #include "registry/zone_table.h"
 
 #include <string.h>
+#include <strings.h>
 
 /* Whether its owner is a delegation is known only at the end of the file. */
 struct unknown_record {
@@ -57,6 +58,17 @@ static bool judge_unknown(const struct parent *parent, const char *file_name, st
     return true;
 }
 
+/* After a stray blank, an owner such as "mx" passes for the type. TXT and RRSIG data may start with DS. */
+static bool hides_ds(struct zone_record *record, struct buffer *octets)
+{
+    struct zone_record_head head;
+    struct error ignored;
+    return strcasecmp(record->head.type_text, "TXT") != 0 &&
+           strcasecmp(record->head.type_text, "RRSIG") != 0 &&
+           zone_record_head(record->words, &head, &ignored) && head.type == DNS_TYPE_DS &&
+           zone_record_ds(record->words, octets, &ignored);
+}
+
 static bool take_record(void *context, struct zone_record *record, struct error *error)
 {
     struct parent *parent = context;
@@ -89,6 +101,11 @@ static bool take_record(void *context, struct zone_record *record, struct error 
     default:
         if (record->head.is_unknown)
             keep_unknown(parent, record);
+        else if (hides_ds(record, octets))
+            return error_set(error,
+                             "\"%.40s\" is read as a type, yet a DS record follows; if it is the owner, "
+                             "remove the blank before it",
+                             record->head.type_text);
         return true;
     }
 }

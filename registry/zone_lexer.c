@@ -95,22 +95,46 @@ static const char *find_quote(const char *at)
     return at;
 }
 
+static const char *skip_gaps(const char *at)
+{
+    while (blank_size(at) || *at == '(')
+        at += *at == '(' ? 1 : blank_size(at);
+    return at;
+}
+
+static bool starts_with_word(const char *text, const char *word)
+{
+    return strncasecmp(text, word, strlen(word)) == 0 && ends_word(text + strlen(word));
+}
+
 /* What follows the first word before `end` that is this type; NULL if none is. */
 static const char *find_type(const char *at, const char *end, const char *type)
 {
-    for (; at < end; at++)
-        if (blank_size(at) && strncasecmp(at + blank_size(at), type, strlen(type)) == 0 &&
-            ends_word(at + blank_size(at) + strlen(type)))
-            return at + blank_size(at) + strlen(type);
+    while (at < end) {
+        const char *word = skip_gaps(at);
+        if (word > at && starts_with_word(word, type))
+            return word + strlen(type);
+        at = word > at ? word : at + 1;
+    }
     return NULL;
 }
 
 static bool looks_like_ds(const char *line, const char *end)
 {
-    for (const char *at = line; (at = find_type(at, end, "DS"));)
-        if (isdigit((unsigned char)at[strspn(at, " \t(")]) || !at[strspn(at, " \t(")])
+    for (const char *at = line; (at = find_type(at, end, "DS"));) {
+        const char *data = skip_gaps(at);
+        if (isdigit((unsigned char)*data) || !*data || *data == ';' || starts_with(data, "\\#"))
             return true;
+    }
     return find_type(line, end, "TYPE43");
+}
+
+/* These bring DS records, or decide whose they are. */
+static bool looks_like_directive(const char *line)
+{
+    line = skip_gaps(line);
+    return starts_with_word(line, "$INCLUDE") || starts_with_word(line, "$GENERATE") ||
+           starts_with_word(line, "$ORIGIN");
 }
 
 /* A forgotten quotation mark must not swallow the records up to the next one. */
@@ -121,6 +145,8 @@ static bool continue_string(struct zone_lexer *lexer, const char **line, struct 
     const size_t number = text_file_line(lexer->file);
     if (looks_like_ds(*line, closing))
         return error_set(error, "a quotation mark is not closed before the DS record on line %zu", number);
+    if (looks_like_directive(*line))
+        return error_set(error, "a quotation mark is not closed before the directive on line %zu", number);
     if (*closing && !ends_word(closing + 1) && !(closing[1] == '"' && !ends_word(closing + 2)))
         return error_set(error, "a quotation mark is not closed before the next string, on line %zu", number);
     entry->has_line_break = true;

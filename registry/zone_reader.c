@@ -344,6 +344,9 @@ static bool settle_dotless_origin(struct zone_source *source, struct zone_entry 
     if (!find_apex(source))
         error_format(error,
                      "this $ORIGIN is relative and no origin is known; add its final dot or give --origin");
+    else if (name_equal(origin, apex->name))
+        error_format(error,
+                     "this $ORIGIN lacks its final dot, so it would double the zone's name; add the dot");
     else if (!name_join(origin, apex->name, origin))
         error_format(error, "this $ORIGIN is longer than 255 octets");
     else

@@ -164,11 +164,21 @@ static bool read_type(const char *word, const struct zone_words *rest, struct zo
     return can_be_new_type(word, *rest) || zone_record_refuse_type(word, error);
 }
 
+/* GoDaddy names the service in place of its addresses. */
+static bool is_hosted_service(struct zone_words data)
+{
+    const char *first = zone_words_take(&data);
+    if (!data.count)
+        return strcasecmp(first, "Parked") == 0;
+    return data.count == 1 && strcasecmp(first, "WebsiteBuilder") == 0 && strcasecmp(data.next, "Site") == 0;
+}
+
 /* Route 53's aliases and routed records may have the type of an address, but other data. */
 static bool is_alias(const struct zone_record_head *head, const struct zone_words *data, bool in_cloud)
 {
     return (head->type == DNS_TYPE_A || head->type == DNS_TYPE_AAAA) &&
-           (in_cloud || (data->count > 1 && strcasecmp(data->next, "ALIAS") == 0));
+           (in_cloud || (data->count > 1 && strcasecmp(data->next, "ALIAS") == 0) ||
+            is_hosted_service(*data));
 }
 
 bool zone_record_head(struct zone_words *words, struct zone_record_head *head, struct error *error)

@@ -9,7 +9,7 @@ PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc)
 
 # A folder may include only from those before it; `make lint` checks that.
-PARTS = base dns policy scanner sql notify registry cli
+PARTS = base dns policy scanner sql notify registry daemon cli
 PACKAGES = ldns libuv libunbound libssl libcrypto libpq jansson libidn2 zlib libxml-2.0 icu-uc libcurl \
 	libmicrohttpd
 

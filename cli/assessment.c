@@ -1,6 +1,6 @@
 #include "cli/commands.h"
 #include "cli/output.h"
-#include "registry/assessment_file.h"
+#include "registry/import/assessment_file.h"
 
 static bool send_assessments(struct call *call, struct assessment_file *file, size_t *count)
 {

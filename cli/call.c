@@ -1,8 +1,8 @@
 #include "cli/call.h"
 
 #include "base/parse.h"
-#include "notify/courier.h"
-#include "registry/group_index.h"
+#include "notify/outbox_worker.h"
+#include "registry/lgr/group_index.h"
 
 #include <string.h>
 

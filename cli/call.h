@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dns/name.h"
-#include "registry/groups.h"
+#include "registry/lgr/groups.h"
 #include "sql/store.h"
 
 struct option_value {

@@ -1,6 +1,6 @@
 #include "cli/commands.h"
-#include "cli/privileges.h"
-#include "cli/rehearsal.h"
+#include "daemon/config_check.h"
+#include "daemon/privileges.h"
 
 bool command_check_config(struct call *call)
 {

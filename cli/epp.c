@@ -1,6 +1,6 @@
 #include "cli/commands.h"
 #include "registry/epp/session.h"
-#include "registry/group_index.h"
+#include "registry/lgr/group_index.h"
 
 #include <errno.h>
 #include <string.h>

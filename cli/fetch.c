@@ -1,6 +1,6 @@
 #include "cli/fetch.h"
 
-#include "registry/zone_transfer.h"
+#include "registry/import/zone_transfer.h"
 
 #include <string.h>
 #include <strings.h>

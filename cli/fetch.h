@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/call.h"
-#include "registry/zone.h"
+#include "registry/import/zone.h"
 
 bool fetch_is_meant(const char *place);
 

@@ -1,7 +1,7 @@
 #include "base/member.h"
 #include "cli/commands.h"
 #include "cli/output.h"
-#include "registry/group_index.h"
+#include "registry/lgr/group_index.h"
 
 static const char *unregistered_status(const struct groups *groups, const json_t *group, const char *domain)
 {

@@ -2,7 +2,7 @@
 #include "cli/commands.h"
 #include "cli/fetch.h"
 #include "cli/output.h"
-#include "registry/source.h"
+#include "registry/import/source.h"
 
 #include <string.h>
 #include <strings.h>

@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "base/member.h"
 #include "base/memory.h"
-#include "registry/spreadsheet.h"
+#include "cli/spreadsheet.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "base/clock.h"
 #include "base/member.h"
-#include "cli/agent.h"
 #include "cli/commands.h"
 #include "cli/output.h"
+#include "daemon/agent.h"
 
 enum {
     FIRST_WAIT_MS = 5,

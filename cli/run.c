@@ -1,8 +1,8 @@
 #include "base/log.h"
 #include "base/memory.h"
-#include "cli/agent.h"
 #include "cli/commands.h"
-#include "cli/privileges.h"
+#include "daemon/agent.h"
+#include "daemon/privileges.h"
 #include "registry/follow/follower.h"
 
 /* Key files are read and the database is reached only after this, as they will be on a reload. */

@@ -7,7 +7,7 @@
 #include "cli/output.h"
 #include "cli/report.h"
 #include "policy/json.h"
-#include "registry/zone.h"
+#include "registry/import/zone.h"
 #include "scanner/finder.h"
 
 #include <unistd.h>

@@ -2,7 +2,7 @@
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "registry/fields.h"
-#include "registry/group_index.h"
+#include "registry/lgr/group_index.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
 #include "base/datagram.h"
 #include "base/random.h"
 #include "dns/wire.h"
-#include "policy/trouble.h"
+#include "policy/problem.h"
 
 #include <errno.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/sockets.h"
-#include "notify/gate.h"
+#include "notify/rate_limit.h"
 
 struct listener;
 

@@ -4,8 +4,8 @@
 #include "base/address.h"
 #include "base/error.h"
 #include "dns/rrset.h"
+#include "dns/xfr/primary.h"
 #include "notify/delivery.h"
-#include "notify/primary.h"
 
 struct updater;
 

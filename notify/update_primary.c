@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "dns/message.h"
-#include "notify/primary_link.h"
+#include "dns/xfr/primary_link.h"
 
 #include <stdlib.h>
 

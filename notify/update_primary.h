@@ -1,8 +1,8 @@
 /* Exchanges with the parent's primary, and what its refusals mean for the operator. */
 #pragma once
 
+#include "dns/xfr/primary.h"
 #include "notify/delivery.h"
-#include "notify/primary.h"
 
 #include <ldns/ldns.h>
 

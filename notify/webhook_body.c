@@ -2,8 +2,8 @@
 
 #include "base/member.h"
 #include "base/memory.h"
-#include "notify/template.h"
-#include "notify/template_value.h"
+#include "notify/mail/template.h"
+#include "notify/mail/template_value.h"
 
 #include <ctype.h>
 #include <inttypes.h>

@@ -1,5 +1,5 @@
 /* Whether the child's DNS operators vouch for a first DS set (RFC 9615 §4.2). */
-#include "policy/inquiry.h"
+#include "policy/judgement.h"
 
 /* Of several hosts' findings, the later one here decides. */
 enum vouching {

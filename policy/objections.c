@@ -1,6 +1,6 @@
 /* The memory of servers that stood against a request, so that a later silence is not taken for consent. */
 #include "base/limits.h"
-#include "policy/inquiry.h"
+#include "policy/judgement.h"
 #include "policy/streak.h"
 
 enum {

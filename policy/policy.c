@@ -1,6 +1,6 @@
 #include "dns/ds.h"
 #include "dns/self_test.h"
-#include "policy/inquiry.h"
+#include "policy/judgement.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* The checks that rest on stored state. Each is "not reached" where there is none to apply. */
 #include "base/clock.h"
 #include "dns/ds.h"
-#include "policy/inquiry.h"
+#include "policy/judgement.h"
 #include "policy/streak.h"
 
 bool policy_skips(const struct delegation *delegation)

@@ -3,7 +3,7 @@
 #include "dns/ds.h"
 #include "dns/key.h"
 #include "dns/wire.h"
-#include "policy/inquiry.h"
+#include "policy/judgement.h"
 
 #include <string.h>
 #include <sys/param.h>

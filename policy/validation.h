@@ -1,7 +1,7 @@
 /* Signature checks within one judgement: bounded for each server, and made once for identical answers. */
 #pragma once
 
-#include "policy/inquiry.h"
+#include "policy/judgement.h"
 
 /* Of several failures, the later one here is reported. */
 enum validity {

@@ -1,7 +1,7 @@
 /* Which DS set a consistent request stands for, and whether that is a change we can make. */
 #include "dns/ds.h"
 #include "dns/key.h"
-#include "policy/inquiry.h"
+#include "policy/judgement.h"
 
 static bool same_tag_and_algorithm(struct rdata a, struct rdata b)
 {

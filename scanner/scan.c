@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/limits.h"
 #include "dns/wire.h"
-#include "policy/trouble.h"
+#include "policy/problem.h"
 #include "scanner/answer.h"
 #include "scanner/servers.h"
 

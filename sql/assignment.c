@@ -4,9 +4,9 @@
 #include "base/text_file.h"
 #include "dns/wire.h"
 #include "policy/json.h"
+#include "policy/problem.h"
 #include "policy/streak.h"
 #include "policy/survey.h"
-#include "policy/trouble.h"
 #include "sql/stored_delegation.h"
 
 #include <stdlib.h>

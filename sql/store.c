@@ -1,7 +1,7 @@
 #include "sql/store.h"
 
 #include "base/memory.h"
-#include "sql/private_cluster.h"
+#include "sql/cluster/private_cluster.h"
 #include "sql/schema.h"
 
 #include <pthread.h>

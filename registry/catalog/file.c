@@ -5,7 +5,7 @@
 #include "base/parse.h"
 #include "registry/catalog/prefix.h"
 #include "registry/catalog/value.h"
-#include "registry/zone_reader.h"
+#include "registry/import/zone_reader.h"
 
 #include <ldns/ldns.h>
 #include <string.h>

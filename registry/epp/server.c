@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "registry/epp/login.h"
 #include "registry/epp/reply.h"
-#include "registry/group_index.h"
+#include "registry/lgr/group_index.h"
 
 #include <stdlib.h>
 #include <sys/param.h>

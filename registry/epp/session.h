@@ -2,7 +2,7 @@
 #pragma once
 
 #include "registry/epp/protocol.h"
-#include "registry/groups.h"
+#include "registry/lgr/groups.h"
 #include "sql/connections.h"
 
 /* What all sessions of an agent share. */

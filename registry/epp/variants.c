@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "registry/epp/grammar.h"
-#include "registry/group_index.h"
+#include "registry/lgr/group_index.h"
 
 #include <string.h>
 

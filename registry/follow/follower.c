@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/thread.h"
 #include "dns/wire.h"
-#include "notify/soa_notify.h"
+#include "dns/xfr/notify_out.h"
 #include "registry/follow/refresh.h"
 #include "registry/follow/rows.h"
 #include "registry/follow/server.h"

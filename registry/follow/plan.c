@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "base/member.h"
 #include "base/memory.h"
-#include "notify/primary.h"
+#include "dns/xfr/primary.h"
 #include "registry/catalog/access.h"
 #include "registry/catalog/scope.h"
 

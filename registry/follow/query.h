@@ -4,7 +4,7 @@
 #include "base/stream.h"
 #include "dns/message.h"
 #include "dns/resource.h"
-#include "notify/tsig_responder.h"
+#include "dns/tsig/responder.h"
 
 enum query_rcode {
     QUERY_NOERROR = 0,

@@ -7,7 +7,7 @@
 #include "dns/ds.h"
 #include "dns/serial.h"
 #include "dns/wire.h"
-#include "notify/transfer.h"
+#include "dns/xfr/transfer.h"
 #include "registry/catalog/catalog.h"
 #include "registry/follow/rows.h"
 #include "registry/xml.h"

@@ -2,7 +2,7 @@
  * registrar. */
 #pragma once
 
-#include "registry/web/visit.h"
+#include "registry/web/request.h"
 
 /* A third party's while it is fresh, else the agent's own. NULL if there is none to publish. The visit keeps
  * it. */

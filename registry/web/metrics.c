@@ -2,7 +2,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "policy/verdict.h"
-#include "registry/web/visit.h"
+#include "registry/web/request.h"
 
 #include <string.h>
 

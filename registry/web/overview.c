@@ -1,6 +1,6 @@
 /* The operator's overview. */
 #include "base/memory.h"
-#include "registry/web/visit.h"
+#include "registry/web/request.h"
 
 #include <sys/param.h>
 

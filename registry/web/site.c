@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "registry/fields.h"
-#include "registry/web/visit.h"
+#include "registry/web/request.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
  * members. */
 #pragma once
 
-#include "registry/web/visit.h"
+#include "registry/web/request.h"
 
 /* NULL once it has refused the visit. */
 json_t *status_read(struct visit *visit);

@@ -18,7 +18,7 @@ from harness.following import Bind, apex, delegated
 from harness.namespace import SCRATCH
 from harness.process import until
 from harness.serving import Client
-from harness.telling import MailServer, Portal
+from harness.alerts import MailServer, Portal
 from harness.web import Site
 from stage import say
 

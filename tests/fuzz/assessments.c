@@ -1,5 +1,5 @@
 /* A third party's file of assessments, through to what would be stored. */
-#include "registry/assessment_file.h"
+#include "registry/import/assessment_file.h"
 #include "tests/fuzz/fuzz.h"
 
 bool fuzz_assessments(struct rdata input, struct arena *arena)

@@ -1,6 +1,6 @@
 /* The XML of an EPP frame: as a command to the server, and as a registry's response to <info>. */
-#include "registry/epp/remote.h"
 #include "registry/epp/session.h"
+#include "registry/epp_client/remote.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/stand_ins.h"
 

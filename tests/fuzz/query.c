@@ -2,8 +2,8 @@
 #include "registry/follow/query.h"
 
 #include "base/clock.h"
+#include "dns/tsig/tsig.h"
 #include "dns/wire.h"
-#include "notify/tsig.h"
 #include "tests/fuzz/fuzz.h"
 
 static bool answer(struct rdata wire, const struct key_ring *keys)

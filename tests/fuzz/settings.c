@@ -1,7 +1,7 @@
 /* A settings file, with the lists in it that are parsed later, or a TSIG key file. No named file
  * is opened. */
+#include "base/mail_address.h"
 #include "dns/dsync.h"
-#include "notify/mail_address.h"
 #include "registry/catalog/access.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -3,7 +3,7 @@
 #include "base/secret.h"
 #include "base/text_file.h"
 #include "dns/crypto.h"
-#include "registry/epp/client.h"
+#include "registry/epp_client/client.h"
 #include "sql/connections.h"
 
 #include <microhttpd.h>

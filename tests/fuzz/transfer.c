@@ -1,9 +1,9 @@
 /* The messages of a transfer, a part each: as AXFR and as IXFR, then as a catalog, and under TSIG. */
 #include "base/memory.h"
+#include "dns/tsig/tsig.h"
 #include "dns/wire.h"
-#include "notify/transfer_reader.h"
-#include "notify/transfer_request.h"
-#include "notify/tsig.h"
+#include "dns/xfr/transfer_reader.h"
+#include "dns/xfr/transfer_request.h"
 #include "registry/catalog/catalog.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -21,7 +21,7 @@ from harness.outbox import Hook  # noqa: E402
 from harness.postgres import Cluster  # noqa: E402
 from harness.process import NEVER  # noqa: E402
 from harness.rollovers import Rollovers  # noqa: E402
-from harness.telling import MailServer, Monitor  # noqa: E402
+from harness.alerts import MailServer, Monitor  # noqa: E402
 from harness.web import Showcase  # noqa: E402
 from harness.world import Tree, World  # noqa: E402
 

@@ -8,7 +8,7 @@ from harness import namespace
 from harness.agent import expect, summary
 from harness.scripted import honest, relaying_to, silent
 from harness.stored import age_streaks, refusing, rescan
-from harness.telling import OPERATOR
+from harness.alerts import OPERATOR
 from harness.world import Host
 from harness.zones import Key
 

@@ -13,7 +13,7 @@ from harness.following import Bind, apex, follow
 from harness.primaries import KEY_NAME, BindPrimary, KnotPrimary, new_secret
 from harness.process import PATIENCE, tool
 from harness.scripted import ScriptedServer, silent
-from harness.telling import Portal
+from harness.alerts import Portal
 from harness.world import PARENT
 from harness.zones import Key
 

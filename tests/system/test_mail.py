@@ -10,7 +10,7 @@ from aiosmtpd.smtp import AuthResult
 from harness.outbox import await_delivery, made_up, set_ds, waiting
 from harness.process import tool, until
 from harness.stored import rescan
-from harness.telling import OPERATOR, REGISTRANT, TECH, Portal, enrol, pass_days, troubled
+from harness.alerts import OPERATOR, REGISTRANT, TECH, Portal, enrol, pass_days, troubled
 
 pytestmark = pytest.mark.usefixtures("database")
 SECRET = "0123456789abcdef" * 4

@@ -15,7 +15,7 @@ from harness.notifying import ADDRESS, LISTEN, PORT, await_quiet, listening, not
 from harness.process import NEVER, PATIENCE, until
 from harness.scripted import honest, open_socket, silent
 from harness.stored import history, open_transaction, rescan, shown
-from harness.telling import AGENT_DOMAIN, OPERATOR_HOST, breaking
+from harness.alerts import AGENT_DOMAIN, OPERATOR_HOST, breaking
 from harness.zones import Key
 
 pytestmark = pytest.mark.usefixtures("database")

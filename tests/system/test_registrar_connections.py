@@ -10,7 +10,7 @@ from harness.process import NEVER, PATIENCE, until
 from harness.registrar import PASSWORD, changes, rescan_all, rescan_verdicts, rolling, rolling_apart, stored
 from harness.relay import Hold, Unframed, answering, replacing
 from harness.stored import rescan
-from harness.telling import TECH
+from harness.alerts import TECH
 
 pytest_plugins = ["harness.registrar_fixtures"]
 

@@ -8,7 +8,7 @@ from harness.process import until
 from harness.registrar import CLIENT_ID, changes, rescan_all, rescan_verdicts, rolling, stored
 from harness.relay import LOCK, Hold, answering, replacing
 from harness.stored import array, rescan
-from harness.telling import TECH
+from harness.alerts import TECH
 from harness.world import Host
 from harness.zones import Key
 

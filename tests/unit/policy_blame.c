@@ -1,6 +1,6 @@
 /* What is missing through our own fault is retried, but neither waived nor reported. */
+#include "policy/problem.h"
 #include "policy/streak.h"
-#include "policy/trouble.h"
 #include "tests/unit/rule_case.h"
 
 #define ONE_UNHEARD .all = {.cds = "new"}, .last = {.unheard = true}

@@ -1,6 +1,6 @@
 /* What we cannot check is never the child's fault, and stored evidence is judged by the rules of its time. */
 #include "policy/json.h"
-#include "policy/trouble.h"
+#include "policy/problem.h"
 #include "tests/unit/rule_case.h"
 
 #define SHA1_ZONE .dnskey = "alg7 by alg7", .soa = "by alg7"

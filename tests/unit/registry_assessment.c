@@ -1,7 +1,7 @@
 /* Files of assessments, and the times and URIs in them. */
 #include "base/clock.h"
-#include "registry/assessment_file.h"
 #include "registry/fields.h"
+#include "registry/import/assessment_file.h"
 #include "tests/unit/zone_folder.h"
 
 static const struct {

@@ -1,7 +1,7 @@
 /* The rows of a file to import, as text that a test can compare. */
 #pragma once
 
-#include "registry/source.h"
+#include "registry/import/source.h"
 #include "tests/unit/zone_folder.h"
 
 #define HEX_32 "0123456789ABCDEF0123456789ABCDEF"

@@ -1,5 +1,5 @@
 #include "base/limits.h"
-#include "registry/zone.h"
+#include "registry/import/zone.h"
 #include "tests/unit/zone_folder.h"
 
 #include <stdio.h>

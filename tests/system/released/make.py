@@ -25,7 +25,7 @@ from harness.released import (FOLDER, FOLLOWED, GROUP, PRIMARY, ask_commands, as
 from harness.scripted import honest
 from harness.serving import FileBind, zone_text
 from harness.stored import age_streaks, array, import_csv, refusing, rescan
-from harness.telling import REGISTRANT, TECH
+from harness.alerts import REGISTRANT, TECH
 from harness.web import import_assessments
 from harness.world import PARENT, Host
 from harness.zones import DAY, Key

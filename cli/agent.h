@@ -1,8 +1,0 @@
-/* The life of an agent process: its shifts, and the signals that end them. */
-#pragma once
-
-#include "cli/call.h"
-#include "cli/shift.h"
-
-/* Returns when the work is done, or at SIGTERM or SIGINT. SIGHUP has a daemon read its settings again. */
-bool agent_run(struct call *call, struct shift_plan plan);

@@ -1,0 +1,176 @@
+#include "daemon/agent.h"
+
+#include "base/log.h"
+#include "base/member.h"
+#include "daemon/sd_notify.h"
+#include "daemon/stop_timeout.h"
+
+#include <signal.h>
+#include <string.h>
+
+struct agent {
+    struct call *call;
+    struct shift_plan plan;
+    uv_loop_t *loop;
+    struct shift *shift;
+    struct supervisor *supervisor;
+    bool terminating, reload_wanted, announced;
+
+    /* What a reload has prepared, while the present shift ends. */
+    struct shift *next_shift;
+    struct settings *next_settings;
+};
+
+static void on_signal(uv_signal_t *handle, int number)
+{
+    struct agent *agent = handle->data;
+    if (number == SIGHUP && agent->plan.daemon) {
+        agent->reload_wanted = true;
+    } else if (!agent->terminating) {
+        agent->terminating = true;
+        supervisor_tell(agent->supervisor, "STOPPING=1");
+    }
+}
+
+static bool same_text(const char *a, const char *b)
+{
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static bool same_endpoints(const struct endpoints *a, const struct endpoints *b)
+{
+    for (unsigned i = 0; i < a->count && i < b->count; i++)
+        if (a->items[i].port != b->items[i].port ||
+            address_compare(&a->items[i].address, &b->items[i].address) != 0)
+            return false;
+    return a->count == b->count;
+}
+
+static bool same_doors(const struct settings *a, const struct settings *b)
+{
+    bool same = true;
+    for (enum door door = 0; door < DOOR_COUNT; door++)
+        same = same && same_endpoints(&a->listen[door], &b->listen[door]);
+    return same;
+}
+
+static void prepare_reload(struct agent *agent)
+{
+    struct call *call = agent->call;
+    struct error error;
+    agent->reload_wanted = agent->announced = false;
+    supervisor_tell(agent->supervisor, "RELOADING=1");
+    struct settings *settings = settings_load(&call->source, &error);
+    if (settings &&
+        (!same_text(settings->database, call->settings->database) ||
+         !same_text(settings->state_dir, call->settings->state_dir) ||
+         !same_text(settings->user, call->settings->user) || !same_doors(settings, call->settings)))
+        error_format(&error, "a new user, database, state-dir or endpoint to listen on needs a restart");
+    else if (settings)
+        agent->next_shift = shift_new(agent->loop, call->store, settings, agent->plan, &error);
+    if (agent->next_shift) {
+        agent->next_settings = settings;
+        return;
+    }
+    log_error("the settings stay as they were: %s", error.text);
+    settings_free(settings);
+}
+
+/* Also after a reload that was refused, since the old shift works on. */
+static void announce_readiness(struct agent *agent)
+{
+    if (agent->announced || !shift_is_ready(agent->shift))
+        return;
+    agent->announced = true;
+    supervisor_tell(agent->supervisor, "READY=1");
+}
+
+static bool work_shift(struct agent *agent, const char *greeting)
+{
+    shift_start(agent->shift, greeting);
+    while (!shift_has_ended(agent->shift)) {
+        uv_run(agent->loop, UV_RUN_ONCE);
+        if (agent->reload_wanted && !agent->next_shift && !agent->terminating)
+            prepare_reload(agent);
+        if (agent->terminating || agent->next_shift)
+            shift_stop(agent->shift);
+        announce_readiness(agent);
+    }
+    return shift_free(agent->shift, &agent->call->error);
+}
+
+/* With the last zone setting goes the follower, which would otherwise note that a zone has left. */
+static void leave_zones(struct agent *agent)
+{
+    struct call *call = agent->call;
+    if (settings_follow_zones(call->settings) || call->settings->dry_run || agent->plan.only_names)
+        return;
+    json_t *ended = call_database(call) ? database_json(call->connection, "SELECT leave_all_zones()",
+                                                        NO_PARAMETERS, &call->error)
+                                        : NULL;
+    if (!ended)
+        log_warning("cannot tell whether any zone is still followed: %s", call->error.text);
+    else if (json_is_null(ended))
+        log_warning("the settings name no zone, but another agent follows some; give all the same settings");
+    else if (json_array_size(ended))
+        log_warning("the settings name no zone, so %s%s no longer followed, nor scanned", texts_at(ended, 0),
+                    json_array_size(ended) > 1 ? " and the others are" : " is");
+    json_decref(ended);
+}
+
+static bool work(struct agent *agent)
+{
+    struct call *call = agent->call;
+    const char *greeting = call->settings->dry_run ? "started, as a dry run" : "started";
+    bool ok = work_shift(agent, agent->plan.daemon ? greeting : NULL);
+    while (agent->next_shift) {
+        const bool may_have_zones = settings_follow_zones(call->settings) || call->settings->dry_run;
+        settings_free(call->settings);
+        call->settings = agent->next_settings;
+        log_set_level(call->settings->log_level);
+        if (ok && !agent->terminating && may_have_zones)
+            leave_zones(agent);
+        call_disconnect(call);
+        agent->shift = agent->next_shift;
+        agent->next_shift = NULL;
+        if (ok && !agent->terminating)
+            ok = work_shift(agent, call->settings->dry_run ? "reloaded, as a dry run" : "reloaded");
+        else
+            shift_free(agent->shift, &call->error);
+    }
+    if (ok && agent->terminating && !agent->plan.daemon)
+        return error_set(&call->error, "interrupted; what is left stays due");
+    return ok;
+}
+
+/* As under nohup. A daemon still takes the signal for a reload. */
+static bool outlives_hangup(struct shift_plan plan)
+{
+    struct sigaction action;
+    return !plan.daemon && sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
+}
+
+bool agent_run(struct call *call, struct shift_plan plan)
+{
+    static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
+    struct agent agent = {.call = call, .plan = plan, .loop = loop_new()};
+    agent.supervisor = plan.daemon ? supervisor_new(agent.loop) : NULL;
+    const bool outlives = outlives_hangup(plan);
+    uv_signal_t *signals[COUNT_OF(numbers)] = {NULL};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        if (numbers[i] != SIGHUP || !outlives)
+            signals[i] = loop_signal(agent.loop, &agent, numbers[i], on_signal);
+    struct patience *patience = patience_start(!plan.daemon && !outlives);
+    agent.shift =
+        call_database(call) ? shift_new(agent.loop, call->store, call->settings, plan, &call->error) : NULL;
+    if (agent.shift)
+        leave_zones(&agent);
+    call_disconnect(call);
+    bool ok = agent.shift && work(&agent);
+    patience_end(patience);
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        loop_close_handle(signals[i]);
+    supervisor_free(agent.supervisor);
+    loop_free(agent.loop);
+    return ok;
+}

@@ -1,0 +1,41 @@
+/* A zone's primary, and the way to it: TCP or TLS, with or without TSIG. */
+#pragma once
+
+#include "base/address.h"
+#include "dns/rrset.h"
+#include "dns/tsig/key_ring.h"
+
+#include <jansson.h>
+
+enum {
+    PRIMARY_PORT = 53,
+    PRIMARY_TLS_PORT = 853, /* RFC 9103 §7.3 */
+};
+
+/* Is asked once a request has been signed, and may keep it from being sent. */
+struct fence {
+    bool (*is_open)(void *context, struct error *error); /* or NULL */
+    void *context;
+};
+
+struct primary {
+    struct endpoint endpoint;
+    const struct tsig_key *key; /* or NULL */
+    struct rrset tlsa;          /* if there is any, only TLS will do, authenticated by these (RFC 9103) */
+    const char *tls_name;       /* or NULL */
+    uint64_t timeout_ms;        /* for connecting, and for each message */
+    int cancel;                 /* as in struct stream */
+    struct fence fence;
+};
+
+/*
+ * From an item of `primaries`, as registry/catalog/catalog.h describes it. The port defaults to 53, or with
+ * TLSA to 853. False if it must not be used: it is marked unusable, offers only QUIC, or has a key that the
+ * ring lacks. The caller then sets `timeout_ms` and `cancel`. It points into the JSON, the ring and the
+ * arena.
+ */
+bool primary_from_json(const json_t *item, const struct key_ring *ring, struct primary *primary,
+                       struct arena *arena, struct error *error);
+
+/* From "3 1 1 HEX". False also for the usages that rest on public authorities (RFC 7672 §3.1.3). */
+bool primary_parse_tlsa(const char *text, struct rdata *tlsa, struct arena *arena, struct error *error);

@@ -1,0 +1,147 @@
+#include "dns/xfr/transfer.h"
+
+#include "base/clock.h"
+#include "base/limits.h"
+#include "dns/serial.h"
+#include "dns/wire.h"
+#include "dns/xfr/primary_link.h"
+#include "dns/xfr/transfer_reader.h"
+#include "dns/xfr/transfer_request.h"
+
+#include <ldns/ldns.h>
+
+enum {
+    MS_PER_HOUR = 3600 * 1000
+};
+
+struct exchange {
+    struct question question;
+    struct primary_link link;
+    struct message message; /* the latest */
+    bool verified;          /* all messages so far */
+    uint64_t bytes, began_ms;
+    unsigned refusal; /* the RCODE of a first message that refuses */
+};
+
+static bool ask(struct exchange *exchange, const struct primary *primary, const uint32_t *since,
+                struct error *error)
+{
+    struct buffer request = {0};
+    transfer_request_begin(&request, 0, exchange->question);
+    if (since) {
+        /* Two names and five numbers, of which only the serial matters (RFC 1995 §3). */
+        uint8_t soa[2 + 5 * sizeof(uint32_t)] = {0};
+        wire_put_u16(soa + 2, (uint16_t)(*since >> 16));
+        wire_put_u16(soa + 4, (uint16_t)*since);
+        transfer_request_add_soa(&request, SECTION_AUTHORITY, 0, (struct rdata){soa, sizeof(soa)});
+    }
+    exchange->began_ms = clock_steady_ms();
+    const bool sent = primary_link_ask(&exchange->link, primary, &request, error);
+    buffer_free(&request);
+    return sent;
+}
+
+static bool explain_refusal(struct exchange *exchange, unsigned rcode, struct error *error)
+{
+    if (exchange->bytes)
+        return error_set(error, "it gave up with %s", message_rcode_name(rcode));
+    exchange->refusal = rcode;
+    const struct tsig_key *key = exchange->link.primary->key;
+    const uint16_t type = exchange->question.type;
+    const char *transfer = type == LDNS_RR_TYPE_IXFR ? "IXFR" : "AXFR";
+    return error_set(error, "%s for %s of %s %s; check that it serves the zone, %sand allows this",
+                     message_rcode_name(rcode), type == DNS_TYPE_SOA ? "the SOA record" : transfer,
+                     name_text(exchange->question.name).text, tsig_key_phrase(key).text,
+                     key ? "knows that key, " : "");
+}
+
+static bool receive(struct exchange *exchange, struct error *error)
+{
+    struct primary_link *link = &exchange->link;
+    struct rdata wire;
+    stream_allow(&link->stream, link->primary->timeout_ms);
+    if (!primary_link_receive(link, &wire, error))
+        return exchange->bytes ? error_wrap(error, "%s", "the transfer broke off") : false;
+    const enum tsig_check check = tsig_check(&link->tsig, wire, clock_now(), error);
+    const unsigned rcode = wire_u16(wire.data + 2) & MASK_RCODE;
+    if (rcode != RCODE_NOERROR && check != TSIG_REJECTED)
+        return explain_refusal(exchange, rcode, error);
+    if (check != TSIG_VERIFIED && check != TSIG_DEFERRED)
+        return false;
+    /* Only the first message must have the question (RFC 5936 §2.2.1). */
+    if ((!exchange->bytes || wire_u16(wire.data + 4)) && !message_answers(wire, link->id, exchange->question))
+        return error_set(error, "its reply is to another question");
+    if (message_is_truncated(wire) || !message_read_continuation(wire, &exchange->message) ||
+        exchange->message.rcode != RCODE_NOERROR)
+        return error_set(error, "its reply is malformed");
+    exchange->verified = check == TSIG_VERIFIED;
+    exchange->bytes += wire.size;
+    return true;
+}
+
+static bool blame(const struct primary *primary, struct error *error)
+{
+    return error_wrap(error, "primary %s", endpoint_text(&primary->endpoint).text);
+}
+
+static bool read_serial(const struct exchange *exchange, uint32_t *serial, struct error *error)
+{
+    struct arena arena = {0};
+    const struct rrset soa =
+        message_rrset(&exchange->message, SECTION_ANSWER, exchange->question, false, &arena);
+    const bool found = exchange->message.authoritative && soa.count == 1;
+    if (found)
+        *serial = serial_of(soa.records[0]);
+    arena_clear(&arena);
+    return found ||
+           error_set(error, "it has no authority for a zone %s", name_text(exchange->question.name).text);
+}
+
+bool transfer_ask_serial(const struct primary *primary, const uint8_t *zone, uint32_t *serial,
+                         struct error *error)
+{
+    struct exchange exchange = {.question = {zone, DNS_TYPE_SOA}};
+    const bool ok = ask(&exchange, primary, NULL, error) && receive(&exchange, error) &&
+                    read_serial(&exchange, serial, error);
+    primary_link_close(&exchange.link);
+    return ok || blame(primary, error);
+}
+
+static bool read_to_end(struct exchange *exchange, struct transfer_reader *reader, struct error *error)
+{
+    while (reader->stage != STAGE_ENDED) {
+        if (exchange->bytes >> 30 >= LIMIT_TRANSFER_GIB)
+            return error_set(error, "the transfer is larger than %d GiB", LIMIT_TRANSFER_GIB);
+        if ((clock_steady_ms() - exchange->began_ms) / MS_PER_HOUR >= LIMIT_TRANSFER_HOURS)
+            return error_set(error, "the transfer has not ended in %d hours", LIMIT_TRANSFER_HOURS);
+        if (!receive(exchange, error) || !transfer_reader_take(reader, &exchange->message, error))
+            return false;
+    }
+    return exchange->verified || error_set(error, "the transfer's last message is not signed");
+}
+
+static bool fetch(const struct primary *primary, struct transfer_reader reader, unsigned *refusal,
+                  struct error *error)
+{
+    struct exchange exchange = {
+        .question = {reader.transfer->zone, reader.since ? LDNS_RR_TYPE_IXFR : LDNS_RR_TYPE_AXFR}};
+    const bool ok = ask(&exchange, primary, reader.since, error) && read_to_end(&exchange, &reader, error);
+    primary_link_close(&exchange.link);
+    buffer_free(&reader.space);
+    *refusal = exchange.refusal;
+    return ok;
+}
+
+bool transfer_fetch(const struct primary *primary, struct transfer *transfer, struct arena *arena,
+                    struct error *error)
+{
+    struct transfer_reader reader = {.transfer = transfer, .since = transfer->serial, .arena = arena};
+    unsigned refusal = RCODE_NOERROR;
+    if (fetch(primary, reader, &refusal, error))
+        return true;
+    if (!reader.since ||
+        (refusal != LDNS_RCODE_NOTIMPL && refusal != LDNS_RCODE_FORMERR && refusal != LDNS_RCODE_REFUSED))
+        return blame(primary, error);
+    reader.since = NULL;
+    return fetch(primary, reader, &refusal, error) || blame(primary, error);
+}

@@ -1,0 +1,37 @@
+/* Fetches a zone by AXFR (RFC 5936) or IXFR (RFC 1995), in bounded memory. Calls block. */
+#pragma once
+
+#include "dns/resource.h"
+#include "dns/xfr/primary.h"
+
+enum transfer_kind {
+    TRANSFER_CURRENT, /* the primary has nothing newer, and no record was handed over */
+    TRANSFER_FULL,
+    TRANSFER_INCREMENTAL,
+};
+
+struct transfer {
+    const uint8_t *zone;
+    const uint32_t *serial; /* that we have, to ask for IXFR; or NULL */
+
+    /*
+     * Gets each record but the SOA records, in order, and may end the transfer with an error. Its owner is
+     * within the zone, and the data of a type that we use has its fields. `removed` is never set in a full
+     * transfer.
+     */
+    bool (*take)(void *context, const struct resource *record, bool removed, struct error *error);
+    void *context;
+
+    /* The result. */
+    enum transfer_kind kind;
+    struct resource soa; /* the newest, in the arena */
+};
+
+/* The serial that the primary has, by an authoritative answer. */
+bool transfer_ask_serial(const struct primary *primary, const uint8_t *zone, uint32_t *serial,
+                         struct error *error);
+
+/* True only if it came whole and, with a key, signed to its end. Else all that was handed over is to be
+ * forgotten. */
+bool transfer_fetch(const struct primary *primary, struct transfer *transfer, struct arena *arena,
+                    struct error *error);

@@ -1,0 +1,10 @@
+/* Puts a letter's events into words. */
+#pragma once
+
+#include "notify/mail/template.h"
+
+#include <jansson.h>
+
+/* Appends UTF-8 to `subject` and `body`. Fails if the audience or an event is of no known kind. */
+bool mail_letter_write(const struct templates *templates, const json_t *letter, const char *from,
+                       struct buffer *subject, struct buffer *body, struct error *error);

@@ -1,0 +1,128 @@
+#include "notify/outbox_worker.h"
+
+#include "base/clock.h"
+#include "base/member.h"
+#include "base/memory.h"
+
+enum {
+    IDLE_WAIT_MS = 500,
+    DOWN_AFTER = 3,
+    DOWN_WAIT_MS = 5000,
+    MOST_DNS_TIMEOUTS = 32,
+};
+
+static const struct receiver *const receivers[RECEIVER_COUNT] = {
+    &update_receiver, &hook_receiver, &report_receiver, &mail_receiver, &webhook_receiver};
+
+bool receivers_register(PGconn *connection, const struct settings *settings, struct error *error)
+{
+    for (size_t i = 0; i < RECEIVER_COUNT && !settings->dry_run; i++)
+        if (receivers[i]->register_sql && receivers[i]->is_set(settings) &&
+            !database_run(connection, receivers[i]->register_sql, PARAMETERS(receivers[i]->name), error))
+            return false;
+    return true;
+}
+
+size_t receivers_count(const struct settings *settings)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < RECEIVER_COUNT && !settings->dry_run; i++)
+        count += receivers[i]->is_set(settings);
+    return count;
+}
+
+bool courier_prepare(struct courier *courier, size_t number, const struct settings *settings,
+                     struct error *error)
+{
+    courier->receiver = receivers[number];
+    return !courier->receiver->is_set(settings) || (courier->tool = courier->receiver->open(settings, error));
+}
+
+void courier_clear(struct courier *courier)
+{
+    if (courier->tool)
+        courier->receiver->close(courier->tool);
+}
+
+bool courier_run(struct courier *courier, const char *sql, int count, const char *const *values)
+{
+    return database_run(courier->worker.connection, sql, count, values, &courier->worker.error);
+}
+
+struct number_text item_id(const json_t *item)
+{
+    return sql_number(member_number(item, "id"));
+}
+
+uint64_t courier_longest_dns_ms(const struct settings *settings)
+{
+    return MOST_DNS_TIMEOUTS * settings->timeout_ms;
+}
+
+/* The transaction is idle during a delivery. The server ends it, and frees its rows, if this agent hangs. */
+static bool limit_silence(struct courier *courier)
+{
+    const struct settings *settings = courier->worker.crew.settings;
+    uint64_t limit_ms = settings->lease_ms + courier->receiver->longest_ms(settings);
+    return courier_run(courier,
+                       "SELECT set_config('idle_in_transaction_session_timeout', $1, false), "
+                       "set_config('tcp_user_timeout', $1, false)",
+                       PARAMETERS(sql_number((int64_t)limit_ms).text));
+}
+
+/* Any answer shows that the transaction stands, unless it has lain unread. */
+bool courier_still_holds(struct courier *courier, struct error *error)
+{
+    const uint64_t asked_ms = clock_boot_ms();
+    if (!database_script(courier->worker.connection, "SELECT", error))
+        return error_wrap(error, "%s", "another agent may have taken it over");
+    return clock_boot_ms() - asked_ms < courier->worker.crew.settings->lease_ms ||
+           error_set(error, "this agent was out of touch for longer than its lease");
+}
+
+/* A new start may follow a repair, so nothing is left to sit out its back-off. */
+static bool begin(struct worker *worker)
+{
+    struct courier *courier = CONTAINER_OF(worker, struct courier, worker);
+    if (!receivers_register(worker->connection, worker->crew.settings, &worker->error) ||
+        !limit_silence(courier) ||
+        !database_script(worker->connection, "LISTEN cdsagent_outbox", &worker->error))
+        return false;
+    PGresult *row = database_query(worker->connection, "SELECT now(), retry_now($1), retry_messages_now($1)",
+                                   PARAMETERS(courier->receiver->name), &worker->error);
+    if (!row)
+        return false;
+    snprintf(courier->ready_by, sizeof(courier->ready_by), "%s",
+             worker->crew.daemon ? "infinity" : PQgetvalue(row, 0, 0));
+    PQclear(row);
+    return true;
+}
+
+static enum worker_step step(struct worker *worker, int *wait_ms)
+{
+    struct courier *courier = CONTAINER_OF(worker, struct courier, worker);
+    if (!database_script(worker->connection, "BEGIN", &worker->error))
+        return WORKER_RECONNECT;
+    json_t *item = database_json(worker->connection, courier->receiver->take_sql,
+                                 PARAMETERS(courier->ready_by), &worker->error);
+    bool idle = json_is_null(item);
+    enum delivery result = DELIVERY_DONE;
+    bool ok = item && (idle || courier->receiver->deliver(courier, item, &result)) &&
+              database_script(worker->connection, "COMMIT", &worker->error);
+    json_decref(item);
+    if (!ok)
+        return WORKER_RECONNECT;
+    if (!idle)
+        courier->unreachable_count = result == DELIVERY_UNREACHABLE ? courier->unreachable_count + 1 : 0;
+    if (!idle && courier->unreachable_count < DOWN_AFTER)
+        return WORKER_GO_ON;
+    *wait_ms = idle ? IDLE_WAIT_MS : DOWN_WAIT_MS;
+    return worker->crew.daemon ? WORKER_GO_ON : WORKER_DONE;
+}
+
+void courier_start(struct courier *courier, const struct crew *crew)
+{
+    static const struct worker_job job = {begin, step, NULL};
+    if (courier->tool && !crew->settings->dry_run)
+        worker_start(&courier->worker, crew, &job);
+}

@@ -1,0 +1,69 @@
+/* Delivers the outbox: a worker for each receiver, so that one that is down holds up no other. */
+#pragma once
+
+#include "notify/delivery.h"
+#include "sql/worker.h"
+
+struct courier;
+
+/* A kind of receiver. */
+struct receiver {
+    const char *name;
+    bool (*is_set)(const struct settings *settings);
+    const char *register_sql; /* has things queued for it, given its name; NULL if they always are */
+    const char *take_sql; /* locks and returns the next item, given the time by which a retry must be due */
+
+    /* The courier's `tool`, made before any thread starts. `open` returns NULL with an error. */
+    void *(*open)(const struct settings *settings, struct error *error);
+    void (*close)(void *tool);
+
+    /* Delivers the item and stores the result. False only if the database fails. */
+    bool (*deliver)(struct courier *courier, const json_t *item, enum delivery *result);
+
+    /* A time within which `deliver` has surely returned, unless the agent hangs. */
+    uint64_t (*longest_ms)(const struct settings *settings);
+};
+
+enum {
+    RECEIVER_COUNT = 5
+};
+
+extern const struct receiver update_receiver, hook_receiver;                   /* publishers.c */
+extern const struct receiver report_receiver, mail_receiver, webhook_receiver; /* alerts.c */
+
+struct courier {
+    struct worker worker;
+    const struct receiver *receiver;
+    void *tool;
+    char ready_by[64];
+    unsigned unreachable_count; /* in a row */
+};
+
+/* Has things queued, from now on, for each receiver that the settings name. */
+bool receivers_register(PGconn *connection, const struct settings *settings, struct error *error);
+
+/* How many couriers these settings start. */
+size_t receivers_count(const struct settings *settings);
+
+/* Checks the settings for a zeroed courier, numbered from 0. One whose receiver is not set stays idle. */
+bool courier_prepare(struct courier *courier, size_t number, const struct settings *settings,
+                     struct error *error);
+
+/* Unless the crew is a daemon's, it ends when it has tried everything once. In a dry run it stays idle. */
+void courier_start(struct courier *courier, const struct crew *crew);
+
+/* Once its worker has been joined. */
+void courier_clear(struct courier *courier);
+
+/* A `longest_ms` for a few DNS exchanges or look-ups. */
+uint64_t courier_longest_dns_ms(const struct settings *settings);
+
+/*
+ * For `deliver`, at the last moment: an agent that was frozen may have lost the item to another, which has
+ * since delivered later ones. After true, it stays this courier's for at least `longest_ms`.
+ */
+bool courier_still_holds(struct courier *courier, struct error *error);
+
+/* For `deliver`: a statement on the courier's connection, and an item's number. */
+bool courier_run(struct courier *courier, const char *sql, int count, const char *const *values);
+struct number_text item_id(const json_t *item);

@@ -1,0 +1,22 @@
+/* What a registrar's agent does at the registry for one domain, kept in step with the database. */
+#pragma once
+
+#include "registry/epp_client/remote.h"
+#include "sql/assignment.h"
+#include "sql/worker.h"
+
+/* Where errands start from. A failure of the database leaves its error in the worker. */
+struct office {
+    struct worker worker;
+    const struct registry_settings *registry;
+    struct epp_client *client;
+};
+
+/* Before a scan. True if that may go on; else the assignment has its result. */
+bool errand_refresh(struct office *office, struct assignment *assignment);
+
+/* After a scan that found a change. The assignment's result then tells what the registry has confirmed. */
+void errand_send(struct office *office, struct assignment *assignment, struct secdns wanted);
+
+/* Takes up what a crash or a lost reply has left open. */
+void errand_resume(struct office *office, const char *name);

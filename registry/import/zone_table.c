@@ -1,0 +1,374 @@
+/*
+ * A name is stored as its first label and its parent's id, and a list of hosts as its last host and the id
+ * of the list before it. So a suffix, or a DNS operator's set of hosts, is stored once however often it
+ * occurs.
+ */
+#include "registry/import/zone_table.h"
+
+#include "base/limits.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/sort.h"
+#include "dns/wire.h"
+#include "registry/import/zone_intern.h"
+#include "registry/import/zone_record.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    NUMBER_MASK = (1 << 30) - 1, /* a name takes over four words, so ids run out first */
+    WORD = sizeof(uint32_t),
+    ROOM_FOR_A_RECORD = 4096, /* in words: two names of 127 new labels need less */
+};
+
+struct node {
+    uint32_t hosts;   /* an id in `host_lists`, or 0 */
+    uint32_t records; /* the newest, in words from the start of `records`, or 0 */
+    bool has_dname : 1, has_ds : 1;
+    uint32_t number : 30; /* one more than the delegation's index; 0 for any other name */
+};
+
+/* A DS record, or with the type A an address of either family. */
+struct record {
+    uint32_t next, ttl;
+    uint8_t type, size;
+    uint8_t data[];
+};
+
+struct zone {
+    uint8_t apex[NAME_SIZE_MAX];
+    uint32_t apex_id;
+    bool has_dname;
+    bool has_serial;
+    uint32_t serial;
+    struct intern_table names, host_lists;
+    struct buffer records;
+    struct buffer delegations; /* ids of names; until finished, of all that have NS records */
+};
+
+static const uint8_t zeros[WORD];
+
+struct zone *zone_table_new(struct error *error)
+{
+    struct zone *zone = memory_new(sizeof(*zone));
+    buffer_add(&zone->records, zeros, WORD);
+    if (intern_init(&zone->names, sizeof(struct node), error) && intern_init(&zone->host_lists, 0, error))
+        return zone;
+    zone_free(zone);
+    return NULL;
+}
+
+void zone_free(struct zone *zone)
+{
+    if (!zone)
+        return;
+    intern_free(&zone->names);
+    intern_free(&zone->host_lists);
+    buffer_free(&zone->records);
+    buffer_free(&zone->delegations);
+    free(zone);
+}
+
+static struct node *node_of(const struct zone *zone, uint32_t id)
+{
+    return intern_value(&zone->names, id);
+}
+
+static uint32_t parent_of(const struct zone *zone, uint32_t id)
+{
+    return intern_key(&zone->names, id).head;
+}
+
+static uint32_t *delegation_ids(const struct zone *zone)
+{
+    return (void *)zone->delegations.data;
+}
+
+/* The root is an empty label without a parent. */
+static uint32_t add_name(struct zone *zone, const uint8_t *name)
+{
+    uint32_t parent = *name ? add_name(zone, name_parent(name)) : 0;
+    return intern_add(&zone->names, (struct intern_key){parent, name + 1, *name});
+}
+
+static uint32_t find_name(const struct zone *zone, const uint8_t *name)
+{
+    uint32_t parent = *name ? find_name(zone, name_parent(name)) : 0;
+    return intern_find(&zone->names, (struct intern_key){parent, name + 1, *name});
+}
+
+static const uint8_t *spell_name(const struct zone *zone, uint32_t id, uint8_t name[NAME_SIZE_MAX])
+{
+    for (uint8_t *at = name; id; id = parent_of(zone, id)) {
+        struct intern_key label = intern_key(&zone->names, id);
+        *at++ = label.tail_size;
+        at = mempcpy(at, label.tail, label.tail_size);
+    }
+    return name;
+}
+
+bool zone_table_has_room(const struct zone *zone)
+{
+    const size_t most = UINT32_MAX - ROOM_FOR_A_RECORD;
+    return zone->names.entries.size / WORD < most && zone->host_lists.entries.size / WORD < most &&
+           zone->records.size / WORD < most;
+}
+
+void zone_table_add_host(struct zone *zone, const uint8_t *owner, const uint8_t *host)
+{
+    uint32_t owner_id = add_name(zone, owner);
+    uint32_t host_id = add_name(zone, host);
+    struct node *node = node_of(zone, owner_id);
+    if (!node->hosts)
+        buffer_add(&zone->delegations, &owner_id, sizeof(owner_id));
+    struct intern_key longer = {node->hosts, (const uint8_t *)&host_id, sizeof(host_id)};
+    node->hosts = intern_add(&zone->host_lists, longer);
+}
+
+static void add_record(struct zone *zone, const uint8_t *owner, struct record *record, const void *data)
+{
+    struct node *node = node_of(zone, add_name(zone, owner));
+    node->has_ds |= record->type == DNS_TYPE_DS;
+    record->next = node->records;
+    node->records = (uint32_t)(zone->records.size / WORD);
+    buffer_add(&zone->records, record, offsetof(struct record, data));
+    buffer_add(&zone->records, data, record->size);
+    buffer_add(&zone->records, zeros, -zone->records.size % WORD);
+}
+
+void zone_table_add_address(struct zone *zone, const uint8_t *owner, const struct address *address)
+{
+    uint8_t size = address->family == ADDRESS_IPV4 ? sizeof(struct in_addr) : sizeof(struct in6_addr);
+    add_record(zone, owner, &(struct record){.type = DNS_TYPE_A, .size = size}, address->bytes);
+}
+
+void zone_table_add_dname(struct zone *zone, const uint8_t *owner)
+{
+    node_of(zone, add_name(zone, owner))->has_dname = true;
+    zone->has_dname = true;
+}
+
+void zone_table_add_ds(struct zone *zone, const uint8_t *owner, struct rdata ds, uint32_t ttl)
+{
+    add_record(zone, owner, &(struct record){.ttl = ttl, .type = DNS_TYPE_DS, .size = (uint8_t)ds.size},
+               ds.data);
+}
+
+/* The first of that type from `place` on, or NULL. */
+static const struct record *seek_record(const struct zone *zone, uint32_t place, uint8_t type)
+{
+    while (place) {
+        const struct record *record = (const void *)(zone->records.data + (size_t)place * WORD);
+        if (record->type == type)
+            return record;
+        place = record->next;
+    }
+    return NULL;
+}
+
+static const struct record *first_record(const struct zone *zone, uint32_t id, uint8_t type)
+{
+    return seek_record(zone, node_of(zone, id)->records, type);
+}
+
+static const struct record *next_record(const struct zone *zone, const struct record *record)
+{
+    return seek_record(zone, record->next, record->type);
+}
+
+static size_t count_records(const struct zone *zone, const struct record *first)
+{
+    size_t count = 0;
+    for (const struct record *record = first; record; record = next_record(zone, record))
+        count++;
+    return count;
+}
+
+struct warnings {
+    const char *file_name, *fault;
+    size_t count;
+};
+
+static void warn(struct warnings *warnings, const struct zone *zone, uint32_t id)
+{
+    uint8_t name[NAME_SIZE_MAX];
+    if (warnings->count++ < LIMIT_ZONE_WARNINGS)
+        log_warning("%s: ignored %s: %s", warnings->file_name, name_text(spell_name(zone, id, name)).text,
+                    warnings->fault);
+}
+
+static void sum_up(const struct warnings *warnings)
+{
+    if (warnings->count > LIMIT_ZONE_WARNINGS)
+        log_warning("%s: ignored %zu more names: %s", warnings->file_name,
+                    warnings->count - LIMIT_ZONE_WARNINGS, warnings->fault);
+}
+
+enum position {
+    POSITION_DELEGATION,
+    POSITION_BELOW_DELEGATION,
+    POSITION_BELOW_DNAME,
+    POSITION_OUTSIDE,
+};
+
+/* The highest cut or DNAME above the name decides. A DNAME at a cut is the child's (RFC 6672 §2.3). */
+static enum position position_of(const struct zone *zone, uint32_t id)
+{
+    enum position position = POSITION_DELEGATION;
+    for (id = parent_of(zone, id); id; id = parent_of(zone, id)) {
+        const struct node *node = node_of(zone, id);
+        if (node->has_dname)
+            position = POSITION_BELOW_DNAME;
+        if (id == zone->apex_id)
+            return position;
+        if (node->hosts)
+            position = POSITION_BELOW_DELEGATION;
+    }
+    return POSITION_OUTSIDE;
+}
+
+static void number_delegations(struct zone *zone, const char *file_name)
+{
+    struct warnings outside = {file_name, "NS records outside the zone", 0};
+    struct warnings occluded = {file_name, "NS records below a DNAME", 0};
+    uint32_t *ids = delegation_ids(zone);
+    uint32_t kept = 0;
+    for (size_t i = 0; i < zone_count(zone); i++) {
+        if (ids[i] == zone->apex_id)
+            continue;
+        enum position position = position_of(zone, ids[i]);
+        if (position == POSITION_OUTSIDE || position == POSITION_BELOW_DNAME)
+            warn(position == POSITION_OUTSIDE ? &outside : &occluded, zone, ids[i]);
+        if (position == POSITION_DELEGATION) {
+            node_of(zone, ids[i])->number = (kept + 1) & NUMBER_MASK;
+            ids[kept++] = ids[i];
+        }
+    }
+    buffer_truncate(&zone->delegations, kept * sizeof(*ids));
+    sum_up(&outside);
+    sum_up(&occluded);
+}
+
+static void warn_of_stray_ds(const struct zone *zone, const char *file_name)
+{
+    struct warnings stray = {file_name, "DS records without NS records", 0};
+    for (uint32_t id = intern_next(&zone->names, 0); id; id = intern_next(&zone->names, id))
+        if (!node_of(zone, id)->hosts && node_of(zone, id)->has_ds)
+            warn(&stray, zone, id);
+    sum_up(&stray);
+}
+
+void zone_table_finish(struct zone *zone, const uint8_t *apex, const char *file_name)
+{
+    memcpy(zone->apex, apex, name_size(apex));
+    zone->apex_id = find_name(zone, apex);
+    number_delegations(zone, file_name);
+    warn_of_stray_ds(zone, file_name);
+}
+
+bool zone_table_is_cut(const struct zone *zone, const uint8_t *name)
+{
+    uint32_t id = find_name(zone, name);
+    return id && (node_of(zone, id)->number ||
+                  (position_of(zone, id) == POSITION_DELEGATION && node_of(zone, id)->has_ds));
+}
+
+const uint8_t *zone_apex(const struct zone *zone)
+{
+    return zone->apex;
+}
+
+void zone_table_set_serial(struct zone *zone, uint32_t serial)
+{
+    zone->has_serial = true;
+    zone->serial = serial;
+}
+
+const uint32_t *zone_serial(const struct zone *zone)
+{
+    return zone->has_serial ? &zone->serial : NULL;
+}
+
+size_t zone_count(const struct zone *zone)
+{
+    return zone->delegations.size / sizeof(uint32_t);
+}
+
+bool zone_find(const struct zone *zone, const uint8_t *name, size_t *index)
+{
+    uint32_t id = find_name(zone, name);
+    if (!id || !node_of(zone, id)->number)
+        return false;
+    *index = node_of(zone, id)->number - 1;
+    return true;
+}
+
+static const uint8_t *copy_name(const struct zone *zone, uint32_t id, struct arena *arena)
+{
+    uint8_t name[NAME_SIZE_MAX];
+    return name_copy(arena, spell_name(zone, id, name));
+}
+
+static void collect_glue(const struct zone *zone, struct name_server *host, struct arena *arena)
+{
+    uint32_t id = find_name(zone, host->name);
+    bool occluded = zone->has_dname && position_of(zone, id) == POSITION_BELOW_DNAME;
+    const struct record *record = occluded ? NULL : first_record(zone, id, DNS_TYPE_A);
+    size_t count = count_records(zone, record);
+    struct address *glue = ARENA_ARRAY(arena, struct address, count);
+    for (size_t i = 0; record; record = next_record(zone, record))
+        address_from_octets(record->data, record->size, &glue[i++]);
+    host->glue = glue;
+    host->glue_count = sort_unique(glue, count, sizeof(*glue), sort_addresses);
+}
+
+static void collect_hosts(const struct zone *zone, uint32_t list, struct delegation *delegation,
+                          struct arena *arena)
+{
+    size_t count = 0;
+    for (uint32_t rest = list; rest; rest = intern_key(&zone->host_lists, rest).head)
+        count++;
+    struct name_server *hosts = ARENA_ARRAY(arena, struct name_server, count);
+    for (size_t i = 0; i < count; i++) {
+        struct intern_key last = intern_key(&zone->host_lists, list);
+        uint32_t host_id = 0;
+        memcpy(&host_id, last.tail, sizeof(host_id));
+        hosts[i].name = copy_name(zone, host_id, arena);
+        list = last.head;
+    }
+    delegation->hosts = hosts;
+    delegation->host_count = sort_unique(hosts, count, sizeof(*hosts), name_server_order);
+    for (size_t i = 0; i < delegation->host_count; i++)
+        collect_glue(zone, &hosts[i], arena);
+}
+
+static struct rrset collect_ds(const struct zone *zone, uint32_t id, struct arena *arena)
+{
+    const struct record *record = first_record(zone, id, DNS_TYPE_DS);
+    size_t count = count_records(zone, record);
+    struct rdata *records = ARENA_ARRAY(arena, struct rdata, count);
+    for (size_t i = 0; record; record = next_record(zone, record))
+        records[i++] = (struct rdata){record->data, record->size};
+    return rrset_from(records, count);
+}
+
+struct delegation zone_delegation(const struct zone *zone, size_t index, struct arena *arena)
+{
+    uint32_t id = delegation_ids(zone)[index];
+    struct delegation delegation = {.name = copy_name(zone, id, arena), .ds = collect_ds(zone, id, arena)};
+    collect_hosts(zone, node_of(zone, id)->hosts, &delegation, arena);
+    return delegation;
+}
+
+bool zone_ds_ttl(const struct zone *zone, size_t index, uint32_t *ttl)
+{
+    uint32_t lowest = ZONE_NO_TTL;
+    const struct record *record = first_record(zone, delegation_ids(zone)[index], DNS_TYPE_DS);
+    for (; record; record = next_record(zone, record))
+        lowest = record->ttl < lowest ? record->ttl : lowest;
+    if (lowest == ZONE_NO_TTL)
+        return false;
+    *ttl = lowest;
+    return true;
+}

@@ -21,11 +21,11 @@ struct acceptor {
     pthread_t thread;
     int cancel, departure; /* event descriptors */
     atomic_bool ended;
-    struct list visits;
+    struct list connections;
     uint64_t complain_from_ms;
 };
 
-struct visit {
+struct connection {
     struct list link;
     struct acceptor *acceptor;
     struct stream stream;
@@ -35,14 +35,14 @@ struct visit {
     bool evicted;
 };
 
-static void *host(void *argument)
+static void *serve(void *argument)
 {
-    struct visit *visit = argument;
-    const struct acceptor_plan *plan = &visit->acceptor->plan;
-    plan->serve(plan->context, &visit->stream, &visit->peer);
-    stream_linger(&visit->stream);
-    visit->over = true;
-    eventfd_write(visit->acceptor->departure, 1);
+    struct connection *connection = argument;
+    const struct acceptor_plan *plan = &connection->acceptor->plan;
+    plan->serve(plan->context, &connection->stream, &connection->peer);
+    stream_linger(&connection->stream);
+    connection->over = true;
+    eventfd_write(connection->acceptor->departure, 1);
     return NULL;
 }
 
@@ -50,35 +50,35 @@ static void reap(struct acceptor *acceptor, bool all)
 {
     struct list staying;
     list_init(&staying);
-    while (!list_empty(&acceptor->visits)) {
-        struct visit *visit = LIST_POP(&acceptor->visits, struct visit, link);
-        if (all || visit->over) {
-            pthread_join(visit->thread, NULL);
-            stream_close(&visit->stream); /* only here, so that make_room never meets a closed socket */
-            free(visit);
+    while (!list_empty(&acceptor->connections)) {
+        struct connection *connection = LIST_POP(&acceptor->connections, struct connection, link);
+        if (all || connection->over) {
+            pthread_join(connection->thread, NULL);
+            stream_close(&connection->stream); /* only here, so that make_room never meets a closed socket */
+            free(connection);
         } else {
-            list_append(&staying, &visit->link);
+            list_append(&staying, &connection->link);
         }
     }
-    list_take_all(&acceptor->visits, &staying);
+    list_take_all(&acceptor->connections, &staying);
 }
 
 /* One that was evicted takes a moment to end, so up to twice the most may exist. */
 static bool make_room(struct acceptor *acceptor, const struct address *peer)
 {
     struct address source = address_source(peer);
-    struct visit *oldest = NULL;
+    struct connection *oldest = NULL;
     size_t count = 0;
     size_t staying = 0;
     size_t alike = 0;
-    for (struct list *link = acceptor->visits.next; link != &acceptor->visits; link = link->next) {
-        struct visit *visit = CONTAINER_OF(link, struct visit, link);
-        struct address other = address_source(&visit->peer);
+    for (struct list *link = acceptor->connections.next; link != &acceptor->connections; link = link->next) {
+        struct connection *connection = CONTAINER_OF(link, struct connection, link);
+        struct address other = address_source(&connection->peer);
         count++;
-        staying += !visit->evicted;
+        staying += !connection->evicted;
         alike += address_compare(&source, &other) == 0;
-        if (!oldest && !visit->evicted && !visit->stream.has_proven_itself)
-            oldest = visit;
+        if (!oldest && !connection->evicted && !connection->stream.has_proven_itself)
+            oldest = connection;
     }
     if (alike >= acceptor->plan.most_per_source || count >= 2 * acceptor->plan.most)
         return false;
@@ -112,15 +112,15 @@ static void admit(struct acceptor *acceptor, int listener)
         return;
     }
     setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    struct visit *visit = memory_new(sizeof(*visit));
-    visit->acceptor = acceptor;
-    visit->stream = (struct stream){.socket = socket, .cancel = acceptor->cancel};
-    visit->peer = peer;
-    if (pthread_create(&visit->thread, NULL, host, visit) == 0) {
-        list_append(&acceptor->visits, &visit->link);
+    struct connection *connection = memory_new(sizeof(*connection));
+    connection->acceptor = acceptor;
+    connection->stream = (struct stream){.socket = socket, .cancel = acceptor->cancel};
+    connection->peer = peer;
+    if (pthread_create(&connection->thread, NULL, serve, connection) == 0) {
+        list_append(&acceptor->connections, &connection->link);
         return;
     }
-    free(visit);
+    free(connection);
     turn_away(acceptor, socket, &peer);
 }
 
@@ -153,7 +153,7 @@ struct acceptor *acceptor_start(const struct acceptor_plan *plan)
     acceptor->plan = *plan;
     acceptor->cancel = thread_event();
     acceptor->departure = thread_event();
-    list_init(&acceptor->visits);
+    list_init(&acceptor->connections);
     acceptor->thread = thread_start(work, acceptor);
     return acceptor;
 }

@@ -71,12 +71,12 @@ static struct entry *find_entry(struct rate_table *table, uint64_t hash)
 }
 
 uint64_t rate_book(struct rate_table *table, const void *key, size_t size, uint64_t now_us,
-                   uint64_t patience_us)
+                   uint64_t longest_wait_us)
 {
     struct entry *entry = find_entry(table, hash_key(table, key, size));
     uint64_t owed_us = entry->rested_us > now_us ? entry->rested_us - now_us : 0;
     uint64_t wait_us = owed_us > table->burst_us ? owed_us - table->burst_us : 0;
-    if (wait_us > patience_us)
+    if (wait_us > longest_wait_us)
         return RATE_REFUSED;
     entry->rested_us = now_us + owed_us + table->interval_us;
     return wait_us;

@@ -15,10 +15,10 @@ void rate_table_free(struct rate_table *table);
 
 /*
  * Books an event, and returns how long it has to wait: 0 while the burst lasts. One that would wait for
- * longer than `patience_us` is RATE_REFUSED, and not booked.
+ * longer than `longest_wait_us` is RATE_REFUSED, and not booked.
  */
 uint64_t rate_book(struct rate_table *table, const void *key, size_t size, uint64_t now_us,
-                   uint64_t patience_us);
+                   uint64_t longest_wait_us);
 
 /* Whether an event could be booked without a wait. */
 bool rate_has_room(struct rate_table *table, const void *key, size_t size, uint64_t now_us);

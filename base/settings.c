@@ -57,7 +57,7 @@ static const struct setting {
     {"update-key", FIELD(update_key), setting_read_text, "", NULL, NULL},
     {"hook", FIELD(hook), setting_read_text, "", NULL, NULL},
     {"hook-timeout", FIELD(hook_timeout_ms), setting_read_duration, "30s", "10ms", "1h"},
-    {"notify-listen", FIELD(listen[DOOR_NOTIFY]), setting_read_endpoints, "", NULL, NULL},
+    {"notify-listen", FIELD(listen[LISTENER_NOTIFY]), setting_read_endpoints, "", NULL, NULL},
     {"notify-endpoint", FIELD(notify_endpoint), setting_read_text, "", NULL, NULL},
     {"notify-rate-per-source", FIELD(notify_rate_per_source), setting_read_number, "100", "1", "1000000"},
     {"notify-rate-per-zone", FIELD(notify_rate_per_zone), setting_read_number, "6", "1", "60000"},
@@ -79,8 +79,8 @@ static const struct setting {
     {"log-level", FIELD(log_level), setting_read_log_level, "info", NULL, NULL},
     {"tls-certificate", FIELD(tls_certificate), setting_read_text, "", NULL, NULL},
     {"tls-key", FIELD(tls_key), setting_read_text, "", NULL, NULL},
-    {"http-listen", FIELD(listen[DOOR_HTTP]), setting_read_endpoints, "", NULL, NULL},
-    {"admin-listen", FIELD(listen[DOOR_ADMIN]), setting_read_endpoints, "", NULL, NULL},
+    {"http-listen", FIELD(listen[LISTENER_HTTP]), setting_read_endpoints, "", NULL, NULL},
+    {"admin-listen", FIELD(listen[LISTENER_ADMIN]), setting_read_endpoints, "", NULL, NULL},
     {"http-url", FIELD(http_url), setting_read_text, "", NULL, NULL},
     {"http-proxies", FIELD(http_proxies), setting_read_text, "", NULL, NULL},
     {"http-connections", FIELD(http_connections), setting_read_number, "512", "1", "10000"},
@@ -89,11 +89,11 @@ static const struct setting {
     {"assessments", FIELD(assessments), setting_read_assessments, "on", NULL, NULL},
     {"assessment-issuer", FIELD(assessment_issuer), setting_read_utf8, "cdsagent", NULL, NULL},
     {"assessment-lifetime", FIELD(assessment_lifetime_ms), setting_read_duration, "90d", "1s", "3650d"},
-    {"transfer-listen", FIELD(listen[DOOR_TRANSFER]), setting_read_endpoints, "", NULL, NULL},
+    {"transfer-listen", FIELD(listen[LISTENER_TRANSFER]), setting_read_endpoints, "", NULL, NULL},
     {"transfer-timeout", FIELD(transfer_timeout_ms), setting_read_duration, "30s", "100ms", "1h"},
     {"tsig-keys", FIELD(tsig_keys), setting_read_text, "", NULL, NULL},
     {"label-rules", FIELD(label_rules), setting_read_text, "", NULL, NULL},
-    {"epp-listen", FIELD(listen[DOOR_EPP]), setting_read_endpoints, "", NULL, NULL},
+    {"epp-listen", FIELD(listen[LISTENER_EPP]), setting_read_endpoints, "", NULL, NULL},
     {"epp-client-ca", FIELD(epp_client_ca), setting_read_text, "", NULL, NULL},
     {"epp-zones", FIELD(epp_zones), setting_read_text, "", NULL, NULL},
     {"epp-connections", FIELD(epp_connections), setting_read_number, "256", "1", "10000"},
@@ -361,10 +361,10 @@ bool settings_follow_zones(const struct settings *settings)
     return settings->parent_count || settings->catalog_count;
 }
 
-static const char *door_key(size_t door)
+static const char *listener_key(size_t listener)
 {
     const struct setting *row = table;
-    while (row->offset != FIELD(listen) + door * sizeof(struct endpoints))
+    while (row->offset != FIELD(listen) + listener * sizeof(struct endpoints))
         row++;
     return row->key;
 }
@@ -376,22 +376,22 @@ static bool covers(const struct endpoint *wide, const struct endpoint *other)
             address_compare(&wide->address, &(struct address){.family = other->address.family}) == 0);
 }
 
-bool settings_check_doors(const struct settings *settings, struct error *error)
+bool settings_check_listeners(const struct settings *settings, struct error *error)
 {
     struct {
         const struct endpoint *endpoint;
-        size_t door;
-    } all[DOOR_COUNT * LIMIT_LISTEN_ENDPOINTS];
+        size_t listener;
+    } all[LISTENER_COUNT * LIMIT_LISTEN_ENDPOINTS];
     size_t count = 0;
-    for (size_t door = 0; door < DOOR_COUNT; door++)
-        for (size_t i = 0; i < settings->listen[door].count; i++, count++) {
-            all[count].endpoint = &settings->listen[door].items[i];
-            all[count].door = door;
+    for (size_t listener = 0; listener < LISTENER_COUNT; listener++)
+        for (size_t i = 0; i < settings->listen[listener].count; i++, count++) {
+            all[count].endpoint = &settings->listen[listener].items[i];
+            all[count].listener = listener;
         }
     for (size_t a = 0; a < count; a++)
         for (size_t b = 0; b < count; b++)
             if (a != b && covers(all[a].endpoint, all[b].endpoint))
-                return error_set(error, "%s and %s would both listen on %s", door_key(all[a].door),
-                                 door_key(all[b].door), endpoint_text(all[b].endpoint).text);
+                return error_set(error, "%s and %s would both listen on %s", listener_key(all[a].listener),
+                                 listener_key(all[b].listener), endpoint_text(all[b].endpoint).text);
     return true;
 }

@@ -17,13 +17,13 @@ struct endpoints {
 };
 
 /* What the daemon can listen for. */
-enum door {
-    DOOR_NOTIFY,
-    DOOR_EPP,
-    DOOR_HTTP,
-    DOOR_ADMIN,
-    DOOR_TRANSFER,
-    DOOR_COUNT,
+enum listener_kind {
+    LISTENER_NOTIFY,
+    LISTENER_EPP,
+    LISTENER_HTTP,
+    LISTENER_ADMIN,
+    LISTENER_TRANSFER,
+    LISTENER_COUNT,
 };
 
 enum role {
@@ -131,7 +131,7 @@ struct settings {
     const char *ca_file;
 
     /* Serving. */
-    struct endpoints listen[DOOR_COUNT];
+    struct endpoints listen[LISTENER_COUNT];
     const char *tls_certificate, *tls_key;
 
     /* The web. */
@@ -186,4 +186,4 @@ struct settings *settings_load(const struct settings_source *source, struct erro
 bool settings_follow_zones(const struct settings *settings);
 
 /* False if two endpoints to listen on are in each other's way. */
-bool settings_check_doors(const struct settings *settings, struct error *error);
+bool settings_check_listeners(const struct settings *settings, struct error *error);

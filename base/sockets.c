@@ -44,8 +44,8 @@ static bool open_socket(const struct endpoint *endpoint, int type, int *descript
                      type == SOCK_DGRAM ? "UDP" : "TCP", strerror(errno));
 }
 
-static bool open_door(struct sockets *sockets, const struct endpoints *endpoints, bool with_udp,
-                      struct error *error)
+static bool open_listener(struct sockets *sockets, const struct endpoints *endpoints, bool with_udp,
+                          struct error *error)
 {
     bool ok = true;
     for (; ok && sockets->count < endpoints->count; sockets->count++) {
@@ -57,21 +57,22 @@ static bool open_door(struct sockets *sockets, const struct endpoints *endpoints
     return ok;
 }
 
-bool sockets_open(struct sockets doors[DOOR_COUNT], const struct settings *settings, struct error *error)
+bool sockets_open(struct sockets listeners[LISTENER_COUNT], const struct settings *settings,
+                  struct error *error)
 {
-    memset(doors, 0, DOOR_COUNT * sizeof(*doors));
-    bool ok = settings_check_doors(settings, error);
-    for (enum door door = 0; ok && door < DOOR_COUNT; door++)
-        ok = open_door(&doors[door], &settings->listen[door], door == DOOR_NOTIFY || door == DOOR_TRANSFER,
-                       error);
+    memset(listeners, 0, LISTENER_COUNT * sizeof(*listeners));
+    bool ok = settings_check_listeners(settings, error);
+    for (enum listener_kind listener = 0; ok && listener < LISTENER_COUNT; listener++)
+        ok = open_listener(&listeners[listener], &settings->listen[listener],
+                           listener == LISTENER_NOTIFY || listener == LISTENER_TRANSFER, error);
     if (!ok)
-        sockets_close(doors);
+        sockets_close(listeners);
     return ok;
 }
 
-void sockets_close(struct sockets doors[DOOR_COUNT])
+void sockets_close(struct sockets listeners[LISTENER_COUNT])
 {
-    for (struct sockets *sockets = doors; sockets < doors + DOOR_COUNT; sockets++) {
+    for (struct sockets *sockets = listeners; sockets < listeners + LISTENER_COUNT; sockets++) {
         for (unsigned i = 0; i < sockets->count; i++) {
             if (sockets->udp[i] >= 0)
                 close(sockets->udp[i]);

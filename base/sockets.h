@@ -3,14 +3,15 @@
 
 #include "base/settings.h"
 
-/* One for each endpoint, not blocking. `udp` is -1 at a door that has only TCP. */
+/* One for each endpoint, not blocking. `udp` is -1 at a listener that has only TCP. */
 struct sockets {
     int udp[LIMIT_LISTEN_ENDPOINTS], tcp[LIMIT_LISTEN_ENDPOINTS];
     unsigned count;
 };
 
-bool sockets_open(struct sockets doors[DOOR_COUNT], const struct settings *settings, struct error *error);
-void sockets_close(struct sockets doors[DOOR_COUNT]);
+bool sockets_open(struct sockets listeners[LISTENER_COUNT], const struct settings *settings,
+                  struct error *error);
+void sockets_close(struct sockets listeners[LISTENER_COUNT]);
 
 /* A connection that does not block, or -1. It pauses briefly if the process is out of descriptors
  * or memory. */

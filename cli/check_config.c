@@ -5,7 +5,7 @@
 bool command_check_config(struct call *call)
 {
     /* Root can read keys that the daemon cannot. */
-    if (!privileges_drop(call) || !rehearse_start(call->settings, &call->error))
+    if (!privileges_drop(call) || !config_check(call->settings, &call->error))
         return false;
     puts(call->json ? "{\"valid\":true}" : "The settings are valid.");
     return true;

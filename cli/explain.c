@@ -16,8 +16,8 @@ static bool agrees(const json_t *decision, const struct verdict *verdict, struct
            rrset_equal(ds, verdict->ds);
 }
 
-static void print_json(const json_t *decision, const struct case_file *file, const struct verdict *verdict,
-                       bool same)
+static void print_json(const json_t *decision, const struct stored_evidence *file,
+                       const struct verdict *verdict, bool same)
 {
     json_t *json = json_of_verdict(file->evidence.delegation.name, verdict);
     json_object_set(json, "id", json_object_get(decision, "id"));
@@ -31,7 +31,7 @@ static void print_json(const json_t *decision, const struct case_file *file, con
 static bool judge_again(struct call *call, const json_t *decision)
 {
     struct arena *arena = &call->arena;
-    struct case_file file;
+    struct stored_evidence file;
     if (!json_read_evidence(json_object_get(decision, "evidence"), &file, arena, &call->error))
         return false;
     struct verdict verdict = policy_judge(&file.policy, &file.evidence, file.time, arena);

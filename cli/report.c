@@ -9,13 +9,13 @@ enum {
     ITEMS_SHOWN = 8
 };
 
-static void print_record(enum topic topic, struct rdata record)
+static void print_record(enum qtype qtype, struct rdata record)
 {
-    if (topic == TOPIC_SOA)
+    if (qtype == QTYPE_SOA)
         printf("serial %u", wire_u32(record.data + record.size - 5 * sizeof(uint32_t)));
-    else if (topic == TOPIC_CDS ? ds_is_delete(record) : key_is_delete(record))
+    else if (qtype == QTYPE_CDS ? ds_is_delete(record) : key_is_delete(record))
         printf("delete");
-    else if (topic == TOPIC_CDS)
+    else if (qtype == QTYPE_CDS)
         printf("key %u (algorithm %u, digest %u)", ds_key_tag(record), ds_algorithm(record),
                ds_digest_type(record));
     else
@@ -23,20 +23,20 @@ static void print_record(enum topic topic, struct rdata record)
                key_is_usable(record) ? "" : ", unusable");
 }
 
-static void print_records(enum topic topic, struct rrset records)
+static void print_records(enum qtype qtype, struct rrset records)
 {
-    printf("      %-9s%s", topic_name(topic), records.count ? "" : "none");
+    printf("      %-9s%s", qtype_name(qtype), records.count ? "" : "none");
     for (size_t i = 0; i < records.count && i < ITEMS_SHOWN; i++) {
         printf("%s", i ? ", " : "");
-        print_record(topic, records.records[i]);
+        print_record(qtype, records.records[i]);
     }
     if (records.count > ITEMS_SHOWN)
         printf(" and %zu more", records.count - ITEMS_SHOWN);
 }
 
-static void print_answer(enum topic topic, const struct answer *answer)
+static void print_answer(enum qtype qtype, const struct answer *answer)
 {
-    print_records(topic, answer->records);
+    print_records(qtype, answer->records);
     for (size_t i = 0; i < answer->signatures.count && i < ITEMS_SHOWN; i++)
         printf("%s%u", i ? ", " : "; RRSIG by ", signature_key_tag(answer->signatures.records[i]));
     puts(answer->records.count && !answer->signatures.count ? "; no RRSIG" : "");
@@ -50,9 +50,9 @@ static void print_servers(const struct evidence *evidence, struct arena *arena)
         printf("    %s\n", server_label(arena, server));
         if (server->unheard)
             output_wrapped(6, arena_printf(arena, "unheard: it %s", server->unheard));
-        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
-            if (server->answers[topic].received)
-                print_answer(topic, &server->answers[topic]);
+        for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++)
+            if (server->answers[qtype].received)
+                print_answer(qtype, &server->answers[qtype]);
     }
 }
 
@@ -64,9 +64,9 @@ static void print_host_signals(const struct evidence *evidence)
         const struct host_signal *signal = &evidence->host_signals[i];
         printf("    _dsboot.%s_signal.%s\n", name_text(evidence->delegation.name).text,
                name_text(signal->host).text);
-        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
-            print_records(topic, signal->results[topic].records);
-            printf("; %s\n", security_name(signal->results[topic].security));
+        for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++) {
+            print_records(qtype, signal->results[qtype].records);
+            printf("; %s\n", security_name(signal->results[qtype].security));
         }
     }
 }

@@ -34,7 +34,7 @@ static bool await_verdicts(struct call *call, const char *names)
             return error_set(&call->error, "automation is paused; the rescan follows \"cdsagent resume\"");
         if (served)
             clock_sleep_ms(wait_ms);
-        else if (!agent_run(call, (struct shift_plan){.only_names = names}))
+        else if (!agent_run(call, (struct services_plan){.only_names = names}))
             return false;
     }
 }

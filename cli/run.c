@@ -22,17 +22,17 @@ static bool run_once(struct call *call)
     return settle(call) &&
            (!settings_follow_zones(call->settings) ||
             follower_refresh_all(call->settings, call->connection, &call->error)) &&
-           agent_run(call, (struct shift_plan){0});
+           agent_run(call, (struct services_plan){0});
 }
 
 static bool run_daemon(struct call *call)
 {
-    struct sockets doors[DOOR_COUNT];
+    struct sockets listeners[LISTENER_COUNT];
     memory_prepare_to_give_back();
-    if (!sockets_open(doors, call->settings, &call->error))
+    if (!sockets_open(listeners, call->settings, &call->error))
         return false;
-    bool ok = settle(call) && agent_run(call, (struct shift_plan){.daemon = true, .doors = doors});
-    sockets_close(doors);
+    bool ok = settle(call) && agent_run(call, (struct services_plan){.daemon = true, .listeners = listeners});
+    sockets_close(listeners);
     if (ok)
         log_info("stopped");
     return ok;

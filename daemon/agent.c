@@ -10,14 +10,14 @@
 
 struct agent {
     struct call *call;
-    struct shift_plan plan;
+    struct services_plan plan;
     uv_loop_t *loop;
-    struct shift *shift;
-    struct supervisor *supervisor;
+    struct services *services;
+    struct sd_notify *sd_notify;
     bool terminating, reload_wanted, announced;
 
-    /* What a reload has prepared, while the present shift ends. */
-    struct shift *next_shift;
+    /* What a reload has prepared, while the present services ends. */
+    struct services *next_services;
     struct settings *next_settings;
 };
 
@@ -28,7 +28,7 @@ static void on_signal(uv_signal_t *handle, int number)
         agent->reload_wanted = true;
     } else if (!agent->terminating) {
         agent->terminating = true;
-        supervisor_tell(agent->supervisor, "STOPPING=1");
+        sd_notify_send(agent->sd_notify, "STOPPING=1");
     }
 }
 
@@ -46,11 +46,11 @@ static bool same_endpoints(const struct endpoints *a, const struct endpoints *b)
     return a->count == b->count;
 }
 
-static bool same_doors(const struct settings *a, const struct settings *b)
+static bool same_listeners(const struct settings *a, const struct settings *b)
 {
     bool same = true;
-    for (enum door door = 0; door < DOOR_COUNT; door++)
-        same = same && same_endpoints(&a->listen[door], &b->listen[door]);
+    for (enum listener_kind listener = 0; listener < LISTENER_COUNT; listener++)
+        same = same && same_endpoints(&a->listen[listener], &b->listen[listener]);
     return same;
 }
 
@@ -59,16 +59,16 @@ static void prepare_reload(struct agent *agent)
     struct call *call = agent->call;
     struct error error;
     agent->reload_wanted = agent->announced = false;
-    supervisor_tell(agent->supervisor, "RELOADING=1");
+    sd_notify_send(agent->sd_notify, "RELOADING=1");
     struct settings *settings = settings_load(&call->source, &error);
     if (settings &&
         (!same_text(settings->database, call->settings->database) ||
          !same_text(settings->state_dir, call->settings->state_dir) ||
-         !same_text(settings->user, call->settings->user) || !same_doors(settings, call->settings)))
+         !same_text(settings->user, call->settings->user) || !same_listeners(settings, call->settings)))
         error_format(&error, "a new user, database, state-dir or endpoint to listen on needs a restart");
     else if (settings)
-        agent->next_shift = shift_new(agent->loop, call->store, settings, agent->plan, &error);
-    if (agent->next_shift) {
+        agent->next_services = services_new(agent->loop, call->store, settings, agent->plan, &error);
+    if (agent->next_services) {
         agent->next_settings = settings;
         return;
     }
@@ -76,27 +76,27 @@ static void prepare_reload(struct agent *agent)
     settings_free(settings);
 }
 
-/* Also after a reload that was refused, since the old shift works on. */
+/* Also after a reload that was refused, since the old services works on. */
 static void announce_readiness(struct agent *agent)
 {
-    if (agent->announced || !shift_is_ready(agent->shift))
+    if (agent->announced || !services_are_ready(agent->services))
         return;
     agent->announced = true;
-    supervisor_tell(agent->supervisor, "READY=1");
+    sd_notify_send(agent->sd_notify, "READY=1");
 }
 
-static bool work_shift(struct agent *agent, const char *greeting)
+static bool run_services(struct agent *agent, const char *greeting)
 {
-    shift_start(agent->shift, greeting);
-    while (!shift_has_ended(agent->shift)) {
+    services_start(agent->services, greeting);
+    while (!services_have_ended(agent->services)) {
         uv_run(agent->loop, UV_RUN_ONCE);
-        if (agent->reload_wanted && !agent->next_shift && !agent->terminating)
+        if (agent->reload_wanted && !agent->next_services && !agent->terminating)
             prepare_reload(agent);
-        if (agent->terminating || agent->next_shift)
-            shift_stop(agent->shift);
+        if (agent->terminating || agent->next_services)
+            services_stop(agent->services);
         announce_readiness(agent);
     }
-    return shift_free(agent->shift, &agent->call->error);
+    return services_free(agent->services, &agent->call->error);
 }
 
 /* With the last zone setting goes the follower, which would otherwise note that a zone has left. */
@@ -122,8 +122,8 @@ static bool work(struct agent *agent)
 {
     struct call *call = agent->call;
     const char *greeting = call->settings->dry_run ? "started, as a dry run" : "started";
-    bool ok = work_shift(agent, agent->plan.daemon ? greeting : NULL);
-    while (agent->next_shift) {
+    bool ok = run_services(agent, agent->plan.daemon ? greeting : NULL);
+    while (agent->next_services) {
         const bool may_have_zones = settings_follow_zones(call->settings) || call->settings->dry_run;
         settings_free(call->settings);
         call->settings = agent->next_settings;
@@ -131,12 +131,12 @@ static bool work(struct agent *agent)
         if (ok && !agent->terminating && may_have_zones)
             leave_zones(agent);
         call_disconnect(call);
-        agent->shift = agent->next_shift;
-        agent->next_shift = NULL;
+        agent->services = agent->next_services;
+        agent->next_services = NULL;
         if (ok && !agent->terminating)
-            ok = work_shift(agent, call->settings->dry_run ? "reloaded, as a dry run" : "reloaded");
+            ok = run_services(agent, call->settings->dry_run ? "reloaded, as a dry run" : "reloaded");
         else
-            shift_free(agent->shift, &call->error);
+            services_free(agent->services, &call->error);
     }
     if (ok && agent->terminating && !agent->plan.daemon)
         return error_set(&call->error, "interrupted; what is left stays due");
@@ -144,33 +144,34 @@ static bool work(struct agent *agent)
 }
 
 /* As under nohup. A daemon still takes the signal for a reload. */
-static bool outlives_hangup(struct shift_plan plan)
+static bool outlives_hangup(struct services_plan plan)
 {
     struct sigaction action;
     return !plan.daemon && sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
 }
 
-bool agent_run(struct call *call, struct shift_plan plan)
+bool agent_run(struct call *call, struct services_plan plan)
 {
     static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
     struct agent agent = {.call = call, .plan = plan, .loop = loop_new()};
-    agent.supervisor = plan.daemon ? supervisor_new(agent.loop) : NULL;
+    agent.sd_notify = plan.daemon ? sd_notify_new(agent.loop) : NULL;
     const bool outlives = outlives_hangup(plan);
     uv_signal_t *signals[COUNT_OF(numbers)] = {NULL};
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         if (numbers[i] != SIGHUP || !outlives)
             signals[i] = loop_signal(agent.loop, &agent, numbers[i], on_signal);
-    struct patience *patience = patience_start(!plan.daemon && !outlives);
-    agent.shift =
-        call_database(call) ? shift_new(agent.loop, call->store, call->settings, plan, &call->error) : NULL;
-    if (agent.shift)
+    struct stop_timeout *stop_timeout = stop_timeout_start(!plan.daemon && !outlives);
+    agent.services = call_database(call)
+                         ? services_new(agent.loop, call->store, call->settings, plan, &call->error)
+                         : NULL;
+    if (agent.services)
         leave_zones(&agent);
     call_disconnect(call);
-    bool ok = agent.shift && work(&agent);
-    patience_end(patience);
+    bool ok = agent.services && work(&agent);
+    stop_timeout_end(stop_timeout);
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         loop_close_handle(signals[i]);
-    supervisor_free(agent.supervisor);
+    sd_notify_free(agent.sd_notify);
     loop_free(agent.loop);
     return ok;
 }

@@ -4,4 +4,4 @@
 #include "base/settings.h"
 
 /* Uses neither the database nor the network. */
-bool rehearse_start(const struct settings *settings, struct error *error);
+bool config_check(const struct settings *settings, struct error *error);

@@ -15,24 +15,24 @@ enum {
     PINGS_PER_PERIOD = 3
 };
 
-struct supervisor {
+struct sd_notify {
     int socket; /* not connected, since a manager that restarts binds the address anew */
     struct sockaddr_un address;
     socklen_t address_size;
     uv_timer_t *watchdog;
 };
 
-void supervisor_tell(const struct supervisor *supervisor, const char *state)
+void sd_notify_send(const struct sd_notify *sd_notify, const char *state)
 {
-    if (supervisor && TEMP_FAILURE_RETRY(sendto(supervisor->socket, state, strlen(state), MSG_NOSIGNAL,
-                                                (const struct sockaddr *)&supervisor->address,
-                                                supervisor->address_size)) < 0)
+    if (sd_notify &&
+        TEMP_FAILURE_RETRY(sendto(sd_notify->socket, state, strlen(state), MSG_NOSIGNAL,
+                                  (const struct sockaddr *)&sd_notify->address, sd_notify->address_size)) < 0)
         log_warning("cannot reach the service manager: %s", strerror(errno));
 }
 
 static void feed_watchdog(uv_timer_t *timer)
 {
-    supervisor_tell(timer->data, "WATCHDOG=1");
+    sd_notify_send(timer->data, "WATCHDOG=1");
 }
 
 /* 0 if there is no watchdog, or it watches another process. */
@@ -48,54 +48,54 @@ static uint64_t ping_interval_ms(void)
 }
 
 /* `name` is a path, or @ and an abstract name. */
-static bool open_socket(struct supervisor *supervisor, const char *name)
+static bool open_socket(struct sd_notify *sd_notify, const char *name)
 {
     const size_t size = strlen(name);
-    if ((*name != '/' && *name != '@') || size >= sizeof(supervisor->address.sun_path)) {
+    if ((*name != '/' && *name != '@') || size >= sizeof(sd_notify->address.sun_path)) {
         log_warning("NOTIFY_SOCKET is not the address of a Unix socket: \"%s\"", name);
         return false;
     }
-    supervisor->address.sun_family = AF_UNIX;
-    memcpy(supervisor->address.sun_path, name, size);
+    sd_notify->address.sun_family = AF_UNIX;
+    memcpy(sd_notify->address.sun_path, name, size);
     if (*name == '@')
-        supervisor->address.sun_path[0] = '\0';
-    supervisor->address_size = (socklen_t)(offsetof(struct sockaddr_un, sun_path) + size);
-    supervisor->socket = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    if (supervisor->socket < 0) {
+        sd_notify->address.sun_path[0] = '\0';
+    sd_notify->address_size = (socklen_t)(offsetof(struct sockaddr_un, sun_path) + size);
+    sd_notify->socket = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (sd_notify->socket < 0) {
         log_warning("cannot reach the service manager: %s", strerror(errno));
         return false;
     }
-    const struct timeval patience = {.tv_sec = 1};
-    setsockopt(supervisor->socket, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
+    const struct timeval timeout = {.tv_sec = 1};
+    setsockopt(sd_notify->socket, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
     return true;
 }
 
-struct supervisor *supervisor_new(uv_loop_t *loop)
+struct sd_notify *sd_notify_new(uv_loop_t *loop)
 {
     const char *name = getenv("NOTIFY_SOCKET");
     if (!name || !*name)
         return NULL;
-    struct supervisor *supervisor = memory_new(sizeof(*supervisor));
-    const bool open = open_socket(supervisor, name);
+    struct sd_notify *sd_notify = memory_new(sizeof(*sd_notify));
+    const bool open = open_socket(sd_notify, name);
     const uint64_t interval_ms = ping_interval_ms();
     unsetenv("NOTIFY_SOCKET");
     unsetenv("WATCHDOG_USEC");
     unsetenv("WATCHDOG_PID");
     if (!open) {
-        free(supervisor);
+        free(sd_notify);
         return NULL;
     }
-    supervisor->watchdog = loop_timer(loop, supervisor);
+    sd_notify->watchdog = loop_timer(loop, sd_notify);
     if (interval_ms)
-        uv_timer_start(supervisor->watchdog, feed_watchdog, interval_ms, interval_ms);
-    return supervisor;
+        uv_timer_start(sd_notify->watchdog, feed_watchdog, interval_ms, interval_ms);
+    return sd_notify;
 }
 
-void supervisor_free(struct supervisor *supervisor)
+void sd_notify_free(struct sd_notify *sd_notify)
 {
-    if (!supervisor)
+    if (!sd_notify)
         return;
-    loop_close_handle(supervisor->watchdog);
-    close(supervisor->socket);
-    free(supervisor);
+    loop_close_handle(sd_notify->watchdog);
+    close(sd_notify->socket);
+    free(sd_notify);
 }

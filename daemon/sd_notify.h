@@ -6,14 +6,14 @@
 
 #include "base/loop.h"
 
-struct supervisor;
+struct sd_notify;
 
 /*
  * NULL if no manager listens, which the other functions take. The watchdog is fed from `loop`, so it starves
  * when that hangs. Changes the environment: call it before starting threads.
  */
-struct supervisor *supervisor_new(uv_loop_t *loop);
-void supervisor_free(struct supervisor *supervisor);
+struct sd_notify *sd_notify_new(uv_loop_t *loop);
+void sd_notify_free(struct sd_notify *sd_notify);
 
 /* `state` is lines such as "READY=1". */
-void supervisor_tell(const struct supervisor *supervisor, const char *state);
+void sd_notify_send(const struct sd_notify *sd_notify, const char *state);

@@ -14,28 +14,28 @@
 
 #include <stdlib.h>
 
-struct shift {
-    struct crew crew;
-    struct shift_plan plan;
+struct services {
+    struct worker_env env;
+    struct services_plan plan;
     struct policy policy;
     uv_async_t *alarm;
     struct pool *scanners;
     struct dispatcher dispatchers[2]; /* the second is a daemon's urgent one */
     size_t dispatcher_count;
-    struct liaisons *liaisons; /* in the registrar's role */
+    struct registry_workers *registry_workers; /* in the registrar's role */
     struct listener *listener;
     struct epp_server *epp;
-    struct acceptor *epp_door;
+    struct acceptor *epp_listener;
     struct sites *sites;
     struct follower *follower;
-    struct courier couriers[RECEIVER_COUNT];
+    struct outbox_worker outbox_workers[RECEIVER_COUNT];
     const char *greeting;
     bool delivering, stopping;
 };
 
 struct task {
     struct scan_request request;
-    struct liaison_job job;
+    struct registry_job job;
     struct dispatcher *dispatcher;
 };
 
@@ -54,12 +54,12 @@ static struct delegation describe(void *context, struct scan_request *request, s
     return assignment->delegation;
 }
 
-static void scan(void *context, struct liaison_job *job)
+static void scan(void *context, struct registry_job *job)
 {
-    pool_submit(((struct shift *)context)->scanners, &CONTAINER_OF(job, struct task, job)->request);
+    pool_submit(((struct services *)context)->scanners, &CONTAINER_OF(job, struct task, job)->request);
 }
 
-static void hand_back(void *context, struct liaison_job *job)
+static void hand_back(void *context, struct registry_job *job)
 {
     (void)context;
     dispatcher_return(CONTAINER_OF(job, struct task, job)->dispatcher, job->assignment);
@@ -68,13 +68,14 @@ static void hand_back(void *context, struct liaison_job *job)
 static void finished(void *context, struct scan_request *request, const struct evidence *evidence,
                      const struct verdict *verdict)
 {
-    struct shift *shift = context;
-    struct liaison_job *job = &task_of(request)->job;
-    assignment_conclude(job->assignment, &shift->policy, evidence, verdict, shift->crew.settings->dry_run);
-    if (shift->liaisons && job->assignment->changes_ds)
-        liaisons_send(shift->liaisons, job, evidence, verdict);
+    struct services *services = context;
+    struct registry_job *job = &task_of(request)->job;
+    assignment_conclude(job->assignment, &services->policy, evidence, verdict,
+                        services->env.settings->dry_run);
+    if (services->registry_workers && job->assignment->changes_ds)
+        registry_workers_send(services->registry_workers, job, evidence, verdict);
     else
-        hand_back(shift, job);
+        hand_back(services, job);
 }
 
 static void postponed(void *context, struct scan_request *request, uint64_t delay_ms)
@@ -85,7 +86,7 @@ static void postponed(void *context, struct scan_request *request, uint64_t dela
 
 static void notified(void *context, const struct notification *notification, struct admission admission)
 {
-    struct dispatcher *urgent = &((struct shift *)context)->dispatchers[1];
+    struct dispatcher *urgent = &((struct services *)context)->dispatchers[1];
     struct note note = {.notification = *notification,
                         .scan = admission.scan,
                         .limited = admission.limited,
@@ -97,199 +98,206 @@ static void notified(void *context, const struct notification *notification, str
 static bool notified_of_zone(void *context, const struct address *from, struct rdata wire,
                              struct buffer *reply)
 {
-    struct follower *follower = ((struct shift *)context)->follower;
+    struct follower *follower = ((struct services *)context)->follower;
     return follower && follower_take_notify(follower, from, wire, reply);
 }
 
 static void submit(void *context, struct dispatcher *dispatcher, struct assignment *assignment)
 {
-    struct shift *shift = context;
+    struct services *services = context;
     struct task *task = arena_new(&assignment->arena, sizeof(*task));
     *task = (struct task){{.urgent = assignment->urgent}, {.assignment = assignment}, dispatcher};
-    if (shift->liaisons)
-        liaisons_refresh(shift->liaisons, &task->job);
+    if (services->registry_workers)
+        registry_workers_refresh(services->registry_workers, &task->job);
     else
-        scan(shift, &task->job);
+        scan(services, &task->job);
 }
 
 static void share(void *context, unsigned agents)
 {
-    struct shift *shift = context;
-    pool_set_agents(shift->scanners, agents);
-    if (shift->liaisons)
-        liaisons_share_rate(shift->liaisons, agents);
+    struct services *services = context;
+    pool_set_agents(services->scanners, agents);
+    if (services->registry_workers)
+        registry_workers_share_rate(services->registry_workers, agents);
 }
 
-static void start_couriers(struct shift *shift)
+static void start_outbox_workers(struct services *services)
 {
-    shift->delivering = true;
+    services->delivering = true;
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
-        courier_start(&shift->couriers[i], &shift->crew);
+        outbox_worker_start(&services->outbox_workers[i], &services->env);
 }
 
 static void look_around(uv_async_t *alarm)
 {
-    struct shift *shift = alarm->data;
+    struct services *services = alarm->data;
     bool registered = true;
-    for (size_t i = 0; i < shift->dispatcher_count && !shift->stopping; i++) {
-        struct dispatcher *dispatcher = &shift->dispatchers[i];
+    for (size_t i = 0; i < services->dispatcher_count && !services->stopping; i++) {
+        struct dispatcher *dispatcher = &services->dispatchers[i];
         registered = registered && dispatcher->registered;
         if (worker_has_ended(&dispatcher->worker) && dispatcher->worker.failed)
-            shift_stop(shift);
+            services_stop(services);
     }
-    if (!shift->stopping && liaisons_have_failed(shift->liaisons))
-        shift_stop(shift);
-    if (shift->stopping)
+    if (!services->stopping && registry_workers_have_failed(services->registry_workers))
+        services_stop(services);
+    if (services->stopping)
         return;
-    if (shift->greeting && registered) {
-        log_info("%s", shift->greeting);
-        shift->greeting = NULL;
+    if (services->greeting && registered) {
+        log_info("%s", services->greeting);
+        services->greeting = NULL;
     }
-    const struct dispatcher *first = shift->dispatchers;
-    if (shift->delivering || !worker_has_ended(&first->worker) || first->worker.failed)
+    const struct dispatcher *first = services->dispatchers;
+    if (services->delivering || !worker_has_ended(&first->worker) || first->worker.failed)
         return;
-    liaisons_finish(shift->liaisons);
-    if (liaisons_have_ended(shift->liaisons)) {
-        if (!shift->plan.only_names)
+    registry_workers_finish(services->registry_workers);
+    if (registry_workers_have_ended(services->registry_workers)) {
+        if (!services->plan.only_names)
             log_info("%zu scanned, %zu changed", first->recorder.verdict_count, first->recorder.change_count);
-        start_couriers(shift);
+        start_outbox_workers(services);
     }
 }
 
 static void alert(void *context)
 {
-    uv_async_send(((struct shift *)context)->alarm);
+    uv_async_send(((struct services *)context)->alarm);
 }
 
-static bool prepare_services(struct shift *shift, struct error *error)
+static bool prepare_services(struct services *services, struct error *error)
 {
-    struct store *store = shift->crew.store;
-    const struct settings *settings = shift->crew.settings;
-    if (settings->listen[DOOR_TRANSFER].count && !settings_follow_zones(settings))
+    struct store *store = services->env.store;
+    const struct settings *settings = services->env.settings;
+    if (settings->listen[LISTENER_TRANSFER].count && !settings_follow_zones(settings))
         return error_set(error, "transfer-listen has nothing to serve; name a parent or a catalog");
-    return (!settings->listen[DOOR_EPP].count || (shift->epp = epp_server_new(store, settings, error))) &&
-           (!settings_follow_zones(settings) || (shift->follower = follower_new(store, settings, error))) &&
-           (shift->sites = sites_new(store, settings, error));
+    return (!settings->listen[LISTENER_EPP].count ||
+            (services->epp = epp_server_new(store, settings, error))) &&
+           (!settings_follow_zones(settings) ||
+            (services->follower = follower_new(store, settings, error))) &&
+           (services->sites = sites_new(store, settings, error));
 }
 
 /* Last of all, so that settings that are refused change nothing. */
-static bool adopt_label_rules(struct shift *shift, struct error *error)
+static bool adopt_label_rules(struct services *services, struct error *error)
 {
-    const struct settings *settings = shift->crew.settings;
+    const struct settings *settings = services->env.settings;
     struct groups *groups = NULL;
-    if (!shift->epp && !groups_load(settings, &groups, error))
+    if (!services->epp && !groups_load(settings, &groups, error))
         return false;
     bool ok = true;
-    if (shift->epp || (groups && !settings->dry_run && !shift->plan.only_names)) {
-        PGconn *connection = store_connect(shift->crew.store, settings, &(bool){false}, error);
-        ok = connection && (shift->epp ? epp_server_prepare(shift->epp, connection, error)
-                                       : group_index_adopt(groups, connection, error));
+    if (services->epp || (groups && !settings->dry_run && !services->plan.only_names)) {
+        PGconn *connection = store_connect(services->env.store, settings, &(bool){false}, error);
+        ok = connection && (services->epp ? epp_server_prepare(services->epp, connection, error)
+                                          : group_index_adopt(groups, connection, error));
         PQfinish(connection);
     }
     groups_free(groups);
     return ok;
 }
 
-struct shift *shift_new(uv_loop_t *loop, struct store *store, const struct settings *settings,
-                        struct shift_plan plan, struct error *error)
+struct services *services_new(uv_loop_t *loop, struct store *store, const struct settings *settings,
+                              struct services_plan plan, struct error *error)
 {
-    struct shift *shift = memory_new(sizeof(*shift));
-    shift->crew = (struct crew){store, settings, plan.daemon, alert, shift};
-    shift->plan = plan;
-    shift->policy = policy_from_settings(settings);
-    shift->alarm = loop_async(loop, shift, look_around);
-    shift->scanners =
-        pool_new(settings, (struct scanner_client){shift, describe, finished, postponed}, error);
-    bool ok = shift->scanners != NULL;
+    struct services *services = memory_new(sizeof(*services));
+    services->env = (struct worker_env){store, settings, plan.daemon, alert, services};
+    services->plan = plan;
+    services->policy = policy_from_settings(settings);
+    services->alarm = loop_async(loop, services, look_around);
+    services->scanners =
+        pool_new(settings, (struct scanner_client){services, describe, finished, postponed}, error);
+    bool ok = services->scanners != NULL;
     for (size_t i = 0; ok && i < RECEIVER_COUNT; i++)
-        ok = courier_prepare(&shift->couriers[i], i, settings, error);
+        ok = outbox_worker_prepare(&services->outbox_workers[i], i, settings, error);
     if (ok && settings->role == ROLE_REGISTRAR)
-        ok = (shift->liaisons = liaisons_new(settings, (struct liaison_client){scan, hand_back}, error));
+        ok = (services->registry_workers =
+                  registry_workers_new(settings, (struct registry_client){scan, hand_back}, error));
     else if (ok && settings->registry_count)
         ok = error_set(error, "registry.%s is for role = registrar", settings->registries[0].name);
-    if (ok && (!plan.daemon || prepare_services(shift, error)) && adopt_label_rules(shift, error))
-        return shift;
-    shift_free(shift, error);
+    if (ok && (!plan.daemon || prepare_services(services, error)) && adopt_label_rules(services, error))
+        return services;
+    services_free(services, error);
     return NULL;
 }
 
 /* A single run delivers after it has scanned, so that its own changes go out too. */
-void shift_start(struct shift *shift, const char *greeting)
+void services_start(struct services *services, const char *greeting)
 {
     static const struct dispatch_client client = {submit, share};
-    shift->greeting = greeting;
-    shift->dispatcher_count = shift->plan.daemon ? 2 : 1;
-    if (shift->liaisons)
-        liaisons_start(shift->liaisons, &shift->crew);
-    if (!shift->plan.daemon) {
-        dispatcher_start(&shift->dispatchers[0], &shift->crew, client, DISPATCH_ALL, shift->plan.only_names);
+    services->greeting = greeting;
+    services->dispatcher_count = services->plan.daemon ? 2 : 1;
+    if (services->registry_workers)
+        registry_workers_start(services->registry_workers, &services->env);
+    if (!services->plan.daemon) {
+        dispatcher_start(&services->dispatchers[0], &services->env, client, DISPATCH_ALL,
+                         services->plan.only_names);
         return;
     }
-    dispatcher_start(&shift->dispatchers[0], &shift->crew, client, DISPATCH_SWEEP, NULL);
-    dispatcher_start(&shift->dispatchers[1], &shift->crew, client, DISPATCH_URGENT, NULL);
-    if (shift->follower)
-        follower_start(shift->follower, &shift->plan.doors[DOOR_TRANSFER], &shift->crew);
-    if (shift->plan.doors[DOOR_NOTIFY].count)
-        shift->listener = listener_start(&shift->plan.doors[DOOR_NOTIFY], shift->crew.settings,
-                                         (struct listener_client){notified, notified_of_zone, shift});
-    if (shift->epp)
-        shift->epp_door = epp_server_start(shift->epp, &shift->plan.doors[DOOR_EPP], &shift->crew);
-    sites_start(shift->sites, shift->plan.doors, &shift->crew);
-    start_couriers(shift);
+    dispatcher_start(&services->dispatchers[0], &services->env, client, DISPATCH_SWEEP, NULL);
+    dispatcher_start(&services->dispatchers[1], &services->env, client, DISPATCH_URGENT, NULL);
+    if (services->follower)
+        follower_start(services->follower, &services->plan.listeners[LISTENER_TRANSFER], &services->env);
+    if (services->plan.listeners[LISTENER_NOTIFY].count)
+        services->listener =
+            listener_start(&services->plan.listeners[LISTENER_NOTIFY], services->env.settings,
+                           (struct listener_client){notified, notified_of_zone, services});
+    if (services->epp)
+        services->epp_listener =
+            epp_server_start(services->epp, &services->plan.listeners[LISTENER_EPP], &services->env);
+    sites_start(services->sites, services->plan.listeners, &services->env);
+    start_outbox_workers(services);
 }
 
-bool shift_is_ready(const struct shift *shift)
+bool services_are_ready(const struct services *services)
 {
-    return !shift->greeting && !shift->stopping;
+    return !services->greeting && !services->stopping;
 }
 
-void shift_stop(struct shift *shift)
+void services_stop(struct services *services)
 {
-    shift->stopping = true;
-    listener_stop(shift->listener);
-    shift->listener = NULL;
-    acceptor_stop(shift->epp_door);
-    sites_stop(shift->sites);
-    follower_stop(shift->follower);
-    liaisons_stop(shift->liaisons);
-    if (shift->scanners)
-        pool_stop(shift->scanners);
-    for (size_t i = 0; i < shift->dispatcher_count; i++)
-        worker_stop(&shift->dispatchers[i].worker);
+    services->stopping = true;
+    listener_stop(services->listener);
+    services->listener = NULL;
+    acceptor_stop(services->epp_listener);
+    sites_stop(services->sites);
+    follower_stop(services->follower);
+    registry_workers_stop(services->registry_workers);
+    if (services->scanners)
+        pool_stop(services->scanners);
+    for (size_t i = 0; i < services->dispatcher_count; i++)
+        worker_stop(&services->dispatchers[i].worker);
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
-        worker_stop(&shift->couriers[i].worker);
+        worker_stop(&services->outbox_workers[i].worker);
 }
 
-bool shift_has_ended(const struct shift *shift)
+bool services_have_ended(const struct services *services)
 {
-    bool ended = shift->stopping || (shift->delivering && !shift->plan.daemon);
-    for (size_t i = 0; i < shift->dispatcher_count; i++)
-        ended = ended && worker_has_ended(&shift->dispatchers[i].worker);
+    bool ended = services->stopping || (services->delivering && !services->plan.daemon);
+    for (size_t i = 0; i < services->dispatcher_count; i++)
+        ended = ended && worker_has_ended(&services->dispatchers[i].worker);
     for (size_t i = 0; i < RECEIVER_COUNT; i++)
-        ended = ended && worker_has_ended(&shift->couriers[i].worker);
-    return ended && liaisons_have_ended(shift->liaisons) && acceptor_has_ended(shift->epp_door) &&
-           sites_have_ended(shift->sites) && follower_has_ended(shift->follower);
+        ended = ended && worker_has_ended(&services->outbox_workers[i].worker);
+    return ended && registry_workers_have_ended(services->registry_workers) &&
+           acceptor_has_ended(services->epp_listener) && sites_have_ended(services->sites) &&
+           follower_has_ended(services->follower);
 }
 
-bool shift_free(struct shift *shift, struct error *error)
+bool services_free(struct services *services, struct error *error)
 {
-    shift_stop(shift);
-    bool ok = liaisons_join(shift->liaisons, error);
-    for (size_t i = 0; i < shift->dispatcher_count; i++) {
-        ok = worker_join(&shift->dispatchers[i].worker, error) && ok;
-        dispatcher_clear(&shift->dispatchers[i]);
+    services_stop(services);
+    bool ok = registry_workers_join(services->registry_workers, error);
+    for (size_t i = 0; i < services->dispatcher_count; i++) {
+        ok = worker_join(&services->dispatchers[i].worker, error) && ok;
+        dispatcher_clear(&services->dispatchers[i]);
     }
     for (size_t i = 0; i < RECEIVER_COUNT; i++) {
-        ok = worker_join(&shift->couriers[i].worker, error) && ok;
-        courier_clear(&shift->couriers[i]);
+        ok = worker_join(&services->outbox_workers[i].worker, error) && ok;
+        outbox_worker_clear(&services->outbox_workers[i]);
     }
-    follower_free(shift->follower);
-    sites_free(shift->sites);
-    acceptor_free(shift->epp_door);
-    epp_server_free(shift->epp);
-    liaisons_free(shift->liaisons);
-    pool_free(shift->scanners);
-    loop_close_handle(shift->alarm);
-    free(shift);
+    follower_free(services->follower);
+    sites_free(services->sites);
+    acceptor_free(services->epp_listener);
+    epp_server_free(services->epp);
+    registry_workers_free(services->registry_workers);
+    pool_free(services->scanners);
+    loop_close_handle(services->alarm);
+    free(services);
     return ok;
 }

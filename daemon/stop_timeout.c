@@ -10,12 +10,12 @@
 #include <unistd.h>
 
 enum {
-    PATIENCE_MS = 5000
+    STOP_TIMEOUT_MS = 5000
 };
 
 static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
 
-struct patience {
+struct stop_timeout {
     pthread_t thread;
     uv_loop_t *loop;
     uv_timer_t *timer;
@@ -34,9 +34,9 @@ static void run_out(uv_timer_t *timer)
 static void on_signal(uv_signal_t *handle, int number)
 {
     (void)number;
-    const struct patience *patience = handle->data;
-    if (!uv_is_active((uv_handle_t *)patience->timer))
-        uv_timer_start(patience->timer, run_out, PATIENCE_MS, 0);
+    const struct stop_timeout *stop_timeout = handle->data;
+    if (!uv_is_active((uv_handle_t *)stop_timeout->timer))
+        uv_timer_start(stop_timeout->timer, run_out, STOP_TIMEOUT_MS, 0);
 }
 
 static void *watch(void *loop)
@@ -45,27 +45,27 @@ static void *watch(void *loop)
     return NULL;
 }
 
-struct patience *patience_start(bool hangup_stops)
+struct stop_timeout *stop_timeout_start(bool hangup_stops)
 {
-    struct patience *patience = memory_new(sizeof(*patience));
-    patience->loop = loop_new();
-    patience->timer = loop_timer(patience->loop, patience);
-    patience->stop = loop_async(patience->loop, patience, loop_stop_on_call);
+    struct stop_timeout *stop_timeout = memory_new(sizeof(*stop_timeout));
+    stop_timeout->loop = loop_new();
+    stop_timeout->timer = loop_timer(stop_timeout->loop, stop_timeout);
+    stop_timeout->stop = loop_async(stop_timeout->loop, stop_timeout, loop_stop_on_call);
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         if (numbers[i] != SIGHUP || hangup_stops)
-            patience->signals[i] = loop_signal(patience->loop, patience, numbers[i], on_signal);
-    patience->thread = thread_start(watch, patience->loop);
-    return patience;
+            stop_timeout->signals[i] = loop_signal(stop_timeout->loop, stop_timeout, numbers[i], on_signal);
+    stop_timeout->thread = thread_start(watch, stop_timeout->loop);
+    return stop_timeout;
 }
 
-void patience_end(struct patience *patience)
+void stop_timeout_end(struct stop_timeout *stop_timeout)
 {
-    uv_async_send(patience->stop);
-    pthread_join(patience->thread, NULL);
+    uv_async_send(stop_timeout->stop);
+    pthread_join(stop_timeout->thread, NULL);
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
-        loop_close_handle(patience->signals[i]);
-    loop_close_handle(patience->stop);
-    loop_close_handle(patience->timer);
-    loop_free(patience->loop);
-    free(patience);
+        loop_close_handle(stop_timeout->signals[i]);
+    loop_close_handle(stop_timeout->stop);
+    loop_close_handle(stop_timeout->timer);
+    loop_free(stop_timeout->loop);
+    free(stop_timeout);
 }

@@ -4,8 +4,8 @@
 
 #include <stdbool.h>
 
-struct patience;
+struct stop_timeout;
 
 /* For SIGTERM and SIGINT, and with `hangup_stops` for SIGHUP. Other loops still get them. */
-struct patience *patience_start(bool hangup_stops);
-void patience_end(struct patience *patience);
+struct stop_timeout *stop_timeout_start(bool hangup_stops);
+void stop_timeout_end(struct stop_timeout *stop_timeout);

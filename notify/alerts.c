@@ -15,27 +15,27 @@ enum {
     LONGEST_WEBHOOK_MS = 30000,
 };
 
-static bool store_result(struct courier *courier, const char *ids, const char *subject, enum delivery result,
-                         const char *why)
+static bool store_result(struct outbox_worker *outbox, const char *ids, const char *subject,
+                         enum delivery result, const char *why)
 {
-    struct worker *worker = &courier->worker;
+    struct worker *worker = &outbox->worker;
     if (result == DELIVERY_DONE)
-        return courier_run(courier, "SELECT messages_done($1)", PARAMETERS(ids));
+        return outbox_worker_run(outbox, "SELECT messages_done($1)", PARAMETERS(ids));
     bool given_up = false;
     if (!database_ask(worker->connection, "SELECT messages_failed($1, $2, $3)",
                       PARAMETERS(ids, why, sql_boolean(result == DELIVERY_HOPELESS)), &given_up,
                       &worker->error))
         return false;
-    log_warning("%s: not delivered by %s, and %s: %s", subject, courier->receiver->name,
+    log_warning("%s: not delivered by %s, and %s: %s", subject, outbox->receiver->name,
                 given_up ? "given up" : "kept to be tried again", why);
     return true;
 }
 
-static bool store_one(struct courier *courier, const json_t *item, enum delivery result, const char *why)
+static bool store_one(struct outbox_worker *outbox, const json_t *item, enum delivery result, const char *why)
 {
     struct buffer ids = {0};
     sql_array_add(&ids, item_id(item).text);
-    bool ok = store_result(courier, ids.data, member_text(item, "domain"), result, why);
+    bool ok = store_result(outbox, ids.data, member_text(item, "domain"), result, why);
     buffer_free(&ids);
     return ok;
 }
@@ -73,7 +73,7 @@ static const uint8_t *query_name(const json_t *report, struct arena *arena)
 }
 
 /* Any answer, even a denial or a bogus one, shows that the monitoring agent has seen the query. */
-static bool send_reports(struct courier *courier, const json_t *reports, struct arena *arena)
+static bool send_reports(struct outbox_worker *outbox, const json_t *reports, struct arena *arena)
 {
     size_t most = json_array_size(reports);
     struct question *questions = ARENA_ARRAY(arena, struct question, most);
@@ -87,34 +87,39 @@ static bool send_reports(struct courier *courier, const json_t *reports, struct 
         if (questions[count].name)
             count++;
         else
-            ok = store_one(courier, asked[count], DELIVERY_HOPELESS, "its name would be over 255 octets");
+            ok = store_one(outbox, asked[count], DELIVERY_HOPELESS, "its name would be over 255 octets");
     }
-    lookups_ask_all(courier->tool, RESOLVER_FRESH, questions, answers, count, arena);
+    lookups_ask_all(outbox->tool, RESOLVER_FRESH, questions, answers, count, arena);
     for (size_t i = 0; ok && i < count; i++)
-        ok = store_one(courier, asked[i],
+        ok = store_one(outbox, asked[i],
                        answers[i].result.security == SECURITY_FAILED ? DELIVERY_REFUSED : DELIVERY_DONE,
                        answers[i].result.problem);
     return ok;
 }
 
-static bool deliver_reports(struct courier *courier, const json_t *reports, enum delivery *result)
+static bool deliver_reports(struct outbox_worker *outbox, const json_t *reports, enum delivery *result)
 {
-    struct lookups *lookups = courier->tool;
+    struct lookups *lookups = outbox->tool;
     *result = DELIVERY_DONE;
-    if (!lookups->resolver && !lookups_open(lookups, courier->worker.crew.settings, &courier->worker.error)) {
+    if (!lookups->resolver && !lookups_open(lookups, outbox->worker.env.settings, &outbox->worker.error)) {
         lookups_close(lookups);
         return false;
     }
-    lookups->cancel = &courier->worker.stopping;
+    lookups->cancel = &outbox->worker.stopping;
     struct arena arena = {0};
-    bool ok = send_reports(courier, reports, &arena);
+    bool ok = send_reports(outbox, reports, &arena);
     arena_clear(&arena);
     return ok;
 }
 
-const struct receiver report_receiver = {
-    "report",        has_reports,           NULL, "SELECT take_reports($1)", open_reports, close_reports,
-    deliver_reports, courier_longest_dns_ms};
+const struct receiver report_receiver = {"report",
+                                         has_reports,
+                                         NULL,
+                                         "SELECT take_reports($1)",
+                                         open_reports,
+                                         close_reports,
+                                         deliver_reports,
+                                         outbox_worker_longest_dns_ms};
 
 static bool has_mail(const struct settings *settings)
 {
@@ -131,15 +136,15 @@ static void close_mail(void *tool)
     mailer_free(tool);
 }
 
-static bool deliver_mail(struct courier *courier, const json_t *letter, enum delivery *result)
+static bool deliver_mail(struct outbox_worker *outbox, const json_t *letter, enum delivery *result)
 {
     struct error why;
-    *result = mailer_send(courier->tool, letter, &courier->worker.stopping, &why);
+    *result = mailer_send(outbox->tool, letter, &outbox->worker.stopping, &why);
     const json_t *events = json_object_get(letter, "events");
     struct buffer ids = {0};
     for (size_t i = 0; i < json_array_size(events); i++)
         sql_array_add(&ids, item_id(json_array_get(events, i)).text);
-    bool ok = store_result(courier, sql_array_text(&ids), member_text(letter, "to"), *result, why.text);
+    bool ok = store_result(outbox, sql_array_text(&ids), member_text(letter, "to"), *result, why.text);
     buffer_free(&ids);
     return ok;
 }
@@ -169,11 +174,11 @@ static void close_webhook(void *tool)
     webhook_free(tool);
 }
 
-static bool deliver_to_webhook(struct courier *courier, const json_t *event, enum delivery *result)
+static bool deliver_to_webhook(struct outbox_worker *outbox, const json_t *event, enum delivery *result)
 {
     struct error why;
-    *result = webhook_send(courier->tool, event, &courier->worker.stopping, &why);
-    return store_one(courier, event, *result, why.text);
+    *result = webhook_send(outbox->tool, event, &outbox->worker.stopping, &why);
+    return store_one(outbox, event, *result, why.text);
 }
 
 static uint64_t longest_webhook_ms(const struct settings *settings)

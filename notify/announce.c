@@ -55,7 +55,7 @@ bool announce_check_agent(struct finder *finder, const struct notification *noti
     struct delegation delegation;
     if (!finder_find(finder, notification->zone, &delegation, arena, error))
         return error_wrap(error, "%s", "the agent domain cannot be checked against the delegation");
-    if (trouble_allows_agent(&delegation, notification->agent_domain))
+    if (problem_allows_agent(&delegation, notification->agent_domain))
         return true;
     return error_set(error,
                      "the agent domain must be at or below one of the delegation's name servers, such as %s "
@@ -100,11 +100,11 @@ bool announce_send(struct lookups *lookups, const struct settings *settings, con
 {
     struct arena arena = {0};
     struct address addresses[ADDRESSES_TRIED];
-    const char *trouble = NULL;
+    const char *problem = NULL;
     size_t count =
-        lookups_addresses(lookups, settings, dsync->target, addresses, ADDRESSES_TRIED, &trouble, &arena);
+        lookups_addresses(lookups, settings, dsync->target, addresses, ADDRESSES_TRIED, &problem, &arena);
     error_format(error, "the endpoint %s has no usable address%s%s", name_text(dsync->target).text,
-                 trouble ? ": " : "", trouble ? trouble : "");
+                 problem ? ": " : "", problem ? problem : "");
     arena_clear(&arena);
     for (size_t i = 0; i < count; i++) {
         *reached = (struct endpoint){addresses[i], dsync->port};

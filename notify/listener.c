@@ -32,7 +32,7 @@ struct listener {
     uv_loop_t *loop;
     uv_async_t *stop;
     uv_poll_t *polls[2 * LIMIT_LISTEN_ENDPOINTS];
-    struct gate *gate;
+    struct rate_limit *limit;
     struct deadline_queue connections; /* all of them, oldest first */
 };
 
@@ -57,7 +57,7 @@ static void take_message(struct listener *listener, const struct address *from, 
             pass_on(listener, from, wire, reply);
         return;
     }
-    struct admission admission = gate_admit(listener->gate, from, &notification, clock_steady_us());
+    struct admission admission = rate_limit_admit(listener->limit, from, &notification, clock_steady_us());
     if (admission.scan || admission.limited)
         listener->client.notified(listener->client.context, &notification, admission);
 }
@@ -182,7 +182,7 @@ struct listener *listener_start(const struct sockets *sockets, const struct sett
                                 struct listener_client client)
 {
     struct listener *listener = memory_new(sizeof(*listener));
-    *listener = (struct listener){.client = client, .loop = loop_new(), .gate = gate_new(settings)};
+    *listener = (struct listener){.client = client, .loop = loop_new(), .limit = rate_limit_new(settings)};
     listener->stop = loop_async(listener->loop, listener, loop_stop_on_call);
     deadline_queue_init(&listener->connections, listener->loop, LIMIT_NOTIFY_CONNECTION_MS, hang_up);
     for (size_t i = 0; i < sockets->count; i++) {
@@ -206,6 +206,6 @@ void listener_stop(struct listener *listener)
     deadline_queue_close(&listener->connections);
     loop_close_handle(listener->stop);
     loop_free(listener->loop);
-    gate_free(listener->gate);
+    rate_limit_free(listener->limit);
     free(listener);
 }

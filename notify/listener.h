@@ -8,7 +8,7 @@ struct listener;
 
 /* Both are called on the listener's thread. */
 struct listener_client {
-    /* For each notification that the gate lets through. */
+    /* For each notification that the rate limit lets through. */
     void (*notified)(void *context, const struct notification *notification, struct admission admission);
 
     /* For any other request. False leaves it to be refused. */

@@ -31,22 +31,22 @@ size_t receivers_count(const struct settings *settings)
     return count;
 }
 
-bool courier_prepare(struct courier *courier, size_t number, const struct settings *settings,
-                     struct error *error)
+bool outbox_worker_prepare(struct outbox_worker *outbox, size_t number, const struct settings *settings,
+                           struct error *error)
 {
-    courier->receiver = receivers[number];
-    return !courier->receiver->is_set(settings) || (courier->tool = courier->receiver->open(settings, error));
+    outbox->receiver = receivers[number];
+    return !outbox->receiver->is_set(settings) || (outbox->tool = outbox->receiver->open(settings, error));
 }
 
-void courier_clear(struct courier *courier)
+void outbox_worker_clear(struct outbox_worker *outbox)
 {
-    if (courier->tool)
-        courier->receiver->close(courier->tool);
+    if (outbox->tool)
+        outbox->receiver->close(outbox->tool);
 }
 
-bool courier_run(struct courier *courier, const char *sql, int count, const char *const *values)
+bool outbox_worker_run(struct outbox_worker *outbox, const char *sql, int count, const char *const *values)
 {
-    return database_run(courier->worker.connection, sql, count, values, &courier->worker.error);
+    return database_run(outbox->worker.connection, sql, count, values, &outbox->worker.error);
 }
 
 struct number_text item_id(const json_t *item)
@@ -54,75 +54,75 @@ struct number_text item_id(const json_t *item)
     return sql_number(member_number(item, "id"));
 }
 
-uint64_t courier_longest_dns_ms(const struct settings *settings)
+uint64_t outbox_worker_longest_dns_ms(const struct settings *settings)
 {
     return MOST_DNS_TIMEOUTS * settings->timeout_ms;
 }
 
 /* The transaction is idle during a delivery. The server ends it, and frees its rows, if this agent hangs. */
-static bool limit_silence(struct courier *courier)
+static bool limit_silence(struct outbox_worker *outbox)
 {
-    const struct settings *settings = courier->worker.crew.settings;
-    uint64_t limit_ms = settings->lease_ms + courier->receiver->longest_ms(settings);
-    return courier_run(courier,
-                       "SELECT set_config('idle_in_transaction_session_timeout', $1, false), "
-                       "set_config('tcp_user_timeout', $1, false)",
-                       PARAMETERS(sql_number((int64_t)limit_ms).text));
+    const struct settings *settings = outbox->worker.env.settings;
+    uint64_t limit_ms = settings->lease_ms + outbox->receiver->longest_ms(settings);
+    return outbox_worker_run(outbox,
+                             "SELECT set_config('idle_in_transaction_session_timeout', $1, false), "
+                             "set_config('tcp_user_timeout', $1, false)",
+                             PARAMETERS(sql_number((int64_t)limit_ms).text));
 }
 
 /* Any answer shows that the transaction stands, unless it has lain unread. */
-bool courier_still_holds(struct courier *courier, struct error *error)
+bool outbox_worker_still_holds(struct outbox_worker *outbox, struct error *error)
 {
     const uint64_t asked_ms = clock_boot_ms();
-    if (!database_script(courier->worker.connection, "SELECT", error))
+    if (!database_script(outbox->worker.connection, "SELECT", error))
         return error_wrap(error, "%s", "another agent may have taken it over");
-    return clock_boot_ms() - asked_ms < courier->worker.crew.settings->lease_ms ||
+    return clock_boot_ms() - asked_ms < outbox->worker.env.settings->lease_ms ||
            error_set(error, "this agent was out of touch for longer than its lease");
 }
 
 /* A new start may follow a repair, so nothing is left to sit out its back-off. */
 static bool begin(struct worker *worker)
 {
-    struct courier *courier = CONTAINER_OF(worker, struct courier, worker);
-    if (!receivers_register(worker->connection, worker->crew.settings, &worker->error) ||
-        !limit_silence(courier) ||
+    struct outbox_worker *outbox = CONTAINER_OF(worker, struct outbox_worker, worker);
+    if (!receivers_register(worker->connection, worker->env.settings, &worker->error) ||
+        !limit_silence(outbox) ||
         !database_script(worker->connection, "LISTEN cdsagent_outbox", &worker->error))
         return false;
     PGresult *row = database_query(worker->connection, "SELECT now(), retry_now($1), retry_messages_now($1)",
-                                   PARAMETERS(courier->receiver->name), &worker->error);
+                                   PARAMETERS(outbox->receiver->name), &worker->error);
     if (!row)
         return false;
-    snprintf(courier->ready_by, sizeof(courier->ready_by), "%s",
-             worker->crew.daemon ? "infinity" : PQgetvalue(row, 0, 0));
+    snprintf(outbox->ready_by, sizeof(outbox->ready_by), "%s",
+             worker->env.daemon ? "infinity" : PQgetvalue(row, 0, 0));
     PQclear(row);
     return true;
 }
 
 static enum worker_step step(struct worker *worker, int *wait_ms)
 {
-    struct courier *courier = CONTAINER_OF(worker, struct courier, worker);
+    struct outbox_worker *outbox = CONTAINER_OF(worker, struct outbox_worker, worker);
     if (!database_script(worker->connection, "BEGIN", &worker->error))
         return WORKER_RECONNECT;
-    json_t *item = database_json(worker->connection, courier->receiver->take_sql,
-                                 PARAMETERS(courier->ready_by), &worker->error);
+    json_t *item = database_json(worker->connection, outbox->receiver->take_sql, PARAMETERS(outbox->ready_by),
+                                 &worker->error);
     bool idle = json_is_null(item);
     enum delivery result = DELIVERY_DONE;
-    bool ok = item && (idle || courier->receiver->deliver(courier, item, &result)) &&
+    bool ok = item && (idle || outbox->receiver->deliver(outbox, item, &result)) &&
               database_script(worker->connection, "COMMIT", &worker->error);
     json_decref(item);
     if (!ok)
         return WORKER_RECONNECT;
     if (!idle)
-        courier->unreachable_count = result == DELIVERY_UNREACHABLE ? courier->unreachable_count + 1 : 0;
-    if (!idle && courier->unreachable_count < DOWN_AFTER)
+        outbox->unreachable_count = result == DELIVERY_UNREACHABLE ? outbox->unreachable_count + 1 : 0;
+    if (!idle && outbox->unreachable_count < DOWN_AFTER)
         return WORKER_GO_ON;
     *wait_ms = idle ? IDLE_WAIT_MS : DOWN_WAIT_MS;
-    return worker->crew.daemon ? WORKER_GO_ON : WORKER_DONE;
+    return worker->env.daemon ? WORKER_GO_ON : WORKER_DONE;
 }
 
-void courier_start(struct courier *courier, const struct crew *crew)
+void outbox_worker_start(struct outbox_worker *outbox, const struct worker_env *env)
 {
     static const struct worker_job job = {begin, step, NULL};
-    if (courier->tool && !crew->settings->dry_run)
-        worker_start(&courier->worker, crew, &job);
+    if (outbox->tool && !env->settings->dry_run)
+        worker_start(&outbox->worker, env, &job);
 }

@@ -4,7 +4,7 @@
 #include "notify/delivery.h"
 #include "sql/worker.h"
 
-struct courier;
+struct outbox_worker;
 
 /* A kind of receiver. */
 struct receiver {
@@ -13,12 +13,12 @@ struct receiver {
     const char *register_sql; /* has things queued for it, given its name; NULL if they always are */
     const char *take_sql; /* locks and returns the next item, given the time by which a retry must be due */
 
-    /* The courier's `tool`, made before any thread starts. `open` returns NULL with an error. */
+    /* The outbox worker's `tool`, made before any thread starts. `open` returns NULL with an error. */
     void *(*open)(const struct settings *settings, struct error *error);
     void (*close)(void *tool);
 
     /* Delivers the item and stores the result. False only if the database fails. */
-    bool (*deliver)(struct courier *courier, const json_t *item, enum delivery *result);
+    bool (*deliver)(struct outbox_worker *outbox, const json_t *item, enum delivery *result);
 
     /* A time within which `deliver` has surely returned, unless the agent hangs. */
     uint64_t (*longest_ms)(const struct settings *settings);
@@ -31,7 +31,7 @@ enum {
 extern const struct receiver update_receiver, hook_receiver;                   /* publishers.c */
 extern const struct receiver report_receiver, mail_receiver, webhook_receiver; /* alerts.c */
 
-struct courier {
+struct outbox_worker {
     struct worker worker;
     const struct receiver *receiver;
     void *tool;
@@ -42,28 +42,30 @@ struct courier {
 /* Has things queued, from now on, for each receiver that the settings name. */
 bool receivers_register(PGconn *connection, const struct settings *settings, struct error *error);
 
-/* How many couriers these settings start. */
+/* How many outbox_workers these settings start. */
 size_t receivers_count(const struct settings *settings);
 
-/* Checks the settings for a zeroed courier, numbered from 0. One whose receiver is not set stays idle. */
-bool courier_prepare(struct courier *courier, size_t number, const struct settings *settings,
-                     struct error *error);
+/* Checks the settings for a zeroed outbox worker, numbered from 0. One whose receiver is not set stays idle.
+ */
+bool outbox_worker_prepare(struct outbox_worker *outbox, size_t number, const struct settings *settings,
+                           struct error *error);
 
-/* Unless the crew is a daemon's, it ends when it has tried everything once. In a dry run it stays idle. */
-void courier_start(struct courier *courier, const struct crew *crew);
+/* Unless the environment is a daemon's, it ends when it has tried everything once. In a dry run it stays
+ * idle. */
+void outbox_worker_start(struct outbox_worker *outbox, const struct worker_env *env);
 
 /* Once its worker has been joined. */
-void courier_clear(struct courier *courier);
+void outbox_worker_clear(struct outbox_worker *outbox);
 
 /* A `longest_ms` for a few DNS exchanges or look-ups. */
-uint64_t courier_longest_dns_ms(const struct settings *settings);
+uint64_t outbox_worker_longest_dns_ms(const struct settings *settings);
 
 /*
  * For `deliver`, at the last moment: an agent that was frozen may have lost the item to another, which has
- * since delivered later ones. After true, it stays this courier's for at least `longest_ms`.
+ * since delivered later ones. After true, it stays this worker's for at least `longest_ms`.
  */
-bool courier_still_holds(struct courier *courier, struct error *error);
+bool outbox_worker_still_holds(struct outbox_worker *outbox, struct error *error);
 
-/* For `deliver`: a statement on the courier's connection, and an item's number. */
-bool courier_run(struct courier *courier, const char *sql, int count, const char *const *values);
+/* For `deliver`: a statement on the worker's connection, and an item's number. */
+bool outbox_worker_run(struct outbox_worker *outbox, const char *sql, int count, const char *const *values);
 struct number_text item_id(const json_t *item);

@@ -13,20 +13,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool store_result(struct courier *courier, const json_t *change, enum delivery result,
+static bool store_result(struct outbox_worker *outbox, const json_t *change, enum delivery result,
                          const struct error *why)
 {
-    const char *receiver = courier->receiver->name;
+    const char *receiver = outbox->receiver->name;
     if (result == DELIVERY_DONE) {
         log_debug("%s: change %s was delivered by %s", member_text(change, "domain"), item_id(change).text,
                   receiver);
-        return courier_run(courier, "SELECT delivery_done($1, $2)",
-                           PARAMETERS(receiver, item_id(change).text));
+        return outbox_worker_run(outbox, "SELECT delivery_done($1, $2)",
+                                 PARAMETERS(receiver, item_id(change).text));
     }
     log_warning("%s: not delivered by %s, and kept to be tried again: %s", member_text(change, "domain"),
                 receiver, why->text);
-    return courier_run(courier, "SELECT delivery_failed($1, $2, $3)",
-                       PARAMETERS(receiver, item_id(change).text, why->text));
+    return outbox_worker_run(outbox, "SELECT delivery_failed($1, $2, $3)",
+                             PARAMETERS(receiver, item_id(change).text, why->text));
 }
 
 struct update_tool {
@@ -73,17 +73,17 @@ static void *open_update(const struct settings *settings, struct error *error)
 /* One primary may take the longest time, and may be started until that much has passed. */
 static uint64_t longest_update_ms(const struct settings *settings)
 {
-    return courier_longest_dns_ms(settings) * (settings_follow_zones(settings) ? 2 : 1);
+    return outbox_worker_longest_dns_ms(settings) * (settings_follow_zones(settings) ? 2 : 1);
 }
 
-static enum delivery send_to_primaries(const struct courier *courier, const json_t *primaries,
+static enum delivery send_to_primaries(const struct outbox_worker *outbox, const json_t *primaries,
                                        const struct ds_change *change, struct rrset *found,
                                        struct arena *arena, struct error *error)
 {
-    const struct update_tool *tool = courier->tool;
-    const struct settings *settings = courier->worker.crew.settings;
+    const struct update_tool *tool = outbox->tool;
+    const struct settings *settings = outbox->worker.env.settings;
     const uint64_t last_start_ms =
-        clock_steady_ms() + longest_update_ms(settings) - courier_longest_dns_ms(settings);
+        clock_steady_ms() + longest_update_ms(settings) - outbox_worker_longest_dns_ms(settings);
     const char *reasons = "";
     bool all_unreachable = json_array_size(primaries);
     for (size_t i = 0; i < json_array_size(primaries) && (!i || clock_steady_ms() < last_start_ms); i++) {
@@ -103,16 +103,16 @@ static enum delivery send_to_primaries(const struct courier *courier, const json
     return all_unreachable ? DELIVERY_UNREACHABLE : DELIVERY_REFUSED;
 }
 
-static bool may_send(void *courier, struct error *error)
+static bool may_send(void *outbox, struct error *error)
 {
-    return courier_still_holds(courier, error);
+    return outbox_worker_still_holds(outbox, error);
 }
 
 /* A change has `primaries` if its parent is followed. */
-static enum delivery send_update(struct courier *courier, const json_t *json, struct rrset *found,
+static enum delivery send_update(struct outbox_worker *outbox, const json_t *json, struct rrset *found,
                                  struct arena *arena, struct error *error)
 {
-    const struct update_tool *tool = courier->tool;
+    const struct update_tool *tool = outbox->tool;
     const json_t *primaries = json_object_get(json, "primaries");
     if (json_is_array(primaries) ? member_is_true(json, "withheld") : !tool->updater)
         return DELIVERY_DONE;
@@ -121,7 +121,7 @@ static enum delivery send_update(struct courier *courier, const json_t *json, st
     struct ds_change change = {.name = name,
                                .parent = parent,
                                .ttl = (uint32_t)member_number(json, "ds_ttl"),
-                               .fence = {may_send, courier}};
+                               .fence = {may_send, outbox}};
     const json_t *hosts = json_object_get(json, "name_servers");
     error_format(error, "the stored change is damaged");
     if (!name_parse(member_text(json, "domain"), NULL, name, error) ||
@@ -130,7 +130,7 @@ static enum delivery send_update(struct courier *courier, const json_t *json, st
         !json_read_rrset(json_object_get(json, "ds_before"), DNS_TYPE_DS, &change.before, arena) ||
         !json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &change.after, arena))
         return DELIVERY_REFUSED;
-    return json_is_array(primaries) ? send_to_primaries(courier, primaries, &change, found, arena, error)
+    return json_is_array(primaries) ? send_to_primaries(outbox, primaries, &change, found, arena, error)
                                     : updater_send(tool->updater, &change, found, arena, error);
 }
 
@@ -148,15 +148,15 @@ static bool store_conflict(struct worker *worker, const json_t *change, const ch
     return true;
 }
 
-static bool deliver_update(struct courier *courier, const json_t *change, enum delivery *result)
+static bool deliver_update(struct outbox_worker *outbox, const json_t *change, enum delivery *result)
 {
     struct arena arena = {0};
     struct rrset found = {0};
     struct error why;
-    *result = send_update(courier, change, &found, &arena, &why);
+    *result = send_update(outbox, change, &found, &arena, &why);
     bool ok = *result == DELIVERY_CONFLICT
-                  ? store_conflict(&courier->worker, change, stored_ds_array(found, &arena))
-                  : store_result(courier, change, *result, &why);
+                  ? store_conflict(&outbox->worker, change, stored_ds_array(found, &arena))
+                  : store_result(outbox, change, *result, &why);
     arena_clear(&arena);
     return ok;
 }
@@ -180,17 +180,17 @@ static void *open_hook(const struct settings *settings, struct error *error)
     return hook_check(settings->hook, error) ? memory_copy_text(settings->hook) : NULL;
 }
 
-static bool deliver_to_hook(struct courier *courier, const json_t *change, enum delivery *result)
+static bool deliver_to_hook(struct outbox_worker *outbox, const json_t *change, enum delivery *result)
 {
-    struct worker *worker = &courier->worker;
+    struct worker *worker = &outbox->worker;
     struct error why;
     char *input = memory_require(json_dumps(change, JSON_COMPACT));
     *result =
-        courier_still_holds(courier, &why)
-            ? hook_run(courier->tool, input, worker->crew.settings->hook_timeout_ms, &worker->stopping, &why)
+        outbox_worker_still_holds(outbox, &why)
+            ? hook_run(outbox->tool, input, worker->env.settings->hook_timeout_ms, &worker->stopping, &why)
             : DELIVERY_UNREACHABLE;
     free(input);
-    return store_result(courier, change, *result, &why);
+    return store_result(outbox, change, *result, &why);
 }
 
 static uint64_t longest_hook_ms(const struct settings *settings)

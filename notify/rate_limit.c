@@ -11,28 +11,28 @@ enum {
     MINUTE_US = 60 * SECOND_US,
 };
 
-struct gate {
+struct rate_limit {
     struct rate_table *sources, *zones, *complaints;
     uint64_t zone_interval_us;
 };
 
-struct gate *gate_new(const struct settings *settings)
+struct rate_limit *rate_limit_new(const struct settings *settings)
 {
-    struct gate *gate = memory_new(sizeof(*gate));
-    gate->zone_interval_us = MINUTE_US / settings->notify_rate_per_zone;
-    gate->zones = rate_table_new(gate->zone_interval_us, settings->notify_rate_per_zone);
-    gate->sources =
+    struct rate_limit *limit = memory_new(sizeof(*limit));
+    limit->zone_interval_us = MINUTE_US / settings->notify_rate_per_zone;
+    limit->zones = rate_table_new(limit->zone_interval_us, settings->notify_rate_per_zone);
+    limit->sources =
         rate_table_new(SECOND_US / settings->notify_rate_per_source, settings->notify_rate_per_source);
-    gate->complaints = rate_table_new(SECOND_US, 1);
-    return gate;
+    limit->complaints = rate_table_new(SECOND_US, 1);
+    return limit;
 }
 
-void gate_free(struct gate *gate)
+void rate_limit_free(struct rate_limit *limit)
 {
-    rate_table_free(gate->sources);
-    rate_table_free(gate->zones);
-    rate_table_free(gate->complaints);
-    free(gate);
+    rate_table_free(limit->sources);
+    rate_table_free(limit->zones);
+    rate_table_free(limit->complaints);
+    free(limit);
 }
 
 /*
@@ -41,18 +41,18 @@ void gate_free(struct gate *gate)
  * scan, no sooner than that turn: the schedule holds one time for a zone, and an earlier scan may have
  * replaced it.
  */
-struct admission gate_admit(struct gate *gate, const struct address *from,
-                            const struct notification *notification, uint64_t now_us)
+struct admission rate_limit_admit(struct rate_limit *limit, const struct address *from,
+                                  const struct notification *notification, uint64_t now_us)
 {
     struct address source = address_source(from);
-    bool scan = !rate_book(gate->sources, &source, sizeof(source), now_us, 0);
-    uint64_t wait_us = scan ? rate_book(gate->zones, notification->zone, name_size(notification->zone),
-                                        now_us, gate->zone_interval_us)
+    bool scan = !rate_book(limit->sources, &source, sizeof(source), now_us, 0);
+    uint64_t wait_us = scan ? rate_book(limit->zones, notification->zone, name_size(notification->zone),
+                                        now_us, limit->zone_interval_us)
                             : 0;
     if (wait_us == RATE_REFUSED)
-        wait_us = gate->zone_interval_us;
+        wait_us = limit->zone_interval_us;
     return (struct admission){.scan = scan,
                               .delay_ms = (wait_us + 999) / 1000,
                               .limited = (!scan || wait_us) && *notification->agent_domain &&
-                                         !rate_book(gate->complaints, &source, sizeof(source), now_us, 0)};
+                                         !rate_book(limit->complaints, &source, sizeof(source), now_us, 0)};
 }

@@ -4,7 +4,7 @@
 #include "base/settings.h"
 #include "dns/notify.h"
 
-struct gate;
+struct rate_limit;
 
 struct admission {
     bool scan;
@@ -12,9 +12,9 @@ struct admission {
     bool limited; /* the sender is to be told so */
 };
 
-struct gate *gate_new(const struct settings *settings);
-void gate_free(struct gate *gate);
+struct rate_limit *rate_limit_new(const struct settings *settings);
+void rate_limit_free(struct rate_limit *limit);
 
 /* With neither `scan` nor `limited` there is nothing to do. */
-struct admission gate_admit(struct gate *gate, const struct address *from,
-                            const struct notification *notification, uint64_t now_us);
+struct admission rate_limit_admit(struct rate_limit *limit, const struct address *from,
+                                  const struct notification *notification, uint64_t now_us);

@@ -3,16 +3,16 @@
 #include "dns/message.h"
 #include "dns/wire.h"
 
-uint16_t topic_type(enum topic topic)
+uint16_t qtype_code(enum qtype qtype)
 {
-    static const uint16_t types[TOPIC_COUNT] = {DNS_TYPE_CDS, DNS_TYPE_CDNSKEY, DNS_TYPE_DNSKEY,
+    static const uint16_t types[QTYPE_COUNT] = {DNS_TYPE_CDS, DNS_TYPE_CDNSKEY, DNS_TYPE_DNSKEY,
                                                 DNS_TYPE_SOA};
-    return types[topic];
+    return types[qtype];
 }
 
-const char *topic_name(enum topic topic)
+const char *qtype_name(enum qtype qtype)
 {
-    return message_type_name(topic_type(topic));
+    return message_type_name(qtype_code(qtype));
 }
 
 const char *security_name(enum security security)
@@ -34,8 +34,8 @@ bool evidence_shows_our_fault(const struct evidence *evidence)
     for (size_t i = 0; i < evidence->server_count; i++)
         ours |= evidence->servers[i].our_fault;
     for (size_t i = 0; i < evidence->host_signal_count; i++)
-        ours |= evidence->host_signals[i].results[TOPIC_CDS].our_fault ||
-                evidence->host_signals[i].results[TOPIC_CDNSKEY].our_fault;
+        ours |= evidence->host_signals[i].results[QTYPE_CDS].our_fault ||
+                evidence->host_signals[i].results[QTYPE_CDNSKEY].our_fault;
     return ours;
 }
 
@@ -46,10 +46,10 @@ bool answer_is_open(const struct answer *answer)
 
 bool server_has_signal(const struct server *server)
 {
-    return server->answers[TOPIC_CDS].records.count || server->answers[TOPIC_CDNSKEY].records.count;
+    return server->answers[QTYPE_CDS].records.count || server->answers[QTYPE_CDNSKEY].records.count;
 }
 
-struct signed_rrset answer_rrset(const struct answer *answer, const uint8_t *owner, enum topic topic)
+struct signed_rrset answer_rrset(const struct answer *answer, const uint8_t *owner, enum qtype qtype)
 {
-    return (struct signed_rrset){owner, topic_type(topic), answer->records, answer->signatures};
+    return (struct signed_rrset){owner, qtype_code(qtype), answer->records, answer->signatures};
 }

@@ -5,16 +5,16 @@
 #include "policy/delegation.h"
 
 /* What a server is asked about. The first two are the signals. */
-enum topic {
-    TOPIC_CDS,
-    TOPIC_CDNSKEY,
-    TOPIC_DNSKEY,
-    TOPIC_SOA,
-    TOPIC_COUNT,
+enum qtype {
+    QTYPE_CDS,
+    QTYPE_CDNSKEY,
+    QTYPE_DNSKEY,
+    QTYPE_SOA,
+    QTYPE_COUNT,
 };
 
 enum {
-    SIGNAL_TOPIC_COUNT = TOPIC_CDNSKEY + 1
+    SIGNAL_QTYPE_COUNT = QTYPE_CDNSKEY + 1
 };
 
 /* An authoritative NOERROR answer. */
@@ -35,7 +35,7 @@ struct server {
     const char *unheard; /* why, as in "answered REFUSED"; NULL while it is heard */
     bool our_fault;      /* it may be unheard because our own network or resolver is down */
     bool alive;          /* it has given some authoritative or truncated reply for the child */
-    struct answer answers[TOPIC_COUNT];
+    struct answer answers[QTYPE_COUNT];
 };
 
 enum security {
@@ -57,7 +57,7 @@ struct lookup_result {
 /* What is published at _dsboot.CHILD._signal.HOST (RFC 9615 §3.2). */
 struct host_signal {
     const uint8_t *host;
-    struct lookup_result results[SIGNAL_TOPIC_COUNT];
+    struct lookup_result results[SIGNAL_QTYPE_COUNT];
 };
 
 struct evidence {
@@ -71,13 +71,13 @@ struct evidence {
     struct host_signal *host_signals;
     size_t host_signal_count;
 
-    /* Where to tell the DNS operator of trouble, or NULL. No verdict depends on them. */
+    /* Where to tell the DNS operator of problem, or NULL. No verdict depends on them. */
     const uint8_t *agent_domain;
     const char *operator_mail;
 };
 
-uint16_t topic_type(enum topic topic);
-const char *topic_name(enum topic topic);
+uint16_t qtype_code(enum qtype qtype);
+const char *qtype_name(enum qtype qtype);
 const char *security_name(enum security security);
 
 /* "ns1.example.net. (192.0.2.1)", or the host alone if it has no address. */
@@ -90,4 +90,4 @@ bool evidence_shows_our_fault(const struct evidence *evidence);
 bool answer_is_open(const struct answer *answer);
 
 bool server_has_signal(const struct server *server);
-struct signed_rrset answer_rrset(const struct answer *answer, const uint8_t *owner, enum topic topic);
+struct signed_rrset answer_rrset(const struct answer *answer, const uint8_t *owner, enum qtype qtype);

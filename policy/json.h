@@ -17,7 +17,7 @@ json_t *json_of_evidence(const struct policy *policy, const struct evidence *evi
                          const struct verdict *verdict);
 
 /* All that policy_judge needs to come to the same verdict again. */
-struct case_file {
+struct stored_evidence {
     struct policy policy;
     struct evidence evidence;
     int64_t time;
@@ -26,4 +26,5 @@ struct case_file {
 /* The results point into the arena and the JSON. */
 bool json_read_rrset(const json_t *array, uint16_t type, struct rrset *records, struct arena *arena);
 bool json_read_objections(const json_t *array, struct objections *objections, struct arena *arena);
-bool json_read_evidence(const json_t *json, struct case_file *file, struct arena *arena, struct error *error);
+bool json_read_evidence(const json_t *json, struct stored_evidence *file, struct arena *arena,
+                        struct error *error);

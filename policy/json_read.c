@@ -36,7 +36,7 @@ static bool read_signed(const json_t *json, uint16_t type, struct rrset *records
            json_read_rrset(json_object_get(json, "signatures"), DNS_TYPE_RRSIG, signatures, arena);
 }
 
-static bool read_answer(const json_t *json, enum topic topic, struct answer *answer, struct arena *arena)
+static bool read_answer(const json_t *json, enum qtype qtype, struct answer *answer, struct arena *arena)
 {
     const json_t *list = json_object_get(json, "denials");
     struct signed_rrset *denials = ARENA_ARRAY(arena, struct signed_rrset, json_array_size(list));
@@ -51,16 +51,16 @@ static bool read_answer(const json_t *json, enum topic topic, struct answer *ans
             !read_signed(denial, denials[i].type, &denials[i].records, &denials[i].signatures, arena))
             return false;
     }
-    return read_signed(json, topic_type(topic), &answer->records, &answer->signatures, arena);
+    return read_signed(json, qtype_code(qtype), &answer->records, &answer->signatures, arena);
 }
 
 static bool read_server(const json_t *json, struct server *server, struct arena *arena)
 {
-    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++) {
-        const json_t *answer = json_object_get(json_object_get(json, "answers"), topic_name(topic));
-        if (answer && !read_answer(answer, topic, &server->answers[topic], arena))
+    for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++) {
+        const json_t *answer = json_object_get(json_object_get(json, "answers"), qtype_name(qtype));
+        if (answer && !read_answer(answer, qtype, &server->answers[qtype], arena))
             return false;
-        server->answers[topic].failure = member_or_null(json_object_get(json, "failures"), topic_name(topic));
+        server->answers[qtype].failure = member_or_null(json_object_get(json, "failures"), qtype_name(qtype));
     }
     const char *address = member_or_null(json, "address");
     server->our_fault = json_is_true(json_object_get(json, "our_fault"));
@@ -72,15 +72,15 @@ static bool read_server(const json_t *json, struct server *server, struct arena 
 
 static bool read_host_signal(const json_t *json, struct host_signal *signal, struct arena *arena)
 {
-    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
-        const json_t *found = json_object_get(json, topic_name(topic));
-        struct lookup_result *result = &signal->results[topic];
+    for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++) {
+        const json_t *found = json_object_get(json, qtype_name(qtype));
+        struct lookup_result *result = &signal->results[qtype];
         for (enum security security = SECURITY_FAILED; security <= SECURITY_SECURE; security++)
             if (member_equals(found, "security", security_name(security)))
                 result->security = security;
         result->our_fault = json_is_true(json_object_get(found, "our_fault"));
         result->problem = member_or_null(found, "problem");
-        if (!json_read_rrset(json_object_get(found, "records"), topic_type(topic), &result->records, arena))
+        if (!json_read_rrset(json_object_get(found, "records"), qtype_code(qtype), &result->records, arena))
             return false;
     }
     return read_name(member_or_null(json, "host"), &signal->host, arena);
@@ -191,11 +191,12 @@ static bool has_all_parts(const json_t *json)
            json_is_object(json_object_get(json, "standing"));
 }
 
-bool json_read_evidence(const json_t *json, struct case_file *file, struct arena *arena, struct error *error)
+bool json_read_evidence(const json_t *json, struct stored_evidence *file, struct arena *arena,
+                        struct error *error)
 {
     const json_t *servers = json_object_get(json, "servers");
     const json_t *signals = json_object_get(json, "host_signals");
-    *file = (struct case_file){
+    *file = (struct stored_evidence){
         .policy = read_policy(json_object_get(json, "policy")),
         .time = member_number(json, "time"),
         .evidence = {.servers = ARENA_ARRAY(arena, struct server, json_array_size(servers)),

@@ -36,7 +36,7 @@ json_t *json_of_checks(const struct verdict *verdict)
     return checks;
 }
 
-static json_t *answer_json(const struct answer *answer, enum topic topic)
+static json_t *answer_json(const struct answer *answer, enum qtype qtype)
 {
     json_t *denials = json_array();
     for (size_t i = 0; i < answer->denial_count; i++) {
@@ -46,7 +46,7 @@ static json_t *answer_json(const struct answer *answer, enum topic topic)
                                                  json_of_rrset(denial->type, denial->records), "signatures",
                                                  json_of_rrset(DNS_TYPE_RRSIG, denial->signatures)));
     }
-    return json_pack("{so so so sb}", "records", json_of_rrset(topic_type(topic), answer->records),
+    return json_pack("{so so so sb}", "records", json_of_rrset(qtype_code(qtype), answer->records),
                      "signatures", json_of_rrset(DNS_TYPE_RRSIG, answer->signatures), "denials", denials,
                      "tcp", answer->over_tcp);
 }
@@ -55,12 +55,12 @@ static json_t *server_json(const struct server *server)
 {
     json_t *answers = json_object();
     json_t *failures = json_object();
-    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++) {
-        const struct answer *answer = &server->answers[topic];
+    for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++) {
+        const struct answer *answer = &server->answers[qtype];
         if (answer->received)
-            json_object_set_new(answers, topic_name(topic), answer_json(answer, topic));
+            json_object_set_new(answers, qtype_name(qtype), answer_json(answer, qtype));
         if (answer->failure)
-            json_object_set_new(failures, topic_name(topic), json_string(answer->failure));
+            json_object_set_new(failures, qtype_name(qtype), json_string(answer->failure));
     }
     struct address_text address = address_text(&server->address);
     return json_pack("{so sb sb ss? ss? so so}", "host", name_json(server->host), "our_fault",
@@ -74,12 +74,12 @@ static json_t *host_signals_json(const struct evidence *evidence)
     json_t *array = evidence->host_signals_fetched ? json_array() : json_null();
     for (size_t i = 0; i < evidence->host_signal_count; i++) {
         json_t *signal = json_pack("{so}", "host", name_json(evidence->host_signals[i].host));
-        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
-            const struct lookup_result *result = &evidence->host_signals[i].results[topic];
-            json_object_set_new(signal, topic_name(topic),
+        for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++) {
+            const struct lookup_result *result = &evidence->host_signals[i].results[qtype];
+            json_object_set_new(signal, qtype_name(qtype),
                                 json_pack("{ss sb ss? so}", "security", security_name(result->security),
                                           "our_fault", result->our_fault, "problem", result->problem,
-                                          "records", json_of_rrset(topic_type(topic), result->records)));
+                                          "records", json_of_rrset(qtype_code(qtype), result->records)));
         }
         json_array_append_new(array, signal);
     }

@@ -19,7 +19,7 @@ enum stance {
 struct signals {
     const struct server *server;
     bool whole, asks, coherent;
-    struct rrset counted[SIGNAL_TOPIC_COUNT];
+    struct rrset counted[SIGNAL_QTYPE_COUNT];
     struct fingerprint request;
 };
 
@@ -35,17 +35,17 @@ const char *objection_kind_name(enum objection_kind kind)
     return names[kind];
 }
 
-static struct signals signals_of(const struct inquiry *inquiry, const struct server *server)
+static struct signals signals_of(const struct judgement *judgement, const struct server *server)
 {
-    const struct rrset ds = requested_ds(inquiry, server);
+    const struct rrset ds = requested_ds(judgement, server);
     return (struct signals){
         .server = server,
-        .whole = server->answers[TOPIC_CDS].received && server->answers[TOPIC_CDNSKEY].received,
-        .asks = ds.count || signal_is_delete(TOPIC_CDS, server->answers[TOPIC_CDS].records) ||
-                signal_is_delete(TOPIC_CDNSKEY, server->answers[TOPIC_CDNSKEY].records),
-        .coherent = types_agree(inquiry, server),
-        .counted = {counted_signal(inquiry->arena, server, TOPIC_CDS),
-                    counted_signal(inquiry->arena, server, TOPIC_CDNSKEY)},
+        .whole = server->answers[QTYPE_CDS].received && server->answers[QTYPE_CDNSKEY].received,
+        .asks = ds.count || signal_is_delete(QTYPE_CDS, server->answers[QTYPE_CDS].records) ||
+                signal_is_delete(QTYPE_CDNSKEY, server->answers[QTYPE_CDNSKEY].records),
+        .coherent = types_agree(judgement, server),
+        .counted = {counted_signal(judgement->arena, server, QTYPE_CDS),
+                    counted_signal(judgement->arena, server, QTYPE_CDNSKEY)},
         .request = fingerprint_of_records(ds),
     };
 }
@@ -62,21 +62,21 @@ static enum stance stance_on_request(const struct signals *own, const struct fin
 /* What an unheard server did answer has had no check of consistency, so any difference counts. */
 static enum stance stance_on_signals(const struct signals *own, const struct signals *asking)
 {
-    for (enum topic topic = TOPIC_CDS; own->server->unheard && topic <= TOPIC_CDNSKEY; topic++)
-        if (own->server->answers[topic].received &&
-            !signals_agree(topic, own->counted[topic], asking->counted[topic]))
+    for (enum qtype qtype = QTYPE_CDS; own->server->unheard && qtype <= QTYPE_CDNSKEY; qtype++)
+        if (own->server->answers[qtype].received &&
+            !signals_agree(qtype, own->counted[qtype], asking->counted[qtype]))
             return STANCE_AGAINST;
     return stance_on_request(own, &asking->request);
 }
 
 /* A zone that is not ready on any server is early, and no one server stands against it. */
-static enum stance stance_on_continuity(const struct inquiry *inquiry, size_t index)
+static enum stance stance_on_continuity(const struct judgement *judgement, size_t index)
 {
-    const struct server_finding *findings = inquiry->verdict.findings;
+    const struct server_finding *findings = judgement->verdict.findings;
     if (findings[index].continuity != CHECK_STOPPED)
         return findings[index].continuity == CHECK_PASSED ? STANCE_FOR : STANCE_UNKNOWN;
-    bool stands_out = inquiry->evidence->servers[index].unheard != NULL;
-    for (size_t i = 0; i < inquiry->evidence->server_count; i++)
+    bool stands_out = judgement->evidence->servers[index].unheard != NULL;
+    for (size_t i = 0; i < judgement->evidence->server_count; i++)
         stands_out |= findings[i].continuity == CHECK_PASSED;
     return stands_out ? STANCE_AGAINST : STANCE_UNKNOWN;
 }
@@ -108,39 +108,39 @@ static void take_stance(struct list_of_objections *list, struct objection object
     list->changed = true;
 }
 
-static struct objection objection_by(const struct inquiry *inquiry, const struct server *server,
+static struct objection objection_by(const struct judgement *judgement, const struct server *server,
                                      struct fingerprint request, enum objection_kind kind)
 {
-    return (struct objection){request, server->host, server->address, kind, inquiry->now};
+    return (struct objection){request, server->host, server->address, kind, judgement->now};
 }
 
-static void take_stances(const struct inquiry *inquiry, const struct signals *all,
+static void take_stances(const struct judgement *judgement, const struct signals *all,
                          const struct signals *asking, struct list_of_objections *list)
 {
-    for (size_t i = 0; i < inquiry->evidence->server_count; i++) {
-        take_stance(list, objection_by(inquiry, all[i].server, asking->request, OBJECTION_DIFFERS),
+    for (size_t i = 0; i < judgement->evidence->server_count; i++) {
+        take_stance(list, objection_by(judgement, all[i].server, asking->request, OBJECTION_DIFFERS),
                     stance_on_signals(&all[i], asking));
-        take_stance(list, objection_by(inquiry, all[i].server, asking->request, OBJECTION_WOULD_BREAK),
-                    stance_on_continuity(inquiry, i));
+        take_stance(list, objection_by(judgement, all[i].server, asking->request, OBJECTION_WOULD_BREAK),
+                    stance_on_continuity(judgement, i));
     }
-    if (inquiry->witness_count < inquiry->evidence->server_count &&
-        inquiry->verdict.outcome != OUTCOME_UNCHANGED)
-        take_stance(list, objection_by(inquiry, asking->server, asking->request, OBJECTION_AWAITED),
+    if (judgement->heard_count < judgement->evidence->server_count &&
+        judgement->verdict.outcome != OUTCOME_UNCHANGED)
+        take_stance(list, objection_by(judgement, asking->server, asking->request, OBJECTION_AWAITED),
                     STANCE_AGAINST);
 }
 
 /* A request stands until its server is heard again, and others may differ from it meanwhile. */
-static void follow_awaited(const struct inquiry *inquiry, const struct signals *all,
+static void follow_awaited(const struct judgement *judgement, const struct signals *all,
                            const struct objection *awaited, struct list_of_objections *list)
 {
-    for (size_t i = 0; i < inquiry->evidence->server_count; i++) {
+    for (size_t i = 0; i < judgement->evidence->server_count; i++) {
         if (all[i].whole && address_compare(&all[i].server->address, &awaited->address) == 0) {
             take_stance(list, *awaited, STANCE_FOR);
             return;
         }
     }
-    for (size_t i = 0; i < inquiry->evidence->server_count; i++)
-        take_stance(list, objection_by(inquiry, all[i].server, awaited->request, OBJECTION_DIFFERS),
+    for (size_t i = 0; i < judgement->evidence->server_count; i++)
+        take_stance(list, objection_by(judgement, all[i].server, awaited->request, OBJECTION_DIFFERS),
                     stance_on_request(&all[i], &awaited->request));
 }
 
@@ -152,35 +152,35 @@ static bool is_first_to_ask(const struct signals *all, size_t index)
     return !all[index].server->unheard && all[index].asks;
 }
 
-static bool is_remembered(const struct inquiry *inquiry, const struct objection *objection)
+static bool is_remembered(const struct judgement *judgement, const struct objection *objection)
 {
-    return inquiry->now - objection->time < (int64_t)OBJECTION_DAYS * DAY_SECONDS ||
-           inquiry->evidence->wrong_clock;
+    return judgement->now - objection->time < (int64_t)OBJECTION_DAYS * DAY_SECONDS ||
+           judgement->evidence->wrong_clock;
 }
 
-void note_objections(struct inquiry *inquiry)
+void note_objections(struct judgement *judgement)
 {
-    const struct evidence *evidence = inquiry->evidence;
-    const struct objections stored = inquiry->delegation->standing.objections;
-    if (!inquiry->delegation->ds.count)
+    const struct evidence *evidence = judgement->evidence;
+    const struct objections stored = judgement->delegation->standing.objections;
+    if (!judgement->delegation->ds.count)
         return;
     struct list_of_objections list = {0};
     for (size_t i = 0; i < stored.count && list.count < MOST_OBJECTIONS; i++)
-        if (is_remembered(inquiry, &stored.items[i]))
+        if (is_remembered(judgement, &stored.items[i]))
             list.items[list.count++] = stored.items[i];
     list.changed = list.count != stored.count;
-    struct signals *all = ARENA_ARRAY(inquiry->arena, struct signals, evidence->server_count);
+    struct signals *all = ARENA_ARRAY(judgement->arena, struct signals, evidence->server_count);
     for (size_t i = 0; i < evidence->server_count; i++)
-        all[i] = signals_of(inquiry, &evidence->servers[i]);
+        all[i] = signals_of(judgement, &evidence->servers[i]);
     for (size_t i = 0; i < stored.count; i++)
-        if (stored.items[i].kind == OBJECTION_AWAITED && is_remembered(inquiry, &stored.items[i]))
-            follow_awaited(inquiry, all, &stored.items[i], &list);
+        if (stored.items[i].kind == OBJECTION_AWAITED && is_remembered(judgement, &stored.items[i]))
+            follow_awaited(judgement, all, &stored.items[i], &list);
     for (size_t i = 0; i < evidence->server_count; i++)
         if (is_first_to_ask(all, i))
-            take_stances(inquiry, all, &all[i], &list);
-    inquiry->verdict.moves_objections = list.changed;
-    inquiry->verdict.objections = (struct objections){
-        arena_copy(inquiry->arena, list.items, list.count * sizeof(*list.items)), list.count};
+            take_stances(judgement, all, &all[i], &list);
+    judgement->verdict.moves_objections = list.changed;
+    judgement->verdict.objections = (struct objections){
+        arena_copy(judgement->arena, list.items, list.count * sizeof(*list.items)), list.count};
 }
 
 /* The name counts too, since a look-up that fails or gives a new address must not lose the objection. */
@@ -190,11 +190,11 @@ static bool is_by(const struct objection *objection, const struct server *server
            address_compare(&objection->address, &server->address) == 0;
 }
 
-const struct objection *unheard_objection(const struct inquiry *inquiry)
+const struct objection *unheard_objection(const struct judgement *judgement)
 {
-    const struct evidence *evidence = inquiry->evidence;
-    const struct objections objections = inquiry->verdict.objections;
-    const struct fingerprint request = signals_of(inquiry, inquiry->witnesses->server).request;
+    const struct evidence *evidence = judgement->evidence;
+    const struct objections objections = judgement->verdict.objections;
+    const struct fingerprint request = signals_of(judgement, judgement->heard->server).request;
     for (const struct objection *objection = objections.items;
          objection < objections.items + objections.count; objection++)
         for (size_t i = 0; i < evidence->server_count; i++)

@@ -7,7 +7,7 @@
 
 /*
  * Stored evidence names the edition of the rules that judged it, so that `explain` can apply those. A change
- * that gives some evidence another verdict needs a new edition, and an `inquiry_has_rules` around it.
+ * that gives some evidence another verdict needs a new edition, and an `judgement_has_rules` around it.
  */
 enum rules {
     RULES_FIRST = 1,
@@ -30,7 +30,7 @@ struct policy policy_from_settings(const struct settings *settings);
 
 /* What has to be fetched next. All zero when the evidence is enough for a verdict. */
 struct need {
-    unsigned topics; /* 1 << topic, for each that every server still heard must be asked about */
+    unsigned qtypes; /* 1 << qtype, for each that every server still heard must be asked about */
     bool of_unheard; /* the unheard servers are asked instead, where `answer_is_open` */
     bool over_tcp;
     bool host_signals;

@@ -6,25 +6,25 @@
 
 #define ALPHANUMERIC "abcdefghijklmnopqrstuvwxyz0123456789"
 
-enum trouble trouble_of(const struct policy *policy, const struct evidence *evidence,
+enum problem problem_of(const struct policy *policy, const struct evidence *evidence,
                         const struct verdict *verdict, const struct streak *streak)
 {
     if (verdict->our_fault)
-        return TROUBLE_UNKNOWN;
+        return PROBLEM_UNKNOWN;
     const bool awaits_servers =
         verdict->checks[CHECK_ALL_HEARD] == CHECK_STOPPED && verdict->outcome != OUTCOME_REJECTED;
     /* Halfway through the retries there is still time to mend a server before it is passed over. */
     if (awaits_servers || verdict_lacks_lookup(evidence, verdict))
         return 2 * streak->retries >= policy->retry_schedule.count && !evidence_shows_our_fault(evidence)
-                   ? TROUBLE_FOUND
-                   : TROUBLE_UNKNOWN;
+                   ? PROBLEM_FOUND
+                   : PROBLEM_UNKNOWN;
     if (verdict->outcome == OUTCOME_REJECTED || verdict->reason == REASON_LOCKED ||
         verdict->reason == REASON_DS_BROKEN)
-        return TROUBLE_FOUND;
-    return verdict->reason == REASON_UNREACHABLE ? TROUBLE_UNKNOWN : TROUBLE_NONE;
+        return PROBLEM_FOUND;
+    return verdict->reason == REASON_UNREACHABLE ? PROBLEM_UNKNOWN : PROBLEM_NONE;
 }
 
-bool trouble_allows_agent(const struct delegation *delegation, const uint8_t *agent_domain)
+bool problem_allows_agent(const struct delegation *delegation, const uint8_t *agent_domain)
 {
     for (size_t i = 0; i < delegation->host_count; i++)
         if (*delegation->hosts[i].name && name_within(agent_domain, delegation->hosts[i].name))
@@ -40,7 +40,7 @@ static const char *plain_label(const uint8_t *label, const char *allowed, struct
 }
 
 /* % and ! are left out, since some relays read a route in them. */
-const char *trouble_mail_address(struct rdata soa, struct arena *arena)
+const char *problem_mail_address(struct rdata soa, struct arena *arena)
 {
     const uint8_t *rname = soa.data + name_size(soa.data);
     const char *address =

@@ -32,9 +32,9 @@ static struct rdata stance_of(const struct server *server, struct arena *arena)
         if (server->address.family == ADDRESS_NONE)
             buffer_add(&stance, server->host, name_size(server->host));
     }
-    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
-        if (!server->unheard || server->answers[topic].received)
-            add_records(&stance, server->answers[topic].records);
+    for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++)
+        if (!server->unheard || server->answers[qtype].received)
+            add_records(&stance, server->answers[qtype].records);
     struct rdata copy = rdata_copy(arena, stance.data, stance.size);
     buffer_free(&stance);
     return copy;
@@ -43,9 +43,9 @@ static struct rdata stance_of(const struct server *server, struct arena *arena)
 static bool lacks_lookup(const struct evidence *evidence)
 {
     for (size_t i = 0; i < evidence->host_signal_count; i++)
-        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
-            if (evidence->host_signals[i].results[topic].security == SECURITY_FAILED ||
-                evidence->host_signals[i].results[topic].our_fault)
+        for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++)
+            if (evidence->host_signals[i].results[qtype].security == SECURITY_FAILED ||
+                evidence->host_signals[i].results[qtype].our_fault)
                 return true;
     return false;
 }

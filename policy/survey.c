@@ -23,7 +23,7 @@ enum {
     SERVER_HEARD = 1 << 2,
     SERVER_VALIDATES = 1 << 3,
     SERVER_AT_FAULT = 1 << 4,
-    SERVER_SIGNAL = 1 << 5, /* and the next, by topic */
+    SERVER_SIGNAL = 1 << 5, /* and the next, by qtype */
     SIGNAL_DELETE = 1 << 7,
     KEY_NAMED = 1,
     KEY_WANTED = 1 << 1,
@@ -92,19 +92,19 @@ static void add_score(const struct evidence *evidence, const struct verdict *ver
     add_byte(out, bits);
 }
 
-static void add_signal(const struct evidence *evidence, const struct server *server, enum topic topic,
+static void add_signal(const struct evidence *evidence, const struct server *server, enum qtype qtype,
                        struct buffer *out)
 {
-    const struct rrset records = server->answers[topic].records;
+    const struct rrset records = server->answers[qtype].records;
     const struct server *first = evidence->servers;
-    while (!rrset_equal(first->answers[topic].records, records))
+    while (!rrset_equal(first->answers[qtype].records, records))
         first++;
-    size_t count = signal_is_delete(topic, records) ? 0 : MIN(records.count, SURVEY_TAGS);
+    size_t count = signal_is_delete(qtype, records) ? 0 : MIN(records.count, SURVEY_TAGS);
     add_byte(out, (size_t)(first - evidence->servers) + 1);
     add_byte(out, count ? count : SIGNAL_DELETE);
     for (size_t i = 0; i < count; i++)
         buffer_add_u16(out,
-                       topic == TOPIC_CDS ? ds_key_tag(records.records[i]) : key_tag(records.records[i]));
+                       qtype == QTYPE_CDS ? ds_key_tag(records.records[i]) : key_tag(records.records[i]));
 }
 
 static size_t address_size(unsigned family)
@@ -117,15 +117,15 @@ static void add_server(const struct evidence *evidence, const struct server *ser
 {
     unsigned flags = server->address.family | (server->unheard ? 0 : SERVER_HEARD) |
                      (finding.validates ? SERVER_VALIDATES : 0) | (finding.at_fault ? SERVER_AT_FAULT : 0);
-    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
+    for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++)
         flags |=
-            !server->unheard && server->answers[topic].records.count ? (unsigned)SERVER_SIGNAL << topic : 0;
+            !server->unheard && server->answers[qtype].records.count ? (unsigned)SERVER_SIGNAL << qtype : 0;
     buffer_add_u16(out, survey_host_mark(server->host));
     add_byte(out, flags);
     buffer_add(out, server->address.bytes, address_size(server->address.family));
-    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
-        if (flags & ((unsigned)SERVER_SIGNAL << topic))
-            add_signal(evidence, server, topic, out);
+    for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++)
+        if (flags & ((unsigned)SERVER_SIGNAL << qtype))
+            add_signal(evidence, server, qtype, out);
 }
 
 /* How many of the servers before `end` were heard, and have the key or else lack it. */
@@ -134,7 +134,7 @@ static size_t count_servers(const struct evidence *evidence, size_t end, struct 
     size_t count = 0;
     for (size_t i = 0; i < end; i++)
         count += !evidence->servers[i].unheard &&
-                 rrset_contains(evidence->servers[i].answers[TOPIC_DNSKEY].records, key) == having;
+                 rrset_contains(evidence->servers[i].answers[QTYPE_DNSKEY].records, key) == having;
     return count;
 }
 
@@ -145,7 +145,7 @@ static void add_keys(const struct evidence *evidence, const struct verdict *verd
     for (size_t i = 0; i < evidence->server_count; i++) {
         const struct rrset keys = evidence->servers[i].unheard
                                       ? (struct rrset){0}
-                                      : evidence->servers[i].answers[TOPIC_DNSKEY].records;
+                                      : evidence->servers[i].answers[QTYPE_DNSKEY].records;
         for (size_t k = 0; k < MIN(keys.count, LIMIT_KEYS) && count < SURVEY_KEYS; k++) {
             const struct rdata key = keys.records[k];
             if (count_servers(evidence, i, key, true))
@@ -218,9 +218,9 @@ static void read_server(struct reader *reader, struct survey_server *server)
     server->heard = flags & SERVER_HEARD;
     server->validates = flags & SERVER_VALIDATES;
     server->at_fault = flags & SERVER_AT_FAULT;
-    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++)
-        if (flags & ((unsigned)SERVER_SIGNAL << topic))
-            read_signal(reader, &server->signals[topic]);
+    for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++)
+        if (flags & ((unsigned)SERVER_SIGNAL << qtype))
+            read_signal(reader, &server->signals[qtype]);
 }
 
 static void read_key(struct reader *reader, struct survey_key *key)

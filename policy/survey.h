@@ -44,7 +44,7 @@ struct survey_server {
     bool heard;
     bool validates; /* under the DS set after the verdict */
     bool at_fault;  /* in the check of authentication or continuity that stopped */
-    struct survey_signal signals[SIGNAL_TOPIC_COUNT];
+    struct survey_signal signals[SIGNAL_QTYPE_COUNT];
 };
 
 /* Keys that are neither entry points nor named by any record are left out. */

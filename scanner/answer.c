@@ -45,7 +45,7 @@ static const char *rcode_text(unsigned rcode, struct arena *arena)
                                   : arena_printf(arena, "answered %s (%u)", message_rcode_name(rcode), rcode);
 }
 
-const char *answer_read(const struct message *reply, const uint8_t *child, enum topic topic,
+const char *answer_read(const struct message *reply, const uint8_t *child, enum qtype qtype,
                         struct answer *answer, struct arena *arena)
 {
     if (reply->rcode != RCODE_NOERROR)
@@ -55,12 +55,12 @@ const char *answer_read(const struct message *reply, const uint8_t *child, enum 
     if (message_rrset(reply, SECTION_ANSWER, (struct question){child, DNS_TYPE_CNAME}, false, arena).count)
         return "has a CNAME record at the zone's apex";
 
-    struct question what = {child, topic_type(topic)};
+    struct question what = {child, qtype_code(qtype)};
     *answer = (struct answer){.received = true,
                               .records = message_rrset(reply, SECTION_ANSWER, what, false, arena)};
     if (answer->records.count)
         answer->signatures = message_rrset(reply, SECTION_ANSWER, what, true, arena);
-    else if (topic <= TOPIC_CDNSKEY)
+    else if (qtype <= QTYPE_CDNSKEY)
         read_denials(reply, child, answer, arena);
     return NULL;
 }

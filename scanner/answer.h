@@ -5,5 +5,5 @@
 #include "policy/evidence.h"
 
 /* NULL if the reply counts; else why the server is unheard. */
-const char *answer_read(const struct message *reply, const uint8_t *child, enum topic topic,
+const char *answer_read(const struct message *reply, const uint8_t *child, enum qtype qtype,
                         struct answer *answer, struct arena *arena);

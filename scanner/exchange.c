@@ -381,7 +381,7 @@ struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings, 
     exchange->udp = udp_new(loop, (struct udp_events){exchange, take_datagram, refuse});
     peers_init(&exchange->peers, loop, (uint16_t)settings->server_port);
     deadline_queue_init(&exchange->udp_deadlines, loop, settings->timeout_ms, time_out);
-    /* One round trip to connect, and one to ask. */
+    /* One round attempt to connect, and one to ask. */
     deadline_queue_init(&exchange->tcp_deadlines, loop, 2 * settings->timeout_ms, time_out);
     list_init(&exchange->ready_peers);
     list_init(&exchange->tcp_ready);

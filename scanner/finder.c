@@ -25,7 +25,7 @@ struct search {
     struct delegation *delegation;
     size_t awaited;
     bool referred; /* the NS set is the parent's own */
-    const char *trouble;
+    const char *problem;
 };
 
 struct parent_query {
@@ -140,8 +140,8 @@ static void take_referral(struct query *query, const struct message *reply, cons
     search->awaited--;
     if (!failure && !search->referred)
         failure = read_referral(search, reply);
-    if (failure && (reply || !search->trouble))
-        search->trouble =
+    if (failure && (reply || !search->problem))
+        search->problem =
             arena_printf(search->arena, "%s %s", address_text(&query->peer->endpoint.address).text, failure);
 }
 
@@ -150,7 +150,7 @@ static void ask_parent_host(struct search *search, const uint8_t *host)
     struct address addresses[ADDRESSES_A_HOST];
     struct parent_query queries[ADDRESSES_A_HOST];
     size_t count = lookups_addresses(&search->finder->lookups, search->finder->settings, host, addresses,
-                                     ADDRESSES_A_HOST, &search->trouble, search->arena);
+                                     ADDRESSES_A_HOST, &search->problem, search->arena);
     for (size_t i = 0; i < count; i++) {
         queries[i] = (struct parent_query){{.question = {search->delegation->name, DNS_TYPE_NS},
                                             .peer = exchange_peer(search->finder->exchange, &addresses[i]),
@@ -181,7 +181,7 @@ bool finder_find(struct finder *finder, const uint8_t *name, struct delegation *
         ask_parent_host(&search, parent_hosts.records[i].data);
     if (!delegation->host_count)
         return error_set(error, "the parent's servers show no delegation: %s",
-                         search.trouble ? search.trouble : "none of them has an address");
+                         search.problem ? search.problem : "none of them has an address");
     if (!search.referred)
         log_warning("%s: the parent's servers serve the child too, so the NS set is the child's own",
                     name_text(name).text);

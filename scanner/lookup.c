@@ -69,7 +69,7 @@ struct resolver_answer lookups_ask(struct lookups *lookups, const uint8_t *name,
 }
 
 size_t lookups_addresses(struct lookups *lookups, const struct settings *settings, const uint8_t *host,
-                         struct address *addresses, size_t most, const char **trouble, struct arena *arena)
+                         struct address *addresses, size_t most, const char **problem, struct arena *arena)
 {
     struct rrset records = rrset_union(arena, lookups_ask(lookups, host, DNS_TYPE_A, arena).result.records,
                                        lookups_ask(lookups, host, DNS_TYPE_AAAA, arena).result.records);
@@ -79,8 +79,8 @@ size_t lookups_addresses(struct lookups *lookups, const struct settings *setting
         const char *objection = servers_objection(settings, &addresses[count]);
         if (!objection)
             count++;
-        else if (!*trouble)
-            *trouble = arena_printf(arena, "%s %s", address_text(&addresses[count]).text, objection);
+        else if (!*problem)
+            *problem = arena_printf(arena, "%s %s", address_text(&addresses[count]).text, objection);
     }
     return count;
 }

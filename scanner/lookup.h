@@ -22,6 +22,6 @@ void lookups_ask_all(struct lookups *lookups, enum resolver_mode mode, const str
 struct resolver_answer lookups_ask(struct lookups *lookups, const uint8_t *name, uint16_t type,
                                    struct arena *arena);
 
-/* Up to `most` of a host's addresses that the settings allow. `trouble` is set if one is passed over. */
+/* Up to `most` of a host's addresses that the settings allow. `problem` is set if one is passed over. */
 size_t lookups_addresses(struct lookups *lookups, const struct settings *settings, const uint8_t *host,
-                         struct address *addresses, size_t most, const char **trouble, struct arena *arena);
+                         struct address *addresses, size_t most, const char **problem, struct arena *arena);

@@ -4,10 +4,10 @@
 
 #include <stdlib.h>
 
-struct station {
+struct scan_thread {
     pthread_t thread;
     uv_loop_t *loop;
-    uv_async_t *bell;
+    uv_async_t *wakeup;
     struct scanner *scanner;
     pthread_mutex_t lock; /* for the next two */
     struct list inbox;
@@ -19,47 +19,47 @@ struct pool {
     atomic_uint turn;
     bool running;
     unsigned count;
-    struct station stations[];
+    struct scan_thread threads[];
 };
 
-static void empty_inbox(uv_async_t *bell)
+static void empty_inbox(uv_async_t *wakeup)
 {
-    struct station *station = bell->data;
+    struct scan_thread *thread = wakeup->data;
     struct list requests;
     list_init(&requests);
-    pthread_mutex_lock(&station->lock);
-    list_take_all(&requests, &station->inbox);
-    if (station->stopped)
-        uv_stop(station->loop);
-    pthread_mutex_unlock(&station->lock);
+    pthread_mutex_lock(&thread->lock);
+    list_take_all(&requests, &thread->inbox);
+    if (thread->stopped)
+        uv_stop(thread->loop);
+    pthread_mutex_unlock(&thread->lock);
     while (!list_empty(&requests))
-        scanner_submit(station->scanner, LIST_POP(&requests, struct scan_request, link));
+        scanner_submit(thread->scanner, LIST_POP(&requests, struct scan_request, link));
 }
 
 static void *work(void *argument)
 {
-    uv_run(((struct station *)argument)->loop, UV_RUN_DEFAULT);
+    uv_run(((struct scan_thread *)argument)->loop, UV_RUN_DEFAULT);
     return NULL;
 }
 
 struct pool *pool_new(const struct settings *settings, struct scanner_client client, struct error *error)
 {
-    struct pool *pool = memory_new(sizeof(*pool) + settings->threads * sizeof(struct station));
+    struct pool *pool = memory_new(sizeof(*pool) + settings->threads * sizeof(struct scan_thread));
     pool->sharers = (unsigned)settings->threads;
     while (pool->count < settings->threads) {
-        struct station *station = &pool->stations[pool->count++];
-        station->loop = loop_new();
-        station->bell = loop_async(station->loop, station, empty_inbox);
-        pthread_mutex_init(&station->lock, NULL);
-        list_init(&station->inbox);
-        station->scanner = scanner_new(station->loop, settings, &pool->sharers, client, error);
-        if (!station->scanner) {
+        struct scan_thread *thread = &pool->threads[pool->count++];
+        thread->loop = loop_new();
+        thread->wakeup = loop_async(thread->loop, thread, empty_inbox);
+        pthread_mutex_init(&thread->lock, NULL);
+        list_init(&thread->inbox);
+        thread->scanner = scanner_new(thread->loop, settings, &pool->sharers, client, error);
+        if (!thread->scanner) {
             pool_free(pool);
             return NULL;
         }
     }
     for (unsigned i = 0; i < pool->count; i++)
-        pool->stations[i].thread = thread_start(work, &pool->stations[i]);
+        pool->threads[i].thread = thread_start(work, &pool->threads[i]);
     pool->running = true;
     return pool;
 }
@@ -67,16 +67,16 @@ struct pool *pool_new(const struct settings *settings, struct scanner_client cli
 void pool_stop(struct pool *pool)
 {
     for (unsigned i = 0; i < pool->count; i++) {
-        struct station *station = &pool->stations[i];
-        pthread_mutex_lock(&station->lock);
-        station->stopped = true;
-        pthread_mutex_unlock(&station->lock);
+        struct scan_thread *thread = &pool->threads[i];
+        pthread_mutex_lock(&thread->lock);
+        thread->stopped = true;
+        pthread_mutex_unlock(&thread->lock);
         if (pool->running) {
-            uv_async_send(station->bell);
-            pthread_join(station->thread, NULL);
+            uv_async_send(thread->wakeup);
+            pthread_join(thread->thread, NULL);
         }
-        scanner_free(station->scanner);
-        station->scanner = NULL;
+        scanner_free(thread->scanner);
+        thread->scanner = NULL;
     }
     pool->running = false;
 }
@@ -87,9 +87,9 @@ void pool_free(struct pool *pool)
         return;
     pool_stop(pool);
     for (unsigned i = 0; i < pool->count; i++) {
-        loop_close_handle(pool->stations[i].bell);
-        loop_free(pool->stations[i].loop);
-        pthread_mutex_destroy(&pool->stations[i].lock);
+        loop_close_handle(pool->threads[i].wakeup);
+        loop_free(pool->threads[i].loop);
+        pthread_mutex_destroy(&pool->threads[i].lock);
     }
     free(pool);
 }
@@ -97,14 +97,14 @@ void pool_free(struct pool *pool)
 /* In turn, so that each loop gets the same part of every host's work as it has of that host's rate. */
 void pool_submit(struct pool *pool, struct scan_request *request)
 {
-    struct station *station = &pool->stations[pool->turn++ % pool->count];
-    pthread_mutex_lock(&station->lock);
-    bool first = !station->stopped && list_empty(&station->inbox);
-    if (!station->stopped)
-        list_append(&station->inbox, &request->link);
-    pthread_mutex_unlock(&station->lock);
+    struct scan_thread *thread = &pool->threads[pool->turn++ % pool->count];
+    pthread_mutex_lock(&thread->lock);
+    bool first = !thread->stopped && list_empty(&thread->inbox);
+    if (!thread->stopped)
+        list_append(&thread->inbox, &request->link);
+    pthread_mutex_unlock(&thread->lock);
     if (first)
-        uv_async_send(station->bell);
+        uv_async_send(thread->wakeup);
 }
 
 void pool_set_agents(struct pool *pool, unsigned count)

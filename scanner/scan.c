@@ -14,7 +14,7 @@ struct probe {
     struct query query;
     struct scan *scan;
     struct server *server;
-    enum topic topic;
+    enum qtype qtype;
 };
 
 struct signal_probe {
@@ -27,7 +27,7 @@ struct contact {
     struct peer *peer; /* NULL for a server without an address */
     bool replied;
     bool needs_proof_of_tcp;
-    unsigned timed_out; /* 1 << topic, for each that went unanswered and was not tried over TCP */
+    unsigned timed_out; /* 1 << qtype, for each that went unanswered and was not tried over TCP */
     bool keeps_to_tcp;
 };
 
@@ -96,7 +96,7 @@ static size_t answer_size(const struct probe *probe, const struct message *reply
 {
     struct arena trial = {0};
     struct answer answer;
-    answer_read(reply, probe->query.question.name, probe->topic, &answer, &trial);
+    answer_read(reply, probe->query.question.name, probe->qtype, &answer, &trial);
     size_t size = trial.bytes;
     arena_clear(&trial);
     return size;
@@ -110,7 +110,7 @@ static size_t result_size(const struct lookup_result *result)
     return size;
 }
 
-static bool fails_alike(const struct server *server, enum topic one, enum topic other)
+static bool fails_alike(const struct server *server, enum qtype one, enum qtype other)
 {
     const char *failure = server->answers[other].failure;
     return failure && strcmp(server->answers[one].failure, failure) == 0;
@@ -121,18 +121,18 @@ static const char *failures_text(const struct server *server, struct arena *aren
 {
     const char *text = NULL;
     unsigned told = 0;
-    for (enum topic first = 0; first < TOPIC_COUNT; first++) {
+    for (enum qtype first = 0; first < QTYPE_COUNT; first++) {
         if (!server->answers[first].failure || told & 1U << first)
             continue;
         text = arena_printf(arena, "%s%s%s when asked for %s", text ? text : "", text ? ", and " : "",
-                            server->answers[first].failure, topic_name(first));
+                            server->answers[first].failure, qtype_name(first));
         unsigned alike = 0;
-        for (enum topic topic = first + 1; topic < TOPIC_COUNT; topic++)
-            alike |= (unsigned)fails_alike(server, first, topic) << topic;
-        for (enum topic topic = first + 1; topic < TOPIC_COUNT; topic++)
-            if (alike & 1U << topic)
-                text = arena_printf(arena, "%s%s%s", text, alike >> topic > 1 ? ", " : " and ",
-                                    topic_name(topic));
+        for (enum qtype qtype = first + 1; qtype < QTYPE_COUNT; qtype++)
+            alike |= (unsigned)fails_alike(server, first, qtype) << qtype;
+        for (enum qtype qtype = first + 1; qtype < QTYPE_COUNT; qtype++)
+            if (alike & 1U << qtype)
+                text = arena_printf(arena, "%s%s%s", text, alike >> qtype > 1 ? ", " : " and ",
+                                    qtype_name(qtype));
         told |= alike;
     }
     return text;
@@ -146,12 +146,12 @@ static void note_failure(const struct probe *probe, const char *why, bool our_fa
     struct server *server = probe->server;
     struct contact *contact = &scan->contacts[server - scan->evidence.servers];
     if (probe->query.tries == LIMIT_UDP_TRIES && !probe->query.over_tcp && !contact->replied)
-        contact->timed_out |= 1U << probe->topic;
+        contact->timed_out |= 1U << probe->qtype;
     if (probe->query.needs_proof_of_tcp)
         contact->needs_proof_of_tcp = true;
     else
         server->our_fault |= our_fault;
-    server->answers[probe->topic].failure = arena_copy_text(&scan->arena, why);
+    server->answers[probe->qtype].failure = arena_copy_text(&scan->arena, why);
     server->unheard = failures_text(server, &scan->arena);
 }
 
@@ -160,10 +160,10 @@ static void note_operator(struct scan *scan, const struct message *reply, const 
     struct evidence *evidence = &scan->evidence;
     uint8_t agent_domain[NAME_SIZE_MAX];
     if (!evidence->agent_domain && message_report_channel(reply, agent_domain) &&
-        trouble_allows_agent(&evidence->delegation, agent_domain))
+        problem_allows_agent(&evidence->delegation, agent_domain))
         evidence->agent_domain = name_copy(&scan->arena, agent_domain);
     if (!evidence->operator_mail && soa->records.count)
-        evidence->operator_mail = trouble_mail_address(soa->records.records[0], &scan->arena);
+        evidence->operator_mail = problem_mail_address(soa->records.records[0], &scan->arena);
 }
 
 /* The verdict stands whatever comes of this. */
@@ -171,7 +171,7 @@ static void take_late_soa(struct query *query, const struct message *reply, cons
 {
     struct scan *scan = CONTAINER_OF(query, struct probe, query)->scan;
     struct answer soa;
-    if (!failure && !answer_read(reply, query->question.name, TOPIC_SOA, &soa, &scan->arena))
+    if (!failure && !answer_read(reply, query->question.name, QTYPE_SOA, &soa, &scan->arena))
         note_operator(scan, reply, &soa);
     note_arrival(scan);
 }
@@ -180,7 +180,7 @@ static void take_reply(struct query *query, const struct message *reply, const c
 {
     struct probe *probe = CONTAINER_OF(query, struct probe, query);
     struct scan *scan = probe->scan;
-    struct answer *answer = &probe->server->answers[probe->topic];
+    struct answer *answer = &probe->server->answers[probe->qtype];
     const char *lack =
         failure ? NULL : lack_of_room(scan, is_short_of_memory(scan) ? answer_size(probe, reply) : 0);
     probe->server->alive |= query->shows_life;
@@ -188,12 +188,12 @@ static void take_reply(struct query *query, const struct message *reply, const c
     if (lack)
         failure = lack;
     if (!failure)
-        failure = answer_read(reply, query->question.name, probe->topic, answer, &scan->arena);
+        failure = answer_read(reply, query->question.name, probe->qtype, answer, &scan->arena);
     if (failure) {
         note_failure(probe, failure, query->our_fault || (lack && !scan->evidence.incomplete));
     } else {
         answer->over_tcp = query->over_tcp;
-        note_operator(scan, reply, &probe->server->answers[TOPIC_SOA]);
+        note_operator(scan, reply, &probe->server->answers[QTYPE_SOA]);
     }
     note_arrival(scan);
 }
@@ -204,13 +204,13 @@ static void make_room_for_probes(struct scan *scan, size_t count)
     scan->probe_count = 0;
 }
 
-static void ask_server(struct scan *scan, size_t index, enum topic topic, bool over_tcp, query_callback *done)
+static void ask_server(struct scan *scan, size_t index, enum qtype qtype, bool over_tcp, query_callback *done)
 {
     struct probe *probe = &scan->probes[scan->probe_count++];
     probe->scan = scan;
     probe->server = &scan->evidence.servers[index];
-    probe->topic = topic;
-    probe->query.question = (struct question){scan->evidence.delegation.name, topic_type(topic)};
+    probe->qtype = qtype;
+    probe->query.question = (struct question){scan->evidence.delegation.name, qtype_code(qtype)};
     probe->query.peer = scan->contacts[index].peer;
     probe->query.peer_has_replied = scan->contacts[index].replied;
     probe->query.scan_began_ms = scan->began_ms;
@@ -223,14 +223,14 @@ static void ask_server(struct scan *scan, size_t index, enum topic topic, bool o
 static void ask_servers(struct scan *scan, struct need need)
 {
     const struct evidence *evidence = &scan->evidence;
-    make_room_for_probes(scan, evidence->server_count * (size_t)__builtin_popcount(need.topics));
+    make_room_for_probes(scan, evidence->server_count * (size_t)__builtin_popcount(need.qtypes));
     for (size_t i = 0; i < evidence->server_count; i++) {
         const struct server *server = &evidence->servers[i];
         if (!scan->contacts[i].peer || (server->unheard != NULL) != need.of_unheard)
             continue;
-        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
-            if (need.topics & 1U << topic && (need.over_tcp || answer_is_open(&server->answers[topic])))
-                ask_server(scan, i, topic, need.over_tcp, take_reply);
+        for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++)
+            if (need.qtypes & 1U << qtype && (need.over_tcp || answer_is_open(&server->answers[qtype])))
+                ask_server(scan, i, qtype, need.over_tcp, take_reply);
     }
 }
 
@@ -260,7 +260,7 @@ static void try_tcp(struct scan *scan)
     make_room_for_probes(scan, evidence->server_count);
     for (size_t i = 0; i < evidence->server_count; i++)
         if (!evidence->servers[i].unheard && needs_proof_of_tcp(scan, evidence->servers[i].address.family))
-            ask_server(scan, i, TOPIC_SOA, true, take_proof_of_tcp);
+            ask_server(scan, i, QTYPE_SOA, true, take_proof_of_tcp);
 }
 
 /* A look-up counts against the child's servers, so that admission holds back more of the same operator's. */
@@ -284,7 +284,7 @@ static void take_signal(void *context, uint16_t type, const struct resolver_answ
     struct signal_probe *probe = context;
     struct scan *scan = probe->scan;
     const char *lack = lack_of_room(scan, result_size(&answer->result));
-    probe->signal->results[type == DNS_TYPE_CDS ? TOPIC_CDS : TOPIC_CDNSKEY] =
+    probe->signal->results[type == DNS_TYPE_CDS ? QTYPE_CDS : QTYPE_CDNSKEY] =
         lack ? (struct lookup_result){.problem = lack, .our_fault = !scan->evidence.incomplete}
              : lookup_result_copy(&scan->arena, &answer->result);
     count_vouching(scan, false);
@@ -302,16 +302,16 @@ static void ask_for_signal(struct scan *scan, struct host_signal *signal)
 {
     uint8_t name[NAME_SIZE_MAX];
     if (!signal_name(scan->evidence.delegation.name, signal->host, name)) {
-        signal->results[TOPIC_CDS].problem = signal->results[TOPIC_CDNSKEY].problem = "the name is too long";
+        signal->results[QTYPE_CDS].problem = signal->results[QTYPE_CDNSKEY].problem = "the name is too long";
         return;
     }
     struct signal_probe *probe =
         arena_copy(&scan->arena, &(struct signal_probe){scan, signal}, sizeof(*probe));
     const uint8_t *kept = name_copy(&scan->arena, name);
-    for (enum topic topic = TOPIC_CDS; topic <= TOPIC_CDNSKEY; topic++) {
+    for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++) {
         scan->awaited++;
         count_vouching(scan, true);
-        resolver_health_ask(&scan->tools->health, RESOLVER_FRESH, (struct question){kept, topic_type(topic)},
+        resolver_health_ask(&scan->tools->health, RESOLVER_FRESH, (struct question){kept, qtype_code(qtype)},
                             take_signal, probe);
     }
 }
@@ -334,23 +334,23 @@ static void ask_for_signals(struct scan *scan)
 static bool has_soa(const struct evidence *evidence)
 {
     for (size_t i = 0; i < evidence->server_count; i++)
-        if (evidence->servers[i].answers[TOPIC_SOA].received)
+        if (evidence->servers[i].answers[QTYPE_SOA].received)
             return true;
     return false;
 }
 
-/* Mail about trouble needs the SOA's RNAME, which an early check does not fetch. */
+/* Mail about problem needs the SOA's RNAME, which an early check does not fetch. */
 static void ask_for_operator(struct scan *scan)
 {
     const struct evidence *evidence = &scan->evidence;
     if (!scan->tools->wants_operator_mail || has_soa(evidence) ||
-        trouble_of(&scan->tools->policy, evidence, scan->verdict,
-                   &(struct streak){.retries = LIMIT_RETRIES}) != TROUBLE_FOUND)
+        problem_of(&scan->tools->policy, evidence, scan->verdict,
+                   &(struct streak){.retries = LIMIT_RETRIES}) != PROBLEM_FOUND)
         return;
     make_room_for_probes(scan, 1);
     for (size_t i = 0; i < evidence->server_count && !scan->probe_count; i++)
         if (!evidence->servers[i].unheard)
-            ask_server(scan, i, TOPIC_SOA, false, take_late_soa);
+            ask_server(scan, i, QTYPE_SOA, false, take_late_soa);
 }
 
 static void hold_peers(struct scan *scan)
@@ -431,9 +431,9 @@ static void reopen_timeouts(struct scan *scan)
         if (!contact->timed_out || !contact->replied || contact->keeps_to_tcp)
             continue;
         contact->keeps_to_tcp = true;
-        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
-            if (contact->timed_out & 1U << topic)
-                server->answers[topic].failure = NULL;
+        for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++)
+            if (contact->timed_out & 1U << qtype)
+                server->answers[qtype].failure = NULL;
         server->unheard = failures_text(server, &scan->arena);
         server->our_fault &= server->unheard != NULL;
     }
@@ -449,9 +449,9 @@ static void start_round(struct scan *scan)
     struct need need = policy_next_need(&scan->tools->policy, &scan->evidence, now, &scan->arena);
     if (need.full_scan)
         widen(scan);
-    else if (!need.topics && !need.host_signals)
+    else if (!need.qtypes && !need.host_signals)
         judge(scan, now);
-    if (need.topics)
+    if (need.qtypes)
         ask_servers(scan, need);
     if (need.host_signals)
         ask_for_signals(scan);

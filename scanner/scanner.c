@@ -1,6 +1,6 @@
 /*
  * Admission. A scan starts only when its hosts are resolved and each of its servers has room. Until then it
- * is parked on whatever it waits for, holding nothing, so that one server's trouble stays its own.
+ * is parked on whatever it waits for, holding nothing, so that one server's problem stays its own.
  */
 #include "scanner/scanner.h"
 

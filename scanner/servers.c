@@ -61,8 +61,8 @@ static bool glue_may_stand_in(const struct listing *listing, const struct name_s
            name_server_is_glued_inside(host, delegation) && listing->usable && !resolved->our_fault;
 }
 
-static const char *host_trouble(const struct listing *listing, const struct name_server *host,
-                                const struct host_addresses *resolved)
+static const char *host_fault(const struct listing *listing, const struct name_server *host,
+                              const struct host_addresses *resolved)
 {
     if (resolved->problem && !glue_may_stand_in(listing, host, resolved))
         return arena_printf(listing->arena, "could not be resolved%s (%s)", listing->usable ? " in full" : "",
@@ -94,16 +94,16 @@ static void add_host(struct listing *listing, const struct name_server *host,
     /* The list is then cut short, and forbidden addresses may have crowded out some that must be asked. */
     if (resolved->count > LIMIT_ADDRESSES)
         evidence->incomplete = TOO_MANY_ADDRESSES;
-    const char *trouble = host_trouble(listing, host, resolved);
+    const char *problem = host_fault(listing, host, resolved);
     /* It may well be alive on the family that we leave out. */
     const bool left_out =
         listing->settings->address_families != (ADDRESS_IPV4 | ADDRESS_IPV6) && !listing->usable &&
         !resolved->problem &&
         (listing->passed_over ? !(listing->passed_over->family & listing->settings->address_families)
                               : resolved->name_exists);
-    if (trouble)
+    if (problem)
         evidence->servers[evidence->server_count++] = (struct server){
-            .host = host->name, .unheard = trouble, .our_fault = resolved->our_fault || left_out};
+            .host = host->name, .unheard = problem, .our_fault = resolved->our_fault || left_out};
 }
 
 /* Puts the server whose turn it is first, and keeps the others spare. */

@@ -186,13 +186,13 @@ static void add_record(struct assignment *assignment, json_t *result, const stru
     assignment->news = news_of(assignment, verdict, rehearsed);
 }
 
-static void add_trouble(json_t *result, enum trouble trouble, const struct evidence *evidence)
+static void add_problem(json_t *result, enum problem problem, const struct evidence *evidence)
 {
-    if (trouble != TROUBLE_UNKNOWN)
-        json_object_set_new(result, "trouble", json_boolean(trouble == TROUBLE_FOUND));
-    if (trouble == TROUBLE_FOUND && evidence->agent_domain)
+    if (problem != PROBLEM_UNKNOWN)
+        json_object_set_new(result, "problem", json_boolean(problem == PROBLEM_FOUND));
+    if (problem == PROBLEM_FOUND && evidence->agent_domain)
         json_object_set_new(result, "agent_domain", json_string(name_text(evidence->agent_domain).text));
-    if (trouble == TROUBLE_FOUND && evidence->operator_mail)
+    if (problem == PROBLEM_FOUND && evidence->operator_mail)
         json_object_set_new(result, "operator_mail", json_string(evidence->operator_mail));
 }
 
@@ -226,7 +226,7 @@ static json_t *routine_result(const struct assignment *assignment)
     if (assignment->new_mark)
         json_object_set_new(result, "signed_at", json_integer(assignment->new_mark));
     if (!assignment->dry_run && !assignment->unchecked)
-        json_object_set_new(result, "trouble", json_false());
+        json_object_set_new(result, "problem", json_false());
     return result;
 }
 
@@ -274,7 +274,7 @@ static void conclude_notable(struct assignment *assignment, const struct policy 
         add_retry(assignment, result, policy, verdict, &streak);
     }
     if (!assignment->dry_run)
-        add_trouble(result, trouble_of(policy, evidence, verdict, &streak), evidence);
+        add_problem(result, problem_of(policy, evidence, verdict, &streak), evidence);
     set_result(assignment, result);
 }
 
@@ -311,7 +311,7 @@ void assignment_overrule(struct assignment *assignment, enum reason reason, cons
     if (retry_seconds)
         json_object_set_new(result, "delay_ms", json_integer(1000 * retry_seconds));
     if (verdict.outcome != OUTCOME_DEFERRED && !assignment->dry_run)
-        json_object_set_new(result, "trouble", json_false());
+        json_object_set_new(result, "problem", json_false());
     set_result(assignment, result);
     assignment->changes_ds = false;
     assignment->news = reason == REASON_WAITING ? news_of(assignment, &verdict, false) : NULL;

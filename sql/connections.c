@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 enum {
-    PATIENCE_SECONDS = 10
+    TIMEOUT_SECONDS = 10
 };
 
 struct connections {
@@ -65,7 +65,7 @@ PGconn *connections_take(struct connections *connections, struct error *error)
 {
     struct timespec deadline;
     clock_gettime(CLOCK_MONOTONIC, &deadline);
-    deadline.tv_sec += PATIENCE_SECONDS;
+    deadline.tv_sec += TIMEOUT_SECONDS;
     if (TEMP_FAILURE_RETRY(sem_clockwait(&connections->turns, CLOCK_MONOTONIC, &deadline)) != 0) {
         error_format(error, "database: every connection is busy");
         return NULL;

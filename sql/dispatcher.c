@@ -41,7 +41,7 @@ static const char *kind_name(const struct dispatcher *dispatcher)
 static bool adopt_settings(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
-    const struct settings *settings = worker->crew.settings;
+    const struct settings *settings = worker->env.settings;
     return !keeps_house(dispatcher) || database_run(worker->connection, "SELECT adopt_settings($1, $2)",
                                                     PARAMETERS(milliseconds(settings->scan_interval_ms).text,
                                                                sql_boolean(settings->dry_run)),
@@ -51,7 +51,7 @@ static bool adopt_settings(struct dispatcher *dispatcher)
 static bool begin(struct worker *worker)
 {
     struct dispatcher *dispatcher = dispatcher_of(worker);
-    const struct settings *settings = worker->crew.settings;
+    const struct settings *settings = worker->env.settings;
     char host[256] = "";
     gethostname(host, sizeof(host) - 1);
     if (!database_script(worker->connection, "LISTEN cdsagent_schedule", &worker->error) ||
@@ -67,11 +67,11 @@ static bool begin(struct worker *worker)
     snprintf(dispatcher->agent.text, sizeof(dispatcher->agent.text), "%s", PQgetvalue(row, 0, 0));
     if (!dispatcher->registered)
         snprintf(dispatcher->due_by, sizeof(dispatcher->due_by), "%s",
-                 worker->crew.daemon ? "infinity" : PQgetvalue(row, 0, 1));
+                 worker->env.daemon ? "infinity" : PQgetvalue(row, 0, 1));
     PQclear(row);
-    dispatcher->tend_at_ms = 0;
+    dispatcher->maintain_at_ms = 0;
     dispatcher->registered = true;
-    worker->crew.alert(worker->crew.context);
+    worker->env.alert(worker->env.context);
     return true;
 }
 
@@ -99,7 +99,7 @@ static bool hand_out(struct dispatcher *dispatcher, const PGresult *rows)
     for (int row = 0; row < PQntuples(rows) && count < COUNT_OF(fresh); row++) {
         if ((fresh[count] = assignment_read(rows, row, &worker->error)))
             fresh[count++]->delegation.database_epoch = dispatcher->database_epoch;
-        else if (worker->crew.daemon)
+        else if (worker->env.daemon)
             log_error("%s", worker->error.text); /* it stays claimed, and so is reported once */
     }
     dispatcher->claimed_count += count;
@@ -108,8 +108,8 @@ static bool hand_out(struct dispatcher *dispatcher, const PGresult *rows)
         list_append(&dispatcher->out, &fresh[i]->link);
     pthread_mutex_unlock(&dispatcher->lock);
     for (size_t i = 0; i < count; i++)
-        dispatcher->client.scan(worker->crew.context, dispatcher, fresh[i]);
-    return worker->crew.daemon || count == (size_t)PQntuples(rows);
+        dispatcher->client.scan(worker->env.context, dispatcher, fresh[i]);
+    return worker->env.daemon || count == (size_t)PQntuples(rows);
 }
 
 static bool may_claim(const struct dispatcher *dispatcher)
@@ -126,12 +126,12 @@ static bool claim(struct dispatcher *dispatcher)
     worker->notified = false;
     if (!may_claim(dispatcher))
         return true;
-    struct number_text audit_ms = milliseconds(worker->crew.settings->audit_interval_ms);
+    struct number_text audit_ms = milliseconds(worker->env.settings->audit_interval_ms);
     PGresult *rows = database_query(
         worker->connection, "SELECT * FROM claim($1, $2, $3, $4, string_to_array($5, ','), $6)",
         PARAMETERS(dispatcher->agent.text, sql_number(LIMIT_DATABASE_BATCH).text, dispatcher->due_by,
-                   dispatcher->only_names, worker->crew.settings->blocking_statuses,
-                   worker->crew.settings->quick_sweep ? audit_ms.text : NULL),
+                   dispatcher->only_names, worker->env.settings->blocking_statuses,
+                   worker->env.settings->quick_sweep ? audit_ms.text : NULL),
         &worker->error);
     dispatcher->more_due = rows && PQntuples(rows) == LIMIT_DATABASE_BATCH;
     bool ok = rows && hand_out(dispatcher, rows);
@@ -142,7 +142,7 @@ static bool claim(struct dispatcher *dispatcher)
 static bool prune(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
-    const struct settings *settings = worker->crew.settings;
+    const struct settings *settings = worker->env.settings;
     bool more = keeps_house(dispatcher) && !settings->dry_run && clock_steady_ms() >= dispatcher->prune_at_ms;
     while (more) {
         if (!database_ask(worker->connection, "SELECT prune($1)",
@@ -153,7 +153,7 @@ static bool prune(struct dispatcher *dispatcher)
                 clock_steady_ms() +
                 (settings->retention_ms < PRUNE_EVERY_MS ? settings->retention_ms : PRUNE_EVERY_MS);
         /* A daemon takes one step at each tick, between its other work. */
-        more = more && !worker->crew.daemon;
+        more = more && !worker->env.daemon;
     }
     return true;
 }
@@ -169,12 +169,12 @@ static uint64_t tick_ms(const struct settings *settings)
 /* A newcomer holds back until the others have had a tick in which to notice it and slow down. */
 static void share_rate(struct dispatcher *dispatcher, unsigned agents)
 {
-    const struct settings *settings = dispatcher->worker.crew.settings;
+    const struct settings *settings = dispatcher->worker.env.settings;
     if (!dispatcher->claim_from_ms)
         dispatcher->claim_from_ms =
             clock_steady_ms() +
             (agents > 1 && settings->rate_per_address && keeps_house(dispatcher) ? tick_ms(settings) : 0);
-    dispatcher->client.share(dispatcher->worker.crew.context, agents);
+    dispatcher->client.share(dispatcher->worker.env.context, agents);
 }
 
 static void compare_clocks(struct dispatcher *dispatcher, int64_t database_now)
@@ -193,17 +193,17 @@ static void compare_clocks(struct dispatcher *dispatcher, int64_t database_now)
         log_info("the clock agrees with the database's again");
 }
 
-static enum worker_step tend(struct dispatcher *dispatcher)
+static enum worker_step maintain(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
-    const struct settings *settings = worker->crew.settings;
+    const struct settings *settings = worker->env.settings;
     bool newer = false;
-    dispatcher->tend_at_ms = clock_steady_ms() + tick_ms(settings);
+    dispatcher->maintain_at_ms = clock_steady_ms() + tick_ms(settings);
     worker->notified = true;
     if (dispatcher->kind != DISPATCH_URGENT && !schema_check(worker->connection, &newer, &worker->error))
         return newer ? WORKER_FAILED : WORKER_RECONNECT;
     PGresult *row = database_query(
-        worker->connection, "SELECT tend($1, $2), date_part('epoch', clock_timestamp())::bigint",
+        worker->connection, "SELECT maintain($1, $2), date_part('epoch', clock_timestamp())::bigint",
         PARAMETERS(dispatcher->agent.text, milliseconds(settings->lease_ms).text), &worker->error);
     bool ok = row != NULL;
     unsigned agents = ok ? (unsigned)strtoul(PQgetvalue(row, 0, 0), NULL, 10) : 0;
@@ -222,7 +222,7 @@ static enum worker_step tend(struct dispatcher *dispatcher)
 /* A daemon lives long, so it does not keep the memory of its busiest moment. */
 static void rest(struct dispatcher *dispatcher)
 {
-    if (!dispatcher->worker.crew.daemon || count_held(dispatcher) || dispatcher->more_due ||
+    if (!dispatcher->worker.env.daemon || count_held(dispatcher) || dispatcher->more_due ||
         dispatcher->claimed_count - dispatcher->claimed_at_rest < LIMIT_DATABASE_BATCH)
         return;
     dispatcher->claimed_at_rest = dispatcher->claimed_count;
@@ -234,15 +234,16 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
     struct dispatcher *dispatcher = dispatcher_of(worker);
     bool notes_left = false;
     if (!record_results(dispatcher) ||
-        !inbox_flush(&dispatcher->inbox, worker->connection, !worker->crew.settings->dry_run,
+        !inbox_flush(&dispatcher->inbox, worker->connection, !worker->env.settings->dry_run,
                      &dispatcher->more_due, &notes_left, &worker->error))
         return WORKER_RECONNECT;
-    enum worker_step tended = clock_steady_ms() >= dispatcher->tend_at_ms ? tend(dispatcher) : WORKER_GO_ON;
-    if (tended != WORKER_GO_ON)
-        return tended;
+    enum worker_step maintained =
+        clock_steady_ms() >= dispatcher->maintain_at_ms ? maintain(dispatcher) : WORKER_GO_ON;
+    if (maintained != WORKER_GO_ON)
+        return maintained;
     bool work_left = true;
     if (!claim(dispatcher) ||
-        (!worker->crew.daemon && !count_held(dispatcher) &&
+        (!worker->env.daemon && !count_held(dispatcher) &&
          !database_ask(worker->connection, "SELECT has_work_left($1, $2)",
                        PARAMETERS(dispatcher->due_by, dispatcher->only_names), &work_left, &worker->error)))
         return WORKER_RECONNECT;
@@ -250,7 +251,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
     if (!may_claim(dispatcher))
         *wait_ms = notes_left               ? LOCKED_WAIT_MS
                    : count_held(dispatcher) ? BUSY_WAIT_MS
-                                            : (int)tick_ms(worker->crew.settings);
+                                            : (int)tick_ms(worker->env.settings);
     return work_left ? WORKER_GO_ON : WORKER_DONE;
 }
 
@@ -269,8 +270,8 @@ static void end(struct worker *worker)
     database_run(worker->connection, "SELECT retire_agent($1)", PARAMETERS(dispatcher->agent.text), &error);
 }
 
-void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, struct dispatch_client client,
-                      enum dispatch_kind kind, const char *only_names)
+void dispatcher_start(struct dispatcher *dispatcher, const struct worker_env *env,
+                      struct dispatch_client client, enum dispatch_kind kind, const char *only_names)
 {
     static const struct worker_job job = {begin, step, end};
     dispatcher->client = client;
@@ -283,7 +284,7 @@ void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, st
     list_init(&dispatcher->out);
     list_init(&dispatcher->returned);
     list_init(&dispatcher->recorder.waiting);
-    worker_start(&dispatcher->worker, crew, &job);
+    worker_start(&dispatcher->worker, env, &job);
 }
 
 void dispatcher_clear(struct dispatcher *dispatcher)

@@ -13,7 +13,7 @@ enum dispatch_kind {
 
 struct dispatcher;
 
-/* Called on the dispatcher's thread, with the crew's context. */
+/* Called on the dispatcher's thread, with the environment's context. */
 struct dispatch_client {
     void (*scan)(void *context, struct dispatcher *dispatcher, struct assignment *assignment);
     void (*share)(void *context, unsigned agents); /* how many are running on the database */
@@ -39,12 +39,13 @@ struct dispatcher {
     bool more_due;
     int64_t database_epoch; /* see struct delegation */
     bool clocks_differ;
-    uint64_t claim_from_ms, tend_at_ms, prune_at_ms;
+    uint64_t claim_from_ms, maintain_at_ms, prune_at_ms;
 };
 
-/* It must be zeroed. Unless the crew is a daemon's, it ends once all that was due at its start is done. */
-void dispatcher_start(struct dispatcher *dispatcher, const struct crew *crew, struct dispatch_client client,
-                      enum dispatch_kind kind, const char *only_names);
+/* It must be zeroed. Unless the environment is a daemon's, it ends once all that was due at its start is
+ * done. */
+void dispatcher_start(struct dispatcher *dispatcher, const struct worker_env *env,
+                      struct dispatch_client client, enum dispatch_kind kind, const char *only_names);
 
 /* Frees every assignment, once its worker has been joined. */
 void dispatcher_clear(struct dispatcher *dispatcher);

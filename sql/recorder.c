@@ -31,14 +31,14 @@ static bool record_batch(struct recorder *recorder, struct assignment **batch, s
 {
     struct worker *worker = recorder->worker;
     struct buffer json = {0};
-    int64_t stale_before = recorder_stale_before(worker->crew.settings);
+    int64_t stale_before = recorder_stale_before(worker->env.settings);
     for (size_t i = 0; i < count; i++) {
         if (batch[i]->began_at < stale_before)
             assignment_postpone(batch[i], 0);
         buffer_printf(&json, "%c{\"n\":%zu,%s}", i ? ',' : '[', i, batch[i]->result);
     }
     buffer_add_char(&json, ']');
-    struct number_text interval = sql_number((int64_t)worker->crew.settings->scan_interval_ms);
+    struct number_text interval = sql_number((int64_t)worker->env.settings->scan_interval_ms);
     PGresult *rows = PQexecParams(worker->connection, "SELECT * FROM record_results($1, $2)", 2, NULL,
                                   (const char *[]){json.data, interval.text}, NULL, NULL, 0);
     recorder->unfit = database_is_lost(worker->connection) || database_is_unfit(rows);
@@ -77,7 +77,7 @@ static bool record_singly(struct recorder *recorder, struct assignment **batch, 
             continue;
         error_format(&worker->error, "%s: the verdict was not stored: %s", batch[i]->domain,
                      worker->error.text);
-        if (!worker->crew.daemon || recorder->unfit)
+        if (!worker->env.daemon || recorder->unfit)
             return false;
         log_error("%s", worker->error.text);
         assignment_postpone(batch[i], AFTER_FAILURE_MS);
@@ -112,7 +112,7 @@ static bool record_alike(struct recorder *recorder, struct assignment **batch, s
         worker->connection, "SELECT record_quiet($1, $2, $3, $4, $5, $6, $7, $8, $9)",
         PARAMETERS(names.data, leases.data, surveys.data, outcome_name(model->last_outcome),
                    reason_name(model->last_reason), model->routine_detail, sql_boolean(model->quick),
-                   sql_number((int64_t)worker->crew.settings->scan_interval_ms).text, marks.data),
+                   sql_number((int64_t)worker->env.settings->scan_interval_ms).text, marks.data),
         &worker->error);
     buffer_free(&names);
     buffer_free(&leases);
@@ -142,7 +142,7 @@ static bool record_routine(struct recorder *recorder)
     for (;;) {
         struct assignment *batch[LIMIT_DATABASE_BATCH];
         size_t count = 0;
-        int64_t stale_before = recorder_stale_before(recorder->worker->crew.settings);
+        int64_t stale_before = recorder_stale_before(recorder->worker->env.settings);
         for (struct list *link = recorder->waiting.next;
              link != &recorder->waiting && count < COUNT_OF(batch); link = link->next) {
             struct assignment *assignment = CONTAINER_OF(link, struct assignment, link);

@@ -17,7 +17,7 @@ static enum worker_step take_step(struct worker *worker, int *wait_ms)
     if (!worker->connection) {
         bool newer_schema = false;
         worker->connection =
-            store_connect(worker->crew.store, worker->crew.settings, &newer_schema, &worker->error);
+            store_connect(worker->env.store, worker->env.settings, &newer_schema, &worker->error);
         if (!worker->connection || !worker->job->begin(worker))
             return newer_schema ? WORKER_FAILED : WORKER_RECONNECT;
     }
@@ -44,7 +44,7 @@ static void *work(void *argument)
     while (!worker->stopping) {
         int wait_ms = 0;
         enum worker_step step = take_step(worker, &wait_ms);
-        if (step == WORKER_RECONNECT && worker->crew.daemon) {
+        if (step == WORKER_RECONNECT && worker->env.daemon) {
             disconnect(worker);
             pause_ms = !pause_ms                         ? FIRST_PAUSE_MS
                        : pause_ms < LONGEST_PAUSE_MS / 2 ? 2 * pause_ms
@@ -67,13 +67,13 @@ static void *work(void *argument)
         worker->job->end(worker);
     disconnect(worker);
     worker->ended = true;
-    worker->crew.alert(worker->crew.context);
+    worker->env.alert(worker->env.context);
     return NULL;
 }
 
-void worker_start(struct worker *worker, const struct crew *crew, const struct worker_job *job)
+void worker_start(struct worker *worker, const struct worker_env *env, const struct worker_job *job)
 {
-    worker->crew = *crew;
+    worker->env = *env;
     worker->job = job;
     worker->wake = thread_event();
     worker->thread = thread_start(work, worker);

@@ -25,7 +25,7 @@ struct worker_job {
 };
 
 /* What the workers of one agent have in common. */
-struct crew {
+struct worker_env {
     struct store *store;
     const struct settings *settings;
     bool daemon;
@@ -34,7 +34,7 @@ struct crew {
 };
 
 struct worker {
-    struct crew crew;
+    struct worker_env env;
     const struct worker_job *job;
     pthread_t thread;
     int wake;
@@ -47,7 +47,7 @@ struct worker {
     struct error error;
 };
 
-void worker_start(struct worker *worker, const struct crew *crew, const struct worker_job *job);
+void worker_start(struct worker *worker, const struct worker_env *env, const struct worker_job *job);
 void worker_wake(struct worker *worker);
 
 /* Does not wait. Like worker_has_ended and worker_join, it takes a zeroed worker as one that has ended. */

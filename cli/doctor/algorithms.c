@@ -20,27 +20,27 @@ static const char *missing_essential(void)
     return missing;
 }
 
-bool checkup_algorithms(struct checkup *checkup)
+bool doctor_algorithms(struct doctor *doctor)
 {
     const char *library = OpenSSL_version(OPENSSL_VERSION);
     const char *missing = missing_essential();
     if (missing) {
-        checkup_fail(checkup, "algorithms", fix_openssl, "%s offers no %s, so nothing else is tried", library,
-                     missing);
+        doctor_fail(doctor, "algorithms", fix_openssl, "%s offers no %s, so nothing else is tried", library,
+                    missing);
         return false;
     }
     const char *good = "";
     const char *bad = "";
     for (unsigned algorithm = 0; algorithm <= UINT8_MAX; algorithm++) {
-        if (!checkup->settings->algorithms[algorithm])
+        if (!doctor->settings->algorithms[algorithm])
             continue;
         const char **list = self_test_algorithm((uint8_t)algorithm) ? &good : &bad;
-        *list = arena_printf(&checkup->arena, "%s%s%u", *list, **list ? ", " : "", algorithm);
+        *list = arena_printf(&doctor->arena, "%s%s%u", *list, **list ? ", " : "", algorithm);
     }
     if (*bad)
-        checkup_fail(checkup, "algorithms", fix_openssl, "%s does not verify %s, which algorithms accepts",
-                     library, bad);
+        doctor_fail(doctor, "algorithms", fix_openssl, "%s does not verify %s, which algorithms accepts",
+                    library, bad);
     else
-        checkup_ok(checkup, "algorithms", "%s verifies %s", library, good);
+        doctor_ok(doctor, "algorithms", "%s verifies %s", library, good);
     return true;
 }

@@ -55,7 +55,7 @@ static const char zones_sql[] =
     "WHERE active AND catalog IS NOT NULL ORDER BY failures DESC, name LIMIT $1) AS few))";
 
 /* What one connection finds out. It has a thread, since libpq waits for ever on a server that has frozen. */
-struct visit {
+struct probe {
     char *conninfo;
     size_t needed; /* connections */
     bool proxied, shares_sessions, reached, standby, schema_read;
@@ -72,19 +72,19 @@ static double exact_time(void)
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-static bool read_facts(PGconn *connection, struct visit *visit)
+static bool read_facts(PGconn *connection, struct probe *probe)
 {
     const double before = exact_time();
-    visit->facts = database_json(connection, facts_sql, NO_PARAMETERS, &visit->error);
+    probe->facts = database_json(connection, facts_sql, NO_PARAMETERS, &probe->error);
     const double after = exact_time();
-    if (!visit->facts)
+    if (!probe->facts)
         return false;
-    const double theirs = json_number_value(json_object_get(visit->facts, "time"));
-    visit->skew_s = theirs - MIN(MAX(theirs, before), after);
-    visit->standby = database_is_standby(connection);
-    visit->limit = database_json(connection, limit_sql, PARAMETERS(sql_number((int64_t)visit->needed).text),
-                                 &visit->error);
-    return visit->limit != NULL;
+    const double theirs = json_number_value(json_object_get(probe->facts, "time"));
+    probe->skew_s = theirs - MIN(MAX(theirs, before), after);
+    probe->standby = database_is_standby(connection);
+    probe->limit = database_json(connection, limit_sql, PARAMETERS(sql_number((int64_t)probe->needed).text),
+                                 &probe->error);
+    return probe->limit != NULL;
 }
 
 /* 0 if it does not say. */
@@ -111,28 +111,28 @@ static bool loses_session(PGconn *connection, long process, const char *conninfo
 }
 
 /* It sets nothing, since that would stay in a session that other programs go on to use. */
-static bool look_for_pooler(struct visit *visit)
+static bool look_for_pooler(struct probe *probe)
 {
-    PGconn *connection = database_reach(visit->conninfo, &visit->error);
+    PGconn *connection = database_reach(probe->conninfo, &probe->error);
     if (!connection)
         return false;
     const long process = server_process(connection);
-    visit->proxied = process && process != PQbackendPID(connection);
-    visit->shares_sessions = visit->proxied && loses_session(connection, process, visit->conninfo);
+    probe->proxied = process && process != PQbackendPID(connection);
+    probe->shares_sessions = probe->proxied && loses_session(connection, process, probe->conninfo);
     PQfinish(connection);
-    return !visit->shares_sessions;
+    return !probe->shares_sessions;
 }
 
-static void *pay_visit(void *argument)
+static void *run_probe(void *argument)
 {
-    struct visit *visit = argument;
-    PGconn *connection = look_for_pooler(visit) ? database_connect(visit->conninfo, &visit->error) : NULL;
-    visit->reached = connection && read_facts(connection, visit);
-    visit->schema_read = visit->reached && schema_read(connection, &visit->schema, &visit->error);
-    if (visit->schema_read && visit->schema.version == schema_known_version()) {
-        visit->zones =
-            database_json(connection, zones_sql, PARAMETERS(sql_number(ZONES_TRIED).text), &visit->error);
-        visit->schema_read = visit->zones != NULL;
+    struct probe *probe = argument;
+    PGconn *connection = look_for_pooler(probe) ? database_connect(probe->conninfo, &probe->error) : NULL;
+    probe->reached = connection && read_facts(connection, probe);
+    probe->schema_read = probe->reached && schema_read(connection, &probe->schema, &probe->error);
+    if (probe->schema_read && probe->schema.version == schema_known_version()) {
+        probe->zones =
+            database_json(connection, zones_sql, PARAMETERS(sql_number(ZONES_TRIED).text), &probe->error);
+        probe->schema_read = probe->zones != NULL;
     }
     PQfinish(connection);
     return NULL;
@@ -144,69 +144,69 @@ static void skip_destructors(int status, void *unused)
     _Exit(status);
 }
 
-/* NULL if it takes too long. The thread then keeps the visit until the process ends. */
-static struct visit *visit_within(const char *conninfo, size_t needed, uint64_t limit_ms)
+/* NULL if it takes too long. The thread then keeps the probe until the process ends. */
+static struct probe *probe_within(const char *conninfo, size_t needed, uint64_t limit_ms)
 {
-    struct visit *visit = memory_new(sizeof(*visit));
-    visit->conninfo = memory_copy_text(conninfo);
-    visit->needed = needed;
+    struct probe *probe = memory_new(sizeof(*probe));
+    probe->conninfo = memory_copy_text(conninfo);
+    probe->needed = needed;
     const uint64_t end_ms = (uint64_t)(exact_time() * 1000) + limit_ms;
     const struct timespec end = {(time_t)(end_ms / 1000), (long)(end_ms % 1000) * 1000000};
-    const pthread_t thread = thread_start(pay_visit, visit);
+    const pthread_t thread = thread_start(run_probe, probe);
     if (pthread_timedjoin_np(thread, NULL, &end) == 0)
-        return visit;
+        return probe;
     pthread_detach(thread);
     on_exit(skip_destructors, NULL); /* of the libraries, which the thread may still be using */
     return NULL;
 }
 
-static void judge_schema(struct checkup *checkup, const struct visit *visit)
+static void judge_schema(struct doctor *doctor, const struct probe *probe)
 {
     const long known = schema_known_version();
-    if (!visit->schema_read)
-        checkup_fail(checkup, "schema",
-                     visit->schema.newer ? "install the newer cdsagent"
-                                         : "connect as the owner of the schema cdsagent",
-                     "%s", visit->error.text);
-    else if (visit->schema.version == known && visit->schema.routines == ROUTINES_OTHER)
-        checkup_report(checkup, "schema", visit->schema.may_install ? HEALTH_WARNING : HEALTH_FAILED,
-                       "run \"cdsagent status\" as the owner of the schema cdsagent, which installs them",
-                       "version %ld, with other routines than this program's", known);
-    else if (visit->schema.version == known)
-        checkup_ok(checkup, "schema", "version %ld", known);
-    else if (!member_is_true(visit->facts, "may_create"))
-        checkup_fail(checkup, "schema",
-                     "grant CREATE on the database, or make this user the owner of the schema cdsagent",
-                     "version %ld is needed, and this user may not create it", known);
-    else if (visit->schema.version)
-        checkup_warn(checkup, "schema", "take a backup and stop older agents; the next command migrates it",
-                     "version %ld, where this program has %ld", visit->schema.version, known);
+    if (!probe->schema_read)
+        doctor_fail(doctor, "schema",
+                    probe->schema.newer ? "install the newer cdsagent"
+                                        : "connect as the owner of the schema cdsagent",
+                    "%s", probe->error.text);
+    else if (probe->schema.version == known && probe->schema.routines == ROUTINES_OTHER)
+        doctor_report(doctor, "schema", probe->schema.may_install ? HEALTH_WARNING : HEALTH_FAILED,
+                      "run \"cdsagent status\" as the owner of the schema cdsagent, which installs them",
+                      "version %ld, with other routines than this program's", known);
+    else if (probe->schema.version == known)
+        doctor_ok(doctor, "schema", "version %ld", known);
+    else if (!member_is_true(probe->facts, "may_create"))
+        doctor_fail(doctor, "schema",
+                    "grant CREATE on the database, or make this user the owner of the schema cdsagent",
+                    "version %ld is needed, and this user may not create it", known);
+    else if (probe->schema.version)
+        doctor_warn(doctor, "schema", "take a backup and stop older agents; the next command migrates it",
+                    "version %ld, where this program has %ld", probe->schema.version, known);
     else
-        checkup_warn(checkup, "schema", "run \"cdsagent status\", which creates it", "there is none yet");
+        doctor_warn(doctor, "schema", "run \"cdsagent status\", which creates it", "there is none yet");
 }
 
-static void judge_clock(struct checkup *checkup, double skew_s)
+static void judge_clock(struct doctor *doctor, double skew_s)
 {
     const double size = skew_s < 0 ? -skew_s : skew_s;
     if (size <= SKEW_NOTED_S)
-        checkup_ok(checkup, "database-clock", "it is within %d s of this machine's", SKEW_NOTED_S);
+        doctor_ok(doctor, "database-clock", "it is within %d s of this machine's", SKEW_NOTED_S);
     else
-        checkup_report(checkup, "database-clock", size > SKEW_TOLERATED_S ? HEALTH_FAILED : HEALTH_WARNING,
-                       "run NTP on both machines", "it is %.0f s %s this machine's", size,
-                       skew_s < 0 ? "behind" : "ahead of");
+        doctor_report(doctor, "database-clock", size > SKEW_TOLERATED_S ? HEALTH_FAILED : HEALTH_WARNING,
+                      "run NTP on both machines", "it is %.0f s %s this machine's", size,
+                      skew_s < 0 ? "behind" : "ahead of");
 }
 
 /* The most that a daemon opens, and one for a reload or a command. */
 static size_t connections_needed(const struct settings *settings)
 {
-    const bool public = settings->listen[DOOR_HTTP].count;
-    const bool admin = settings->listen[DOOR_ADMIN].count;
+    const bool public = settings->listen[LISTENER_HTTP].count;
+    const bool admin = settings->listen[LISTENER_ADMIN].count;
     size_t count = 1 + 2 + receivers_count(settings) + settings->registry_count; /* 2 dispatchers */
     if (settings_follow_zones(settings))
         count += 1 + LIMIT_TRANSFERS_IN; /* 1 keeps the list of zones */
-    if (settings->listen[DOOR_TRANSFER].count)
+    if (settings->listen[LISTENER_TRANSFER].count)
         count += 1 + 2 + LIMIT_TRANSFERS_OUT; /* 1 sends NOTIFY, and 2 answer queries */
-    if (settings->listen[DOOR_EPP].count)
+    if (settings->listen[LISTENER_EPP].count)
         count += LIMIT_EPP_DATABASE_CONNECTIONS;
     if (public)
         count += LIMIT_HTTP_DATABASE_CONNECTIONS;
@@ -215,92 +215,91 @@ static size_t connections_needed(const struct settings *settings)
     return count + ((public || admin) && settings->assessments == ASSESSMENTS_ALL);
 }
 
-static void judge_connections(struct checkup *checkup, const struct visit *visit)
+static void judge_connections(struct doctor *doctor, const struct probe *probe)
 {
-    const char *name = member_text(visit->limit, "name");
-    const size_t most = (size_t)member_number(visit->limit, "most");
-    const size_t used = (size_t)member_number(visit->limit, "used");
-    if (most >= visit->needed + used)
-        checkup_ok(checkup, "connections", "these settings open up to %zu, and %s allows %zu%s",
-                   visit->needed, name, most, visit->proxied ? "; the pooler's pool must hold them too" : "");
+    const char *name = member_text(probe->limit, "name");
+    const size_t most = (size_t)member_number(probe->limit, "most");
+    const size_t used = (size_t)member_number(probe->limit, "used");
+    if (most >= probe->needed + used)
+        doctor_ok(doctor, "connections", "these settings open up to %zu, and %s allows %zu%s", probe->needed,
+                  name, most, probe->proxied ? "; the pooler's pool must hold them too" : "");
     else
-        checkup_report(
-            checkup, "connections", most < visit->needed ? HEALTH_FAILED : HEALTH_WARNING,
-            arena_printf(&checkup->arena, "raise %s", name),
+        doctor_report(
+            doctor, "connections", most < probe->needed ? HEALTH_FAILED : HEALTH_WARNING,
+            arena_printf(&doctor->arena, "raise %s", name),
             "these settings open up to %zu, but %s allows this user %zu, and other programs use %zu",
-            visit->needed, name, most, used);
+            probe->needed, name, most, used);
 }
 
-static void judge_server(struct checkup *checkup, const struct visit *visit)
+static void judge_server(struct doctor *doctor, const struct probe *probe)
 {
-    const char *encoding = member_text(visit->facts, "encoding");
-    if (visit->standby)
-        checkup_fail(checkup, "database", "name the primary in the setting database",
-                     "it is a standby, or read-only");
+    const char *encoding = member_text(probe->facts, "encoding");
+    if (probe->standby)
+        doctor_fail(doctor, "database", "name the primary in the setting database",
+                    "it is a standby, or read-only");
     else
-        checkup_ok(checkup, "database", "it answers, and takes writes");
-    if (!member_is_true(visit->facts, "may_use_temp"))
-        checkup_fail(checkup, "database", "grant TEMPORARY on the database",
-                     "this user may not create temporary tables, which imports and transfers need");
-    if (!member_is_true(visit->facts, "fsync") || !member_is_true(visit->facts, "full_page_writes"))
-        checkup_warn(checkup, "database", "turn both on, unless the storage makes up for it",
-                     "fsync or full_page_writes is off, so a power cut can undo changes that were published");
+        doctor_ok(doctor, "database", "it answers, and takes writes");
+    if (!member_is_true(probe->facts, "may_use_temp"))
+        doctor_fail(doctor, "database", "grant TEMPORARY on the database",
+                    "this user may not create temporary tables, which imports and transfers need");
+    if (!member_is_true(probe->facts, "fsync") || !member_is_true(probe->facts, "full_page_writes"))
+        doctor_warn(doctor, "database", "turn both on, unless the storage makes up for it",
+                    "fsync or full_page_writes is off, so a power cut can undo changes that were published");
     if (strcmp(encoding, "UTF8") != 0)
-        checkup_warn(checkup, "database", "use a database in UTF8",
-                     "its encoding is %s, so text with other characters is refused", encoding);
+        doctor_warn(doctor, "database", "use a database in UTF8",
+                    "its encoding is %s, so text with other characters is refused", encoding);
 }
 
-static void judge(struct checkup *checkup, struct visit *visit)
+static void judge(struct doctor *doctor, struct probe *probe)
 {
-    if (visit->shares_sessions) {
-        checkup_fail(
-            checkup, "database", "connect to PostgreSQL itself, or put the pooler in session mode",
+    if (probe->shares_sessions) {
+        doctor_fail(
+            doctor, "database", "connect to PostgreSQL itself, or put the pooler in session mode",
             "a pooler in transaction mode shares its sessions, so settings, locks and LISTEN are lost");
         return;
     }
-    if (!visit->reached) {
-        checkup_fail(checkup, "database",
-                     "check that the server runs, the setting database, the login, "
-                     "and max_connections",
-                     "%s", visit->error.text);
+    if (!probe->reached) {
+        doctor_fail(doctor, "database",
+                    "check that the server runs, the setting database, the login, "
+                    "and max_connections",
+                    "%s", probe->error.text);
         return;
     }
-    judge_server(checkup, visit);
-    judge_connections(checkup, visit);
-    judge_schema(checkup, visit);
-    judge_clock(checkup, visit->skew_s);
-    checkup->members = json_incref(json_object_get(visit->zones, "members"));
-    name_list_parse(json_string_value(json_object_get(visit->zones, "parents")), &checkup->parents,
-                    &checkup->arena, &visit->error);
+    judge_server(doctor, probe);
+    judge_connections(doctor, probe);
+    judge_schema(doctor, probe);
+    judge_clock(doctor, probe->skew_s);
+    doctor->members = json_incref(json_object_get(probe->zones, "members"));
+    name_list_parse(json_string_value(json_object_get(probe->zones, "parents")), &doctor->parents,
+                    &doctor->arena, &probe->error);
 }
 
-static void check_server(struct checkup *checkup, const char *conninfo)
+static void check_server(struct doctor *doctor, const char *conninfo)
 {
-    struct visit *visit = visit_within(conninfo, connections_needed(checkup->settings),
-                                       TIMEOUTS_WAITED * checkup->settings->timeout_ms);
-    if (!visit) {
-        checkup_fail(checkup, "database",
-                     "check the server, its locks, the way to it and the size of any pool",
-                     "no answer in time");
+    struct probe *probe = probe_within(conninfo, connections_needed(doctor->settings),
+                                       TIMEOUTS_WAITED * doctor->settings->timeout_ms);
+    if (!probe) {
+        doctor_fail(doctor, "database", "check the server, its locks, the way to it and the size of any pool",
+                    "no answer in time");
         return;
     }
-    judge(checkup, visit);
-    json_decref(visit->facts);
-    json_decref(visit->limit);
-    json_decref(visit->zones);
-    free(visit->conninfo);
-    free(visit);
+    judge(doctor, probe);
+    json_decref(probe->facts);
+    json_decref(probe->limit);
+    json_decref(probe->zones);
+    free(probe->conninfo);
+    free(probe);
 }
 
-static void check_unborn_cluster(struct checkup *checkup, const char *state_dir)
+static void check_unborn_cluster(struct doctor *doctor, const char *state_dir)
 {
     struct cluster_program program;
     struct error error;
     if (cluster_program_find("initdb", CLUSTER_NEWEST_VERSION, &program, &error))
-        checkup_warn(checkup, "database", "run \"cdsagent status\", which creates it, or set database",
-                     "there is no private database in %s yet", state_dir);
+        doctor_warn(doctor, "database", "run \"cdsagent status\", which creates it, or set database",
+                    "there is no private database in %s yet", state_dir);
     else
-        checkup_fail(checkup, "database", "install PostgreSQL's server, or set database", "%s", error.text);
+        doctor_fail(doctor, "database", "install PostgreSQL's server, or set database", "%s", error.text);
 }
 
 static bool cluster_is_absent(const char *state_dir, struct arena *arena)
@@ -309,35 +308,35 @@ static bool cluster_is_absent(const char *state_dir, struct arena *arena)
     return access(mark, F_OK) != 0 && errno == ENOENT;
 }
 
-static bool check_private_cluster(struct checkup *checkup, const char *state_dir, struct error *error)
+static bool check_private_cluster(struct doctor *doctor, const char *state_dir, struct error *error)
 {
-    if (cluster_is_absent(state_dir, &checkup->arena)) {
-        check_unborn_cluster(checkup, state_dir);
+    if (cluster_is_absent(state_dir, &doctor->arena)) {
+        check_unborn_cluster(doctor, state_dir);
         return true;
     }
-    struct private_cluster *cluster = private_cluster_open(state_dir, checkup->settings->user, error);
+    struct private_cluster *cluster = private_cluster_open(state_dir, doctor->settings->user, error);
     if (!cluster)
         return false;
-    check_server(checkup, private_cluster_conninfo(cluster));
+    check_server(doctor, private_cluster_conninfo(cluster));
     private_cluster_close(cluster);
     return true;
 }
 
-void checkup_locate_database(struct checkup *checkup)
+void doctor_locate_database(struct doctor *doctor)
 {
     struct buffer path = {0};
-    if (cluster_folder_state_dir(checkup->settings->state_dir, &path, &checkup->no_state_dir))
-        checkup->state_dir = arena_copy_text(&checkup->arena, buffer_text(&path));
+    if (cluster_folder_state_dir(doctor->settings->state_dir, &path, &doctor->no_state_dir))
+        doctor->state_dir = arena_copy_text(&doctor->arena, buffer_text(&path));
     buffer_free(&path);
 }
 
-void checkup_database(struct checkup *checkup)
+void doctor_database(struct doctor *doctor)
 {
-    struct error error = checkup->no_state_dir;
-    if (checkup->settings->database)
-        check_server(checkup, checkup->settings->database);
-    else if (!checkup->state_dir || !check_private_cluster(checkup, checkup->state_dir, &error))
-        checkup_fail(checkup, "database",
-                     "run this as the daemon's user, check who owns state-dir, or set database", "%s",
-                     error.text);
+    struct error error = doctor->no_state_dir;
+    if (doctor->settings->database)
+        check_server(doctor, doctor->settings->database);
+    else if (!doctor->state_dir || !check_private_cluster(doctor, doctor->state_dir, &error))
+        doctor_fail(doctor, "database",
+                    "run this as the daemon's user, check who owns state-dir, or set database", "%s",
+                    error.text);
 }

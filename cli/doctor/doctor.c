@@ -10,17 +10,17 @@ static void keep_to_one_line(char *text)
             *text = '?';
 }
 
-void checkup_report(struct checkup *checkup, const char *check, enum health health, const char *fix,
-                    const char *format, ...)
+void doctor_report(struct doctor *doctor, const char *check, enum health health, const char *fix,
+                   const char *format, ...)
 {
     static const char *const words[] = {"ok", "warning", "failed"};
     va_list values;
     va_start(values, format);
-    char *detail = arena_vprintf(&checkup->arena, format, values);
+    char *detail = arena_vprintf(&doctor->arena, format, values);
     va_end(values);
     keep_to_one_line(detail);
-    checkup->failures += health == HEALTH_FAILED;
-    if (checkup->json) {
+    doctor->failures += health == HEALTH_FAILED;
+    if (doctor->json) {
         json_t *line = json_pack("{ss ss ss ss?}", "check", check, "result", words[health], "detail", detail,
                                  "fix", fix);
         output_json(line);

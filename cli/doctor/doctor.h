@@ -12,7 +12,7 @@ enum health {
     HEALTH_FAILED,
 };
 
-struct checkup {
+struct doctor {
     const struct settings *settings;
     bool json;
     struct arena arena;
@@ -20,29 +20,29 @@ struct checkup {
     const char *state_dir; /* NULL if there is none, for the reason in `no_state_dir` */
     struct error no_state_dir;
 
-    /* Some of the database's zones, after checkup_database. */
+    /* Some of the database's zones, after doctor_database. */
     struct name_list parents; /* that are not followed */
     json_t *members;          /* of catalogs, in the form of a plan's named zones */
 };
 
 /* Prints one line. `fix` says what to do, and is left out when all is well. */
-void checkup_report(struct checkup *checkup, const char *check, enum health health, const char *fix,
-                    const char *format, ...) __attribute__((format(printf, 5, 6)));
+void doctor_report(struct doctor *doctor, const char *check, enum health health, const char *fix,
+                   const char *format, ...) __attribute__((format(printf, 5, 6)));
 
-#define checkup_ok(checkup, check, ...) checkup_report((checkup), (check), HEALTH_OK, NULL, __VA_ARGS__)
-#define checkup_warn(checkup, check, fix, ...) \
-    checkup_report((checkup), (check), HEALTH_WARNING, (fix), __VA_ARGS__)
-#define checkup_fail(checkup, check, fix, ...) \
-    checkup_report((checkup), (check), HEALTH_FAILED, (fix), __VA_ARGS__)
+#define doctor_ok(doctor, check, ...) doctor_report((doctor), (check), HEALTH_OK, NULL, __VA_ARGS__)
+#define doctor_warn(doctor, check, fix, ...) \
+    doctor_report((doctor), (check), HEALTH_WARNING, (fix), __VA_ARGS__)
+#define doctor_fail(doctor, check, fix, ...) \
+    doctor_report((doctor), (check), HEALTH_FAILED, (fix), __VA_ARGS__)
 
 /* False if OpenSSL lacks so much that nothing else can be tried. */
-bool checkup_algorithms(struct checkup *checkup);
+bool doctor_algorithms(struct doctor *doctor);
 
 /* Call it before changing user, as the daemon does, since the default state-dir goes by the user. */
-void checkup_locate_database(struct checkup *checkup);
+void doctor_locate_database(struct doctor *doctor);
 
-void checkup_database(struct checkup *checkup);
-void checkup_resolver(struct checkup *checkup);
-void checkup_ipv6(struct checkup *checkup);
-void checkup_primaries(struct checkup *checkup);
-void checkup_receivers(struct checkup *checkup);
+void doctor_database(struct doctor *doctor);
+void doctor_resolver(struct doctor *doctor);
+void doctor_ipv6(struct doctor *doctor);
+void doctor_primaries(struct doctor *doctor);
+void doctor_receivers(struct doctor *doctor);

@@ -22,19 +22,19 @@ static int find_source(union socket_address *source)
     return problem;
 }
 
-void checkup_ipv6(struct checkup *checkup)
+void doctor_ipv6(struct doctor *doctor)
 {
     static const char fix[] = "give this machine IPv6, or set address-families = ipv4";
-    if (!(checkup->settings->address_families & ADDRESS_IPV6))
+    if (!(doctor->settings->address_families & ADDRESS_IPV6))
         return;
     union socket_address source = {0};
     const int problem = find_source(&source);
     const struct address own = endpoint_from_socket(&source).address;
     if (problem)
-        checkup_fail(checkup, "ipv6", fix, "there is no route to the Internet (%s)", strerror(problem));
+        doctor_fail(doctor, "ipv6", fix, "there is no route to the Internet (%s)", strerror(problem));
     else if (IN6_IS_ADDR_LINKLOCAL(&source.v6.sin6_addr) || IN6_IS_ADDR_LOOPBACK(&source.v6.sin6_addr))
-        checkup_fail(checkup, "ipv6", fix, "there is a route, but no address better than %s",
-                     address_text(&own).text);
+        doctor_fail(doctor, "ipv6", fix, "there is a route, but no address better than %s",
+                    address_text(&own).text);
     else
-        checkup_ok(checkup, "ipv6", "there is a route to the Internet, from %s", address_text(&own).text);
+        doctor_ok(doctor, "ipv6", "there is a route to the Internet, from %s", address_text(&own).text);
 }

@@ -17,48 +17,47 @@ static struct ds_change idle_change(const uint8_t *zone, struct arena *arena)
     return (struct ds_change){.name = name_copy(arena, fits ? name : zone), .parent = zone};
 }
 
-static void try_update_server(struct checkup *checkup, struct updater *updater, const uint8_t *zone)
+static void try_update_server(struct doctor *doctor, struct updater *updater, const uint8_t *zone)
 {
-    const struct ds_change change = idle_change(zone, &checkup->arena);
+    const struct ds_change change = idle_change(zone, &doctor->arena);
     struct error error;
-    if (updater_send(updater, &change, &(struct rrset){0}, &checkup->arena, &error) == DELIVERY_DONE)
-        checkup_ok(checkup, "update-server", "it takes updates of %s", name_text(zone).text);
+    if (updater_send(updater, &change, &(struct rrset){0}, &doctor->arena, &error) == DELIVERY_DONE)
+        doctor_ok(doctor, "update-server", "it takes updates of %s", name_text(zone).text);
     else
-        checkup_fail(checkup, "update-server", fix_update, "%s: %s", name_text(zone).text, error.text);
+        doctor_fail(doctor, "update-server", fix_update, "%s: %s", name_text(zone).text, error.text);
 }
 
 /* Knot DNS ties keys to zones, so without one a refusal says nothing of the key. */
-static void reach_update_server(struct checkup *checkup)
+static void reach_update_server(struct doctor *doctor)
 {
-    const struct primary primary = {.endpoint = checkup->settings->update_server,
-                                    .timeout_ms = checkup->settings->timeout_ms,
+    const struct primary primary = {.endpoint = doctor->settings->update_server,
+                                    .timeout_ms = doctor->settings->timeout_ms,
                                     .cancel = -1};
     struct primary_reply reply;
     struct error error;
     primary_ask(&primary, update_message_query((struct question){NAME_ROOT, DNS_TYPE_SOA}), &reply,
-                &checkup->arena, &error);
+                &doctor->arena, &error);
     if (reply.wire.size)
-        checkup_warn(checkup, "update-server", "import the parent zone, and run this again",
-                     "it answers, but no zone is known with which to try the key");
+        doctor_warn(doctor, "update-server", "import the parent zone, and run this again",
+                    "it answers, but no zone is known with which to try the key");
     else
-        checkup_fail(checkup, "update-server", fix_update, "%s", error.text);
+        doctor_fail(doctor, "update-server", fix_update, "%s", error.text);
 }
 
-static void check_update_server(struct checkup *checkup)
+static void check_update_server(struct doctor *doctor)
 {
-    const struct settings *settings = checkup->settings;
+    const struct settings *settings = doctor->settings;
     struct error error = {"it is not set"};
     struct updater *updater =
         settings->update_key
             ? updater_new(&settings->update_server, settings->update_key, settings->timeout_ms, &error)
             : NULL;
     if (!updater)
-        checkup_fail(checkup, "update-server", "name the file with the TSIG key", "update-key: %s",
-                     error.text);
-    else if (!checkup->parents.count)
-        reach_update_server(checkup);
-    for (size_t i = 0; updater && i < checkup->parents.count; i++)
-        try_update_server(checkup, updater, checkup->parents.names[i]);
+        doctor_fail(doctor, "update-server", "name the file with the TSIG key", "update-key: %s", error.text);
+    else if (!doctor->parents.count)
+        reach_update_server(doctor);
+    for (size_t i = 0; updater && i < doctor->parents.count; i++)
+        try_update_server(doctor, updater, doctor->parents.names[i]);
     updater_free(updater);
 }
 
@@ -89,69 +88,69 @@ struct trial {
     struct error error;
 };
 
-static void try_primary(struct checkup *checkup, struct trial *trial, const uint8_t *zone, bool updated)
+static void try_primary(struct doctor *doctor, struct trial *trial, const uint8_t *zone, bool updated)
 {
-    struct arena *arena = &checkup->arena;
+    struct arena *arena = &doctor->arena;
     const struct ds_change change = idle_change(zone, arena);
-    trial->primary.timeout_ms = checkup->settings->timeout_ms;
+    trial->primary.timeout_ms = doctor->settings->timeout_ms;
     trial->passed = allows_transfer(&trial->primary, zone, arena, &trial->error) &&
                     (!updated || update_send(&trial->primary, &change, &(struct rrset){0}, arena,
                                              &trial->error) == DELIVERY_DONE);
 }
 
 /* The daemon tries a zone's primaries in turn, so one that works makes the others' faults warnings. */
-static void report_trials(struct checkup *checkup, const struct trial *trials, size_t count, const char *zone,
+static void report_trials(struct doctor *doctor, const struct trial *trials, size_t count, const char *zone,
                           bool updated)
 {
     const char *uses = updated ? "transfers and updates" : "transfers";
     const char *fix =
-        arena_printf(&checkup->arena, "check that it runs, has this key, and allows it %s", uses);
+        arena_printf(&doctor->arena, "check that it runs, has this key, and allows it %s", uses);
     enum health fault = HEALTH_FAILED;
     for (size_t i = 0; i < count; i++)
         fault = trials[i].passed ? HEALTH_WARNING : fault;
     for (const struct trial *trial = trials; trial < trials + count; trial++) {
         if (trial->passed)
-            checkup_ok(checkup, "primary", "%s: %s allows %s", zone,
-                       endpoint_text(&trial->primary.endpoint).text, uses);
+            doctor_ok(doctor, "primary", "%s: %s allows %s", zone,
+                      endpoint_text(&trial->primary.endpoint).text, uses);
         else
-            checkup_report(checkup, "primary", fault, fix, "%s: %s", zone, trial->error.text);
+            doctor_report(doctor, "primary", fault, fix, "%s: %s", zone, trial->error.text);
     }
 }
 
-static void check_followed_zone(struct checkup *checkup, const struct plan *plan, const json_t *row)
+static void check_followed_zone(struct doctor *doctor, const struct plan *plan, const json_t *row)
 {
     const json_t *primaries = json_object_get(json_object_get(row, "properties"), "primaries");
     const size_t count = json_array_size(primaries);
     const bool updated = !member_is_true(row, "is_catalog") && !member_is_true(row, "served");
-    struct trial *trials = ARENA_ARRAY(&checkup->arena, struct trial, count);
+    struct trial *trials = ARENA_ARRAY(&doctor->arena, struct trial, count);
     uint8_t zone[NAME_SIZE_MAX];
     for (size_t i = 0; i < count; i++)
         if (name_parse(member_text(row, "name"), NULL, zone, &trials[i].error) &&
-            primary_from_json(json_array_get(primaries, i), plan->keys, &trials[i].primary, &checkup->arena,
+            primary_from_json(json_array_get(primaries, i), plan->keys, &trials[i].primary, &doctor->arena,
                               &trials[i].error))
-            try_primary(checkup, &trials[i], zone, updated);
-    report_trials(checkup, trials, count, member_text(row, "name"), updated);
+            try_primary(doctor, &trials[i], zone, updated);
+    report_trials(doctor, trials, count, member_text(row, "name"), updated);
 }
 
-static void check_followed_zones(struct checkup *checkup)
+static void check_followed_zones(struct doctor *doctor)
 {
     struct error error;
-    struct plan *plan = plan_new(checkup->settings, &error);
+    struct plan *plan = plan_new(doctor->settings, &error);
     if (!plan) {
-        checkup_fail(checkup, "primary", "correct the zone's settings", "%s", error.text);
+        doctor_fail(doctor, "primary", "correct the zone's settings", "%s", error.text);
         return;
     }
     for (size_t i = 0; i < json_array_size(plan->named); i++)
-        check_followed_zone(checkup, plan, json_array_get(plan->named, i));
-    for (size_t i = 0; i < json_array_size(checkup->members); i++)
-        check_followed_zone(checkup, plan, json_array_get(checkup->members, i));
+        check_followed_zone(doctor, plan, json_array_get(plan->named, i));
+    for (size_t i = 0; i < json_array_size(doctor->members); i++)
+        check_followed_zone(doctor, plan, json_array_get(doctor->members, i));
     plan_free(plan);
 }
 
-void checkup_primaries(struct checkup *checkup)
+void doctor_primaries(struct doctor *doctor)
 {
-    if (checkup->settings->update_server.address.family)
-        check_update_server(checkup);
-    if (settings_follow_zones(checkup->settings))
-        check_followed_zones(checkup);
+    if (doctor->settings->update_server.address.family)
+        check_update_server(doctor);
+    if (settings_follow_zones(doctor->settings))
+        check_followed_zones(doctor);
 }

@@ -18,7 +18,7 @@ from pathlib import Path
 PARENT = "example."
 AGENT_HOST, AGENT_ADDRESS = f"cds.{PARENT}", "127.0.53.4"
 RESOLVER_ADDRESS = "127.0.53.5"
-PATIENCE = 30
+DEADLINE = 30
 TOOLS = ("nsd", "knotd", "drill", "ldns-keygen", "ldns-key2ds", "ldns-signzone")
 
 
@@ -31,10 +31,10 @@ def run(folder: Path, *command: str) -> str:
     with subprocess.Popen(command, cwd=folder, text=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.PIPE, start_new_session=True) as process:
         try:
-            output, errors = process.communicate(timeout=PATIENCE)
+            output, errors = process.communicate(timeout=DEADLINE)
         except KeyboardInterrupt:
             # Cut off half-way, cdsagent could leave the PostgreSQL that it is setting up behind.
-            process.communicate(timeout=PATIENCE)
+            process.communicate(timeout=DEADLINE)
             raise
         finally:
             stop(process)
@@ -55,14 +55,14 @@ def start(cleanup: ExitStack, log: Path, *command: str) -> subprocess.Popen[str]
 def stop(process: subprocess.Popen[str]) -> None:
     process.terminate()
     try:
-        process.wait(PATIENCE)
+        process.wait(DEADLINE)
     except subprocess.TimeoutExpired:
         process.kill()
         process.wait()
 
 
 def wait_for(what: str, condition: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + DEADLINE
     while not condition():
         if time.monotonic() > deadline:
             raise DemoError(f"gave up waiting for {what}")
@@ -138,7 +138,7 @@ class Server:
         if self.process.poll() is not None:
             raise DemoError(f"{self.program[0]} has ended:\n{(self.folder / 'log').read_text()}")
         answer = subprocess.run(["drill", "-c", os.devnull, "-t", "-p", str(self.port), name, "SOA",
-                                 f"@{self.address}"], capture_output=True, text=True, timeout=PATIENCE)
+                                 f"@{self.address}"], capture_output=True, text=True, timeout=DEADLINE)
         return f" {self.serials[name]} 7200 " in answer.stdout
 
 

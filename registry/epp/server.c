@@ -114,10 +114,10 @@ static void serve(void *context, struct stream *stream, const struct address *pe
 }
 
 struct acceptor *epp_server_start(struct epp_server *server, const struct sockets *sockets,
-                                  const struct crew *crew)
+                                  const struct worker_env *env)
 {
-    const struct settings *settings = crew->settings;
+    const struct settings *settings = env->settings;
     return acceptor_start(&(struct acceptor_plan){"epp", sockets, settings->epp_connections,
                                                   settings->epp_connections_per_source, serve, server,
-                                                  crew->alert, crew->context});
+                                                  env->alert, env->context});
 }

@@ -14,7 +14,7 @@ bool epp_server_prepare(const struct epp_server *server, PGconn *connection, str
 
 /* Once it is stopped, each session answers the command that it is working on, and ends. */
 struct acceptor *epp_server_start(struct epp_server *server, const struct sockets *sockets,
-                                  const struct crew *crew);
+                                  const struct worker_env *env);
 
 /* After its acceptor. Takes NULL. */
 void epp_server_free(struct epp_server *server);

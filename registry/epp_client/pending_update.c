@@ -16,144 +16,148 @@ enum {
     START_OVER_MS = 100,
 };
 
-struct trip {
-    struct office *office;
+struct attempt {
+    struct registry_session *session;
     struct assignment *assignment; /* NULL when resuming */
     struct remote remote;
     const char *verdict, *news; /* of the change to send, as the assignment first had them */
 
-    /* The open errand, while we hold it. */
+    /* The open pending_update, while we hold it. */
     bool holding, has_change, confirmed;
-    bool lift_may_arrive; /* from an earlier trip, however well this one goes */
+    bool lift_may_arrive; /* from an earlier attempt, however well this one goes */
     struct secdns wanted;
     json_t *lock;
 };
 
-static void start(struct trip *trip, struct office *office, struct assignment *assignment, const char *name)
+static void start(struct attempt *attempt, struct registry_session *session, struct assignment *assignment,
+                  const char *name)
 {
-    *trip = (struct trip){
-        .office = office,
+    *attempt = (struct attempt){
+        .session = session,
         .assignment = assignment,
-        .remote = {.client = office->client, .client_id = office->registry->client_id, .name = name},
+        .remote = {.client = session->client, .client_id = session->registry->client_id, .name = name},
     };
-    uint8_t *owner = arena_new(&trip->remote.arena, NAME_SIZE_MAX);
-    name_parse(name, NULL, owner, &trip->remote.why);
-    trip->remote.owner = owner;
+    uint8_t *owner = arena_new(&attempt->remote.arena, NAME_SIZE_MAX);
+    name_parse(name, NULL, owner, &attempt->remote.why);
+    attempt->remote.owner = owner;
 }
 
-static void finish(struct trip *trip)
+static void finish(struct attempt *attempt)
 {
-    json_decref(trip->lock);
-    remote_clear(&trip->remote);
+    json_decref(attempt->lock);
+    remote_clear(&attempt->remote);
 }
 
 /* NULL for none. Takes over the value. */
-static const char *json_parameter(struct trip *trip, json_t *value)
+static const char *json_parameter(struct attempt *attempt, json_t *value)
 {
     char *text = value ? memory_require(json_dumps(value, JSON_COMPACT)) : NULL;
-    const char *copy = text ? arena_copy_text(&trip->remote.arena, text) : NULL;
+    const char *copy = text ? arena_copy_text(&attempt->remote.arena, text) : NULL;
     free(text);
     json_decref(value);
     return copy;
 }
 
-static struct number_text hold_ms(const struct trip *trip)
+static struct number_text hold_ms(const struct attempt *attempt)
 {
-    return sql_number((int64_t)(HOLD_TIMEOUTS * trip->office->registry->timeout_ms));
+    return sql_number((int64_t)(HOLD_TIMEOUTS * attempt->session->registry->timeout_ms));
 }
 
 /* These three are false, for a caller that is to go no further. */
-static bool start_over(struct trip *trip)
+static bool start_over(struct attempt *attempt)
 {
-    if (trip->assignment)
-        assignment_postpone(trip->assignment, START_OVER_MS);
+    if (attempt->assignment)
+        assignment_postpone(attempt->assignment, START_OVER_MS);
     return false;
 }
 
-static bool conclude(struct trip *trip, enum reason reason, const char *what, const char *why)
+static bool conclude(struct attempt *attempt, enum reason reason, const char *what, const char *why)
 {
-    const struct settings *settings = trip->office->worker.crew.settings;
-    if (trip->assignment)
-        assignment_overrule(trip->assignment, reason,
-                            arena_printf(&trip->remote.arena, "The registry (%s) %s%s%s.",
-                                         trip->office->registry->name, what, why ? ": " : "", why ? why : ""),
-                            reason_outcome(reason) == OUTCOME_DEFERRED ? settings->retry_schedule.seconds[0]
-                                                                       : 0);
+    const struct settings *settings = attempt->session->worker.env.settings;
+    if (attempt->assignment)
+        assignment_overrule(
+            attempt->assignment, reason,
+            arena_printf(&attempt->remote.arena, "The registry (%s) %s%s%s.",
+                         attempt->session->registry->name, what, why ? ": " : "", why ? why : ""),
+            reason_outcome(reason) == OUTCOME_DEFERRED ? settings->retry_schedule.seconds[0] : 0);
     return false;
 }
 
-static bool database_failed(struct trip *trip)
+static bool database_failed(struct attempt *attempt)
 {
-    const struct worker *worker = &trip->office->worker;
+    const struct worker *worker = &attempt->session->worker;
     if (database_is_lost(worker->connection))
-        return start_over(trip);
-    log_error("%s: %s", trip->remote.name, worker->error.text);
-    return conclude(trip, REASON_UNREACHABLE, "shows a state that could not be stored", worker->error.text);
+        return start_over(attempt);
+    log_error("%s: %s", attempt->remote.name, worker->error.text);
+    return conclude(attempt, REASON_UNREACHABLE, "shows a state that could not be stored",
+                    worker->error.text);
 }
 
-static bool ask_database(struct trip *trip, const char *sql, int count, const char *const *values,
+static bool ask_database(struct attempt *attempt, const char *sql, int count, const char *const *values,
                          bool *answer)
 {
-    struct worker *worker = &trip->office->worker;
+    struct worker *worker = &attempt->session->worker;
     return database_ask(worker->connection, sql, count, values, answer, &worker->error) ||
-           database_failed(trip);
+           database_failed(attempt);
 }
 
-static bool release(struct trip *trip, bool finished, bool needed)
+static bool release(struct attempt *attempt, bool finished, bool needed)
 {
-    bool held = trip->holding;
-    trip->holding = false;
-    return !held || ask_database(trip, "SELECT release_errand($1, $2, $3, $4)",
-                                 PARAMETERS(trip->remote.name, sql_boolean(finished), sql_boolean(needed),
-                                            sql_number((int64_t)trip->office->registry->timeout_ms).text),
+    bool held = attempt->holding;
+    attempt->holding = false;
+    return !held || ask_database(attempt, "SELECT release_pending_update($1, $2, $3, $4)",
+                                 PARAMETERS(attempt->remote.name, sql_boolean(finished), sql_boolean(needed),
+                                            sql_number((int64_t)attempt->session->registry->timeout_ms).text),
                                  &(bool){false});
 }
 
-static bool take_open_errand(struct trip *trip)
+static bool take_open_pending_update(struct attempt *attempt)
 {
-    struct worker *worker = &trip->office->worker;
-    struct arena *arena = &trip->remote.arena;
-    json_t *errand = database_json(worker->connection, "SELECT take_errand($1, $2)",
-                                   PARAMETERS(trip->remote.name, hold_ms(trip).text), &worker->error);
-    if (!errand)
-        return database_failed(trip);
-    bool taken_by_another = json_is_false(errand);
-    trip->holding = json_is_object(errand);
-    trip->has_change = json_read_rrset(json_object_get(errand, "ds"), DNS_TYPE_DS, &trip->wanted.ds, arena);
-    json_read_rrset(json_object_get(errand, "keys"), DNS_TYPE_DNSKEY, &trip->wanted.keys, arena);
-    if (json_is_object(json_object_get(errand, "lock")))
-        trip->lock = json_incref(json_object_get(errand, "lock"));
-    trip->lift_may_arrive = trip->lock != NULL;
-    json_decref(errand);
-    return !taken_by_another || start_over(trip);
+    struct worker *worker = &attempt->session->worker;
+    struct arena *arena = &attempt->remote.arena;
+    json_t *pending_update =
+        database_json(worker->connection, "SELECT take_pending_update($1, $2)",
+                      PARAMETERS(attempt->remote.name, hold_ms(attempt).text), &worker->error);
+    if (!pending_update)
+        return database_failed(attempt);
+    bool taken_by_another = json_is_false(pending_update);
+    attempt->holding = json_is_object(pending_update);
+    attempt->has_change =
+        json_read_rrset(json_object_get(pending_update, "ds"), DNS_TYPE_DS, &attempt->wanted.ds, arena);
+    json_read_rrset(json_object_get(pending_update, "keys"), DNS_TYPE_DNSKEY, &attempt->wanted.keys, arena);
+    if (json_is_object(json_object_get(pending_update, "lock")))
+        attempt->lock = json_incref(json_object_get(pending_update, "lock"));
+    attempt->lift_may_arrive = attempt->lock != NULL;
+    json_decref(pending_update);
+    return !taken_by_another || start_over(attempt);
 }
 
-static bool look(struct trip *trip)
+static bool look(struct attempt *attempt)
 {
-    enum sight sight = remote_look(&trip->remote);
-    if (sight == SIGHT_OURS)
+    enum info_result result = remote_look(&attempt->remote);
+    if (result == INFO_OURS)
         return true;
-    if (trip->holding && trip->lock)
+    if (attempt->holding && attempt->lock)
         log_error("%s: " CLIENT_LOCK " may be lifted, and the registry does not show the domain: %s",
-                  trip->remote.name, trip->remote.why.text);
+                  attempt->remote.name, attempt->remote.why.text);
     /* An account can be suspended for a while, and a lifted lock must outlast that. */
-    if (!release(trip, sight == SIGHT_MOVED || (sight == SIGHT_NOT_OURS && !trip->lock), true))
+    if (!release(attempt, result == INFO_MOVED || (result == INFO_NOT_OURS && !attempt->lock), true))
         return false;
-    if (sight != SIGHT_NONE)
-        return conclude(trip, REASON_AUTOMATION_DISABLED, "does not have this domain under our account",
-                        trip->remote.why.text);
-    return trip->office->worker.stopping
-               ? start_over(trip)
-               : conclude(trip, REASON_UNREACHABLE, "could not be asked, which is no fault of the child's",
-                          trip->remote.why.text);
+    if (result != INFO_NONE)
+        return conclude(attempt, REASON_AUTOMATION_DISABLED, "does not have this domain under our account",
+                        attempt->remote.why.text);
+    return attempt->session->worker.stopping
+               ? start_over(attempt)
+               : conclude(attempt, REASON_UNREACHABLE, "could not be asked, which is no fault of the child's",
+                          attempt->remote.why.text);
 }
 
-static bool restore_lock(struct trip *trip)
+static bool restore_lock(struct attempt *attempt)
 {
-    struct remote *remote = &trip->remote;
-    if (!trip->lock || remote->lock)
+    struct remote *remote = &attempt->remote;
+    if (!attempt->lock || remote->lock)
         return true;
-    if (remote_send_lock(remote, trip->lock) != SENT_ACCEPTED) {
+    if (remote_send_lock(remote, attempt->lock) != SENT_ACCEPTED) {
         log_error("%s: " CLIENT_LOCK " is lifted, and could not be put back yet: %s", remote->name,
                   remote->why.text);
         return false;
@@ -163,140 +167,147 @@ static bool restore_lock(struct trip *trip)
     return true;
 }
 
-/* With the registry's state just seen. `answered` says that no command of the errand can still arrive. */
-static bool settle(struct trip *trip, bool answered)
+/* With the registry's state just seen. `answered` says that no command of the pending_update can still
+ * arrive. */
+static bool settle(struct attempt *attempt, bool answered)
 {
-    struct remote *remote = &trip->remote;
-    bool seen_locked = !trip->lock || remote->lock;
-    bool locked = restore_lock(trip);
-    trip->confirmed = trip->has_change && remote_holds(remote, trip->wanted);
-    if (trip->confirmed &&
-        !ask_database(trip, "SELECT confirm_errand($1, $2)",
+    struct remote *remote = &attempt->remote;
+    bool seen_locked = !attempt->lock || remote->lock;
+    bool locked = restore_lock(attempt);
+    attempt->confirmed = attempt->has_change && remote_holds(remote, attempt->wanted);
+    if (attempt->confirmed &&
+        !ask_database(attempt, "SELECT confirm_pending_update($1, $2)",
                       PARAMETERS(remote->name, stored_ds_array(remote->dnssec.ds, &remote->arena)),
                       &(bool){false}))
-        return trip->confirmed = false;
-    bool pending = trip->has_change && !trip->confirmed && remote_has_status(remote, "pendingUpdate");
-    bool finished =
-        seen_locked && !pending && !trip->lift_may_arrive && (answered || (trip->confirmed && !trip->lock));
-    if (!release(trip, finished, !seen_locked || pending))
+        return attempt->confirmed = false;
+    bool pending = attempt->has_change && !attempt->confirmed && remote_has_status(remote, "pendingUpdate");
+    bool finished = seen_locked && !pending && !attempt->lift_may_arrive &&
+                    (answered || (attempt->confirmed && !attempt->lock));
+    if (!release(attempt, finished, !seen_locked || pending))
         return false;
     if (!locked)
-        return conclude(trip, REASON_WAITING, "has not taken " CLIENT_LOCK " back", remote->why.text);
-    return !pending || conclude(trip, REASON_WAITING, "has the update pending", NULL);
+        return conclude(attempt, REASON_WAITING, "has not taken " CLIENT_LOCK " back", remote->why.text);
+    return !pending || conclude(attempt, REASON_WAITING, "has the update pending", NULL);
 }
 
 /* True if nothing has changed since the assignment was made. */
-static bool mirror(struct trip *trip)
+static bool mirror(struct attempt *attempt)
 {
-    struct remote *remote = &trip->remote;
-    const struct assignment *assignment = trip->assignment;
+    struct remote *remote = &attempt->remote;
+    const struct assignment *assignment = attempt->assignment;
     struct rrset stored = assignment->delegation.ds;
     /* A registry that shows keys does not tell which digests it makes of them. */
     bool same = remote_holds(remote, (struct secdns){.ds = stored});
     bool unchanged = false;
     member_set(remote->shown, "ds", json_of_rrset(DNS_TYPE_DS, same ? stored : remote->dnssec.ds));
-    return ask_database(
-               trip, "SELECT mirror_domain($1, $2, $3)",
-               PARAMETERS(remote->name, assignment->lease, json_parameter(trip, json_incref(remote->shown))),
-               &unchanged) &&
-           ((unchanged && same) || start_over(trip));
+    return ask_database(attempt, "SELECT mirror_domain($1, $2, $3)",
+                        PARAMETERS(remote->name, assignment->lease,
+                                   json_parameter(attempt, json_incref(remote->shown))),
+                        &unchanged) &&
+           ((unchanged && same) || start_over(attempt));
 }
 
-static bool catch_up(struct trip *trip)
+static bool catch_up(struct attempt *attempt)
 {
-    if (!take_open_errand(trip) || (!trip->assignment && !trip->holding) || !look(trip))
+    if (!take_open_pending_update(attempt) || (!attempt->assignment && !attempt->holding) || !look(attempt))
         return false;
-    bool settled = !trip->holding || settle(trip, false);
-    if (trip->confirmed)
-        log_info("%s: the registry shows the change that was left open, so it is stored", trip->remote.name);
-    return settled && (!trip->confirmed || start_over(trip));
+    bool settled = !attempt->holding || settle(attempt, false);
+    if (attempt->confirmed)
+        log_info("%s: the registry shows the change that was left open, so it is stored",
+                 attempt->remote.name);
+    return settled && (!attempt->confirmed || start_over(attempt));
 }
 
-bool errand_refresh(struct office *office, struct assignment *assignment)
+bool pending_update_refresh(struct registry_session *session, struct assignment *assignment)
 {
-    struct trip trip;
-    start(&trip, office, assignment, assignment->domain);
-    bool fresh = catch_up(&trip) && mirror(&trip);
+    struct attempt attempt;
+    start(&attempt, session, assignment, assignment->domain);
+    bool fresh = catch_up(&attempt) && mirror(&attempt);
     assignment->began_at = clock_now();
-    finish(&trip);
+    finish(&attempt);
     return fresh;
 }
 
-void errand_resume(struct office *office, const char *name)
+void pending_update_resume(struct registry_session *session, const char *name)
 {
-    struct trip trip;
-    start(&trip, office, NULL, name);
-    catch_up(&trip);
-    finish(&trip);
+    struct attempt attempt;
+    start(&attempt, session, NULL, name);
+    catch_up(&attempt);
+    finish(&attempt);
 }
 
-static bool is_worth_sending(struct trip *trip, struct secdns wanted)
+static bool is_worth_sending(struct attempt *attempt, struct secdns wanted)
 {
-    const json_t *statuses = json_object_get(trip->remote.shown, "statuses");
-    if (remote_holds(&trip->remote, wanted))
-        return conclude(trip, REASON_IN_SYNC,
+    const json_t *statuses = json_object_get(attempt->remote.shown, "statuses");
+    if (remote_holds(&attempt->remote, wanted))
+        return conclude(attempt, REASON_IN_SYNC,
                         "has the keys that the child asks for, and chooses their digests", NULL);
     for (size_t i = 0; i < json_array_size(statuses); i++)
         if (strncmp(texts_at(statuses, i), "pending", strlen("pending")) == 0)
-            return conclude(trip, REASON_WAITING, "takes no update under this status", texts_at(statuses, i));
+            return conclude(attempt, REASON_WAITING, "takes no update under this status",
+                            texts_at(statuses, i));
     return true;
 }
 
-static bool begin_errand(struct trip *trip, struct secdns wanted)
+static bool begin_pending_update(struct attempt *attempt, struct secdns wanted)
 {
-    struct remote *remote = &trip->remote;
-    if (trip->assignment->began_at < recorder_stale_before(trip->office->worker.crew.settings))
-        return start_over(trip);
+    struct remote *remote = &attempt->remote;
+    if (attempt->assignment->began_at < recorder_stale_before(attempt->session->worker.env.settings))
+        return start_over(attempt);
     struct buffer keys = {0};
     for (size_t i = 0; i < wanted.keys.count; i++)
         sql_array_add(&keys, rdata_exact_text(&remote->arena, DNS_TYPE_DNSKEY, wanted.keys.records[i]));
     if (remote->lock) {
-        json_decref(trip->lock);
-        trip->lock = json_incref(remote->lock);
+        json_decref(attempt->lock);
+        attempt->lock = json_incref(remote->lock);
     }
-    trip->wanted = wanted;
-    trip->has_change = true;
-    bool asked = ask_database(trip, "SELECT begin_errand($1, $2, $3, $4, $5)",
-                              PARAMETERS(trip->verdict, trip->office->registry->name, keys.data,
-                                         json_parameter(trip, json_incref(trip->lock)), hold_ms(trip).text),
-                              &trip->holding);
+    attempt->wanted = wanted;
+    attempt->has_change = true;
+    bool asked =
+        ask_database(attempt, "SELECT begin_pending_update($1, $2, $3, $4, $5)",
+                     PARAMETERS(attempt->verdict, attempt->session->registry->name, keys.data,
+                                json_parameter(attempt, json_incref(attempt->lock)), hold_ms(attempt).text),
+                     &attempt->holding);
     buffer_free(&keys);
-    return asked && (trip->holding || start_over(trip));
+    return asked && (attempt->holding || start_over(attempt));
 }
 
-static void carry_out(struct trip *trip)
+static void carry_out(struct attempt *attempt)
 {
-    struct remote *remote = &trip->remote;
-    enum sending lifted = trip->lock ? remote_send_lock(remote, NULL) : SENT_ACCEPTED;
-    enum sending sent = lifted == SENT_ACCEPTED
-                            ? remote_send_dnssec(remote, trip->wanted, trip->office->registry->key_data)
-                            : lifted;
+    struct remote *remote = &attempt->remote;
+    enum sending lifted = attempt->lock ? remote_send_lock(remote, NULL) : SENT_ACCEPTED;
+    enum sending sent = lifted == SENT_ACCEPTED ? remote_send_dnssec(remote, attempt->wanted,
+                                                                     attempt->session->registry->key_data)
+                                                : lifted;
     const struct error why = remote->why;
     /* After a lost reply, `settle` puts the lock back once it has asked. */
-    bool answered = sent != SENT_LOST && (!trip->lock || lifted == SENT_REFUSED ||
-                                          remote_send_lock(remote, trip->lock) != SENT_LOST);
-    /* One that it has accepted may yet come to show, so that errand stays open for a while. */
+    bool answered = sent != SENT_LOST && (!attempt->lock || lifted == SENT_REFUSED ||
+                                          remote_send_lock(remote, attempt->lock) != SENT_LOST);
+    /* One that it has accepted may yet come to show, so that pending_update stays open for a while. */
     bool settled =
-        look(trip) && settle(trip, answered && (sent == SENT_REFUSED || remote_holds(remote, trip->wanted)));
-    if (trip->confirmed)
-        assignment_mark_recorded(trip->assignment, trip->verdict, trip->news, remote->dnssec.ds);
+        look(attempt) &&
+        settle(attempt, answered && (sent == SENT_REFUSED || remote_holds(remote, attempt->wanted)));
+    if (attempt->confirmed)
+        assignment_mark_recorded(attempt->assignment, attempt->verdict, attempt->news, remote->dnssec.ds);
     else if (settled && sent == SENT_LOST)
-        conclude(trip, REASON_UNREACHABLE, "gave no reply to the update, and does not show it", why.text);
+        conclude(attempt, REASON_UNREACHABLE, "gave no reply to the update, and does not show it", why.text);
     else if (settled)
-        conclude(trip, REASON_WAITING,
+        conclude(attempt, REASON_WAITING,
                  sent == SENT_REFUSED ? "refused the update" : "does not show the update yet", why.text);
 }
 
-void errand_send(struct office *office, struct assignment *assignment, struct secdns wanted)
+void pending_update_send(struct registry_session *session, struct assignment *assignment,
+                         struct secdns wanted)
 {
-    struct trip trip;
-    start(&trip, office, assignment, assignment->domain);
-    trip.verdict = arena_printf(&trip.remote.arena, "{%s}", assignment->result);
-    trip.news = assignment->news;
-    if (catch_up(&trip) && mirror(&trip) && is_worth_sending(&trip, wanted) && begin_errand(&trip, wanted)) {
-        epp_client_persist(office->client, true);
-        carry_out(&trip);
-        epp_client_persist(office->client, false);
+    struct attempt attempt;
+    start(&attempt, session, assignment, assignment->domain);
+    attempt.verdict = arena_printf(&attempt.remote.arena, "{%s}", assignment->result);
+    attempt.news = assignment->news;
+    if (catch_up(&attempt) && mirror(&attempt) && is_worth_sending(&attempt, wanted) &&
+        begin_pending_update(&attempt, wanted)) {
+        epp_client_persist(session->client, true);
+        carry_out(&attempt);
+        epp_client_persist(session->client, false);
     }
-    finish(&trip);
+    finish(&attempt);
 }

@@ -5,18 +5,19 @@
 #include "sql/assignment.h"
 #include "sql/worker.h"
 
-/* Where errands start from. A failure of the database leaves its error in the worker. */
-struct office {
+/* Where pending_updates start from. A failure of the database leaves its error in the worker. */
+struct registry_session {
     struct worker worker;
     const struct registry_settings *registry;
     struct epp_client *client;
 };
 
 /* Before a scan. True if that may go on; else the assignment has its result. */
-bool errand_refresh(struct office *office, struct assignment *assignment);
+bool pending_update_refresh(struct registry_session *session, struct assignment *assignment);
 
 /* After a scan that found a change. The assignment's result then tells what the registry has confirmed. */
-void errand_send(struct office *office, struct assignment *assignment, struct secdns wanted);
+void pending_update_send(struct registry_session *session, struct assignment *assignment,
+                         struct secdns wanted);
 
 /* Takes up what a crash or a lost reply has left open. */
-void errand_resume(struct office *office, const char *name);
+void pending_update_resume(struct registry_session *session, const char *name);

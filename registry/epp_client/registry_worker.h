@@ -5,40 +5,40 @@
 #include "sql/assignment.h"
 #include "sql/worker.h"
 
-struct liaisons;
+struct registry_workers;
 
 /* The caller sets `assignment`, and keeps the job until it comes back. */
-struct liaison_job {
+struct registry_job {
     struct list link;
     struct assignment *assignment;
     bool is_change;
     struct secdns wanted;
 };
 
-/* Called from any thread, with the crew's context. */
-struct liaison_client {
-    void (*scan)(void *context, struct liaison_job *job);
-    void (*done)(void *context, struct liaison_job *job); /* its assignment has a result */
+/* Called from any thread, with the environment's context. */
+struct registry_client {
+    void (*scan)(void *context, struct registry_job *job);
+    void (*done)(void *context, struct registry_job *job); /* its assignment has a result */
 };
 
 /* Checks the settings of each registry. */
-struct liaisons *liaisons_new(const struct settings *settings, struct liaison_client client,
-                              struct error *error);
-void liaisons_start(struct liaisons *all, const struct crew *crew);
+struct registry_workers *registry_workers_new(const struct settings *settings, struct registry_client client,
+                                              struct error *error);
+void registry_workers_start(struct registry_workers *all, const struct worker_env *env);
 
 /* These three are safe in any thread. */
-void liaisons_refresh(struct liaisons *all, struct liaison_job *job);
-void liaisons_send(struct liaisons *all, struct liaison_job *job, const struct evidence *evidence,
-                   const struct verdict *verdict);
-void liaisons_share_rate(struct liaisons *all, unsigned agents);
+void registry_workers_refresh(struct registry_workers *all, struct registry_job *job);
+void registry_workers_send(struct registry_workers *all, struct registry_job *job,
+                           const struct evidence *evidence, const struct verdict *verdict);
+void registry_workers_share_rate(struct registry_workers *all, unsigned agents);
 
 /* The rest take NULL. After `finish` each does what it has left, and after `stop` no more than it
  * has begun. */
-void liaisons_finish(struct liaisons *all);
-void liaisons_stop(struct liaisons *all);
-bool liaisons_have_ended(const struct liaisons *all);
-bool liaisons_have_failed(const struct liaisons *all);
+void registry_workers_finish(struct registry_workers *all);
+void registry_workers_stop(struct registry_workers *all);
+bool registry_workers_have_ended(const struct registry_workers *all);
+bool registry_workers_have_failed(const struct registry_workers *all);
 
 /* False if one had failed. No job is touched after it. */
-bool liaisons_join(struct liaisons *all, struct error *error);
-void liaisons_free(struct liaisons *all);
+bool registry_workers_join(struct registry_workers *all, struct error *error);
+void registry_workers_free(struct registry_workers *all);

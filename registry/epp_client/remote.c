@@ -66,7 +66,7 @@ static bool read_flag(struct remote *remote, const xmlNode *extension, struct ep
            epp_refuse(fault, EPP_BAD_VALUE, node, "its ds-automation flag is neither true nor false");
 }
 
-static enum sight read_info(struct remote *remote, const struct response *response)
+static enum info_result read_info(struct remote *remote, const struct response *response)
 {
     struct epp_fault fault;
     const xmlNode *data = response->data;
@@ -75,37 +75,37 @@ static enum sight read_info(struct remote *remote, const struct response *respon
     if (!xml_is(data, service_uri(SERVICE_DOMAIN), "infData") || !sponsor || !name ||
         strcmp(name, remote->name) != 0) {
         error_format(&remote->why, "its response to <info> is not about this domain");
-        return SIGHT_NONE;
+        return INFO_NONE;
     }
     if (strcasecmp(sponsor, remote->client_id) != 0) {
         error_format(&remote->why, "its sponsor is %.64s", xml_printable(sponsor, &remote->arena));
-        return SIGHT_MOVED;
+        return INFO_MOVED;
     }
     remote->shown = json_object();
     read_statuses(remote, data);
     if (read_hosts(remote, data, &fault) && read_flag(remote, response->extension, &fault) &&
         secdns_read(xml_child_in(response->extension, service_uri(SERVICE_SECDNS), "infData"), remote->owner,
                     &remote->dnssec, &remote->arena, &fault))
-        return SIGHT_OURS;
+        return INFO_OURS;
     error_format(&remote->why, "its response to <info> cannot be used: %s",
                  xml_printable(fault.error.text, &remote->arena));
-    return SIGHT_NONE;
+    return INFO_NONE;
 }
 
-enum sight remote_look(struct remote *remote)
+enum info_result remote_look(struct remote *remote)
 {
     struct response response;
     forget(remote);
     if (!epp_client_send(remote->client, new_domain_command(remote, "info")->parent, true, &response,
                          &remote->why))
-        return SIGHT_NONE;
+        return INFO_NONE;
     remote->why = response.words;
-    enum sight sight = response.code == EPP_DONE ? read_info(remote, &response)
-                       : response.code == EPP_DOES_NOT_EXIST || response.code == EPP_NOT_AUTHORIZED
-                           ? SIGHT_NOT_OURS
-                           : SIGHT_NONE;
+    enum info_result result = response.code == EPP_DONE ? read_info(remote, &response)
+                              : response.code == EPP_DOES_NOT_EXIST || response.code == EPP_NOT_AUTHORIZED
+                                  ? INFO_NOT_OURS
+                                  : INFO_NONE;
     response_clear(&response);
-    return sight;
+    return result;
 }
 
 bool remote_has_status(const struct remote *remote, const char *status)

@@ -7,11 +7,11 @@
 
 #define CLIENT_LOCK "clientUpdateProhibited"
 
-enum sight {
-    SIGHT_OURS,
-    SIGHT_MOVED,    /* to another sponsor; with a reason */
-    SIGHT_NOT_OURS, /* with a reason */
-    SIGHT_NONE,     /* with a reason */
+enum info_result {
+    INFO_OURS,
+    INFO_MOVED,    /* to another sponsor; with a reason */
+    INFO_NOT_OURS, /* with a reason */
+    INFO_NONE,     /* with a reason */
 };
 
 enum sending {
@@ -28,13 +28,13 @@ struct remote {
     struct arena arena;
     struct error why;
 
-    /* After SIGHT_OURS. */
+    /* After INFO_OURS. */
     json_t *shown; /* hosts, statuses and automation, with glue if the registry gives any */
     json_t *lock;  /* the text and lang of CLIENT_LOCK, or NULL if it is not set */
     struct secdns dnssec;
 };
 
-enum sight remote_look(struct remote *remote);
+enum info_result remote_look(struct remote *remote);
 bool remote_has_status(const struct remote *remote, const char *status);
 
 /* With keys, any digests of just those will do. */

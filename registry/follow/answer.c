@@ -38,7 +38,7 @@ static enum query_rcode take_notification(const struct answerer *answerer, const
     if (!zone || !is_from_primary(answerer, query, zone))
         return zone ? QUERY_REFUSED : QUERY_NOTAUTH;
     directory_note_notification(answerer->directory, query->name);
-    worker_wake(answerer->keeper);
+    worker_wake(answerer->zone_sync);
     return QUERY_NOERROR;
 }
 

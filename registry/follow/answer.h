@@ -9,7 +9,7 @@
 struct answerer {
     const struct key_ring *keys;
     struct directory *directory;
-    struct worker *keeper; /* to wake for a notification */
+    struct worker *zone_sync; /* to wake for a notification */
     struct connections *for_queries, *for_transfers;
 };
 

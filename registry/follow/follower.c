@@ -19,14 +19,14 @@ enum {
     TICK_MS = 500,
     LOCKED_WAIT_MS = 100,
     SPACING_MS = 200, /* for which claim_zone() holds back a notified zone that has just been tried */
-    /* The keeper, which adopts the plan and makes served versions; the herald, which sends NOTIFY; then the
-     * fetchers. */
-    KEEPER = 0,
-    HERALD = 1,
-    HAND_COUNT = 2 + LIMIT_TRANSFERS_IN,
+    /* The zone_sync, which adopts the plan and makes served versions; the notify_out, which sends NOTIFY;
+     * then the fetchers. */
+    ZONE_SYNC = 0,
+    NOTIFY_OUT = 1,
+    WORKER_COUNT = 2 + LIMIT_TRANSFERS_IN,
 };
 
-struct hand {
+struct zone_worker {
     struct worker worker;
     struct follower *follower;
 };
@@ -36,14 +36,14 @@ struct follower {
     struct directory directory;
     struct answerer answerer;
     struct zone_server *server;
-    struct hand hands[HAND_COUNT];
+    struct zone_worker workers[WORKER_COUNT];
     atomic_bool adopted;
     int cancel;
 };
 
 static struct follower *follower_of(struct worker *worker)
 {
-    return CONTAINER_OF(worker, struct hand, worker)->follower;
+    return CONTAINER_OF(worker, struct zone_worker, worker)->follower;
 }
 
 static bool listen_for_zones(struct worker *worker)
@@ -51,7 +51,7 @@ static bool listen_for_zones(struct worker *worker)
     return database_script(worker->connection, "LISTEN cdsagent_zones", &worker->error);
 }
 
-static bool begin_keeping(struct worker *worker)
+static bool begin_sync(struct worker *worker)
 {
     struct follower *follower = follower_of(worker);
     if (!database_script(worker->connection, "SELECT show_following()", &worker->error))
@@ -66,7 +66,7 @@ static bool begin_keeping(struct worker *worker)
            database_script(worker->connection, "LISTEN cdsagent_changes", &worker->error);
 }
 
-static enum worker_step keep(struct worker *worker, int *wait_ms)
+static enum worker_step sync_zones(struct worker *worker, int *wait_ms)
 {
     bool waiting = false;
     bool served = false;
@@ -104,11 +104,11 @@ static enum worker_step fetch(struct worker *worker, int *wait_ms)
 static struct address source_for(const struct settings *settings, const struct address *target)
 {
     static const uint8_t any[sizeof(target->bytes)];
-    const struct endpoints *door = &settings->listen[DOOR_TRANSFER];
-    for (unsigned i = 0; i < door->count; i++)
-        if (door->items[i].address.family == target->family &&
-            memcmp(door->items[i].address.bytes, any, sizeof(any)) != 0)
-            return door->items[i].address;
+    const struct endpoints *listener = &settings->listen[LISTENER_TRANSFER];
+    for (unsigned i = 0; i < listener->count; i++)
+        if (listener->items[i].address.family == target->family &&
+            memcmp(listener->items[i].address.bytes, any, sizeof(any)) != 0)
+            return listener->items[i].address;
     return (struct address){0};
 }
 
@@ -176,7 +176,7 @@ struct follower *follower_new(struct store *store, const struct settings *settin
     follower->answerer = (struct answerer){
         .keys = plan->keys,
         .directory = &follower->directory,
-        .keeper = &follower->hands[KEEPER].worker,
+        .zone_sync = &follower->workers[ZONE_SYNC].worker,
         .for_queries = connections_new(store, settings, 2, true, "SET statement_timeout = '2s'"),
         .for_transfers = connections_new(store, settings, LIMIT_TRANSFERS_OUT, true,
                                          "SET max_parallel_workers_per_gather = 0"),
@@ -184,18 +184,19 @@ struct follower *follower_new(struct store *store, const struct settings *settin
     return follower;
 }
 
-void follower_start(struct follower *follower, const struct sockets *transfer_door, const struct crew *crew)
+void follower_start(struct follower *follower, const struct sockets *transfer_listener,
+                    const struct worker_env *env)
 {
-    static const struct worker_job jobs[] = {[KEEPER] = {begin_keeping, keep, NULL},
-                                             [HERALD] = {listen_for_zones, announce, NULL},
+    static const struct worker_job jobs[] = {[ZONE_SYNC] = {begin_sync, sync_zones, NULL},
+                                             [NOTIFY_OUT] = {listen_for_zones, announce, NULL},
                                              {listen_for_zones, fetch, NULL}};
-    for (size_t i = 0; i < HAND_COUNT; i++) {
-        follower->hands[i].follower = follower;
-        if (i != HERALD || transfer_door->count)
-            worker_start(&follower->hands[i].worker, crew, &jobs[i <= HERALD ? i : HERALD + 1]);
+    for (size_t i = 0; i < WORKER_COUNT; i++) {
+        follower->workers[i].follower = follower;
+        if (i != NOTIFY_OUT || transfer_listener->count)
+            worker_start(&follower->workers[i].worker, env, &jobs[i <= NOTIFY_OUT ? i : NOTIFY_OUT + 1]);
     }
-    if (transfer_door->count)
-        follower->server = zone_server_start(&follower->answerer, transfer_door, crew);
+    if (transfer_listener->count)
+        follower->server = zone_server_start(&follower->answerer, transfer_listener, env);
 }
 
 bool follower_take_notify(struct follower *follower, const struct address *from, struct rdata wire,
@@ -216,15 +217,15 @@ void follower_stop(struct follower *follower)
         return;
     eventfd_write(follower->cancel, 1);
     zone_server_stop(follower->server);
-    for (size_t i = 0; i < HAND_COUNT; i++)
-        worker_stop(&follower->hands[i].worker);
+    for (size_t i = 0; i < WORKER_COUNT; i++)
+        worker_stop(&follower->workers[i].worker);
 }
 
 bool follower_has_ended(const struct follower *follower)
 {
     bool ended = !follower || zone_server_has_ended(follower->server);
-    for (size_t i = 0; follower && i < HAND_COUNT; i++)
-        ended = ended && worker_has_ended(&follower->hands[i].worker);
+    for (size_t i = 0; follower && i < WORKER_COUNT; i++)
+        ended = ended && worker_has_ended(&follower->workers[i].worker);
     return ended;
 }
 
@@ -234,8 +235,8 @@ void follower_free(struct follower *follower)
         return;
     follower_stop(follower);
     zone_server_free(follower->server);
-    for (size_t i = 0; i < HAND_COUNT; i++)
-        worker_join(&follower->hands[i].worker, &(struct error){0});
+    for (size_t i = 0; i < WORKER_COUNT; i++)
+        worker_join(&follower->workers[i].worker, &(struct error){0});
     connections_free(follower->answerer.for_queries);
     connections_free(follower->answerer.for_transfers);
     directory_clear(&follower->directory);

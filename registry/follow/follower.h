@@ -10,7 +10,8 @@ struct follower;
 
 /* Checks the settings, which must follow some zone. */
 struct follower *follower_new(struct store *store, const struct settings *settings, struct error *error);
-void follower_start(struct follower *follower, const struct sockets *transfer_door, const struct crew *crew);
+void follower_start(struct follower *follower, const struct sockets *transfer_listener,
+                    const struct worker_env *env);
 
 /* For the listener of notify-listen. False if it is no NOTIFY for an SOA record. It does not block. */
 bool follower_take_notify(struct follower *follower, const struct address *from, struct rdata wire,

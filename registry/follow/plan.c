@@ -66,7 +66,7 @@ static bool add_serving(struct plan *plan, const struct zone_settings *zone, jso
     if (zone->secondary_key && !key_ring_find_typed(plan->keys, zone->secondary_key))
         return error_set(error, "secondary-key: tsig-keys has no key named %s", zone->secondary_key);
     if ((zone->notify.count || zone->allow_transfer || zone->secondary_key) &&
-        !plan->settings->listen[DOOR_TRANSFER].count)
+        !plan->settings->listen[LISTENER_TRANSFER].count)
         return error_set(error, "serving a zone needs transfer-listen");
     member_set(own, "notify", new_servers(&zone->notify, zone->secondary_key));
     return add_access(own, "allow_transfer", zone->allow_transfer, zone->secondary_key, error) &&
@@ -89,7 +89,7 @@ static bool admits_anyone(const json_t *list)
 /* Takes over `own`. */
 static json_t *new_row(const struct plan *plan, const char *name, bool is_catalog, json_t *own)
 {
-    bool served = !is_catalog && plan->settings->listen[DOOR_TRANSFER].count &&
+    bool served = !is_catalog && plan->settings->listen[LISTENER_TRANSFER].count &&
                   admits_anyone(json_object_get(own, "allow_transfer"));
     return json_pack("{ss sb sb so}", "name", name, "is_catalog", is_catalog, "served", served, "properties",
                      own);

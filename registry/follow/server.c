@@ -16,7 +16,7 @@
 struct zone_server {
     const struct answerer *answerer;
     const struct sockets *sockets;
-    struct crew crew;
+    struct worker_env env;
     struct acceptor *acceptor;
     pthread_t thread;
     int stop;
@@ -68,22 +68,22 @@ static void *serve_datagrams(void *argument)
                 serve_datagram(server->answerer, watched[i].fd, rates);
     rate_table_free(rates);
     server->ended = true;
-    server->crew.alert(server->crew.context);
+    server->env.alert(server->env.context);
     return NULL;
 }
 
 struct zone_server *zone_server_start(const struct answerer *answerer, const struct sockets *sockets,
-                                      const struct crew *crew)
+                                      const struct worker_env *env)
 {
     struct zone_server *server = memory_new(sizeof(*server));
     server->answerer = answerer;
     server->sockets = sockets;
-    server->crew = *crew;
+    server->env = *env;
     server->stop = thread_event();
     server->thread = thread_start(serve_datagrams, server);
     server->acceptor = acceptor_start(&(struct acceptor_plan){
         "transfer", sockets, LIMIT_TRANSFER_CONNECTIONS, LIMIT_TRANSFER_CONNECTIONS / 4, serve_connection,
-        server, crew->alert, crew->context});
+        server, env->alert, env->context});
     return server;
 }
 

@@ -7,7 +7,7 @@
 struct zone_server;
 
 struct zone_server *zone_server_start(const struct answerer *answerer, const struct sockets *sockets,
-                                      const struct crew *crew);
+                                      const struct worker_env *env);
 
 /* These three take NULL. The first does not wait. */
 void zone_server_stop(struct zone_server *server);

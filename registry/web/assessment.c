@@ -3,41 +3,41 @@
 #include "policy/survey.h"
 #include "registry/fields.h"
 
-bool assessment_is_imported(const struct visit *visit, const json_t *subject)
+bool assessment_is_imported(const struct web_request *request, const json_t *subject)
 {
-    return visit->settings->assessments != ASSESSMENTS_NONE &&
+    return request->settings->assessments != ASSESSMENTS_NONE &&
            json_is_object(json_object_get(subject, "imported"));
 }
 
-static json_t *choose(struct visit *visit, const json_t *subject, json_t *score, const char *time,
+static json_t *choose(struct web_request *request, const json_t *subject, json_t *score, const char *time,
                       const char *evidence)
 {
-    if (assessment_is_imported(visit, subject))
+    if (assessment_is_imported(request, subject))
         return json_object_get(subject, "imported");
-    if (visit->settings->assessments != ASSESSMENTS_ALL || !json_is_number(score))
+    if (request->settings->assessments != ASSESSMENTS_ALL || !json_is_number(score))
         return NULL;
-    return visit_keep(visit,
-                      json_pack("{ss sO si ss ss ss}", "scoreScheme", SURVEY_SCHEME, "scoreValue", score,
-                                "scoreMaxValue", SURVEY_SCORE_MAX, "scoreDate", time, "scoreIssuer",
-                                visit->settings->assessment_issuer, "evidenceUri", evidence));
+    return web_keep(request,
+                    json_pack("{ss sO si ss ss ss}", "scoreScheme", SURVEY_SCHEME, "scoreValue", score,
+                              "scoreMaxValue", SURVEY_SCORE_MAX, "scoreDate", time, "scoreIssuer",
+                              request->settings->assessment_issuer, "evidenceUri", evidence));
 }
 
-json_t *assessment_of_domain(struct visit *visit, const json_t *domain)
+json_t *assessment_of_domain(struct web_request *request, const json_t *domain)
 {
-    return choose(visit, domain, json_object_get(domain, "score"), member_text(domain, "surveyed"),
-                  visit_url(visit, "/domain/", visit_ascii_name(visit, member_text(domain, "domain"))));
+    return choose(request, domain, json_object_get(domain, "score"), member_text(domain, "surveyed"),
+                  web_url(request, "/domain/", web_ascii_name(request, member_text(domain, "domain"))));
 }
 
-json_t *assessment_of_registrar(struct visit *visit, const json_t *registrar)
+json_t *assessment_of_registrar(struct web_request *request, const json_t *registrar)
 {
     const json_t *scores = json_object_get(registrar, "scores");
-    return choose(visit, registrar, json_object_get(scores, "mean"), member_text(scores, "time"),
-                  visit_url(visit, "/registrar/", member_text(registrar, "id")));
+    return choose(request, registrar, json_object_get(scores, "mean"), member_text(scores, "time"),
+                  web_url(request, "/registrar/", member_text(registrar, "id")));
 }
 
-void assessment_show_imported(struct visit *visit, const json_t *envelope)
+void assessment_show_imported(struct web_request *request, const json_t *envelope)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     const json_t *value = json_object_get(envelope, "scoreValue");
     const json_t *most = json_object_get(envelope, "scoreMaxValue");
     html(call, "<section class=\"card\"><h2>Reliability</h2>");

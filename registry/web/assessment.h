@@ -4,13 +4,13 @@
 
 #include "registry/web/request.h"
 
-/* A third party's while it is fresh, else the agent's own. NULL if there is none to publish. The visit keeps
- * it. */
-json_t *assessment_of_domain(struct visit *visit, const json_t *domain);
-json_t *assessment_of_registrar(struct visit *visit, const json_t *registrar);
+/* A third party's while it is fresh, else the agent's own. NULL if there is none to publish. The request
+ * keeps it. */
+json_t *assessment_of_domain(struct web_request *request, const json_t *domain);
+json_t *assessment_of_registrar(struct web_request *request, const json_t *registrar);
 
 /* Whether that would be a third party's. */
-bool assessment_is_imported(const struct visit *visit, const json_t *subject);
+bool assessment_is_imported(const struct web_request *request, const json_t *subject);
 
 /* For a page. */
-void assessment_show_imported(struct visit *visit, const json_t *envelope);
+void assessment_show_imported(struct web_request *request, const json_t *envelope);

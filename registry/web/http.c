@@ -28,7 +28,7 @@ struct http_server {
     struct address proxies[LIMIT_LISTEN_ENDPOINTS];
     size_t proxy_count;
 
-    struct crew crew;
+    struct worker_env env;
     struct MHD_Daemon *daemons[LIMIT_LISTEN_ENDPOINTS];
     pthread_t watchman;
     int stop;
@@ -295,7 +295,7 @@ static void *watch(void *argument)
         close(listener);
     }
     server->ended = true;
-    server->crew.alert(server->crew.context);
+    server->env.alert(server->env.context);
     return NULL;
 }
 
@@ -345,9 +345,10 @@ static struct MHD_Daemon *start_daemon(struct http_server *server, int socket)
                             server, MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL, MHD_OPTION_END);
 }
 
-void http_server_start(struct http_server *server, const struct sockets *sockets, const struct crew *crew)
+void http_server_start(struct http_server *server, const struct sockets *sockets,
+                       const struct worker_env *env)
 {
-    server->crew = *crew;
+    server->env = *env;
     for (unsigned i = 0; i < sockets->count; i++) {
         server->daemons[i] = start_daemon(server, sockets->tcp[i]);
         if (!server->daemons[i])

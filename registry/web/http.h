@@ -49,7 +49,8 @@ struct http_server;
 /* Checks the settings. */
 struct http_server *http_server_new(const struct settings *settings, http_handler *handle, void *context,
                                     struct error *error);
-void http_server_start(struct http_server *server, const struct sockets *sockets, const struct crew *crew);
+void http_server_start(struct http_server *server, const struct sockets *sockets,
+                       const struct worker_env *env);
 
 /* These three take NULL. The first does not wait. */
 void http_server_stop(struct http_server *server);

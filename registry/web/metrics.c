@@ -65,28 +65,30 @@ static void add_outbox(struct buffer *out, const json_t *outbox)
     }
 }
 
-void route_metrics(struct visit *visit)
+void route_metrics(struct web_request *request)
 {
-    struct buffer *out = &visit->call->body;
+    struct buffer *out = &request->call->body;
     uint64_t age_ms = 0;
-    const json_t *pulse = visit_try(visit, "SELECT pulse()", NULL);
-    const json_t *overview = pulse ? visit_keep(visit, census_get(visit->overview, NULL, &age_ms)) : NULL;
-    visit->call->type = "text/plain; version=0.0.4; charset=utf-8";
+    const json_t *agent_status = web_try(request, "SELECT agent_status()", NULL);
+    const json_t *overview =
+        agent_status ? web_keep(request, stats_cache_get(request->overview, NULL, &age_ms)) : NULL;
+    request->call->type = "text/plain; version=0.0.4; charset=utf-8";
     add_header(out, "build_info", "The version of this agent.");
     buffer_add_text(out, "cdsagent_build_info{version=\"" VERSION "\"} 1\n");
-    add_gauge(out, "database_up", "Whether this agent reaches the database.", pulse != NULL);
+    add_gauge(out, "database_up", "Whether this agent reaches the database.", agent_status != NULL);
     add_gauge(out, "scan_interval_seconds", "The setting scan-interval.",
-              (json_int_t)visit->settings->scan_interval_ms / 1000);
-    const json_t *time = pulse ? visit_try(visit, "SELECT date_part('epoch', now())::bigint", NULL) : NULL;
+              (json_int_t)request->settings->scan_interval_ms / 1000);
+    const json_t *time =
+        agent_status ? web_try(request, "SELECT date_part('epoch', now())::bigint", NULL) : NULL;
     if (time)
         add_gauge(out, "clock_skew_seconds", "How far this agent's clock is ahead of the database's.",
                   clock_now() - json_integer_value(time));
     if (!overview)
         return;
     add_gauge(out, "census_age_seconds", "How old the figures below are.", (json_int_t)age_ms / 1000);
-    add_gauge(out, "paused", "Whether automation is paused.", member_is_true(pulse, "paused"));
+    add_gauge(out, "paused", "Whether automation is paused.", member_is_true(agent_status, "paused"));
     add_gauge(out, "agents", "Agents alive on this database.",
-              (json_int_t)json_array_size(json_object_get(pulse, "agents")));
+              (json_int_t)json_array_size(json_object_get(agent_status, "agents")));
     add_gauge(out, "delegations", "Delegations stored.", member_number(overview, "delegations"));
     add_gauge(out, "delegations_swept", "Those scanned within the last scan-interval.",
               member_number(overview, "swept"));
@@ -101,13 +103,13 @@ void route_metrics(struct visit *visit)
     add_outbox(out, json_object_get(overview, "outbox"));
 }
 
-void route_health(struct visit *visit)
+void route_health(struct web_request *request)
 {
-    const json_t *pulse = visit_try(visit, "SELECT pulse()", NULL);
-    const bool sweeping = member_is_true(pulse, "sweeping");
-    visit->call->status = sweeping ? HTTP_OK : HTTP_UNAVAILABLE;
-    visit->call->type = "text/plain; charset=utf-8";
-    buffer_add_text(&visit->call->body, sweeping ? "ok\n"
-                                        : pulse  ? "no agent is sweeping\n"
-                                                 : "the database is out of reach\n");
+    const json_t *agent_status = web_try(request, "SELECT agent_status()", NULL);
+    const bool sweeping = member_is_true(agent_status, "sweeping");
+    request->call->status = sweeping ? HTTP_OK : HTTP_UNAVAILABLE;
+    request->call->type = "text/plain; charset=utf-8";
+    buffer_add_text(&request->call->body, sweeping       ? "ok\n"
+                                          : agent_status ? "no agent is sweeping\n"
+                                                         : "the database is out of reach\n");
 }

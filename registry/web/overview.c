@@ -116,17 +116,17 @@ static void show_reasons(struct http_call *call, const json_t *verdicts)
          peak ? "By each delegation's last verdict." : "There is none.");
 }
 
-static void show_hosts(struct visit *visit, const json_t *hosts)
+static void show_hosts(struct web_request *request, const json_t *hosts)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     html(call, "<section class=\"card\"><h2>Refusals by DNS host</h2><table class=\"list\">");
     for (size_t i = 0; i < json_array_size(hosts); i++) {
         const json_t *host = json_array_get(hosts, i);
-        const char *example = visit_ascii_name(visit, member_text(host, "example"));
+        const char *example = web_ascii_name(request, member_text(host, "example"));
         html(call,
              "<tr><th scope=\"row\">%s<small>mostly %s; see <a "
              "href=\"domain/%s\">%s</a></small></th><td>%s</td></tr>",
-             visit_ascii_name(visit, member_text(host, "host")), member_text(host, "reason"),
+             web_ascii_name(request, member_text(host, "host")), member_text(host, "reason"),
              http_escape(example, &call->arena), example, html_number(call, member_number(host, "count")));
     }
     html(call, "</table><p class=\"quiet\">%s</p></section>",
@@ -164,15 +164,15 @@ static void show_agents(struct http_call *call, const json_t *agents)
          json_array_size(agents) ? "" : "None is alive.");
 }
 
-void route_overview(struct visit *visit)
+void route_overview(struct web_request *request)
 {
-    struct http_call *call = visit->call;
-    json_t *pulse = visit_read(visit, "SELECT pulse()", NULL);
-    json_t *overview = pulse ? visit_census(visit, visit->overview, NULL) : NULL;
-    json_object_update(overview, pulse);
-    if (overview && visit->format == FORMAT_JSON)
-        visit_send_json(visit, overview);
-    if (!overview || visit->format == FORMAT_JSON)
+    struct http_call *call = request->call;
+    json_t *agent_status = web_read(request, "SELECT agent_status()", NULL);
+    json_t *overview = agent_status ? web_read_stats(request, request->overview, NULL) : NULL;
+    json_object_update(overview, agent_status);
+    if (overview && request->format == FORMAT_JSON)
+        web_send_json(request, overview);
+    if (!overview || request->format == FORMAT_JSON)
         return;
     html_begin(call, "Overview", true);
     html(call, "<h1>Overview <small>as of ");
@@ -182,7 +182,7 @@ void route_overview(struct visit *visit)
     show_chart(call, json_object_get(overview, "days"));
     html(call, "<div class=\"pair\">");
     show_reasons(call, json_object_get(overview, "verdicts"));
-    show_hosts(visit, json_object_get(overview, "hosts"));
+    show_hosts(request, json_object_get(overview, "hosts"));
     show_outbox(call, json_object_get(overview, "outbox"));
     show_agents(call, json_object_get(overview, "agents"));
     html(call, "</div>");

@@ -6,9 +6,9 @@
 
 #include <string.h>
 
-void route_home(struct visit *visit)
+void route_home(struct web_request *request)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     html_begin(call, "DNSSEC automation", false);
     html(call, "<section class=\"hero\"><h1>Why has my DS record not changed?</h1><p>See what the name "
                "servers of a domain "
@@ -19,9 +19,9 @@ void route_home(struct visit *visit)
 }
 
 /* People paste addresses from their browsers. */
-void route_search(struct visit *visit)
+void route_search(struct web_request *request)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     char *typed = parse_trim(arena_copy_text(&call->arena, http_argument(call, "name")));
     uint8_t name[NAME_SIZE_MAX];
     struct error ignored;
@@ -30,12 +30,12 @@ void route_search(struct visit *visit)
         typed[strcspn(typed, "/:?#")] = '\0';
     }
     if (!*typed || !name_parse_typed(typed, name, &ignored) || !*name) {
-        visit_refuse(visit, HTTP_BAD_REQUEST, "That is not a domain name.");
+        web_refuse(request, HTTP_BAD_REQUEST, "That is not a domain name.");
         return;
     }
     call->status = HTTP_SEE_OTHER;
     call->location = arena_printf(&call->arena, "domain/%s",
-                                  http_escape(visit_ascii_name(visit, name_text(name).text), &call->arena));
+                                  http_escape(web_ascii_name(request, name_text(name).text), &call->arena));
 }
 
 static void show_scores(struct http_call *call, const json_t *scores)
@@ -58,19 +58,19 @@ static void show_scores(struct http_call *call, const json_t *scores)
     html(call, "</table></section>");
 }
 
-void route_registrar(struct visit *visit)
+void route_registrar(struct web_request *request)
 {
-    struct http_call *call = visit->call;
-    const json_t *registrar = visit_find_registrar(visit);
+    struct http_call *call = request->call;
+    const json_t *registrar = web_find_registrar(request);
     if (!registrar)
         return;
     const char *id = member_text(registrar, "id");
-    json_t *assessment = assessment_of_registrar(visit, registrar);
-    const bool imported = assessment_is_imported(visit, registrar);
-    if (visit->format == FORMAT_JSON) {
-        visit_send_json(
-            visit,
-            visit_keep(visit, json_pack("{ss sb sO? sO?}", "id", id, "automates",
+    json_t *assessment = assessment_of_registrar(request, registrar);
+    const bool imported = assessment_is_imported(request, registrar);
+    if (request->format == FORMAT_JSON) {
+        web_send_json(
+            request,
+            web_keep(request, json_pack("{ss sb sO? sO?}", "id", id, "automates",
                                         member_is_true(registrar, "automates"), "assessment", assessment,
                                         "scores", imported ? NULL : json_object_get(registrar, "scores"))));
         return;
@@ -80,7 +80,7 @@ void route_registrar(struct visit *visit)
     if (member_is_true(registrar, "automates"))
         html(call, "<p>It maintains the DS records of its domains itself.</p>");
     if (imported)
-        assessment_show_imported(visit, assessment);
+        assessment_show_imported(request, assessment);
     else if (assessment)
         show_scores(call, json_object_get(registrar, "scores"));
     else

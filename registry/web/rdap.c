@@ -12,9 +12,9 @@
 
 #define SCORING "rdap_reliability_scoring"
 
-static json_t *new_response(struct visit *visit)
+static json_t *new_response(struct web_request *request)
 {
-    return visit_keep(visit, json_pack("{s[s]}", "rdapConformance", "rdap_level_0"));
+    return web_keep(request, json_pack("{s[s]}", "rdapConformance", "rdap_level_0"));
 }
 
 /* RFC 9083 §4.1: an extension is named in each response that uses it. */
@@ -31,17 +31,18 @@ static json_t *new_link(const char *context, const char *relation, const char *t
     return json_pack("{ss ss ss ss}", "value", context, "rel", relation, "href", target, "type", type);
 }
 
-static json_t *new_links(struct visit *visit, const char *own_path, const char *page_path, const char *name)
+static json_t *new_links(struct web_request *request, const char *own_path, const char *page_path,
+                         const char *name)
 {
-    const char *self = visit_url(visit, own_path, name);
+    const char *self = web_url(request, own_path, name);
     return json_pack("[oo]", new_link(self, "self", self, "application/rdap+json"),
-                     new_link(self, "alternate", visit_url(visit, page_path, name), "text/html"));
+                     new_link(self, "alternate", web_url(request, page_path, name), "text/html"));
 }
 
-static json_t *with_names(struct visit *visit, json_t *object, const char *stored)
+static json_t *with_names(struct web_request *request, json_t *object, const char *stored)
 {
-    const char *ascii = visit_ascii_name(visit, stored);
-    const char *unicode = visit_unicode_name(visit, stored);
+    const char *ascii = web_ascii_name(request, stored);
+    const char *unicode = web_unicode_name(request, stored);
     member_set(object, "ldhName", json_string(ascii));
     if (strcmp(ascii, unicode) != 0)
         member_set(object, "unicodeName", json_string(unicode));
@@ -67,12 +68,12 @@ static const char *map_status(const char *status, struct arena *arena)
     return words;
 }
 
-static json_t *new_statuses(struct visit *visit, const json_t *domain)
+static json_t *new_statuses(struct web_request *request, const json_t *domain)
 {
     const json_t *stored = json_object_get(domain, "statuses");
     json_t *statuses = json_array();
     for (size_t i = 0; i < json_array_size(stored); i++) {
-        const char *status = map_status(texts_at(stored, i), &visit->call->arena);
+        const char *status = map_status(texts_at(stored, i), &request->call->arena);
         if (status)
             texts_add(statuses, status);
     }
@@ -96,14 +97,14 @@ static void add_address(json_t *server, const char *address)
     texts_add(json_object_get(addresses, version), address);
 }
 
-static json_t *new_name_servers(struct visit *visit, const json_t *domain)
+static json_t *new_name_servers(struct web_request *request, const json_t *domain)
 {
     const json_t *hosts = json_object_get(domain, "name_servers");
     const json_t *glue = json_object_get(domain, "glue");
     json_t *servers = json_array();
     for (size_t i = 0; i < json_array_size(hosts); i++) {
         const char *host = texts_at(hosts, i);
-        json_t *server = with_names(visit, json_pack("{ss}", "objectClassName", "nameserver"), host);
+        json_t *server = with_names(request, json_pack("{ss}", "objectClassName", "nameserver"), host);
         for (size_t k = 0; k < json_array_size(glue); k++)
             if (stored_glue_address(texts_at(glue, k), host))
                 add_address(server, stored_glue_address(texts_at(glue, k), host));
@@ -112,10 +113,10 @@ static json_t *new_name_servers(struct visit *visit, const json_t *domain)
     return servers;
 }
 
-static json_t *new_secure_dns(struct visit *visit, const json_t *domain)
+static json_t *new_secure_dns(struct web_request *request, const json_t *domain)
 {
     struct rrset ds = {0};
-    json_read_rrset(json_object_get(domain, "ds"), DNS_TYPE_DS, &ds, &visit->call->arena);
+    json_read_rrset(json_object_get(domain, "ds"), DNS_TYPE_DS, &ds, &request->call->arena);
     json_t *records = ds.count ? json_array() : NULL;
     for (size_t i = 0; i < ds.count; i++) {
         const struct rdata record = ds.records[i];
@@ -143,71 +144,71 @@ static json_t *new_events(const json_t *subject)
     return events;
 }
 
-static json_t *as_registrar(struct visit *visit, json_t *entity, const char *id)
+static json_t *as_registrar(struct web_request *request, json_t *entity, const char *id)
 {
     json_object_update_new(entity, json_pack("{ss ss s[s] s[s[[s{}ss][s{}ss]]] so}", "objectClassName",
                                              "entity", "handle", id, "roles", "registrar", "vcardArray",
                                              "vcard", "version", "text", "4.0", "fn", "text", id, "links",
-                                             new_links(visit, "/rdap/entity/", "/registrar/", id)));
+                                             new_links(request, "/rdap/entity/", "/registrar/", id)));
     return entity;
 }
 
-static void add_variants(struct visit *visit, json_t *response, const json_t *names)
+static void add_variants(struct web_request *request, json_t *response, const json_t *names)
 {
     if (!json_array_size(names))
         return;
     json_t *variants = json_array();
     for (size_t i = 0; i < json_array_size(names); i++)
-        json_array_append_new(variants, with_names(visit, json_object(), texts_at(names, i)));
+        json_array_append_new(variants, with_names(request, json_object(), texts_at(names, i)));
     member_set(response, "variants",
                json_pack("[{s[s] so}]", "relation", "registered", "variantNames", variants));
 }
 
-void route_rdap_domain(struct visit *visit)
+void route_rdap_domain(struct web_request *request)
 {
-    const json_t *domain = visit_find_domain(visit, "SELECT public_domain($1)");
+    const json_t *domain = web_find_domain(request, "SELECT public_domain($1)");
     if (!domain)
         return;
     const char *name = member_text(domain, "domain");
     json_t *ttl = json_object_get(domain, "ds_ttl");
-    json_t *response = new_response(visit);
+    json_t *response = new_response(request);
     member_set(response, "objectClassName", json_string("domain"));
     member_set(response, "handle", json_string(member_text(domain, "roid")));
-    with_names(visit, response, name);
-    add_variants(visit, response, json_object_get(domain, "variants"));
-    member_set(response, "status", new_statuses(visit, domain));
-    member_set(response, "nameservers", new_name_servers(visit, domain));
-    member_set(response, "secureDNS", new_secure_dns(visit, domain));
+    with_names(request, response, name);
+    add_variants(request, response, json_object_get(domain, "variants"));
+    member_set(response, "status", new_statuses(request, domain));
+    member_set(response, "nameservers", new_name_servers(request, domain));
+    member_set(response, "secureDNS", new_secure_dns(request, domain));
     member_set(response, "events", new_events(domain));
     member_set(response, "links",
-               new_links(visit, "/rdap/domain/", "/domain/", visit_ascii_name(visit, name)));
+               new_links(request, "/rdap/domain/", "/domain/", web_ascii_name(request, name)));
     if (member_or_null(domain, "registrar"))
         member_set(response, "entities",
-                   json_pack("[o]", as_registrar(visit, json_object(), member_text(domain, "registrar"))));
+                   json_pack("[o]", as_registrar(request, json_object(), member_text(domain, "registrar"))));
     if (json_is_integer(ttl))
         add_extension(response, "ttl0", "ttl0_data",
-                      visit_keep(visit, json_pack("{s{sO}}", "values", "DS", ttl)));
-    add_extension(response, SCORING, SCORING, assessment_of_domain(visit, domain));
-    visit_send_json(visit, response);
+                      web_keep(request, json_pack("{s{sO}}", "values", "DS", ttl)));
+    add_extension(response, SCORING, SCORING, assessment_of_domain(request, domain));
+    web_send_json(request, response);
 }
 
-void route_rdap_entity(struct visit *visit)
+void route_rdap_entity(struct web_request *request)
 {
-    const json_t *registrar = visit_find_registrar(visit);
+    const json_t *registrar = web_find_registrar(request);
     if (!registrar)
         return;
-    json_t *response = as_registrar(visit, new_response(visit), member_text(registrar, "id"));
+    json_t *response = as_registrar(request, new_response(request), member_text(registrar, "id"));
     member_set(response, "events", new_events(registrar));
-    add_extension(response, SCORING, SCORING, assessment_of_registrar(visit, registrar));
-    visit_send_json(visit, response);
+    add_extension(response, SCORING, SCORING, assessment_of_registrar(request, registrar));
+    web_send_json(request, response);
 }
 
 /* RFC 9083 §4.1: it names every extension that the server has. */
-void route_rdap_help(struct visit *visit)
+void route_rdap_help(struct web_request *request)
 {
-    json_t *response = new_response(visit);
+    json_t *response = new_response(request);
     texts_add(json_object_get(response, "rdapConformance"), "ttl0");
-    if (visit->settings->assessments != ASSESSMENTS_NONE)
+    if (request->settings->assessments != ASSESSMENTS_NONE)
         texts_add(json_object_get(response, "rdapConformance"), SCORING);
     member_set(
         response, "notices",
@@ -215,17 +216,17 @@ void route_rdap_help(struct visit *visit)
                   "domain/NAME gives a delegation, its DS records and whether DS automation is enabled.",
                   "entity/REGISTRAR gives a registrar. There is no search, and no contact data.",
                   "A reliability score is one signal among many, and certifies nothing."));
-    visit_send_json(visit, response);
+    web_send_json(request, response);
 }
 
 /* RFC 9082 §1 and RFC 7480 §5.4 */
-void route_rdap_other(struct visit *visit)
+void route_rdap_other(struct web_request *request)
 {
     static const char *const others[] = {"ip/",     "autnum/",     "nameserver/",
                                          "domains", "nameservers", "entities"};
     bool known = false;
     for (size_t i = 0; i < COUNT_OF(others); i++)
-        known |= strncmp(visit->subject, others[i], strlen(others[i])) == 0;
-    visit_refuse(visit, known ? HTTP_NOT_IMPLEMENTED : HTTP_BAD_REQUEST,
-                 "This server has domain/NAME, entity/REGISTRAR and help.");
+        known |= strncmp(request->subject, others[i], strlen(others[i])) == 0;
+    web_refuse(request, known ? HTTP_NOT_IMPLEMENTED : HTTP_BAD_REQUEST,
+               "This server has domain/NAME, entity/REGISTRAR and help.");
 }

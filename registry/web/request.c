@@ -9,27 +9,27 @@
 #include <stdlib.h>
 #include <string.h>
 
-json_t *visit_keep(struct visit *visit, json_t *value)
+json_t *web_keep(struct web_request *request, json_t *value)
 {
-    json_array_append_new(visit->kept, value);
+    json_array_append_new(request->kept, value);
     return value;
 }
 
-void visit_send_json(struct visit *visit, const json_t *value)
+void web_send_json(struct web_request *request, const json_t *value)
 {
     char *text = memory_require(json_dumps(value, JSON_COMPACT | JSON_REAL_PRECISION(15)));
-    visit->call->type = visit->format == FORMAT_RDAP ? "application/rdap+json" : "application/json";
-    buffer_add_text(&visit->call->body, text);
-    buffer_add_char(&visit->call->body, '\n');
+    request->call->type = request->format == FORMAT_RDAP ? "application/rdap+json" : "application/json";
+    buffer_add_text(&request->call->body, text);
+    buffer_add_char(&request->call->body, '\n');
     free(text);
 }
 
 /* RFC 9083 §6 */
-void visit_refuse(struct visit *visit, enum http_status status, const char *why)
+void web_refuse(struct web_request *request, enum http_status status, const char *why)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     call->status = status;
-    if (visit->format == FORMAT_HTML) {
+    if (request->format == FORMAT_HTML) {
         html_begin(call, http_status_text(status), false);
         html(call, "<section class=\"hero\"><h1>%s</h1><p>%s</p>", http_status_text(status), why);
         html_search(call, true);
@@ -37,110 +37,111 @@ void visit_refuse(struct visit *visit, enum http_status status, const char *why)
         html_end(call);
         return;
     }
-    json_t *error = visit_keep(visit, json_pack("{si ss s[s]}", "errorCode", status, "title",
+    json_t *error = web_keep(request, json_pack("{si ss s[s]}", "errorCode", status, "title",
                                                 http_status_text(status), "description", why));
-    if (visit->format == FORMAT_RDAP)
+    if (request->format == FORMAT_RDAP)
         member_set(error, "rdapConformance", json_pack("[s]", "rdap_level_0"));
-    visit_send_json(visit, error);
+    web_send_json(request, error);
 }
 
-static json_t *require_read(struct visit *visit, json_t *value)
+static json_t *require_read(struct web_request *request, json_t *value)
 {
     if (!value)
-        visit_refuse(visit, HTTP_UNAVAILABLE, "The database is busy or out of reach. Try again shortly.");
+        web_refuse(request, HTTP_UNAVAILABLE, "The database is busy or out of reach. Try again shortly.");
     return value;
 }
 
-json_t *visit_try(struct visit *visit, const char *sql, const char *parameter)
+json_t *web_try(struct web_request *request, const char *sql, const char *parameter)
 {
     struct error error;
-    PGconn *connection = connections_take(visit->connections, &error);
+    PGconn *connection = connections_take(request->connections, &error);
     json_t *value = connection ? database_json(connection, sql, parameter != NULL, &parameter, &error) : NULL;
     if (connection)
-        connections_give(visit->connections, connection);
+        connections_give(request->connections, connection);
     /* The workers warn of an outage, and not once for each visitor. */
     if (!value)
         log_debug("http: %s", error.text);
-    return visit_keep(visit, value);
+    return web_keep(request, value);
 }
 
-json_t *visit_read(struct visit *visit, const char *sql, const char *parameter)
+json_t *web_read(struct web_request *request, const char *sql, const char *parameter)
 {
-    return require_read(visit, visit_try(visit, sql, parameter));
+    return require_read(request, web_try(request, sql, parameter));
 }
 
-json_t *visit_census(struct visit *visit, struct census *census, const char *key)
+json_t *web_read_stats(struct web_request *request, struct stats_cache *cache, const char *key)
 {
-    return require_read(visit, visit_keep(visit, census_get(census, key, &(uint64_t){0})));
+    return require_read(request, web_keep(request, stats_cache_get(cache, key, &(uint64_t){0})));
 }
 
-static json_t *require_found(struct visit *visit, json_t *value, const char *why)
+static json_t *require_found(struct web_request *request, json_t *value, const char *why)
 {
     if (!json_is_null(value))
         return value;
-    visit_refuse(visit, HTTP_NOT_FOUND, why);
+    web_refuse(request, HTTP_NOT_FOUND, why);
     return NULL;
 }
 
-json_t *visit_find_domain(struct visit *visit, const char *sql)
+json_t *web_find_domain(struct web_request *request, const char *sql)
 {
     uint8_t name[NAME_SIZE_MAX];
     struct error error;
-    if (!*visit->subject || !name_parse_typed(visit->subject, name, &error) || !*name) {
-        visit_refuse(visit, HTTP_BAD_REQUEST, "That is not a domain name.");
+    if (!*request->subject || !name_parse_typed(request->subject, name, &error) || !*name) {
+        web_refuse(request, HTTP_BAD_REQUEST, "That is not a domain name.");
         return NULL;
     }
-    const char *stored = arena_copy_text(&visit->call->arena, name_text(name).text);
+    const char *stored = arena_copy_text(&request->call->arena, name_text(name).text);
     return require_found(
-        visit, visit_read(visit, sql, stored),
-        arena_printf(&visit->call->arena, "%s is not a delegation here.", visit_ascii_name(visit, stored)));
+        request, web_read(request, sql, stored),
+        arena_printf(&request->call->arena, "%s is not a delegation here.", web_ascii_name(request, stored)));
 }
 
-json_t *visit_find_registrar(struct visit *visit)
+json_t *web_find_registrar(struct web_request *request)
 {
     struct error error;
-    const char *id = field_registrar(visit->subject, &visit->call->arena, &error);
+    const char *id = field_registrar(request->subject, &request->call->arena, &error);
     if (!id) {
-        visit_refuse(visit, HTTP_BAD_REQUEST, "That is not a registrar's ID.");
+        web_refuse(request, HTTP_BAD_REQUEST, "That is not a registrar's ID.");
         return NULL;
     }
-    json_t *registrar = require_found(visit, visit_read(visit, "SELECT public_registrar($1)", id),
+    json_t *registrar = require_found(request, web_read(request, "SELECT public_registrar($1)", id),
                                       "There is no such registrar.");
-    if (!registrar || visit->settings->assessments != ASSESSMENTS_ALL)
+    if (!registrar || request->settings->assessments != ASSESSMENTS_ALL)
         return registrar;
-    json_t *scores = visit_census(visit, visit->scores, member_text(registrar, "id"));
+    json_t *scores = web_read_stats(request, request->scores, member_text(registrar, "id"));
     json_object_set(registrar, "scores", scores);
     return scores ? registrar : NULL;
 }
 
-const char *visit_url(struct visit *visit, const char *path, const char *name)
+const char *web_url(struct web_request *request, const char *path, const char *name)
 {
-    struct arena *arena = &visit->call->arena;
-    const char *host = http_header(visit->call, "Host");
-    const char *base = visit->settings->http_url;
-    const enum door door = visit->settings->listen[DOOR_HTTP].count ? DOOR_HTTP : DOOR_ADMIN;
+    struct arena *arena = &request->call->arena;
+    const char *host = http_header(request->call, "Host");
+    const char *base = request->settings->http_url;
+    const enum listener_kind listener =
+        request->settings->listen[LISTENER_HTTP].count ? LISTENER_HTTP : LISTENER_ADMIN;
     if (!*host || host[strspn(host, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-:[]")])
-        host = arena_copy_text(arena, endpoint_text(visit->settings->listen[door].items).text);
+        host = arena_copy_text(arena, endpoint_text(request->settings->listen[listener].items).text);
     base = base ? base : arena_printf(arena, "http://%s", host);
     return arena_printf(arena, "%.*s%s%s", (int)strlen(base) - (base[strlen(base) - 1] == '/'), base, path,
                         http_escape(name, arena));
 }
 
-const char *visit_ascii_name(struct visit *visit, const char *stored)
+const char *web_ascii_name(struct web_request *request, const char *stored)
 {
-    return name_without_dot(stored, &visit->call->arena);
+    return name_without_dot(stored, &request->call->arena);
 }
 
 /* Only where that leads back to the same name, since an invalid A-label can decode to anything. */
-const char *visit_unicode_name(struct visit *visit, const char *stored)
+const char *web_unicode_name(struct web_request *request, const char *stored)
 {
-    const char *ascii = visit_ascii_name(visit, stored);
+    const char *ascii = web_ascii_name(request, stored);
     char *unicode = NULL;
     uint8_t again[NAME_SIZE_MAX];
     struct error error;
     bool sound = strstr(ascii, "xn--") && idn2_to_unicode_8z8z(ascii, &unicode, 0) == IDN2_OK &&
                  name_parse_typed(unicode, again, &error) && strcmp(name_text(again).text, stored) == 0;
-    const char *text = sound ? arena_copy_text(&visit->call->arena, unicode) : ascii;
+    const char *text = sound ? arena_copy_text(&request->call->arena, unicode) : ascii;
     idn2_free(unicode);
     return text;
 }

@@ -17,7 +17,7 @@ struct site {
 struct sites {
     const struct settings *settings;
     struct site public, admin;
-    struct census scores, overview;
+    struct stats_cache scores, overview;
     char overview_sql[64];
 };
 
@@ -38,16 +38,16 @@ static const struct {
     {"/healthz", route_health, true},
 };
 
-static route *find_route(const struct site *site, struct visit *visit)
+static route *find_route(const struct site *site, struct web_request *request)
 {
-    const char *path = visit->call->path;
+    const char *path = request->call->path;
     if (strcmp(path, "/") == 0)
         return site->for_operators ? route_overview : route_home;
     for (size_t i = 0; i < COUNT_OF(routes); i++) {
         const size_t size = strlen(routes[i].path);
         if ((site->for_operators || !routes[i].for_operators) && strncmp(path, routes[i].path, size) == 0 &&
             (!path[size] || path[size - 1] == '/')) {
-            visit->subject = path + size;
+            request->subject = path + size;
             return routes[i].follow;
         }
     }
@@ -75,7 +75,7 @@ static const char *why_screened(enum http_status status)
 static void handle(void *context, struct http_call *call)
 {
     const struct site *site = context;
-    struct visit visit = {
+    struct web_request request = {
         .call = call,
         .format = format_for(call),
         .for_operators = site->for_operators,
@@ -85,24 +85,24 @@ static void handle(void *context, struct http_call *call)
         .overview = &site->all->overview,
         .kept = json_array(),
     };
-    route *follow = find_route(site, &visit);
+    route *follow = find_route(site, &request);
     call->for_any_origin = !site->for_operators; /* RFC 7480 §5.6 */
     if (call->status != HTTP_OK)
-        visit_refuse(&visit, call->status, why_screened(call->status));
+        web_refuse(&request, call->status, why_screened(call->status));
     else if (follow)
-        follow(&visit);
+        follow(&request);
     else if (!html_serve_asset(call))
-        visit_refuse(&visit, HTTP_NOT_FOUND, "There is no such page.");
-    json_decref(visit.kept);
+        web_refuse(&request, HTTP_NOT_FOUND, "There is no such page.");
+    json_decref(request.kept);
 }
 
-static bool set_up(struct sites *all, struct site *site, struct store *store, enum door door,
+static bool set_up(struct sites *all, struct site *site, struct store *store, enum listener_kind listener,
                    struct error *error)
 {
-    if (!all->settings->listen[door].count)
+    if (!all->settings->listen[listener].count)
         return true;
     site->all = all;
-    site->for_operators = door == DOOR_ADMIN;
+    site->for_operators = listener == LISTENER_ADMIN;
     site->connections =
         connections_new(store, all->settings, site->for_operators ? 2 : LIMIT_HTTP_DATABASE_CONNECTIONS, true,
                         "SET statement_timeout = '10s'");
@@ -117,23 +117,23 @@ struct sites *sites_new(struct store *store, const struct settings *settings, st
              sql_number((int64_t)settings->scan_interval_ms).text);
     bool ok = !settings->http_url || field_is_web_url(settings->http_url) ||
               error_set(error, "http-url: \"%s\" is not an http or https URL", settings->http_url);
-    if (ok && set_up(all, &all->public, store, DOOR_HTTP, error) &&
-        set_up(all, &all->admin, store, DOOR_ADMIN, error))
+    if (ok && set_up(all, &all->public, store, LISTENER_HTTP, error) &&
+        set_up(all, &all->admin, store, LISTENER_ADMIN, error))
         return all;
     sites_free(all);
     return NULL;
 }
 
-void sites_start(struct sites *all, const struct sockets *doors, const struct crew *crew)
+void sites_start(struct sites *all, const struct sockets *listeners, const struct worker_env *env)
 {
     if ((all->public.server || all->admin.server) && all->settings->assessments == ASSESSMENTS_ALL)
-        census_start(&all->scores, crew, "SELECT registrar_scores()");
+        stats_cache_start(&all->scores, env, "SELECT registrar_scores()");
     if (all->admin.server) {
-        census_start(&all->overview, crew, all->overview_sql);
-        http_server_start(all->admin.server, &doors[DOOR_ADMIN], crew);
+        stats_cache_start(&all->overview, env, all->overview_sql);
+        http_server_start(all->admin.server, &listeners[LISTENER_ADMIN], env);
     }
     if (all->public.server)
-        http_server_start(all->public.server, &doors[DOOR_HTTP], crew);
+        http_server_start(all->public.server, &listeners[LISTENER_HTTP], env);
 }
 
 void sites_stop(struct sites *all)
@@ -142,8 +142,8 @@ void sites_stop(struct sites *all)
         return;
     http_server_stop(all->public.server);
     http_server_stop(all->admin.server);
-    census_stop(&all->scores);
-    census_stop(&all->overview);
+    stats_cache_stop(&all->scores);
+    stats_cache_stop(&all->overview);
 }
 
 bool sites_have_ended(const struct sites *all)
@@ -159,8 +159,8 @@ void sites_free(struct sites *all)
     sites_stop(all);
     http_server_free(all->public.server);
     http_server_free(all->admin.server);
-    census_clear(&all->scores);
-    census_clear(&all->overview);
+    stats_cache_clear(&all->scores);
+    stats_cache_clear(&all->overview);
     connections_free(all->public.connections);
     connections_free(all->admin.connections);
     free(all);

@@ -6,9 +6,9 @@
 
 struct sites;
 
-/* Checks the settings. A site whose door has no endpoint is left out. */
+/* Checks the settings. A site whose listener has no endpoint is left out. */
 struct sites *sites_new(struct store *store, const struct settings *settings, struct error *error);
-void sites_start(struct sites *all, const struct sockets *doors, const struct crew *crew);
+void sites_start(struct sites *all, const struct sockets *listeners, const struct worker_env *env);
 
 /* These three take NULL. The first does not wait. */
 void sites_stop(struct sites *all);

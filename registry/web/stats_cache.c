@@ -20,14 +20,14 @@ enum {
     UNASKED_PAUSES = 100,
 };
 
-static uint64_t due_ms(const struct census *census)
+static uint64_t due_ms(const struct stats_cache *cache)
 {
-    const uint64_t cost = census->cost_ms;
-    if (!census->result || census->failing)
+    const uint64_t cost = cache->cost_ms;
+    if (!cache->result || cache->failing)
         return 0;
-    if (census->wanted_ms >= census->begun_ms)
-        return census->begun_ms + cost + cost * (cost <= CHEAP_MS ? CHEAP_PAUSES : ASKED_PAUSES);
-    return census->begun_ms + MAX(UNASKED_EVERY_MS, cost * UNASKED_PAUSES);
+    if (cache->wanted_ms >= cache->begun_ms)
+        return cache->begun_ms + cost + cost * (cost <= CHEAP_MS ? CHEAP_PAUSES : ASKED_PAUSES);
+    return cache->begun_ms + MAX(UNASKED_EVERY_MS, cost * UNASKED_PAUSES);
 }
 
 static bool begin(struct worker *worker)
@@ -39,11 +39,11 @@ static bool begin(struct worker *worker)
 }
 
 /* A count can take minutes, which a reload or a stop must not wait for. */
-static json_t *count(struct census *census)
+static json_t *count(struct stats_cache *cache)
 {
-    struct worker *worker = &census->worker;
+    struct worker *worker = &cache->worker;
     PGconn *connection = worker->connection;
-    if (PQsendQuery(connection, census->sql))
+    if (PQsendQuery(connection, cache->sql))
         while (PQisBusy(connection) && !database_is_lost(connection) && !worker->stopping) {
             database_await(connection, worker->wake, TICK_MS);
             eventfd_read(worker->wake, &(eventfd_t){0});
@@ -59,85 +59,85 @@ static json_t *count(struct census *census)
 
 static enum worker_step step(struct worker *worker, int *wait_ms)
 {
-    struct census *census = CONTAINER_OF(worker, struct census, worker);
-    pthread_mutex_lock(&census->lock);
-    const uint64_t due = due_ms(census);
-    pthread_mutex_unlock(&census->lock);
+    struct stats_cache *cache = CONTAINER_OF(worker, struct stats_cache, worker);
+    pthread_mutex_lock(&cache->lock);
+    const uint64_t due = due_ms(cache);
+    pthread_mutex_unlock(&cache->lock);
     const uint64_t begun_ms = clock_steady_ms();
     if (begun_ms < due) {
         *wait_ms = (int)MIN(due - begun_ms, TICK_MS);
         return WORKER_GO_ON;
     }
-    json_t *result = count(census);
+    json_t *result = count(cache);
     if (!result && worker->stopping)
         return WORKER_DONE;
-    pthread_mutex_lock(&census->lock);
-    census->failing = !result;
+    pthread_mutex_lock(&cache->lock);
+    cache->failing = !result;
     if (result) {
-        json_decref(census->result);
-        census->result = result;
-        census->begun_ms = begun_ms;
-        census->cost_ms = clock_steady_ms() - begun_ms;
+        json_decref(cache->result);
+        cache->result = result;
+        cache->begun_ms = begun_ms;
+        cache->cost_ms = clock_steady_ms() - begun_ms;
     }
-    pthread_cond_broadcast(&census->renewed);
-    pthread_mutex_unlock(&census->lock);
+    pthread_cond_broadcast(&cache->renewed);
+    pthread_mutex_unlock(&cache->lock);
     *wait_ms = 1;
     return result ? WORKER_GO_ON : WORKER_RECONNECT;
 }
 
-void census_start(struct census *census, const struct crew *crew, const char *sql)
+void stats_cache_start(struct stats_cache *cache, const struct worker_env *env, const char *sql)
 {
     static const struct worker_job job = {begin, step, NULL};
-    census->sql = sql;
-    pthread_mutex_init(&census->lock, NULL);
-    pthread_cond_init(&census->renewed, NULL);
-    worker_start(&census->worker, crew, &job);
+    cache->sql = sql;
+    pthread_mutex_init(&cache->lock, NULL);
+    pthread_cond_init(&cache->renewed, NULL);
+    worker_start(&cache->worker, env, &job);
 }
 
-void census_stop(struct census *census)
+void stats_cache_stop(struct stats_cache *cache)
 {
-    if (!census->sql)
+    if (!cache->sql)
         return;
-    pthread_mutex_lock(&census->lock);
-    worker_stop(&census->worker);
-    pthread_cond_broadcast(&census->renewed);
-    pthread_mutex_unlock(&census->lock);
+    pthread_mutex_lock(&cache->lock);
+    worker_stop(&cache->worker);
+    pthread_cond_broadcast(&cache->renewed);
+    pthread_mutex_unlock(&cache->lock);
 }
 
-void census_clear(struct census *census)
+void stats_cache_clear(struct stats_cache *cache)
 {
-    if (!census->sql)
+    if (!cache->sql)
         return;
-    worker_join(&census->worker, &(struct error){0});
-    json_decref(census->result);
-    pthread_mutex_destroy(&census->lock);
-    pthread_cond_destroy(&census->renewed);
+    worker_join(&cache->worker, &(struct error){0});
+    json_decref(cache->result);
+    pthread_mutex_destroy(&cache->lock);
+    pthread_cond_destroy(&cache->renewed);
 }
 
 /* A count that was slow for once, as the first on a connection is, may well be quick the next time. */
-static uint64_t patience_ms(const struct census *census, uint64_t asked_ms)
+static uint64_t longest_wait_ms(const struct stats_cache *cache, uint64_t asked_ms)
 {
-    if (!census->result)
+    if (!cache->result)
         return FIRST_WAIT_MS;
-    return census->cost_ms <= CHEAP_MS || (census->cost_ms <= BRISK_MS && due_ms(census) <= asked_ms)
+    return cache->cost_ms <= CHEAP_MS || (cache->cost_ms <= BRISK_MS && due_ms(cache) <= asked_ms)
                ? FRESH_WAIT_MS
                : 0;
 }
 
-json_t *census_get(struct census *census, const char *key, uint64_t *age_ms)
+json_t *stats_cache_get(struct stats_cache *cache, const char *key, uint64_t *age_ms)
 {
     const uint64_t asked_ms = clock_steady_ms();
-    pthread_mutex_lock(&census->lock);
-    census->wanted_ms = MAX(census->wanted_ms, asked_ms);
-    worker_wake(&census->worker);
-    const uint64_t until_ms = asked_ms + patience_ms(census, asked_ms);
+    pthread_mutex_lock(&cache->lock);
+    cache->wanted_ms = MAX(cache->wanted_ms, asked_ms);
+    worker_wake(&cache->worker);
+    const uint64_t until_ms = asked_ms + longest_wait_ms(cache, asked_ms);
     const struct timespec until = {(time_t)(until_ms / 1000), (long)(until_ms % 1000) * 1000000};
-    while (census->begun_ms <= asked_ms && !census->failing && !census->worker.stopping &&
-           pthread_cond_clockwait(&census->renewed, &census->lock, CLOCK_MONOTONIC, &until) == 0)
+    while (cache->begun_ms <= asked_ms && !cache->failing && !cache->worker.stopping &&
+           pthread_cond_clockwait(&cache->renewed, &cache->lock, CLOCK_MONOTONIC, &until) == 0)
         continue;
-    const json_t *part = key ? json_object_get(census->result, key) : census->result;
-    json_t *copy = !census->result || census->failing ? NULL : part ? json_deep_copy(part) : json_null();
-    *age_ms = clock_steady_ms() - census->begun_ms;
-    pthread_mutex_unlock(&census->lock);
+    const json_t *part = key ? json_object_get(cache->result, key) : cache->result;
+    json_t *copy = !cache->result || cache->failing ? NULL : part ? json_deep_copy(part) : json_null();
+    *age_ms = clock_steady_ms() - cache->begun_ms;
+    pthread_mutex_unlock(&cache->lock);
     return copy;
 }

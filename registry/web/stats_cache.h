@@ -5,7 +5,7 @@
 #include "sql/worker.h"
 
 /* Zeroed, it is one that was never started. */
-struct census {
+struct stats_cache {
     struct worker worker;
     const char *sql;
 
@@ -16,15 +16,15 @@ struct census {
     bool failing;
 };
 
-/* `sql` gives one JSON value, and must outlive the census. */
-void census_start(struct census *census, const struct crew *crew, const char *sql);
+/* `sql` gives one JSON value, and must outlive the cache. */
+void stats_cache_start(struct stats_cache *cache, const struct worker_env *env, const char *sql);
 
 /* Gives up a count that is under way, and does not wait. */
-void census_stop(struct census *census);
-void census_clear(struct census *census);
+void stats_cache_stop(struct stats_cache *cache);
+void stats_cache_clear(struct stats_cache *cache);
 
 /*
  * A copy of its member `key` or JSON null, or with NULL of all of it. It is as new as the request where that
  * is cheap. NULL if there is none yet, or the database fails.
  */
-json_t *census_get(struct census *census, const char *key, uint64_t *age_ms);
+json_t *stats_cache_get(struct stats_cache *cache, const char *key, uint64_t *age_ms);

@@ -14,34 +14,34 @@ static json_t *new_cell(const char *result, const char *text)
     return json_pack("{ss ss}", "result", result, "text", text);
 }
 
-static size_t count_alike(const struct survey *survey, enum topic topic, uint8_t variety)
+static size_t count_alike(const struct survey *survey, enum qtype qtype, uint8_t variety)
 {
     size_t count = 0;
     for (size_t i = 0; i < survey->server_count; i++)
-        count += survey->servers[i].heard && survey->servers[i].signals[topic].variety == variety;
+        count += survey->servers[i].heard && survey->servers[i].signals[qtype].variety == variety;
     return count;
 }
 
 /* With no majority, all that differ are marked. */
-static bool is_odd_one_out(const struct survey *survey, enum topic topic, uint8_t variety)
+static bool is_odd_one_out(const struct survey *survey, enum qtype qtype, uint8_t variety)
 {
     for (size_t i = 0; i < survey->server_count && survey->inconsistent; i++) {
-        const uint8_t other = survey->servers[i].signals[topic].variety;
+        const uint8_t other = survey->servers[i].signals[qtype].variety;
         if (survey->servers[i].heard && other != variety &&
-            count_alike(survey, topic, other) >= count_alike(survey, topic, variety))
+            count_alike(survey, qtype, other) >= count_alike(survey, qtype, variety))
             return true;
     }
     return false;
 }
 
-static json_t *signal_cell(const struct survey *survey, const struct survey_server *server, enum topic topic)
+static json_t *signal_cell(const struct survey *survey, const struct survey_server *server, enum qtype qtype)
 {
-    const struct survey_signal *signal = &server->signals[topic];
+    const struct survey_signal *signal = &server->signals[qtype];
     struct buffer text = {0};
     for (size_t i = 0; i < signal->tag_count; i++)
         if (!i || signal->tags[i] != signal->tags[i - 1])
             buffer_printf(&text, "%s%u", i ? ", " : "key ", signal->tags[i]);
-    json_t *cell = new_cell(is_odd_one_out(survey, topic, signal->variety) ? "differs"
+    json_t *cell = new_cell(is_odd_one_out(survey, qtype, signal->variety) ? "differs"
                             : signal->variety                              ? "shown"
                                                                            : "none",
                             signal->is_delete ? "delete"
@@ -84,8 +84,8 @@ static json_t *new_server(const struct survey *survey, const struct survey_serve
     const struct address_text address = address_text(&server->address);
     json_t *checks = json_pack("{so}", "answers", yes_or_no(server->heard));
     if (server->heard) {
-        member_set(checks, "cds", signal_cell(survey, server, TOPIC_CDS));
-        member_set(checks, "cdnskey", signal_cell(survey, server, TOPIC_CDNSKEY));
+        member_set(checks, "cds", signal_cell(survey, server, QTYPE_CDS));
+        member_set(checks, "cdnskey", signal_cell(survey, server, QTYPE_CDNSKEY));
         member_set(checks, "validates",
                    survey->secure ? yes_or_no(server->validates) : new_cell("none", "no DS"));
         member_set(checks, "authentic", check_cell(survey, server, survey->authentication));
@@ -158,21 +158,21 @@ static void hide_own_statuses(json_t *status, struct arena *arena)
         hide_own_lock(json_array_get(history, i), arena);
 }
 
-json_t *status_read(struct visit *visit)
+json_t *status_read(struct web_request *request)
 {
     static const char *const inner[] = {"survey", "score", "imported", "now", "roid"};
-    json_t *status = visit_find_domain(visit, "SELECT public_status($1)");
+    json_t *status = web_find_domain(request, "SELECT public_status($1)");
     if (!status)
         return NULL;
-    if (!visit->for_operators)
-        hide_own_statuses(status, &visit->call->arena);
+    if (!request->for_operators)
+        hide_own_statuses(status, &request->call->arena);
     const struct advice advice = advice_for(status);
-    json_t *assessment = assessment_of_domain(visit, status);
+    json_t *assessment = assessment_of_domain(request, status);
     member_set(status, "tone", json_string(advice.tone));
     member_set(status, "summary", json_string(advice.summary));
     member_set(status, "advice", json_string(advice.action));
     member_set(status, "assessment", json_incref(assessment));
-    add_survey(status, assessment && !assessment_is_imported(visit, status));
+    add_survey(status, assessment && !assessment_is_imported(request, status));
     for (size_t i = 0; i < COUNT_OF(inner); i++)
         json_object_del(status, inner[i]);
     return status;

@@ -4,5 +4,5 @@
 
 #include "registry/web/request.h"
 
-/* NULL once it has refused the visit. */
-json_t *status_read(struct visit *visit);
+/* NULL once it has refused the request. */
+json_t *status_read(struct web_request *request);

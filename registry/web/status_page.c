@@ -15,11 +15,11 @@ static const struct {
     {"authentic", "Request signed"}, {"safe", "Would validate"},
 };
 
-static void show_verdict(struct visit *visit, const json_t *status)
+static void show_verdict(struct web_request *request, const json_t *status)
 {
-    struct http_call *call = visit->call;
-    const char *ascii = visit_ascii_name(visit, member_text(status, "domain"));
-    const char *unicode = visit_unicode_name(visit, member_text(status, "domain"));
+    struct http_call *call = request->call;
+    const char *ascii = web_ascii_name(request, member_text(status, "domain"));
+    const char *unicode = web_unicode_name(request, member_text(status, "domain"));
     const json_t *last = json_object_get(status, "last");
     html_begin(call, unicode, true);
     html(call, "<h1><bdi>%s</bdi> <small>%s</small></h1>", unicode, strcmp(ascii, unicode) == 0 ? "" : ascii);
@@ -59,13 +59,13 @@ static void show_facts(struct http_call *call, const json_t *status)
 }
 
 /* True if it disagrees with others. */
-static bool show_server(struct visit *visit, const json_t *server)
+static bool show_server(struct web_request *request, const json_t *server)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     const char *host = member_or_null(server, "host");
     bool differs = false;
     html(call, "<tr><th scope=\"row\">%s<small>%s</small></th>",
-         host ? visit_ascii_name(visit, host) : "a former name server",
+         host ? web_ascii_name(request, host) : "a former name server",
          member_or_null(server, "address") ? member_text(server, "address") : "no address");
     for (size_t i = 0; i < COUNT_OF(columns); i++) {
         const json_t *cell = json_object_get(json_object_get(server, "checks"), columns[i].member);
@@ -79,16 +79,16 @@ static bool show_server(struct visit *visit, const json_t *server)
     return differs;
 }
 
-static void show_servers(struct visit *visit, const json_t *status)
+static void show_servers(struct web_request *request, const json_t *status)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     const json_t *servers = json_object_get(status, "servers");
     const json_t *hosts = json_object_get(status, "name_servers");
     html(call, "<section class=\"card\"><h2>Name servers");
     if (!json_array_size(servers)) {
         html(call, "</h2><p class=\"quiet\">No scan has asked them all yet.</p><ul>");
         for (size_t i = 0; i < json_array_size(hosts); i++)
-            html(call, "<li>%s</li>", visit_ascii_name(visit, texts_at(hosts, i)));
+            html(call, "<li>%s</li>", web_ascii_name(request, texts_at(hosts, i)));
         html(call, "</ul></section>");
         return;
     }
@@ -100,7 +100,7 @@ static void show_servers(struct visit *visit, const json_t *status)
     html(call, "</tr></thead><tbody>");
     bool disagree = false;
     for (size_t i = 0; i < json_array_size(servers); i++)
-        disagree |= show_server(visit, json_array_get(servers, i));
+        disagree |= show_server(request, json_array_get(servers, i));
     html(call, "</tbody></table><p class=\"quiet\">%s</p></section>",
          disagree ? "≠ marks where the servers disagree." : "");
 }
@@ -131,14 +131,14 @@ static void show_keys(struct http_call *call, const json_t *status)
     html(call, "</section>");
 }
 
-static void show_score(struct visit *visit, const json_t *status)
+static void show_score(struct web_request *request, const json_t *status)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     const json_t *assessment = json_object_get(status, "assessment");
     const json_t *points = json_object_get(status, "points");
     if (!json_is_array(points)) {
         if (json_is_object(assessment))
-            assessment_show_imported(visit, assessment);
+            assessment_show_imported(request, assessment);
         return;
     }
     html(call,
@@ -186,36 +186,36 @@ static void show_history(struct http_call *call, const json_t *history)
     html(call, "</ol></section>");
 }
 
-static void show_links(struct visit *visit, const json_t *status)
+static void show_links(struct web_request *request, const json_t *status)
 {
-    struct http_call *call = visit->call;
+    struct http_call *call = request->call;
     const json_t *variants = json_object_get(status, "variants");
-    const char *name = http_escape(visit_ascii_name(visit, member_text(status, "domain")), &call->arena);
+    const char *name = http_escape(web_ascii_name(request, member_text(status, "domain")), &call->arena);
     html(call, "<p class=\"quiet\">");
     for (size_t i = 0; i < json_array_size(variants); i++)
         html(call, "%s<a href=\"./%s\"><bdi>%s</bdi></a> · ",
-             i ? "" : "Variants: ", http_escape(visit_ascii_name(visit, texts_at(variants, i)), &call->arena),
-             visit_unicode_name(visit, texts_at(variants, i)));
+             i ? "" : "Variants: ", http_escape(web_ascii_name(request, texts_at(variants, i)), &call->arena),
+             web_unicode_name(request, texts_at(variants, i)));
     html(call, "<a href=\"./%s?format=json\">JSON</a> · <a href=\"../rdap/domain/%s\">RDAP</a></p>", name,
          name);
 }
 
-void route_status(struct visit *visit)
+void route_status(struct web_request *request)
 {
-    struct http_call *call = visit->call;
-    const json_t *status = status_read(visit);
-    if (status && visit->format == FORMAT_JSON)
-        visit_send_json(visit, status);
-    if (!status || visit->format == FORMAT_JSON)
+    struct http_call *call = request->call;
+    const json_t *status = status_read(request);
+    if (status && request->format == FORMAT_JSON)
+        web_send_json(request, status);
+    if (!status || request->format == FORMAT_JSON)
         return;
-    show_verdict(visit, status);
+    show_verdict(request, status);
     show_facts(call, status);
-    show_servers(visit, status);
+    show_servers(request, status);
     html(call, "<div class=\"pair\">");
     show_keys(call, status);
-    show_score(visit, status);
+    show_score(request, status);
     html(call, "</div>");
     show_history(call, json_object_get(status, "history"));
-    show_links(visit, status);
+    show_links(request, status);
     html_end(call);
 }

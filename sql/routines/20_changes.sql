@@ -128,7 +128,7 @@ BEGIN
                              + make_interval(secs => greatest(cached, ttl_setting('low_ttl_period'))))
     WHERE name = domain;
     PERFORM publish(was, new_ds, cached, low, channel, by_decision, restoring);
-    PERFORM tell_of_change(was, new_ds, channel) WHERE NOT restoring;
+    PERFORM alert_on_change(was, new_ds, channel) WHERE NOT restoring;
 END $$;
 
 -- Records and makes a change that no scan led to. The caller holds the delegation's lock.

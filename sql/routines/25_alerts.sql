@@ -8,7 +8,7 @@ CREATE OR REPLACE FUNCTION receiver_for(audience text) RETURNS text LANGUAGE sql
     SELECT CASE WHEN audience IN ('report', 'webhook') THEN audience ELSE 'mail' END
 $$;
 
-CREATE OR REPLACE FUNCTION can_tell(audience text, recipient text) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+CREATE OR REPLACE FUNCTION can_alert(audience text, recipient text) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (SELECT recipient IS NOT NULL AND CASE
                 WHEN audience = 'report' THEN current_setting('cdsagent.reports', true) = 'true'
@@ -16,10 +16,10 @@ BEGIN
            AND NOT EXISTS (SELECT FROM mailbox WHERE address = lower_ascii(recipient) AND opted_out));
 END $$;
 
-CREATE OR REPLACE FUNCTION tell(d delegation, to_audience text, to_recipient text, what jsonb)
+CREATE OR REPLACE FUNCTION queue_alert(d delegation, to_audience text, to_recipient text, what jsonb)
 RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    IF can_tell(to_audience, to_recipient) THEN
+    IF can_alert(to_audience, to_recipient) THEN
         INSERT INTO message (receiver, audience, recipient, name, event)
         VALUES (receiver_for(to_audience), to_audience, to_recipient, d.name,
                 what || jsonb_build_object('domain', d.name, 'registrar', d.registrar));
@@ -27,17 +27,17 @@ BEGIN
     END IF;
 END $$;
 
-CREATE OR REPLACE FUNCTION tell_of_change(was delegation, new_ds text[], channel text)
+CREATE OR REPLACE FUNCTION alert_on_change(was delegation, new_ds text[], channel text)
 RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     kind text := kind_of_change(was.ds, new_ds);
     what jsonb := jsonb_build_object('event', 'change', 'change', kind, 'channel', channel, 'ds_before', was.ds,
                                      'ds', new_ds);
 BEGIN
-    PERFORM tell(was, 'webhook', '', what);
+    PERFORM queue_alert(was, 'webhook', '', what);
     IF NOT (kind = 'update' AND channel = 'automation' AND was.automated) THEN
-        PERFORM tell(was, 'tech', was.tech, what);
-        PERFORM tell(was, 'registrant', was.registrant, what)
+        PERFORM queue_alert(was, 'tech', was.tech, what);
+        PERFORM queue_alert(was, 'registrant', was.registrant, what)
         WHERE lower_ascii(was.registrant) IS DISTINCT FROM lower_ascii(was.tech);
     END IF;
 END $$;
@@ -50,7 +50,7 @@ DECLARE
     so_far told;
     count integer := 0;
 BEGIN
-    IF NOT can_tell(to_audience, to_recipient) THEN
+    IF NOT can_alert(to_audience, to_recipient) THEN
         RETURN;
     END IF;
     SELECT * INTO so_far FROM told WHERE (name, reason, audience) = (d.name, of_reason, to_audience);
@@ -67,7 +67,7 @@ BEGIN
     ON CONFLICT (name, reason, audience) DO UPDATE SET
         recipient = excluded.recipient, times = excluded.times, next_at = excluded.next_at,
         unresolved = excluded.unresolved;
-    PERFORM tell(d, to_audience, to_recipient, what);
+    PERFORM queue_alert(d, to_audience, to_recipient, what);
 END $$;
 
 -- RFC 9859 §4.2.1: reports go nowhere but to the child's own DNS operator.
@@ -82,13 +82,13 @@ CREATE OR REPLACE FUNCTION report_fits(child text, agent_domain text) RETURNS bo
     SELECT length(regexp_replace('_er.59.' || child || '99._er.' || agent_domain, '\\[0-9]{3}', 'x', 'g')) < 255
 $$;
 
-CREATE OR REPLACE FUNCTION tell_of_trouble(d delegation, since timestamptz, trouble jsonb, agent_domain text,
+CREATE OR REPLACE FUNCTION alert_on_problem(d delegation, since timestamptz, problem jsonb, agent_domain text,
                                            rname text, news boolean) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    reason text := trouble ->> 'reason';
-    what jsonb := trouble || jsonb_build_object('event', 'problem', 'since', rfc3339(since));
+    reason text := problem ->> 'reason';
+    what jsonb := problem || jsonb_build_object('event', 'problem', 'since', rfc3339(since));
 BEGIN
-    IF can_tell('report', agent_domain) AND report_fits(d.name, agent_domain) THEN
+    IF can_alert('report', agent_domain) AND report_fits(d.name, agent_domain) THEN
         PERFORM remind(d, reason, 'report', agent_domain, what, news);
     ELSIF lower_ascii(rname) IS DISTINCT FROM lower_ascii(d.tech) THEN
         -- Whoever the SOA names is an outsider, and the name of a registry's lock can tell of an investigation.
@@ -103,9 +103,9 @@ BEGIN
     END IF;
 END $$;
 
--- Only those who heard of the trouble hear of its end, and of contacts only those who still are.
-CREATE OR REPLACE FUNCTION tell_of_relief(d delegation, since timestamptz, detail text) RETURNS void LANGUAGE sql AS $$
-    SELECT tell(d, audience, recipient,
+-- Only those who heard of the problem hear of its end, and of contacts only those who still are.
+CREATE OR REPLACE FUNCTION alert_on_resolution(d delegation, since timestamptz, detail text) RETURNS void LANGUAGE sql AS $$
+    SELECT queue_alert(d, audience, recipient,
                 jsonb_build_object('event', 'resolved', 'since', rfc3339(since), 'detail', detail))
     FROM (SELECT DISTINCT audience, recipient FROM told
           WHERE name = d.name AND unresolved AND audience <> 'report' AND detail IS NOT NULL

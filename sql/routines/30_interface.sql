@@ -102,7 +102,7 @@ BEGIN
 END $$;
 
 -- The share lock makes a concurrent put_registrar wait, and so see the domains that are being moved.
-CREATE OR REPLACE FUNCTION meet_registrar(registrar_id text) RETURNS void LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION ensure_registrar(registrar_id text) RETURNS void LANGUAGE sql AS $$
     INSERT INTO registrar (id) SELECT checked_registrar(registrar_id) WHERE registrar_id IS NOT NULL
     ON CONFLICT DO NOTHING;
     SELECT FROM registrar WHERE id = registrar_id FOR SHARE;
@@ -114,7 +114,7 @@ DECLARE
     wanted text := nullif(registrar, '');
     names text[];
 BEGIN
-    PERFORM meet_registrar(wanted);
+    PERFORM ensure_registrar(wanted);
     names := with_their_groups(ARRAY[name_key(domain)]);
     IF primary_of(key_of(lock_delegation(domain))) IS NULL THEN
         names := ARRAY[name_key(domain)];

@@ -83,7 +83,7 @@ END $$;
 
 -- Renews the agent's lease, frees the work of dead agents and restores TTLs.
 -- Returns how many agents there are, or 0 if this one was retired.
-CREATE OR REPLACE FUNCTION tend(agent_id integer, lease_ms bigint) RETURNS bigint LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION maintain(agent_id integer, lease_ms bigint) RETURNS bigint LANGUAGE plpgsql AS $$
 DECLARE
     self agent;
     lease interval := lease_ms * interval '1 ms';

@@ -9,7 +9,7 @@ CREATE TYPE scan_result AS (
     signed_at bigint, objections json, -- NULL keeps what is stored, and a mark of 0 clears it
     evidence json, -- only with a verdict that belongs in the history
     fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
-    trouble boolean, -- NULL if the scan shows neither a problem nor the end of one
+    problem boolean, -- NULL if the scan shows neither a problem nor the end of one
     agent_domain text, operator_mail text,
     survey text -- in hex
 );
@@ -58,14 +58,14 @@ BEGIN
     END IF;
 END $$;
 
-CREATE OR REPLACE FUNCTION follow_trouble(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION follow_problem(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     d delegation := (SELECT stored FROM delegation stored WHERE name = result.name);
     s schedule := (SELECT stored FROM schedule stored WHERE name = result.name);
 BEGIN
-    IF result.trouble THEN
+    IF result.problem THEN
         UPDATE schedule SET trouble_since = now() WHERE name = d.name AND trouble_since IS NULL;
-        PERFORM tell_of_trouble(d, coalesce(s.trouble_since, now()),
+        PERFORM alert_on_problem(d, coalesce(s.trouble_since, now()),
                                 jsonb_build_object('outcome', result.outcome, 'reason', result.reason,
                                                    'detail', result.detail),
                                 coalesce(allowed_agent(s.agent_domain, d.hosts), result.agent_domain),
@@ -74,7 +74,7 @@ BEGIN
         -- A notification that came during this scan keeps its agent domain for the next.
         UPDATE schedule SET trouble_since = NULL, agent_domain = CASE WHEN again_at IS NOT NULL THEN agent_domain END
         WHERE name = d.name;
-        PERFORM tell_of_relief(d, s.trouble_since, CASE WHEN result.outcome <> 'skipped' THEN result.detail END);
+        PERFORM alert_on_resolution(d, s.trouble_since, CASE WHEN result.outcome <> 'skipped' THEN result.detail END);
     END IF;
 END $$;
 
@@ -105,8 +105,8 @@ BEGIN
         PERFORM record_decision(r) FROM unnest(held) r WHERE r.evidence IS NOT NULL;
         UPDATE delegation d SET signed_at = r.signed_at, signed_for = d.ds
         FROM unnest(held) r WHERE d.name = r.name AND r.outcome = 'unchanged' AND r.signed_at IS NOT NULL;
-        PERFORM follow_trouble(r) FROM unnest(held) r JOIN schedule s USING (name)
-        WHERE r.trouble OR NOT r.trouble AND (s.trouble_since IS NOT NULL OR s.agent_domain IS NOT NULL);
+        PERFORM follow_problem(r) FROM unnest(held) r JOIN schedule s USING (name)
+        WHERE r.problem OR NOT r.problem AND (s.trouble_since IS NOT NULL OR s.agent_domain IS NOT NULL);
         RETURN QUERY
         UPDATE schedule s SET agent = NULL, lease = NULL, again_at = NULL, scanned_at = now(),
             (due_at, ready_at, trigger, announces) = (

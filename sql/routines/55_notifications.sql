@@ -2,7 +2,7 @@
 
 -- A sweep's scan under way is voided and repeated. An urgent one is left to finish, and followed by another,
 -- so that a stream of notifications cannot keep every scan from ending.
-CREATE OR REPLACE FUNCTION hasten(domain text, at timestamptz) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION schedule_sooner(domain text, at timestamptz) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE schedule SET again_at = least(again_at, at)
     WHERE name = domain AND lease IS NOT NULL AND (is_urgent(trigger) OR at > now());
@@ -36,7 +36,7 @@ BEGIN
         allowed := allowed_agent(note.agent_domain, d.hosts);
         IF note.scan THEN
             UPDATE schedule SET agent_domain = allowed WHERE name = d.name AND allowed IS NOT NULL;
-            PERFORM hasten(d.name, now() + note.delay_ms * interval '1 ms');
+            PERFORM schedule_sooner(d.name, now() + note.delay_ms * interval '1 ms');
         END IF;
         IF note.limited AND may_report AND NOT is_paused() THEN
             PERFORM remind(d, 'rate-limited', 'report', allowed,

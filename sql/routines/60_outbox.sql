@@ -1,4 +1,4 @@
--- Delivery. A courier holds the row's lock while it delivers, so a crash leaves the row for the next one.
+-- Delivery. An outbox worker holds the row's lock while it delivers, so a crash leaves the row for the next one.
 
 -- A new receiver catches up on each domain's latest change. UPDATE needs the earlier steps too, since the parent may
 -- be at any of them, but none that would lead a parent away from the present set, or from one that it was seen with.

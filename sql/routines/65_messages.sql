@@ -1,4 +1,4 @@
--- Delivery of reports, mail and the webhook. As with changes, the courier holds the rows' locks meanwhile.
+-- Delivery of reports, mail and the webhook. As with changes, the outbox worker holds the rows' locks meanwhile.
 
 CREATE OR REPLACE FUNCTION open_channel(new_name text) RETURNS void LANGUAGE sql AS $$
     INSERT INTO channel VALUES (new_name) ON CONFLICT DO NOTHING

@@ -1,6 +1,6 @@
 -- What is forgotten, and when.
 
-CREATE OR REPLACE FUNCTION prune_telling(cutoff timestamptz) RETURNS void LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION prune_alerts(cutoff timestamptz) RETURNS void LANGUAGE sql AS $$
     DELETE FROM told WHERE ctid = ANY (ARRAY(
         SELECT ctid FROM told t
         WHERE NOT unresolved AND next_at < now() - interval '7 days'
@@ -39,7 +39,7 @@ BEGIN
                  OR NOT EXISTS (SELECT FROM delegation WHERE name = d.name))
         LIMIT step FOR UPDATE SKIP LOCKED);
     GET DIAGNOSTICS decisions_gone = ROW_COUNT;
-    PERFORM prune_telling(cutoff), prune_departed();
+    PERFORM prune_alerts(cutoff), prune_departed();
     DELETE FROM poll_queue WHERE ctid = ANY (ARRAY(
         SELECT ctid FROM poll_queue WHERE change IS NULL AND time < cutoff FOR UPDATE SKIP LOCKED));
     RETURN step IN (changes_gone, decisions_gone);

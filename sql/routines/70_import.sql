@@ -330,7 +330,7 @@ BEGIN
     IF EXISTS (SELECT FROM incoming WHERE line > 0) THEN
         PERFORM import_refuse_repeats(file);
     END IF;
-    PERFORM meet_registrar(registrar)
+    PERFORM ensure_registrar(registrar)
     FROM (SELECT DISTINCT registrar FROM incoming WHERE registrar IS NOT NULL ORDER BY 1) named;
     IF complete THEN
         PERFORM import_remove(CASE WHEN zone IS NULL THEN ARRAY(SELECT DISTINCT name_above(name) FROM incoming)

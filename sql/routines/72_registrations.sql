@@ -51,7 +51,7 @@ END $$;
 -- With no name server yet. False if the name has been taken meanwhile. `ruled`: the caller has label rules.
 CREATE OR REPLACE FUNCTION create_domain(key text, sponsor text, ruled boolean) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM meet_registrar(sponsor);
+    PERFORM ensure_registrar(sponsor);
     INSERT INTO schedule (name) VALUES (checked_name(key)) ON CONFLICT DO NOTHING;
     IF NOT FOUND THEN
         RETURN false;

@@ -28,28 +28,28 @@ BEGIN
     RETURN EXISTS (SELECT FROM schedule WHERE name = key AND lease = lease_id);
 END $$;
 
-CREATE OR REPLACE FUNCTION errand_is_free(e errand) RETURNS boolean LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION pending_update_is_free(e errand) RETURNS boolean LANGUAGE sql AS $$
     SELECT e.free_at <= now() OR e.holder = pg_backend_pid()
         OR e.holder IS NOT NULL AND NOT EXISTS (SELECT FROM pg_stat_activity WHERE pid = e.holder)
 $$;
 
-CREATE OR REPLACE FUNCTION errands_due(of_registry text, resting_too boolean) RETURNS json LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION pending_updates_due(of_registry text, resting_too boolean) RETURNS json LANGUAGE sql AS $$
     SELECT to_json(ARRAY(SELECT name FROM errand e
-                         WHERE registry = of_registry AND (errand_is_free(e) OR resting_too AND holder IS NULL)
+                         WHERE registry = of_registry AND (pending_update_is_free(e) OR resting_too AND holder IS NULL)
                          ORDER BY free_at LIMIT 100))
 $$;
 
 -- NULL if there is none, and false if another agent is working on it.
-CREATE OR REPLACE FUNCTION take_errand(key text, hold_ms bigint) RETURNS json LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION take_pending_update(key text, hold_ms bigint) RETURNS json LANGUAGE sql AS $$
     UPDATE errand e SET holder = pg_backend_pid(), free_at = now() + hold_ms * interval '1 ms'
-    WHERE name = key AND (holder IS NULL OR errand_is_free(e));
+    WHERE name = key AND (holder IS NULL OR pending_update_is_free(e));
     SELECT CASE WHEN holder = pg_backend_pid()
                 THEN json_build_object('ds', result -> 'ds', 'keys', keys, 'lock', lock) ELSE 'false' END
     FROM errand WHERE name = key;
 $$;
 
 -- False if the verdict no longer stands, or agents are paused.
-CREATE OR REPLACE FUNCTION begin_errand(verdict json, to_registry text, new_keys text[], lifted jsonb, hold_ms bigint)
+CREATE OR REPLACE FUNCTION begin_pending_update(verdict json, to_registry text, new_keys text[], lifted jsonb, hold_ms bigint)
 RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     key text := verdict ->> 'name';
@@ -63,13 +63,13 @@ BEGIN
         ON CONFLICT (name) DO UPDATE SET
             registry = to_registry, result = verdict, keys = new_keys, lock = coalesce(lifted, e.lock),
             watch_until = until, holder = pg_backend_pid(), free_at = until
-        WHERE e.holder IS NULL OR errand_is_free(e);
+        WHERE e.holder IS NULL OR pending_update_is_free(e);
     END IF;
     RETURN FOUND;
 END $$;
 
 -- The registry shows the change, as the DS set `shown`. It is recorded whatever has happened here meanwhile.
-CREATE OR REPLACE FUNCTION confirm_errand(key text, shown text[]) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION confirm_pending_update(key text, shown text[]) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     made scan_result;
 BEGIN
@@ -81,7 +81,7 @@ BEGIN
 END $$;
 
 -- One that is `finished` goes. Any other is looked at again, until it is not `needed` and no lost command can arrive.
-CREATE OR REPLACE FUNCTION release_errand(key text, finished boolean, needed boolean, delay_ms bigint)
+CREATE OR REPLACE FUNCTION release_pending_update(key text, finished boolean, needed boolean, delay_ms bigint)
 RETURNS void LANGUAGE sql AS $$
     DELETE FROM errand WHERE name = key AND holder = pg_backend_pid()
         AND (finished OR watch_until <= now() - CASE WHEN needed THEN interval '30 days' ELSE '0' END);

@@ -26,7 +26,7 @@ CREATE OR REPLACE FUNCTION changes_by_day(days integer) RETURNS json LANGUAGE sq
 $$;
 
 -- What is cheap enough to read for each request. A count that began with the daemon would miss the daemon itself.
-CREATE OR REPLACE FUNCTION pulse() RETURNS json LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION agent_status() RETURNS json LANGUAGE sql STABLE AS $$
     SELECT json_build_object(
         'paused', is_paused(), 'sweeping', count(*) FILTER (WHERE kind = 'sweep') > 0,
         'agents', coalesce(json_agg(json_build_object(

@@ -16,7 +16,7 @@ import dns.update
 from database import Database
 from harness.namespace import SCRATCH
 from harness.primaries import KEY_NAME, BindPrimary
-from harness.process import PATIENCE, Service
+from harness.process import DEADLINE, Service
 from harness.serving import Client, Record, key_of, rcode_of, record, request, zone_text
 from stage import Stage, say
 
@@ -78,7 +78,7 @@ class _Primary(BindPrimary):
             update.add(changed.name, changed.ttl, changed.data)
         else:
             update.delete(changed.name, changed.data)
-        assert rcode_of(dns.query.tcp(update, self.address, timeout=PATIENCE)) == "NOERROR"
+        assert rcode_of(dns.query.tcp(update, self.address, timeout=DEADLINE)) == "NOERROR"
 
 
 class _Chain:
@@ -91,7 +91,7 @@ class _Chain:
         undo.callback(self.primary.stop)
         self.client = Client(f"{network}.2", f"{network}.3")
         self.inbox = undo.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-        self.inbox.settimeout(PATIENCE)
+        self.inbox.settimeout(DEADLINE)
         self.inbox.bind((self.client.source, 53))
         self.database: Database = undo.enter_context(stage.cluster.database(f"bench{network[-1]}"))
         stage.agent("pause", database=self.database.conninfo)

@@ -40,7 +40,7 @@ static bool look(struct rdata input)
     struct remote remote = {.client_id = "reg", .name = "child.example.", .owner = FUZZ_CHILD};
     xmlDoc *document = xml_parse((const char *)input.data, input.size, &remote.why);
     stand_ins.epp_response = xml_child(xmlDocGetRootElement(document), "response");
-    const bool ours = remote_look(&remote) == SIGHT_OURS;
+    const bool ours = remote_look(&remote) == INFO_OURS;
     if (ours) {
         remote_send_dnssec(&remote, (struct secdns){0}, remote.dnssec.keys.count);
         remote_send_lock(&remote, remote.lock);

@@ -19,7 +19,7 @@ static const char *finds_something(const char *sql)
                : "{\"domain\": \"xn--bcher-kva.example.\", \"registrar\": \"reg\"}";
 }
 
-static bool visit(const char *path, const char *(*database)(const char *sql))
+static bool request(const char *path, const char *(*database)(const char *sql))
 {
     struct http_call call = {.path = path, .status = HTTP_OK};
     stand_ins.database = database;
@@ -47,6 +47,6 @@ bool fuzz_http(struct rdata input, struct arena *arena)
         make_site();
     const char *path = fuzz_text_part(&input, arena);
     stand_ins.http_value = fuzz_text_part(&input, arena);
-    visit(path, finds_nothing);
-    return visit(path, finds_something);
+    request(path, finds_nothing);
+    return request(path, finds_something);
 }

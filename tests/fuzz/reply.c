@@ -1,6 +1,6 @@
 /*
  * Two servers' replies, through to a verdict and its stored form. The parts: a letter of options, the data of
- * the DS record, and each server's reply for each topic. Where the second server has none, it copies the
+ * the DS record, and each server's reply for each qtype. Where the second server has none, it copies the
  * first.
  */
 #include "dns/ds.h"
@@ -16,17 +16,17 @@ enum {
     HOST_IS_INSECURE = 4,
 };
 
-static void hear(struct server *server, enum topic topic, struct rdata wire, struct arena *arena)
+static void hear(struct server *server, enum qtype qtype, struct rdata wire, struct arena *arena)
 {
     struct message reply;
     uint8_t agent_domain[NAME_SIZE_MAX];
-    if (!message_answers(wire, 1, (struct question){FUZZ_CHILD, topic_type(topic)}) ||
+    if (!message_answers(wire, 1, (struct question){FUZZ_CHILD, qtype_code(qtype)}) ||
         message_is_truncated(wire) || !message_read(wire, &reply)) {
         server->unheard = "sent a malformed reply";
         return;
     }
     message_report_channel(&reply, agent_domain);
-    server->unheard = answer_read(&reply, FUZZ_CHILD, topic, &server->answers[topic], arena);
+    server->unheard = answer_read(&reply, FUZZ_CHILD, qtype, &server->answers[qtype], arena);
 }
 
 static void hear_both(struct server *servers, struct rdata input, struct arena *arena)
@@ -34,15 +34,15 @@ static void hear_both(struct server *servers, struct rdata input, struct arena *
     for (size_t i = 0; i < 2; i++) {
         servers[i] = servers[0];
         servers[i].address = (struct address){ADDRESS_IPV4, {192, 0, 2, (uint8_t)(i + 1)}};
-        for (enum topic topic = 0; topic < TOPIC_COUNT && input.size && !servers[i].unheard; topic++)
-            hear(&servers[i], topic, fuzz_part(&input, arena), arena);
+        for (enum qtype qtype = 0; qtype < QTYPE_COUNT && input.size && !servers[i].unheard; qtype++)
+            hear(&servers[i], qtype, fuzz_part(&input, arena), arena);
     }
 }
 
 /* `explain` must come to the same verdict from what is stored. */
 static bool judge(const struct policy *policy, const struct evidence *evidence, struct arena *arena)
 {
-    struct case_file file;
+    struct stored_evidence file;
     struct error error;
     struct buffer stored = {0};
     policy_next_need(policy, evidence, FUZZ_NOW, arena);
@@ -68,10 +68,10 @@ bool fuzz_reply(struct rdata input, struct arena *arena)
     struct server servers[2] = {{.host = host.name}};
     struct host_signal signal = {.host = host.name};
     hear_both(servers, input, arena);
-    for (enum topic topic = 0; topic <= TOPIC_CDNSKEY; topic++)
-        signal.results[topic] = (struct lookup_result){
+    for (enum qtype qtype = 0; qtype <= QTYPE_CDNSKEY; qtype++)
+        signal.results[qtype] = (struct lookup_result){
             .security = options & HOST_IS_INSECURE ? SECURITY_INSECURE : SECURITY_SECURE,
-            .records = servers[0].answers[topic].records};
+            .records = servers[0].answers[qtype].records};
     const struct evidence evidence = {
         .delegation = {.name = FUZZ_CHILD,
                        .hosts = &host,

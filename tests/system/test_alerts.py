@@ -9,7 +9,7 @@ from harness.outbox import await_delivery, made_up, waiting
 from harness.scripted import editing
 from harness.stored import age_streaks, as_user, refusing, rescan
 from harness.alerts import (AGENT_DOMAIN, OPERATOR, OPERATOR_HOST, REGISTRANT, TECH, breaking, enrol,
-                            pass_days, troubled)
+                            pass_days, refused_child)
 from harness.zones import Key
 
 pytestmark = pytest.mark.usefixtures("database", "smtp")
@@ -49,7 +49,7 @@ def test_people_hear_of_notable_changes_and_the_registrar_of_automated_ones(worl
 
 
 def test_each_kind_of_problem_reaches_the_operator_and_the_technical_contact(world, agent, smtp):
-    rejected, locked, broken = troubled(world, "rejected"), world.child("locked"), world.child("broken")
+    rejected, locked, broken = refused_child(world, "rejected"), world.child("locked"), world.child("broken")
     locked.secure().roll()
     broken.secure().ds = broken.ds_of(Key())
     locked.zone.rname = broken.zone.rname = "DNS.Host.Example."
@@ -84,7 +84,7 @@ def test_deferred_request_is_a_problem_only_once_it_lasts(world, agent, database
 
 def test_reminders_back_off_and_the_registrant_hears_after_three_days(world, agent, database, smtp):
     """Each scan is by a new process."""
-    child = troubled(world)
+    child = refused_child(world)
     enrol(world, agent, child)
     days = {OPERATOR: [], TECH: [], REGISTRANT: []}
     for day in range(8):
@@ -113,7 +113,7 @@ def test_two_agents_tell_each_thing_once(world, agent, database, smtp):
         await_delivery(database, "mail")
         return set(smtp.take())
 
-    child = troubled(world)
+    child = refused_child(world)
     enrol(world, agent, child)
     for _ in range(2):
         agent.daemon()
@@ -148,8 +148,8 @@ def test_notified_agent_domain_gets_the_report_unless_it_is_foreign(world, agent
 def test_agent_domain_in_the_childs_answers(world, agent, database, smtp, monitor):
     """Where no report may be sent, the operator gets mail."""
     server = world.server(naming(AGENT_DOMAIN))
-    own = troubled(world, "own", [world.host(OPERATOR_HOST, server)])
-    foreign = troubled(world, "foreign", [world.host("ns4.example.net.", server)])
+    own = refused_child(world, "own", [world.host(OPERATOR_HOST, server)])
+    foreign = refused_child(world, "foreign", [world.host("ns4.example.net.", server)])
     enrol(world, agent, own, foreign)
     rescan(agent, own)
     assert (monitor.reports(), set(smtp.take())) == ([(own.name, 6)], {TECH})
@@ -162,7 +162,7 @@ def test_agent_domain_in_the_childs_answers(world, agent, database, smtp, monito
 
 def test_report_name_that_is_too_long_gives_way_to_mail(world, agent, database, smtp, monitor):
     host = world.host(OPERATOR_HOST, world.server(naming(f"{'x' * 60}." * 3 + AGENT_DOMAIN)))
-    short, long = troubled(world, "short", [host]), troubled(world, "l" * 40, [host])
+    short, long = refused_child(world, "short", [host]), refused_child(world, "l" * 40, [host])
     agent.run("import", world.publish())
     agent.run("run", "--once")
     assert (monitor.reports(), waiting(database, "report")) == ([(short.name, 6)], 0)
@@ -176,7 +176,7 @@ def test_hostile_rname_adds_no_recipient_header_or_log_line(world, agent, smtp):
               r"first\.last+dns.host.example."]
     host = world.scripted()
     for number, rname in enumerate(rnames):
-        troubled(world, f"c{number}", [host]).zone.rname = rname
+        refused_child(world, f"c{number}", [host]).zone.rname = rname
     agent.run("import", world.publish())
     log = agent.run("run", "--once", log_level="debug").stderr
     assert log.count("would-break") == len(rnames) and "forged" not in log
@@ -184,8 +184,8 @@ def test_hostile_rname_adds_no_recipient_header_or_log_line(world, agent, smtp):
 
 
 def test_dry_run_tells_nobody(world, agent, database, smtp, monitor):
-    reported = troubled(world, "reported", [world.host(OPERATOR_HOST, world.server(naming(AGENT_DOMAIN)))])
-    children = [reported, troubled(world, "mailed"), world.child("rolled").secure().roll()]
+    reported = refused_child(world, "reported", [world.host(OPERATOR_HOST, world.server(naming(AGENT_DOMAIN)))])
+    children = [reported, refused_child(world, "mailed"), world.child("rolled").secure().roll()]
     enrol(world, agent, *children)
     daemon = agent.daemon(dry_run="yes", notify_listen=LISTEN, notify_rate_per_zone=1)
     for _ in range(3):

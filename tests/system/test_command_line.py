@@ -3,7 +3,7 @@
 import pytest
 
 from harness.agent import expect
-from harness.process import PATIENCE
+from harness.process import DEADLINE
 
 
 def test_help_lists_the_commands(agent):
@@ -50,7 +50,7 @@ def test_bad_line_in_the_settings_file_is_located(agent, folder, line):
 
 def test_absent_settings_file_is_named(agent):
     run = agent.start("-c", "absent.conf", "scan", "a.example")
-    assert run.process.wait(PATIENCE) in (1, 2)
+    assert run.process.wait(DEADLINE) in (1, 2)
     assert "absent.conf" in run.stderr
 
 

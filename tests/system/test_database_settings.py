@@ -12,7 +12,7 @@ from harness import namespace
 from harness.agent import summary
 from harness.outbox import await_delivery, made_up, set_ds
 from harness.postgres import Cluster, Database, pooler
-from harness.process import PATIENCE, tool, until
+from harness.process import DEADLINE, tool, until
 from harness.stored import as_user, open_transaction, rescan, shown, sqlstates
 
 ROOT = Path(__file__).parents[2]
@@ -61,7 +61,7 @@ class LazyCluster(Cluster):
             self.service.process.send_signal(signal.SIGQUIT)
             with contextlib.suppress(ProcessLookupError):
                 os.kill(int(writer), signal.SIGKILL)
-            self.service.process.wait(PATIENCE)
+            self.service.process.wait(DEADLINE)
             self.start()
 
 

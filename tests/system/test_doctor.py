@@ -11,7 +11,7 @@ from aiosmtpd.smtp import AuthResult
 from harness import namespace
 from harness.following import Bind, apex, follow
 from harness.primaries import KEY_NAME, BindPrimary, KnotPrimary, new_secret
-from harness.process import PATIENCE, tool
+from harness.process import DEADLINE, tool
 from harness.scripted import ScriptedServer, silent
 from harness.alerts import Portal
 from harness.world import PARENT
@@ -39,7 +39,7 @@ class Findings(dict):
 
 def doctor(agent, status, **settings):
     run = agent.start("doctor", "--json", **{"address_families": "ipv4", **settings})
-    assert run.process.wait(PATIENCE) == status, run.stdout + run.stderr
+    assert run.process.wait(DEADLINE) == status, run.stdout + run.stderr
     return Findings(run.finish(status))
 
 

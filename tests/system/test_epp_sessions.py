@@ -12,7 +12,7 @@ from harness.epp_commands import (EXTENSIONS, HELLO, LOGOUT, NAMESPACES, POLL, a
                                   transfer, update)
 from harness.namespace import add_address
 from harness.postgres import program
-from harness.process import PATIENCE, tool, until
+from harness.process import DEADLINE, tool, until
 from harness.stored import open_transaction
 
 
@@ -44,7 +44,7 @@ def test_tls_and_client_certificates(epp, agent, folder):
         assert not epp.wire(certificate=forged, version=version).greeting
     for version in (ssl.TLSVersion.TLSv1, ssl.TLSVersion.TLSv1_1):
         assert "ALERT_PROTOCOL_VERSION" in epp.wire(certificate=own, version=version).error
-    with socket.create_connection((epp.address, PORT), PATIENCE) as clear:
+    with socket.create_connection((epp.address, PORT), DEADLINE) as clear:
         clear.sendall(framed(HELLO))
         assert b"epp" not in clear.recv(4096)
     epp.session(certificate=other)(right("alpha"), 2200)
@@ -152,7 +152,7 @@ def test_ipv6_and_the_systems_least_version(agent, database, folder):
 
 def test_idle_connections_are_closed(epp):
     epp.start(epp_idle_timeout="300ms")
-    with socket.create_connection((epp.address, PORT), PATIENCE) as mute:
+    with socket.create_connection((epp.address, PORT), DEADLINE) as mute:
         idle, stuck = (until(lambda: (wire := epp.wire()).greeting and wire, "a greeting") for _ in range(2))
         stuck.write(framed(HELLO)[:20])
         assert (idle.read(), stuck.read(), mute.recv(1)) == (None, None, b"")

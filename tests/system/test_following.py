@@ -12,7 +12,7 @@ from harness.following import (HOST, Bind, StandingPrimary, apex, await_zone, ch
                                follow, notify_soa, pad_copy, refresh, secured, soa, zones)
 from harness.notifying import LISTEN
 from harness.outbox import made_up
-from harness.process import NEVER, PATIENCE, until
+from harness.process import NEVER, DEADLINE, until
 from harness.serving import AGENT, CLIENT, Client, rcode_of, request, rest_of, stalled
 from harness.world import PARENT
 
@@ -232,7 +232,7 @@ def test_zone_is_followed_served_and_announced_over_ipv6(agent, database, folder
     primary = undo.enter_context(contextlib.closing(StandingPrimary(folder, upstream, apex(ZONE))))
     inbox = undo.enter_context(socket.socket(socket.AF_INET6, socket.SOCK_DGRAM))
     inbox.bind((signer, 53))
-    inbox.settimeout(PATIENCE)
+    inbox.settimeout(DEADLINE)
     follow(agent, "parent", ZONE, primary, allow_transfer=signer, notify=signer)
     agent.daemon(transfer_listen=f"{AGENT}:53,[{here}]:53")
     wire, sender = inbox.recvfrom(4096)

@@ -21,7 +21,7 @@ from harness.operators import Domain, tags
 from harness.oracle import Oracle, Scan, describe, signals
 from harness.postgres import Database
 from harness.primaries import KEY_NAME, KnotPrimary, ds_text
-from harness.process import PATIENCE, until
+from harness.process import DEADLINE, until
 from harness.released import rows
 from harness.scripted import honest
 from harness.stored import age_streaks, array
@@ -49,12 +49,12 @@ class Parent(KnotPrimary):
                 update.delete(domain.name, rdtype)
                 for record in () if domain.held else records:
                     update.add(domain.name, 3600, rdtype, record)
-        assert dns.query.tcp(update, self.address, timeout=PATIENCE).rcode() == dns.rcode.NOERROR
+        assert dns.query.tcp(update, self.address, timeout=DEADLINE).rcode() == dns.rcode.NOERROR
 
     def steps(self, since):
         """For each update after that serial, by name: the DS records that it removed and added."""
         messages = dns.query.xfr(self.address, self.zone, "IXFR", serial=since, relativize=False,
-                                 lifetime=PATIENCE)
+                                 lifetime=DEADLINE)
         steps, side = [], 1
         for rrset in [rrset for message in messages for rrset in message.answer][1:-1]:
             if rrset.rdtype == dns.rdatatype.SOA:

@@ -9,7 +9,7 @@ import pytest
 
 from harness.outbox import await_delivery, made_up, queue, set_ds, waiting
 from harness.postgres import program
-from harness.process import PATIENCE, until
+from harness.process import DEADLINE, until
 
 pytestmark = pytest.mark.usefixtures("database")
 
@@ -34,7 +34,7 @@ def uncommitted(database, statement):
         print(f"BEGIN; {statement};", file=session.stdin, flush=True)
         assert session.stdout.readline()
         yield
-        session.communicate("COMMIT;", PATIENCE)
+        session.communicate("COMMIT;", DEADLINE)
         assert session.returncode == 0
 
 

@@ -13,7 +13,7 @@ import pytest
 
 from harness.following import StandingPrimary, apex, await_zone, follow, pad_copy, refresh, soa, zones
 from harness.outbox import made_up, set_ds
-from harness.process import PATIENCE, until
+from harness.process import DEADLINE, until
 from harness.serving import AGENT, Client, framed, rcode_of, request
 
 FLOOD, CATALOG = "127.53.8.230", "catalog.invalid."
@@ -25,14 +25,14 @@ def flooding(port, script):
     """Answers one request with the first of what `script` makes of it, and then the second without end."""
     def serve():
         with contextlib.suppress(OSError), listener.accept()[0] as connection:
-            connection.settimeout(PATIENCE)
+            connection.settimeout(DEADLINE)
             head, rest = script(connection.recv(65536))
             connection.sendall(head)
             while True:
                 connection.sendall(rest)
 
     with socket.create_server((FLOOD, port)) as listener:
-        listener.settimeout(PATIENCE)
+        listener.settimeout(DEADLINE)
         thread = threading.Thread(target=serve)
         thread.start()
         try:

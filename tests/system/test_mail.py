@@ -10,7 +10,7 @@ from aiosmtpd.smtp import AuthResult
 from harness.outbox import await_delivery, made_up, set_ds, waiting
 from harness.process import tool, until
 from harness.stored import rescan
-from harness.alerts import OPERATOR, REGISTRANT, TECH, Portal, enrol, pass_days, troubled
+from harness.alerts import OPERATOR, REGISTRANT, TECH, Portal, enrol, pass_days, refused_child
 
 pytestmark = pytest.mark.usefixtures("database")
 SECRET = "0123456789abcdef" * 4
@@ -32,7 +32,7 @@ def portal(agent, folder):
 
 def test_many_zones_make_one_digest(world, agent, database, smtp):
     host = world.scripted()
-    children = [troubled(world, f"c{number}", [host]) for number in range(30)]
+    children = [refused_child(world, f"c{number}", [host]) for number in range(30)]
     enrol(world, agent, *children)
     daemon = agent.daemon(digest_gather="1h")
     until(lambda: waiting(database, "mail") == 60, "all to be queued")
@@ -61,7 +61,7 @@ def test_address_gets_eight_mails_in_a_row_and_the_rest_later(world, agent, data
 
 
 def test_opt_out_stops_mail_until_it_is_withdrawn(world, agent, smtp):
-    child = troubled(world)
+    child = refused_child(world)
     enrol(world, agent, child)
     agent.run("contact", "set", OPERATOR.upper(), "--mail", "off")
     assert [row["address"] for row in agent.lines("contact", "list")] == [OPERATOR]
@@ -73,7 +73,7 @@ def test_opt_out_stops_mail_until_it_is_withdrawn(world, agent, smtp):
 
 
 def test_opt_out_during_a_failing_delivery_stops_its_retry(world, agent, database, smtp):
-    troubled(world)
+    refused_child(world)
     agent.run("import", world.publish())
     smtp.answer, smtp.stalled = "451 later", True
     run = agent.start("run", "--once")
@@ -108,7 +108,7 @@ def test_mail_outage_delays_mail_and_nothing_else(world, agent, database, smtp, 
 
 
 def test_mail_that_is_refused_for_good_is_given_up(world, agent, database, smtp):
-    troubled(world)
+    refused_child(world)
     agent.run("import", world.publish())
     smtp.answer = "550 no such user"
     assert "given up" in agent.run("run", "--once").stderr
@@ -132,7 +132,7 @@ def test_starttls_is_verified_and_the_password_checked(world, agent, database, s
     context.load_cert_chain(certificate, key)
     right, wrong = secret_file(folder / "right"), secret_file(folder / "wrong")
     wrong.write_text("guess\n")
-    troubled(world)
+    refused_child(world)
     agent.run("import", world.publish())
     assert try_once(smtp_password_file=right, ca_file=certificate) == 1, "the server offers no TLS"
     smtp.start(tls_context=context, require_starttls=True, auth_required=True, authenticator=check)
@@ -143,7 +143,7 @@ def test_starttls_is_verified_and_the_password_checked(world, agent, database, s
 
 
 def test_webhook_gets_signed_events_in_order_despite_a_refusal(world, agent, database, portal):
-    child = troubled(world)
+    child = refused_child(world)
     enrol(world, agent, child)
     portal.refusals = 3
     for mend in (lambda: None, lambda: pass_days(database, 3), lambda: (child.roll(), world.publish())):

@@ -12,7 +12,7 @@ import pytest
 
 from harness import namespace
 from harness.notifying import ADDRESS, LISTEN, PORT, await_quiet, listening, notification, notify
-from harness.process import NEVER, PATIENCE, until
+from harness.process import NEVER, DEADLINE, until
 from harness.scripted import honest, open_socket, silent
 from harness.stored import history, open_transaction, rescan, shown
 from harness.alerts import AGENT_DOMAIN, OPERATOR_HOST, breaking
@@ -67,7 +67,7 @@ def test_notification_only_hastens(world, agent, database):
     message = notification(child.name)
     message.answer = [dns.rrset.from_text(child.name, 0, "IN", "CDS", child.old.ds(child.name))]
     notify("unknown.example.")
-    assert dns.query.udp(message, ADDRESS, PATIENCE, PORT).rcode() == dns.rcode.NOERROR
+    assert dns.query.udp(message, ADDRESS, DEADLINE, PORT).rcode() == dns.rcode.NOERROR
     assert until(lambda: history(agent, child), "a verdict") == ["rejected not-authenticated"]
     assert changed(database) == []
     assert database.sql("SELECT name FROM cdsagent.schedule WHERE name LIKE 'unknown%'") == []
@@ -124,7 +124,7 @@ def test_several_zones_and_garbage_get_no_reply_and_no_scan(world, agent, databa
                *(whole[:size] for size in range(len(whole)))]
     not_ours = [dns.message.make_query(one.name, "CDS"), notification(one.name, rdtype="SOA")]
     with open_socket("127.0.0.1", 0) as sock:
-        sock.settimeout(PATIENCE)
+        sock.settimeout(DEADLINE)
         sock.connect((ADDRESS, PORT))
         for wire in dropped + [message.to_wire() for message in not_ours]:
             sock.send(wire)
@@ -133,7 +133,7 @@ def test_several_zones_and_garbage_get_no_reply_and_no_scan(world, agent, databa
             reply = dns.message.from_wire(wire)
             assert message.is_response(reply) and reply.rcode() == dns.rcode.NOTIMP
             assert len(wire) <= len(message.to_wire())
-    with socket.create_connection((ADDRESS, PORT), PATIENCE) as sock:
+    with socket.create_connection((ADDRESS, PORT), DEADLINE) as sock:
         dns.query.send_tcp(sock, two_questions)
         assert sock.recv(1) == b""
     notify(marker.name)
@@ -144,11 +144,11 @@ def test_several_zones_and_garbage_get_no_reply_and_no_scan(world, agent, databa
 
 def test_tcp_takes_split_and_pipelined_messages_past_idle_clients(world, agent):
     _, children = rolled_since_the_sweep(world, agent, 2)
-    idle = [socket.create_connection((ADDRESS, PORT), PATIENCE) for _ in range(9)]
+    idle = [socket.create_connection((ADDRESS, PORT), DEADLINE) for _ in range(9)]
     assert idle[0].recv(1) == b""
     messages = [notification(child.name) for child in children]
     stream = b"".join(len(wire).to_bytes(2, "big") + wire for wire in (each.to_wire() for each in messages))
-    with socket.create_connection((ADDRESS, PORT), PATIENCE) as sock:
+    with socket.create_connection((ADDRESS, PORT), DEADLINE) as sock:
         for message, part in zip(messages, (stream[:-20], stream[-20:])):
             sock.sendall(part)
             assert message.is_response(dns.query.receive_tcp(sock)[0])
@@ -173,7 +173,7 @@ def test_flood_from_one_source_starves_no_other(world, agent, database, flooder,
         for _ in range(100):
             first.sendto(flood, (to, PORT))
         second.sendto(last, (to, PORT))
-        second.settimeout(PATIENCE)
+        second.settimeout(DEADLINE)
         assert dns.message.from_wire(second.recv(512)).rcode() == dns.rcode.NOERROR
     notify(served.name, to=to, source=stranger)
     agent.await_ds(served, served.wanted)

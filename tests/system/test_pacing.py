@@ -10,7 +10,7 @@ import dns.flags
 import dns.rrset
 
 from harness.agent import summary
-from harness.process import NEVER, PATIENCE, until
+from harness.process import NEVER, DEADLINE, until
 from harness.scripted import open_socket, relaying_to, silent
 
 
@@ -86,7 +86,7 @@ def test_thousands_of_delegations_each_get_one_verdict(world, agent):
     hosts = {label: world.scripted() for label in "abcdefgh"}
     names = [name for label, host in hosts.items() for name in world.crowd(label, 250, host)]
     scan = agent.start("scan", "--zone", world.publish(), "--json", rate_per_address=250,
-                       timeout=f"{PATIENCE * 3 // 4}s")
+                       timeout=f"{DEADLINE * 3 // 4}s")
     for count in range(0, 2 * len(names), 250):
         until(lambda: sum(len(host.server.requests) for host in hosts.values()) > count or not scan.running,
               "the servers to be asked more")
@@ -177,7 +177,7 @@ def test_look_ups_do_not_leave_in_one_burst(world, agent):
                         for number in range(256) for zone in "de")
     # A bare socket, as a scripted server reads too slowly to tell.
     with open_socket("127.53.2.250", 53) as resolver:
-        resolver.settimeout(PATIENCE)
+        resolver.settimeout(DEADLINE)
         start = time.monotonic()
         scan = agent.start("scan", "--zone", zone_file, resolver="127.53.2.250", timeout=NEVER)
         for _ in range(1024):

@@ -6,7 +6,7 @@ import time
 
 from harness.agent import expect, summary
 from harness.epp import Certificate
-from harness.process import NEVER, PATIENCE, until
+from harness.process import NEVER, DEADLINE, until
 from harness.registrar import PASSWORD, changes, rescan_all, rescan_verdicts, rolling, rolling_apart, stored
 from harness.relay import Hold, Unframed, answering, replacing
 from harness.stored import rescan
@@ -141,7 +141,7 @@ def test_wrong_settings_are_named(agent, nic, folder):
              ("server_name", ".example", "dot")]
     for key, value, word in cases:
         run = agent.start("run", "--once", **{f"registry.nic.{key}": value})
-        assert run.process.wait(PATIENCE) in (1, 2), run.stderr
+        assert run.process.wait(DEADLINE) in (1, 2), run.stderr
         assert "registry.nic" in run.stderr and word in run.stderr, run.stderr
     assert "role = registrar" in agent.run("run", "--once", role=None, status=1).stderr
     nic.add_settings("twin", suffixes="test, Example.")

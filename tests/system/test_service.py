@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.process import PATIENCE, tool, until
+from harness.process import DEADLINE, tool, until
 
 TREE = Path(__file__).parents[2]
 as_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can change its user")
@@ -20,7 +20,7 @@ def manager(agent, folder):
     """The socket of a service manager, whose watchdog has a period of 90 ms."""
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
         manager.bind(f"\0{folder}")
-        manager.settimeout(PATIENCE)
+        manager.settimeout(DEADLINE)
         agent.options["env"].update(NOTIFY_SOCKET=f"@{folder}", WATCHDOG_USEC="90000")
         yield manager
 
@@ -69,7 +69,7 @@ def test_watchdog_starves_while_the_main_loop_hangs(agent, database, folder, man
         manager.settimeout(0.15)
         with pytest.raises(TimeoutError):
             manager.recv(100)
-    manager.settimeout(PATIENCE)
+    manager.settimeout(DEADLINE)
     assert next_state(manager) == "READY=1"
 
 

@@ -15,7 +15,7 @@ import dns.rcode
 import pytest
 
 from harness.primaries import new_secret
-from harness.process import PATIENCE, until
+from harness.process import DEADLINE, until
 from harness.serving import (AGENT, CLIENT, OTHER_AGENT, Client, FileBind, applied, flat, framed, key_of,
                              rcode_of, read_frame, record, request, rest_of, soa_of, stalled, zone_text)
 from harness.stored import import_csv
@@ -321,7 +321,7 @@ def test_notify_is_sent_again_until_it_is_acknowledged(site):
     site.first_daemon.await_log(f"{SECONDARY} was not notified")
     with socket.socket(type=socket.SOCK_DGRAM) as inbox:
         inbox.bind((SECONDARY, 53))
-        inbox.settimeout(PATIENCE)
+        inbox.settimeout(DEADLINE)
         site.database.sql(f"UPDATE cdsagent.zone SET announce_at = now() WHERE {pending}; "
                           "NOTIFY cdsagent_zones")
         wire, sender = inbox.recvfrom(4096)

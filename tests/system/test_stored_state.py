@@ -275,7 +275,7 @@ def test_both_ways_of_recording_leave_the_same_schedule(database):
                                      way.quick, 86400000) WHERE way.name = 'short';
                 PERFORM record_results(json_build_array(json_build_object(
                     'n', 0, 'name', 'a.example.', 'lease', 7, 'survey', '00', 'outcome', 'unchanged',
-                    'reason', 'no-signal', 'detail', 'New.', 'quick', way.quick, 'trouble', false)), 86400000)
+                    'reason', 'no-signal', 'detail', 'New.', 'quick', way.quick, 'problem', false)), 86400000)
                 WHERE way.name = 'long';
                 INSERT INTO left_by SELECT way.name, way.quick, to_jsonb(s) FROM schedule s;
             END LOOP;

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from harness.agent import summary
-from harness.process import PATIENCE, tool
+from harness.process import DEADLINE, tool
 from harness.world import Host
 from harness.zones import Key
 
@@ -183,7 +183,7 @@ def test_bad_line_stops_the_scan_before_it_starts(world, agent, folder):
         (folder / "bad.zone").write_text(f"{good}{line}\nbad NS ns.good\n" if "endless" not in fault
                                          else "\n" * 6 + line + "\n")
         run = agent.start("scan", "--zone", "bad.zone", "--json", resolver=server.address, timeout="100ms")
-        if (run.process.wait(PATIENCE), run.stdout) != (1, "") or "bad.zone:7: " not in run.stderr:
+        if (run.process.wait(DEADLINE), run.stdout) != (1, "") or "bad.zone:7: " not in run.stderr:
             wrong[fault] = run.process.returncode, run.stderr
     assert wrong == {}
     assert server.requests == []

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 enum {
-    PATIENCE_SECONDS = 120
+    TIMEOUT_SECONDS = 120
 };
 
 static SRunner *runner;
@@ -11,7 +11,7 @@ static SRunner *runner;
 void suite_register(const char *name, void (*add_tests)(TCase *tests))
 {
     TCase *tests = tcase_create(name);
-    tcase_set_timeout(tests, PATIENCE_SECONDS);
+    tcase_set_timeout(tests, TIMEOUT_SECONDS);
     add_tests(tests);
     Suite *suite = suite_create(name);
     suite_add_tcase(suite, tests);

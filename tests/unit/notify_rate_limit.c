@@ -7,15 +7,15 @@
 START_TEST(burst_is_followed_by_one_each_interval)
 {
     static const struct {
-        uint64_t now, patience, wait;
+        uint64_t now, longest_wait, wait;
     } events[] = {
         {0, 0, 0},   {0, 0, 0},    {0, 99, RATE_REFUSED}, {0, 100, 100},           {199, 0, RATE_REFUSED},
         {200, 0, 0}, {9000, 0, 0}, {9000, 0, 0},          {9000, 0, RATE_REFUSED},
     };
     struct rate_table *table = rate_table_new(100, 2);
     for (size_t i = 0; i < COUNT_OF(events); i++)
-        ck_assert_msg(rate_book(table, "a", 1, events[i].now, events[i].patience) == events[i].wait, "%zu",
-                      i);
+        ck_assert_msg(rate_book(table, "a", 1, events[i].now, events[i].longest_wait) == events[i].wait,
+                      "%zu", i);
     ck_assert_uint_eq(rate_book(table, "b", 1, 9000, 0), 0);
     rate_table_free(table);
 }
@@ -56,9 +56,10 @@ static const struct {
     {"rested", 120000, "192.0.2.1", "a.", "x.", {true, 0, false}},
 };
 
-START_TEST(gate_limits_sources_and_delays_zones)
+START_TEST(limits_sources_and_delays_zones)
 {
-    struct gate *gate = gate_new(&(struct settings){.notify_rate_per_source = 1, .notify_rate_per_zone = 2});
+    struct rate_limit *limit =
+        rate_limit_new(&(struct settings){.notify_rate_per_source = 1, .notify_rate_per_zone = 2});
     for (size_t i = 0; i < COUNT_OF(arrivals); i++) {
         struct address from;
         struct notification notification;
@@ -66,19 +67,19 @@ START_TEST(gate_limits_sources_and_delays_zones)
         ck_assert(address_parse(arrivals[i].from, &from) &&
                   name_parse(arrivals[i].zone, NULL, notification.zone, &error) &&
                   name_parse(arrivals[i].agent_domain, NULL, notification.agent_domain, &error));
-        struct admission got = gate_admit(gate, &from, &notification, 1000 * arrivals[i].at_ms);
+        struct admission got = rate_limit_admit(limit, &from, &notification, 1000 * arrivals[i].at_ms);
         struct admission wanted = arrivals[i].admission;
         ck_assert_msg(got.scan == wanted.scan && got.delay_ms == wanted.delay_ms &&
                           got.limited == wanted.limited,
                       "%s", arrivals[i].what);
     }
-    gate_free(gate);
+    rate_limit_free(limit);
 }
 END_TEST
 
-SUITE(gate)
+SUITE(rate_limit)
 {
     tcase_add_test(tests, burst_is_followed_by_one_each_interval);
     tcase_add_test(tests, full_table_admits_new_keys_and_remembers_the_greedy);
-    tcase_add_test(tests, gate_limits_sources_and_delays_zones);
+    tcase_add_test(tests, limits_sources_and_delays_zones);
 }

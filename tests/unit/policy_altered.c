@@ -14,8 +14,8 @@ static const char *summary_of(const struct evidence *evidence)
 START_TEST(signature_valid_on_one_server_covers_no_other_records_on_the_next)
 {
     struct evidence evidence = scenario_evidence(&sound);
-    struct answer *keys = &evidence.servers[_i].answers[TOPIC_DNSKEY];
-    *keys = evidence.servers[1 - _i].answers[TOPIC_DNSKEY];
+    struct answer *keys = &evidence.servers[_i].answers[QTYPE_DNSKEY];
+    *keys = evidence.servers[1 - _i].answers[QTYPE_DNSKEY];
     ck_assert_str_eq(summary_of(&evidence), "update");
     keys->records = notation_records(DNS_TYPE_DNSKEY, "old new zsk spare");
     ck_assert_str_eq(summary_of(&evidence), NOT_AUTHENTICATED);
@@ -26,7 +26,7 @@ END_TEST
 START_TEST(one_good_denial_among_several_is_enough)
 {
     struct evidence evidence = scenario_evidence(&sound);
-    struct answer *nodata = &evidence.servers[0].answers[TOPIC_CDNSKEY];
+    struct answer *nodata = &evidence.servers[0].answers[QTYPE_CDNSKEY];
     struct signed_rrset denials[] = {nodata->denials[0], nodata->denials[0], nodata->denials[0]};
     denials[(_i + 1) % 3].owner = test_name("www." CHILD);
     denials[(_i + 2) % 3].signatures = (struct rrset){0};

@@ -10,25 +10,25 @@ static const struct {
     struct scenario scenario;
     bool ours;
     const char *verdict; /* after the whole retry schedule */
-    enum trouble trouble;
+    enum problem problem;
     bool retried;
 } cases[] = {
-    {{ONE_UNHEARD}, false, "update", TROUBLE_NONE, true},
-    {{ONE_UNHEARD}, true, UNREACHABLE, TROUBLE_UNKNOWN, true},
-    {{.all = {.cds = "delete"}, .last = {.unheard = true}}, true, UNREACHABLE, TROUBLE_UNKNOWN, true},
-    {{ONE_UNHEARD, .ds = ""}, false, UNREACHABLE, TROUBLE_FOUND, true},
-    {{ONE_UNHEARD, .ds = ""}, true, UNREACHABLE, TROUBLE_UNKNOWN, true},
-    {{LOOKUP("failed")}, false, NO_BOOTSTRAP, TROUBLE_FOUND, true},
-    {{LOOKUP("failed")}, true, UNREACHABLE, TROUBLE_UNKNOWN, true},
-    {{LOOKUP("bogus")}, false, NO_BOOTSTRAP, TROUBLE_FOUND, false},
-    {{LOOKUP("bogus")}, true, UNREACHABLE, TROUBLE_UNKNOWN, true},
+    {{ONE_UNHEARD}, false, "update", PROBLEM_NONE, true},
+    {{ONE_UNHEARD}, true, UNREACHABLE, PROBLEM_UNKNOWN, true},
+    {{.all = {.cds = "delete"}, .last = {.unheard = true}}, true, UNREACHABLE, PROBLEM_UNKNOWN, true},
+    {{ONE_UNHEARD, .ds = ""}, false, UNREACHABLE, PROBLEM_FOUND, true},
+    {{ONE_UNHEARD, .ds = ""}, true, UNREACHABLE, PROBLEM_UNKNOWN, true},
+    {{LOOKUP("failed")}, false, NO_BOOTSTRAP, PROBLEM_FOUND, true},
+    {{LOOKUP("failed")}, true, UNREACHABLE, PROBLEM_UNKNOWN, true},
+    {{LOOKUP("bogus")}, false, NO_BOOTSTRAP, PROBLEM_FOUND, false},
+    {{LOOKUP("bogus")}, true, UNREACHABLE, PROBLEM_UNKNOWN, true},
 };
 
 static struct evidence evidence_of(const struct scenario *scenario, bool ours)
 {
     struct evidence evidence = scenario_evidence(scenario);
     evidence.servers[1].our_fault = ours && evidence.servers[1].unheard;
-    struct lookup_result *result = &evidence.host_signals[0].results[TOPIC_CDS];
+    struct lookup_result *result = &evidence.host_signals[0].results[QTYPE_CDS];
     result->our_fault = ours && result->problem;
     return evidence;
 }
@@ -48,7 +48,7 @@ START_TEST(only_the_childs_faults_count)
     const struct verdict verdict = policy_judge(&policy, &evidence, NOW, &test_arena);
     const struct streak streak = streak_after(&policy, &evidence, &verdict, NOW, &test_arena);
     ck_assert_str_eq(scenario_summary(&verdict), cases[_i].verdict);
-    ck_assert_int_eq(trouble_of(&policy, &evidence, &verdict, &streak), cases[_i].trouble);
+    ck_assert_int_eq(problem_of(&policy, &evidence, &verdict, &streak), cases[_i].problem);
     ck_assert_int_eq(streak.since != 0, cases[_i].retried);
 }
 END_TEST

@@ -47,7 +47,7 @@ START_TEST(damaged_evidence_is_refused)
     const struct evidence evidence = scenario_evidence(&scenario);
     const struct verdict verdict = policy_judge(&policy, &evidence, NOW, &test_arena);
     json_t *json = json_of_evidence(&policy, &evidence, &verdict);
-    struct case_file file;
+    struct stored_evidence file;
     struct error error;
     ck_assert(json_read_evidence(json, &file, &test_arena, &error));
     damage(json, damages[_i].path, damages[_i].value);

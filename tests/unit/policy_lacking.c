@@ -68,7 +68,7 @@ static const struct {
 
 static struct verdict judge_stored(json_t *json)
 {
-    struct case_file file;
+    struct stored_evidence file;
     struct error error;
     ck_assert(json_read_evidence(json, &file, &test_arena, &error));
     return policy_judge(&file.policy, &file.evidence, file.time, &test_arena);
@@ -87,8 +87,8 @@ START_TEST(what_we_lack_is_named)
     ck_assert_int_eq(verdict.our_fault, cases[_i].cause != NULL);
     if (cases[_i].cause) {
         ASSERT_CONTAINS(verdict.detail, cases[_i].cause);
-        ck_assert_int_eq(trouble_of(&policy, &evidence, &verdict, &(struct streak){.retries = 9}),
-                         TROUBLE_UNKNOWN);
+        ck_assert_int_eq(problem_of(&policy, &evidence, &verdict, &(struct streak){.retries = 9}),
+                         PROBLEM_UNKNOWN);
     }
     json_t *json = json_of_evidence(&policy, &evidence, &verdict);
     ck_assert_str_eq(judge_stored(json).detail, verdict.detail);
@@ -125,7 +125,7 @@ START_TEST(a_missing_soa_is_named)
     const struct scenario scenario = {.all = {.cds = "new"}};
     const struct policy policy = scenario_policy(&scenario);
     struct evidence evidence = scenario_evidence(&scenario);
-    evidence.servers[1].answers[TOPIC_SOA] = (struct answer){.received = true};
+    evidence.servers[1].answers[QTYPE_SOA] = (struct answer){.received = true};
     ASSERT_CONTAINS(policy_judge(&policy, &evidence, NOW, &test_arena).detail, "serves no SOA record");
 }
 END_TEST

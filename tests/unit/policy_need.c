@@ -4,9 +4,9 @@
 #include "tests/unit/support.h"
 
 enum {
-    SIGNALS = 1 << TOPIC_CDS | 1 << TOPIC_CDNSKEY,
-    WITH_KEYS = SIGNALS | 1 << TOPIC_DNSKEY,
-    WITH_SOA = WITH_KEYS | 1 << TOPIC_SOA,
+    SIGNALS = 1 << QTYPE_CDS | 1 << QTYPE_CDNSKEY,
+    WITH_KEYS = SIGNALS | 1 << QTYPE_DNSKEY,
+    WITH_SOA = WITH_KEYS | 1 << QTYPE_SOA,
 };
 
 static const struct {
@@ -32,9 +32,9 @@ START_TEST(all_that_is_asked_for)
     const struct evidence full = scenario_evidence(&cases[_i].scenario);
     struct need asked;
     scenario_gather(&policy, &full, &asked);
-    ck_assert_msg(asked.topics == cases[_i].asked.topics &&
+    ck_assert_msg(asked.qtypes == cases[_i].asked.qtypes &&
                       asked.host_signals == cases[_i].asked.host_signals,
-                  "%s: topics %#x, host signals %d", cases[_i].what, asked.topics, asked.host_signals);
+                  "%s: qtypes %#x, host signals %d", cases[_i].what, asked.qtypes, asked.host_signals);
 }
 END_TEST
 
@@ -44,20 +44,20 @@ START_TEST(missing_answer_is_needed_only_from_a_heard_server)
     const struct policy policy = scenario_policy(&scenario);
     struct evidence evidence = scenario_evidence(&scenario);
     evidence.servers[1].answers[_i] = (struct answer){0};
-    ck_assert_uint_eq(policy_next_need(&policy, &evidence, NOW, &test_arena).topics, 1U << _i);
+    ck_assert_uint_eq(policy_next_need(&policy, &evidence, NOW, &test_arena).qtypes, 1U << _i);
     evidence.servers[1].unheard = "timed out";
-    ck_assert_uint_eq(policy_next_need(&policy, &evidence, NOW, &test_arena).topics, 0);
+    ck_assert_uint_eq(policy_next_need(&policy, &evidence, NOW, &test_arena).qtypes, 0);
 }
 END_TEST
 
 enum {
-    CDS_AND_KEYS = 1 << TOPIC_CDS | 1 << TOPIC_DNSKEY
+    CDS_AND_KEYS = 1 << QTYPE_CDS | 1 << QTYPE_DNSKEY
 };
 
 /* With no verdict, the policy must call for a full scan. */
 static const struct {
     struct scenario scenario;
-    unsigned topics;
+    unsigned qtypes;
     const char *verdict;
 } quick_cases[] = {
     {{.ds = ""}, SIGNALS, "unchanged no-signal"},
@@ -79,7 +79,7 @@ START_TEST(one_server_can_only_confirm_the_status_quo)
     full.server_count = 1;
     struct need asked;
     const struct evidence held = scenario_gather(&policy, &full, &asked);
-    ck_assert_uint_eq(asked.topics, quick_cases[_i].topics);
+    ck_assert_uint_eq(asked.qtypes, quick_cases[_i].qtypes);
     ck_assert(!asked.host_signals);
     const char *wanted = quick_cases[_i].verdict;
     ck_assert_int_eq(policy_next_need(&policy, &held, NOW, &test_arena).full_scan, !wanted);
@@ -94,5 +94,5 @@ SUITE(need)
     tcase_add_unchecked_fixture(tests, keyring_create, NULL);
     ADD_TABLE(tests, all_that_is_asked_for, cases);
     ADD_TABLE(tests, one_server_can_only_confirm_the_status_quo, quick_cases);
-    tcase_add_loop_test(tests, missing_answer_is_needed_only_from_a_heard_server, 0, TOPIC_COUNT);
+    tcase_add_loop_test(tests, missing_answer_is_needed_only_from_a_heard_server, 0, QTYPE_COUNT);
 }

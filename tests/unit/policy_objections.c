@@ -66,9 +66,9 @@ static void silence(struct server *server, enum state state)
 {
     server->unheard = "did not answer";
     server->alive = state == FAILS_SIGNALS || state == ONLY_TRUNCATES;
-    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
-        if (state != FAILS_SIGNALS || topic <= TOPIC_CDNSKEY)
-            server->answers[topic] = (struct answer){.failure = server->unheard};
+    for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++)
+        if (state != FAILS_SIGNALS || qtype <= QTYPE_CDNSKEY)
+            server->answers[qtype] = (struct answer){.failure = server->unheard};
     if (state == UNRESOLVED)
         server->address = (struct address){0};
     server->address.bytes[2] += state == RENUMBERED;

@@ -8,19 +8,19 @@
 /* Of a schedule of four retries. */
 static const struct {
     const char *what;
-    enum trouble trouble;
+    enum problem problem;
     unsigned retries;
     struct scenario scenario;
 } scans[] = {
-    {"no signal", TROUBLE_NONE, 0, {0}},
-    {"an update", TROUBLE_NONE, 0, {ROLLING}},
-    {"a refusal", TROUBLE_FOUND, 0, {.all = {.cds = "spare"}}},
-    {"a broken DS set", TROUBLE_FOUND, 0, {.ds = "spare"}},
-    {"briefly deferred", TROUBLE_UNKNOWN, 1, {ROLLING, .last = {.unheard = true}}},
-    {"long deferred", TROUBLE_FOUND, 2, {ROLLING, .last = {.unheard = true}}},
-    {"nobody heard", TROUBLE_UNKNOWN, 4, {.all = {.unheard = true}}},
-    {"a look-up fails", TROUBLE_UNKNOWN, 1, {ROLLING, NO_ANSWER}},
-    {"and goes on failing", TROUBLE_FOUND, 2, {ROLLING, NO_ANSWER}},
+    {"no signal", PROBLEM_NONE, 0, {0}},
+    {"an update", PROBLEM_NONE, 0, {ROLLING}},
+    {"a refusal", PROBLEM_FOUND, 0, {.all = {.cds = "spare"}}},
+    {"a broken DS set", PROBLEM_FOUND, 0, {.ds = "spare"}},
+    {"briefly deferred", PROBLEM_UNKNOWN, 1, {ROLLING, .last = {.unheard = true}}},
+    {"long deferred", PROBLEM_FOUND, 2, {ROLLING, .last = {.unheard = true}}},
+    {"nobody heard", PROBLEM_UNKNOWN, 4, {.all = {.unheard = true}}},
+    {"a look-up fails", PROBLEM_UNKNOWN, 1, {ROLLING, NO_ANSWER}},
+    {"and goes on failing", PROBLEM_FOUND, 2, {ROLLING, NO_ANSWER}},
 };
 
 START_TEST(verdict_is_a_problem_or_not)
@@ -30,7 +30,7 @@ START_TEST(verdict_is_a_problem_or_not)
     const struct evidence evidence = scenario_evidence(&scans[_i].scenario);
     const struct verdict verdict = policy_judge(&policy, &evidence, NOW, &test_arena);
     const struct streak streak = {.retries = scans[_i].retries};
-    ck_assert_msg(trouble_of(&policy, &evidence, &verdict, &streak) == scans[_i].trouble, "%s: %s",
+    ck_assert_msg(problem_of(&policy, &evidence, &verdict, &streak) == scans[_i].problem, "%s: %s",
                   scans[_i].what, scenario_summary(&verdict));
 }
 END_TEST
@@ -39,11 +39,11 @@ START_TEST(agent_domain_is_at_or_below_a_name_server)
 {
     struct name_server hosts[] = {{.name = NAME_ROOT}, {.name = test_name("ns.a.")}};
     const struct delegation delegation = {.hosts = hosts, .host_count = COUNT_OF(hosts)};
-    ck_assert(trouble_allows_agent(&delegation, test_name("ns.a.")));
-    ck_assert(trouble_allows_agent(&delegation, test_name("errors.ns.a.")));
+    ck_assert(problem_allows_agent(&delegation, test_name("ns.a.")));
+    ck_assert(problem_allows_agent(&delegation, test_name("errors.ns.a.")));
     static const char *const foreign[] = {"a.", "dns.a.", "x\\.ns.a.", "ns.a.b."};
     for (size_t i = 0; i < COUNT_OF(foreign); i++)
-        ck_assert_msg(!trouble_allows_agent(&delegation, test_name(foreign[i])), "%s", foreign[i]);
+        ck_assert_msg(!problem_allows_agent(&delegation, test_name(foreign[i])), "%s", foreign[i]);
 }
 END_TEST
 
@@ -73,12 +73,12 @@ START_TEST(only_a_plain_rname_is_an_address)
     uint8_t soa[1 + NAME_SIZE_MAX + 20] = {0};
     const uint8_t *rname = test_name(rnames[_i].rname);
     memcpy(soa + 1, rname, name_size(rname));
-    const char *address = trouble_mail_address((struct rdata){soa, 21 + name_size(rname)}, &test_arena);
+    const char *address = problem_mail_address((struct rdata){soa, 21 + name_size(rname)}, &test_arena);
     ck_assert_pstr_eq(address, rnames[_i].address);
 }
 END_TEST
 
-SUITE(trouble)
+SUITE(problem)
 {
     tcase_add_unchecked_fixture(tests, keyring_create, NULL);
     ADD_TABLE(tests, verdict_is_a_problem_or_not, scans);

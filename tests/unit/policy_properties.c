@@ -127,9 +127,9 @@ static void assert_order_is_immaterial(const struct trial *trial)
         test_shuffle(other.host_signals, other.host_signal_count, sizeof(*other.host_signals));
         rearrange(&delegation->ds);
         for (size_t i = 0; i < other.server_count; i++) {
-            for (size_t topic = 0; topic < TOPIC_COUNT; topic++) {
-                rearrange(&other.servers[i].answers[topic].records);
-                rearrange(&other.servers[i].answers[topic].signatures);
+            for (size_t qtype = 0; qtype < QTYPE_COUNT; qtype++) {
+                rearrange(&other.servers[i].answers[qtype].records);
+                rearrange(&other.servers[i].answers[qtype].signatures);
             }
         }
         assert_same_verdict(trial, &other);
@@ -143,10 +143,10 @@ START_TEST(order_of_servers_and_records_never_changes_a_verdict)
 END_TEST
 
 /* Whether ldns finds the answer signed by a published key that `ds` names, or by any if `ds` is NULL. */
-static bool ldns_finds_signed(const struct server *server, enum topic topic, const struct rdata *ds)
+static bool ldns_finds_signed(const struct server *server, enum qtype qtype, const struct rdata *ds)
 {
-    const struct signed_rrset set = answer_rrset(&server->answers[topic], test_name(CHILD), topic);
-    const struct rrset keys = server->answers[TOPIC_DNSKEY].records;
+    const struct signed_rrset set = answer_rrset(&server->answers[qtype], test_name(CHILD), qtype);
+    const struct rrset keys = server->answers[QTYPE_DNSKEY].records;
     for (size_t i = 0; i < keys.count; i++)
         if ((!ds || rdata_equal(*ds, oracle_ds(set.owner, keys.records[i], ds_digest_type(*ds)))) &&
             oracle_validates(&set, keys.records[i], NOW))
@@ -155,11 +155,11 @@ static bool ldns_finds_signed(const struct server *server, enum topic topic, con
 }
 
 /* As bits, the algorithms by which the DS set leads to a signature on the answer. */
-static unsigned algorithms_validating(const struct server *server, enum topic topic, struct rrset ds_set)
+static unsigned algorithms_validating(const struct server *server, enum qtype qtype, struct rrset ds_set)
 {
     unsigned algorithms = 0;
     for (size_t i = 0; i < ds_set.count; i++)
-        if (ldns_finds_signed(server, topic, &ds_set.records[i]))
+        if (ldns_finds_signed(server, qtype, &ds_set.records[i]))
             algorithms |= 1U << ds_algorithm(ds_set.records[i]);
     return algorithms;
 }
@@ -173,9 +173,9 @@ static void assert_accepted_set_validates(const struct trial *trial)
         published |= 1U << ds_algorithm(trial->verdict.ds.records[i]);
     for (size_t i = 0; i < trial->evidence.server_count; i++) {
         const struct server *server = &trial->evidence.servers[i];
-        unsigned validating = algorithms_validating(server, TOPIC_DNSKEY, trial->verdict.ds);
+        unsigned validating = algorithms_validating(server, QTYPE_DNSKEY, trial->verdict.ds);
         ck_assert(validating && (validating == published || !trial->policy.require_all_algorithms));
-        ck_assert(ldns_finds_signed(server, TOPIC_SOA, NULL));
+        ck_assert(ldns_finds_signed(server, QTYPE_SOA, NULL));
     }
 }
 
@@ -191,9 +191,9 @@ static void assert_present_set_vouches(const struct trial *trial)
         return;
     for (size_t i = 0; i < trial->evidence.server_count; i++) {
         const struct server *server = &trial->evidence.servers[i];
-        for (enum topic topic = TOPIC_CDS; topic <= TOPIC_DNSKEY; topic++)
-            if (topic == TOPIC_DNSKEY || server->answers[topic].records.count)
-                ck_assert(algorithms_validating(server, topic, trial->evidence.delegation.ds));
+        for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_DNSKEY; qtype++)
+            if (qtype == QTYPE_DNSKEY || server->answers[qtype].records.count)
+                ck_assert(algorithms_validating(server, qtype, trial->evidence.delegation.ds));
     }
 }
 
@@ -240,10 +240,10 @@ END_TEST
 
 static void assert_every_answer_is_needed(const struct trial *trial)
 {
-    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++) {
+    for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++) {
         struct evidence other = scenario_copy(&trial->evidence);
-        other.servers[test_random(other.server_count)].answers[topic] = (struct answer){0};
-        if (topic != TOPIC_SOA || trial->verdict.outcome != OUTCOME_DELETE)
+        other.servers[test_random(other.server_count)].answers[qtype] = (struct answer){0};
+        if (qtype != QTYPE_SOA || trial->verdict.outcome != OUTCOME_DELETE)
             assert_no_change(trial, &other);
     }
     struct evidence other = trial->evidence;
@@ -277,8 +277,8 @@ static void add_random_standing(struct trial *trial)
     struct evidence *evidence = &trial->evidence;
     bool over_tcp = test_random(4);
     for (size_t i = 0; i < evidence->server_count; i++)
-        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
-            evidence->servers[i].answers[topic].over_tcp = over_tcp;
+        for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++)
+            evidence->servers[i].answers[qtype].over_tcp = over_tcp;
     trial->policy.retry_schedule = (struct schedule){{300, 600}, 2};
     trial->policy.bootstrap_delay = (int64_t)test_random(3) * DAY;
     evidence->delegation.standing = (struct standing){
@@ -296,7 +296,7 @@ static void assert_json_loses_nothing(const struct trial *plain)
     struct trial trial = {.policy = plain->policy, .evidence = scenario_copy(&plain->evidence)};
     add_random_standing(&trial);
     json_t *json = json_of_evidence(&trial.policy, &trial.evidence, &trial.verdict);
-    struct case_file file;
+    struct stored_evidence file;
     struct error error;
     ck_assert(json_read_evidence(json, &file, &test_arena, &error));
     const struct verdict again = policy_judge(&file.policy, &file.evidence, file.time, &test_arena);

@@ -109,8 +109,8 @@ static struct evidence evidence_over_tcp(const struct scenario *scenario)
 {
     struct evidence evidence = scenario_evidence(scenario);
     for (size_t i = 0; i < evidence.server_count; i++)
-        for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
-            evidence.servers[i].answers[topic].over_tcp = true;
+        for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++)
+            evidence.servers[i].answers[qtype].over_tcp = true;
     return evidence;
 }
 
@@ -158,7 +158,7 @@ START_TEST(wait_needs_each_answer_over_tcp)
     evidence.servers[1].answers[_i].over_tcp = false;
     const struct need need = policy_next_need(&policy, &evidence, NOW, &test_arena);
     ck_assert(need.over_tcp);
-    ck_assert_uint_eq(need.topics, 1U << _i);
+    ck_assert_uint_eq(need.qtypes, 1U << _i);
     ck_assert_int_eq(policy_judge(&policy, &evidence, NOW, &test_arena).reason, REASON_UNREACHABLE);
 }
 END_TEST
@@ -167,5 +167,5 @@ SUITE(stored)
 {
     tcase_add_unchecked_fixture(tests, keyring_create, NULL);
     ADD_TABLE(tests, stored_case_holds, cases);
-    tcase_add_loop_test(tests, wait_needs_each_answer_over_tcp, 0, TOPIC_COUNT);
+    tcase_add_loop_test(tests, wait_needs_each_answer_over_tcp, 0, QTYPE_COUNT);
 }

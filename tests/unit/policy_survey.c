@@ -53,11 +53,11 @@ START_TEST(survey_reads_back)
     ck_assert_uint_eq(survey.server_count, evidence.server_count);
     for (size_t i = 0; i < survey.server_count; i++) {
         const struct server *server = &evidence.servers[i];
-        const size_t records = server->unheard ? 0 : server->answers[TOPIC_CDS].records.count;
+        const size_t records = server->unheard ? 0 : server->answers[QTYPE_CDS].records.count;
         ck_assert_int_eq(address_compare(&survey.servers[i].address, &server->address), 0);
         ck_assert_uint_eq(survey.servers[i].host, survey_host_mark(server->host));
         ck_assert_int_eq(survey.servers[i].heard, !server->unheard);
-        ck_assert_int_eq(survey.servers[i].signals[TOPIC_CDS].variety != 0, records != 0);
+        ck_assert_int_eq(survey.servers[i].signals[QTYPE_CDS].variety != 0, records != 0);
     }
 }
 END_TEST

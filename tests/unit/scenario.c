@@ -36,8 +36,8 @@ static const struct signed_rrset *make_denial(const char *text, const struct ans
     const char *signers = split_signers(&text, "zsk");
     bool lying = strstr(text, "-lying");
     const char *types = arena_printf(&test_arena, "NS SOA RRSIG DNSKEY%s%s",
-                                     lying || answers[TOPIC_CDS].records.count ? " CDS" : "",
-                                     lying || answers[TOPIC_CDNSKEY].records.count ? " CDNSKEY" : "");
+                                     lying || answers[QTYPE_CDS].records.count ? " CDS" : "",
+                                     lying || answers[QTYPE_CDNSKEY].records.count ? " CDNSKEY" : "");
     struct signed_rrset *denial = arena_new(&test_arena, sizeof(*denial));
     denial->owner = test_name(strstr(text, "-elsewhere") ? "www." CHILD : CHILD);
     denial->type = DNS_TYPE_NSEC;
@@ -68,14 +68,14 @@ static struct server make_server(struct served served, const uint8_t *host)
 {
     struct server server = {.host = host, .unheard = served.unheard ? "answered REFUSED" : NULL};
     struct answer *answers = server.answers;
-    answers[TOPIC_CDS] = make_answer(DNS_TYPE_CDS, served.cds, "old");
-    answers[TOPIC_CDNSKEY] = make_answer(DNS_TYPE_CDNSKEY, served.cdnskey, "old");
-    answers[TOPIC_DNSKEY] = make_answer(DNS_TYPE_DNSKEY, served.dnskey, "old new");
-    answers[TOPIC_SOA] = make_answer(DNS_TYPE_SOA, served.soa, "zsk");
-    for (size_t topic = 0; topic < SIGNAL_TOPIC_COUNT; topic++) {
-        if (!answers[topic].records.count && *served.denial) {
-            answers[topic].denials = make_denial(served.denial, answers);
-            answers[topic].denial_count = 1;
+    answers[QTYPE_CDS] = make_answer(DNS_TYPE_CDS, served.cds, "old");
+    answers[QTYPE_CDNSKEY] = make_answer(DNS_TYPE_CDNSKEY, served.cdnskey, "old");
+    answers[QTYPE_DNSKEY] = make_answer(DNS_TYPE_DNSKEY, served.dnskey, "old new");
+    answers[QTYPE_SOA] = make_answer(DNS_TYPE_SOA, served.soa, "zsk");
+    for (size_t qtype = 0; qtype < SIGNAL_QTYPE_COUNT; qtype++) {
+        if (!answers[qtype].records.count && *served.denial) {
+            answers[qtype].denials = make_denial(served.denial, answers);
+            answers[qtype].denial_count = 1;
         }
     }
     return server;
@@ -106,8 +106,8 @@ static void add_host_signal(struct evidence *evidence, const uint8_t *host, stru
     const char *security = first_given(under.security, "secure");
     struct host_signal *signal = &evidence->host_signals[evidence->host_signal_count++];
     signal->host = host;
-    signal->results[TOPIC_CDS] = make_lookup(DNS_TYPE_CDS, first_given(under.cds, apex.cds), security);
-    signal->results[TOPIC_CDNSKEY] = make_lookup(DNS_TYPE_CDNSKEY, first_given(under.cdnskey, apex.cdnskey),
+    signal->results[QTYPE_CDS] = make_lookup(DNS_TYPE_CDS, first_given(under.cds, apex.cds), security);
+    signal->results[QTYPE_CDNSKEY] = make_lookup(DNS_TYPE_CDNSKEY, first_given(under.cdnskey, apex.cdnskey),
                                                  first_given(under.cdnskey_security, security));
 }
 
@@ -166,12 +166,12 @@ struct evidence scenario_copy(const struct evidence *evidence)
 }
 
 /* A server turns out to be unheard only when it is asked, and then gives no answer. */
-static void ask(struct server *server, const struct server *full, unsigned topics)
+static void ask(struct server *server, const struct server *full, unsigned qtypes)
 {
     server->unheard = full->unheard;
-    for (size_t topic = 0; topic < TOPIC_COUNT; topic++)
-        if (topics & 1U << topic && !server->unheard)
-            server->answers[topic] = full->answers[topic];
+    for (size_t qtype = 0; qtype < QTYPE_COUNT; qtype++)
+        if (qtypes & 1U << qtype && !server->unheard)
+            server->answers[qtype] = full->answers[qtype];
 }
 
 struct evidence scenario_gather(const struct policy *policy, const struct evidence *full, struct need *asked)
@@ -184,14 +184,14 @@ struct evidence scenario_gather(const struct policy *policy, const struct eviden
 
     for (*asked = (struct need){0};;) {
         struct need need = policy_next_need(policy, &held, NOW, &test_arena);
-        if (!need.topics && !need.host_signals)
+        if (!need.qtypes && !need.host_signals)
             return held;
-        ck_assert_msg(need.topics & ~asked->topics || need.host_signals > asked->host_signals,
+        ck_assert_msg(need.qtypes & ~asked->qtypes || need.host_signals > asked->host_signals,
                       "the policy asks only for what it has");
-        asked->topics |= need.topics;
+        asked->qtypes |= need.qtypes;
         asked->host_signals |= need.host_signals;
-        for (size_t i = 0; need.topics && i < held.server_count; i++)
-            ask(&held.servers[i], &full->servers[i], need.topics);
+        for (size_t i = 0; need.qtypes && i < held.server_count; i++)
+            ask(&held.servers[i], &full->servers[i], need.qtypes);
         if (need.host_signals) {
             held.host_signals_fetched = true;
             held.host_signal_count = full->host_signal_count;

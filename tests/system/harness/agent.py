@@ -8,7 +8,7 @@ import re
 import signal
 import subprocess
 
-from .process import PATIENCE, until
+from .process import DEADLINE, until
 
 SANITIZER_REPORT = re.compile(r"(Address|Leak|Thread|UndefinedBehavior)Sanitizer|: runtime error: ")
 
@@ -102,7 +102,7 @@ class Run:
 
     def kill(self):
         self.process.kill()
-        self.process.wait(PATIENCE)
+        self.process.wait(DEADLINE)
 
 
 class Agent:
@@ -177,7 +177,7 @@ class Agent:
         for run in self.runs:
             run.process.terminate()
             try:
-                run.process.wait(PATIENCE)
+                run.process.wait(DEADLINE)
             except subprocess.TimeoutExpired:
                 run.kill()
         reports = [path.read_text() for path in self.reports.iterdir()]

@@ -25,7 +25,7 @@ def breaking(child):
     return child
 
 
-def troubled(world, label="child", hosts=None):
+def refused_child(world, label="child", hosts=None):
     child = breaking(world.child(label, hosts).secure())
     child.zone.rname = OPERATOR.replace("@", ".") + "."
     return child

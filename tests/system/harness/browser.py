@@ -8,7 +8,7 @@ import os
 import select
 import signal
 
-from .process import PATIENCE
+from .process import DEADLINE
 
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
          "--disable-component-update", "--disable-sync", "--no-proxy-server", "--remote-debugging-pipe",
@@ -45,7 +45,7 @@ class Browser:
     def _read(self):
         while b"\0" not in self._unread:
             # The first start reads some hundred megabytes from a disk that may be cold.
-            ready = select.select([self._replies], [], [], 3 * PATIENCE)[0]
+            ready = select.select([self._replies], [], [], 3 * DEADLINE)[0]
             data = ready and os.read(self._replies, 1 << 20)
             assert data, f"Chromium does not answer:\n{self._log.read_text()[-2000:]}"
             self._unread += data

@@ -19,7 +19,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from .epp_commands import EXTENSIONS, NAMESPACES, login
-from .process import PATIENCE
+from .process import DEADLINE
 
 ADDRESS, PORT = "127.53.5.1", 700
 SCHEMAS = Path(os.environ["EPP_SCHEMAS"]) if os.environ.get("EPP_SCHEMAS") else None
@@ -40,7 +40,7 @@ def validate(frames, own=OWN_SCHEMAS):
         for file, frame in files.items():
             Path(name, file).write_bytes(frame.encode() if isinstance(frame, str) else frame)
         done = subprocess.run(["xmllint", "--noout", "--nonet", "--schema", schema, *files], cwd=name,
-                              capture_output=True, text=True, timeout=PATIENCE)
+                              capture_output=True, text=True, timeout=DEADLINE)
     faults = [line for line in done.stderr.splitlines() if not line.endswith(" validates")]
     assert done.returncode == 0, (faults, files.get(faults[0].partition(":")[0]))
 
@@ -144,7 +144,7 @@ class Session(Client):
     def __init__(self, server, certificate=None, **options):
         self.relay, self.number = server.relay, next(server.relay.numbers)
         files = {"cert": str(certificate.path), "key": str(certificate.key)} if certificate else {}
-        self.simple("new", {"host": server.address, "port": PORT, "verify": 1, "timeout": PATIENCE,
+        self.simple("new", {"host": server.address, "port": PORT, "verify": 1, "timeout": DEADLINE,
                             "ca_file": str(server.authority.path), "reconnect": 0,
                             "login": 0, **files, **options})
         self.greeting = next(iter(self.frames), None)
@@ -180,7 +180,7 @@ class Wire(Client):
             context.set_ciphers("DEFAULT:@SECLEVEL=0")
             context.minimum_version = context.maximum_version = version
         self.frames, self.greeting, self.error = server.frames, None, None
-        self.socket = socket.create_connection((server.address, PORT), PATIENCE, source and (source, 0))
+        self.socket = socket.create_connection((server.address, PORT), DEADLINE, source and (source, 0))
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         with self._noting_loss():
             self.socket = context.wrap_socket(self.socket, server_hostname=server.address)

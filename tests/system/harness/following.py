@@ -16,7 +16,7 @@ import dns.update
 
 from .notifying import ADDRESS, PORT, notification
 from .primaries import KEY_NAME, BindPrimary
-from .process import PATIENCE, until
+from .process import DEADLINE, until
 from .transfer_in import Certificates, ScriptedPrimary
 
 HOST = "ns1.example.net."
@@ -77,7 +77,7 @@ class Bind(BindPrimary):
         for text in add:
             name, ttl, _, rdtype, data = text.split(None, 4)
             update.add(name, int(ttl), rdtype, data)
-        reply = dns.query.tcp(update, self.address, timeout=PATIENCE)
+        reply = dns.query.tcp(update, self.address, timeout=DEADLINE)
         assert reply.rcode() == dns.rcode.NOERROR, reply
         return self.serial_of(zone)
 
@@ -111,7 +111,7 @@ class StandingPrimary(ScriptedPrimary):
         def hold(wires):
             yield from wires[:-1]
             self.stalled = True
-            released.wait(PATIENCE)
+            released.wait(DEADLINE)
             yield wires[-1]
 
         self.script = {"tamper": hold}
@@ -128,7 +128,7 @@ class StandingPrimary(ScriptedPrimary):
             except OSError:
                 return
             with contextlib.suppress(OSError, struct.error), connection, connection.makefile("rb") as stream:
-                connection.settimeout(PATIENCE)
+                connection.settimeout(DEADLINE)
                 self._answer(connection, stream.read(*struct.unpack("!H", stream.read(2))))
 
     def _answer(self, connection, request):
@@ -154,7 +154,7 @@ def follow(agent, kind, zone, *primaries, **settings):
 def notify_soa(zone, source):
     """The RCODE's name."""
     reply = dns.query.udp(notification(zone, rdtype="SOA"), ADDRESS, port=PORT, source=source,
-                          timeout=PATIENCE)
+                          timeout=DEADLINE)
     return dns.rcode.to_text(reply.rcode())
 
 

@@ -7,7 +7,7 @@ import dns.opcode
 import dns.query
 import dns.rcode
 
-from .process import PATIENCE, until
+from .process import DEADLINE, until
 
 ADDRESS, PORT = "127.53.0.59", 5359
 LISTEN = f"{ADDRESS}:{PORT}"
@@ -27,7 +27,7 @@ def notification(name, agent_domain=None, rdtype="CDS"):
 
 def notify(name, agent_domain=None, *, to=ADDRESS, send=dns.query.udp, source=None):
     """Returns once it is acknowledged, from the address that it went to."""
-    reply = send(notification(name, agent_domain), to, port=PORT, source=source, timeout=PATIENCE)
+    reply = send(notification(name, agent_domain), to, port=PORT, source=source, timeout=DEADLINE)
     assert reply.rcode() == dns.rcode.NOERROR
 
 

@@ -8,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 from . import sessions
-from .process import PATIENCE, Service, give_away, tool, unprivileged
+from .process import DEADLINE, Service, give_away, tool, unprivileged
 
 ADDRESS = "127.53.0.5"
 
@@ -73,7 +73,7 @@ class Cluster:
 
     def crash(self):
         self.service.process.send_signal(signal.SIGQUIT)
-        self.service.process.wait(PATIENCE)
+        self.service.process.wait(DEADLINE)
 
     @contextlib.contextmanager
     def down(self):
@@ -142,7 +142,7 @@ def pooler(database, folder, mode, **settings):
         yield f"host={address} user=registry dbname=pooled"
     finally:
         service.process.kill()
-        service.process.wait(PATIENCE)
+        service.process.wait(DEADLINE)
 
 
 def processes_in(folder):

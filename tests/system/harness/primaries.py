@@ -17,7 +17,7 @@ import dns.tsig
 import dns.update
 
 from . import namespace
-from .process import PATIENCE, Service, tool
+from .process import DEADLINE, Service, tool
 from .servers import ask
 
 KEY_NAME = "agent."
@@ -60,7 +60,7 @@ class Primary:
 
     def stop(self):
         self.service.process.terminate()
-        self.service.process.wait(PATIENCE)
+        self.service.process.wait(DEADLINE)
 
     @contextlib.contextmanager
     def down(self):
@@ -89,7 +89,7 @@ class Primary:
         """The DS records of a name that were added after that serial, in order, from the server's journal."""
         found, adding = [], True
         messages = dns.query.xfr(self.address, self.zone, "IXFR", serial=since, relativize=False,
-                                 lifetime=PATIENCE)
+                                 lifetime=DEADLINE)
         for rrset in [rrset for message in messages for rrset in message.answer][1:]:
             if rrset.rdtype == dns.rdatatype.SOA:
                 adding = not adding
@@ -110,7 +110,7 @@ class Primary:
         update.delete(name, "DS")
         for record in ds:
             update.add(name, ttl, "DS", record)
-        reply = dns.query.tcp(update, self.address, timeout=PATIENCE)
+        reply = dns.query.tcp(update, self.address, timeout=DEADLINE)
         assert reply.rcode() == dns.rcode.NOERROR, reply
 
 

@@ -5,13 +5,13 @@ import pwd
 import subprocess
 import time
 
-PATIENCE = 20  # Seconds after which a test is taken to hang. Never a measure of speed.
+DEADLINE = 20  # Seconds after which a test is taken to hang. Never a measure of speed.
 NEVER = "1m"   # A value for `timeout` that no test lasts long enough to see.
 
 
 def until(condition, what):
     """Poll `condition` and return its first true value."""
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + DEADLINE
     pause = 0.002
     while (asked := time.monotonic()) and not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
@@ -24,7 +24,7 @@ def until(condition, what):
 def tool(*command, **options):
     """Run a helper program that must succeed, and return its output."""
     done = subprocess.run([str(word) for word in command], capture_output=True, text=True,
-                          timeout=PATIENCE, **options)
+                          timeout=DEADLINE, **options)
     assert done.returncode == 0, f"{command} failed:\n{done.stdout}{done.stderr}"
     return done.stdout
 

@@ -12,7 +12,7 @@ import threading
 from xml.etree import ElementTree
 
 from .epp import PORT, framed
-from .process import PATIENCE, until
+from .process import DEADLINE, until
 
 LOCK = "clientUpdateProhibited"
 
@@ -89,7 +89,7 @@ class Hold:
     def __call__(self, exchange):
         reply = exchange.forward() if self._forwarded else None
         self._reached.set()
-        self._released.wait(PATIENCE)
+        self._released.wait(DEADLINE)
         return reply or self._then(exchange)
 
     def wait(self):

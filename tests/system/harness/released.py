@@ -17,7 +17,7 @@ from .epp import EppServer
 from .epp_commands import POLL, info
 from .epp_groups import ace, write_rules
 from .postgres import program
-from .process import PATIENCE, tool
+from .process import DEADLINE, tool
 from .serving import AGENT, CLIENT
 from .web import serve
 from .zones import Key
@@ -102,7 +102,7 @@ def _without_advice(page):
 
 
 def _transfer():
-    messages = dns.query.xfr(AGENT, FOLLOWED, source=CLIENT, relativize=False, lifetime=PATIENCE)
+    messages = dns.query.xfr(AGENT, FOLLOWED, source=CLIENT, relativize=False, lifetime=DEADLINE)
     return sorted(line for message in messages for rrset in message.answer
                   for line in rrset.to_text().splitlines())
 

@@ -17,7 +17,7 @@ import dns.tsig
 
 from . import namespace
 from .primaries import KEY_NAME, BindPrimary, KnotPrimary
-from .process import PATIENCE, Service, until
+from .process import DEADLINE, Service, until
 
 AGENT, OTHER_AGENT, SIGNER, CLIENT = "127.53.8.100", "127.53.8.101", "127.53.8.102", "127.53.8.103"
 
@@ -61,7 +61,7 @@ class FileBind(BindPrimary):
                                for name in self.texts)
 
     def content(self, name):
-        messages = dns.query.xfr(self.address, name, relativize=False, lifetime=PATIENCE)
+        messages = dns.query.xfr(self.address, name, relativize=False, lifetime=DEADLINE)
         return {each for message in messages for each in flat(message.answer)}
 
     def change(self, name, text):
@@ -128,10 +128,10 @@ class Client:
         self.server, self.source, self.key = server, source, key
 
     def connect(self):
-        return socket.create_connection((self.server, 53), PATIENCE, (self.source, 0))
+        return socket.create_connection((self.server, 53), DEADLINE, (self.source, 0))
 
     def send(self, message, by=dns.query.udp):
-        return by(message, self.server, timeout=PATIENCE, source=self.source)
+        return by(message, self.server, timeout=DEADLINE, source=self.source)
 
     def ask(self, name, rdtype, by=dns.query.udp, **options):
         return self.send(request(name, rdtype, self.key, **options), by)

@@ -4,7 +4,7 @@ import collections
 import ctypes
 import select
 
-from .process import PATIENCE
+from .process import DEADLINE
 
 HANDLE, TEXT, NUMBER = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int
 idle = collections.defaultdict(list)
@@ -21,7 +21,7 @@ for name, (result, *arguments) in {
 
 def next_result(connection):
     while pq.PQisBusy(connection):
-        assert select.select([pq.PQsocket(connection)], [], [], PATIENCE)[0], "the database does not answer"
+        assert select.select([pq.PQsocket(connection)], [], [], DEADLINE)[0], "the database does not answer"
         pq.PQconsumeInput(connection)
     return pq.PQgetResult(connection)
 
@@ -45,7 +45,7 @@ def take(conninfo):
         if not execute(connection, "")[1]:
             return connection
         pq.PQfinish(connection)
-    return pq.PQconnectdb(f"{conninfo} connect_timeout={PATIENCE} client_encoding=UTF8".encode())
+    return pq.PQconnectdb(f"{conninfo} connect_timeout={DEADLINE} client_encoding=UTF8".encode())
 
 
 def run(conninfo, statement):

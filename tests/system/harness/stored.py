@@ -9,7 +9,7 @@ import dns.rcode
 
 from .agent import summary
 from .postgres import Database, program
-from .process import PATIENCE
+from .process import DEADLINE
 from .scripted import editing
 
 
@@ -71,7 +71,7 @@ def sqlstates(database, statements):
     """The SQLSTATE of each statement, run in a transaction of its own. 00000 is success."""
     script = "".join(f"{statement};\n\\echo state :SQLSTATE\n" for statement in statements)
     done = subprocess.run([program("psql"), "-XAtq", database.conninfo], input=script, capture_output=True,
-                          text=True, timeout=PATIENCE)
+                          text=True, timeout=DEADLINE)
     return dict(zip(statements, re.findall(r"^state (\w+)$", done.stdout, re.MULTILINE), strict=True))
 
 
@@ -84,5 +84,5 @@ def open_transaction(database, statement):
         psql.stdin.flush()
         assert "ready\n" in iter(psql.stdout.readline, ""), f"{statement} failed"
         yield
-        psql.communicate("COMMIT;\n", PATIENCE)
+        psql.communicate("COMMIT;\n", DEADLINE)
     assert psql.returncode == 0

@@ -16,7 +16,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import serialization
 
 from .primaries import KEY_NAME, BindPrimary, KnotPrimary, new_secret
-from .process import PATIENCE, tool
+from .process import DEADLINE, tool
 
 ZONE = "parent.test."
 TLS_NAME = "primary.test"
@@ -81,7 +81,7 @@ class ScriptedPrimary:
     def serving(self, tls=None, **script):
         """Answers one request, on port 53. See `_messages` and `_send` for the script."""
         with socket.create_server((self.address, 53)) as listener:
-            listener.settimeout(PATIENCE)
+            listener.settimeout(DEADLINE)
             thread = threading.Thread(target=self._serve, args=(listener, tls), kwargs=script)
             thread.start()
             try:
@@ -91,7 +91,7 @@ class ScriptedPrimary:
 
     def _serve(self, listener, tls, **script):
         with contextlib.suppress(OSError), listener.accept()[0] as plain:
-            plain.settimeout(PATIENCE)
+            plain.settimeout(DEADLINE)
             with tls.wrap_socket(plain, server_side=True) if tls else plain as connection:
                 if request := connection.recv(4096):
                     self._send(connection, request[2:], **script)

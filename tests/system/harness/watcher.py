@@ -10,7 +10,7 @@ import dns.message
 import dns.query
 import dns.rcode
 
-from .process import PATIENCE
+from .process import DEADLINE
 
 
 class Watcher:
@@ -41,7 +41,7 @@ class Watcher:
     def _fault(self, name):
         try:
             reply = dns.query.tcp(dns.message.make_query(name, "TXT", want_dnssec=True), self.resolver,
-                                  timeout=PATIENCE)
+                                  timeout=DEADLINE)
         except (OSError, EOFError, dns.exception.DNSException) as error:
             return repr(error)
         if reply.rcode() != dns.rcode.NOERROR:

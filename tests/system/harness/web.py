@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from .epp import endpoint
 from .outbox import made_up
-from .process import PATIENCE, until
+from .process import DEADLINE, until
 from .stored import import_csv, refusing
 from .zones import DAY, SIGNALS, Key
 
@@ -42,11 +42,11 @@ class Site:
         return f"http://{self.endpoint}{path}"
 
     def connect(self, source=""):
-        return socket.create_connection(self.address, PATIENCE, (source, 0))
+        return socket.create_connection(self.address, DEADLINE, (source, 0))
 
     def request(self, path, method="GET", headers=(), source=""):
         """`headers` are pairs, so that one can come twice."""
-        link = http.client.HTTPConnection(*self.address, timeout=PATIENCE, source_address=(source, 0))
+        link = http.client.HTTPConnection(*self.address, timeout=DEADLINE, source_address=(source, 0))
         with contextlib.closing(link):
             link.putrequest(method, path, skip_host="Host" in dict(headers))
             for header in headers:

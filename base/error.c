@@ -3,9 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-void error_format(struct error *error, const char *format, ...)
+void error_write(struct error *error, enum error_kind kind, const char *format, ...)
 {
-    struct error fresh; /* the old text may be among the values */
+    struct error fresh = {.kind = kind}; /* the old text may be among the values */
     va_list values;
     va_start(values, format);
     vsnprintf(fresh.text, sizeof(fresh.text), format, values);

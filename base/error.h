@@ -4,14 +4,29 @@
 
 #include <stdbool.h>
 
-struct error {
-    char text[2048];
+/* What a caller may need to tell apart. */
+enum error_kind {
+    ERROR_OTHER,
+    ERROR_USAGE,        /* the command line is wrong */
+    ERROR_REFUSED,      /* the database's routines or a peer understood the request, and said no */
+    ERROR_UNAVAILABLE,  /* the database is lost, read-only or full, so any other statement would fail too */
+    ERROR_NEWER_SCHEMA, /* only a newer cdsagent can use the database, so trying again is no use */
 };
 
-void error_format(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+struct error {
+    char text[2048];
+    enum error_kind kind;
+};
 
-/* Both are false, so that a caller can `return error_set(...)`. */
-#define error_set(error, ...) (error_format((error), __VA_ARGS__), false)
+void error_write(struct error *error, enum error_kind kind, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 
-/* Puts "CONTEXT: " before the text that is there. */
-#define error_wrap(error, context, ...) error_set((error), context ": %s", __VA_ARGS__, (error)->text)
+#define error_format(error, ...) error_write((error), ERROR_OTHER, __VA_ARGS__)
+
+/* These three are false, so that a caller can `return error_set(...)`. */
+#define error_set_kind(error, kind, ...) (error_write((error), (kind), __VA_ARGS__), false)
+#define error_set(error, ...) error_set_kind((error), ERROR_OTHER, __VA_ARGS__)
+
+/* Puts "CONTEXT: " before the text that is there, and keeps the kind. */
+#define error_wrap(error, context, ...) \
+    error_set_kind((error), (error)->kind, context ": %s", __VA_ARGS__, (error)->text)

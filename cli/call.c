@@ -1,6 +1,8 @@
 #include "cli/call.h"
 
 #include "base/parse.h"
+#include "daemon/agent.h"
+#include "daemon/privileges.h"
 #include "notify/outbox_worker.h"
 #include "registry/lgr/group_index.h"
 
@@ -29,7 +31,7 @@ const uint8_t *call_name(struct call *call, const char *typed)
     uint8_t name[NAME_SIZE_MAX];
     if (name_parse_typed(typed, name, &call->error))
         return name_copy(&call->arena, name);
-    call->misused = true;
+    call->error.kind = ERROR_USAGE;
     return NULL;
 }
 
@@ -80,7 +82,7 @@ PGconn *call_database(struct call *call)
         return call->connection;
     if (!call->store && !(call->store = store_open(call->settings, &call->error)))
         return NULL;
-    PGconn *connection = store_connect(call->store, call->settings, &(bool){false}, &call->error);
+    PGconn *connection = store_connect(call->store, call->settings, &call->error);
     /* A standby takes no new receiver, and commands that only read must work there. */
     if (connection &&
         (database_is_standby(connection) || receivers_register(connection, call->settings, &call->error)))
@@ -105,6 +107,18 @@ void call_disconnect(struct call *call)
 {
     PQfinish(call->connection);
     call->connection = NULL;
+}
+
+bool call_drop_privileges(struct call *call)
+{
+    return privileges_drop(call->settings, call->source.file, call->store, &call->error);
+}
+
+bool call_run_agent(struct call *call, struct services_plan plan)
+{
+    const bool reached = call_database(call) != NULL;
+    call_disconnect(call);
+    return reached && agent_run(call->store, &call->source, &call->settings, plan, &call->error);
 }
 
 json_t *call_json(struct call *call, const char *sql, int count, const char *const *values)

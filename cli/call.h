@@ -1,6 +1,7 @@
 /* One call of the program: its arguments and settings, and the database if it turns out to need one. */
 #pragma once
 
+#include "daemon/services.h"
 #include "dns/name.h"
 #include "registry/lgr/groups.h"
 #include "sql/store.h"
@@ -25,11 +26,10 @@ struct call {
     struct groups *groups; /* after call_groups, if there are label rules */
 
     struct error error; /* of a command that returned false; empty if it has been reported already */
-    bool misused;
 };
 
 /* For a wrong call. It is false, like error_set. */
-#define call_misuse(call, ...) ((call)->misused = true, error_set(&(call)->error, __VA_ARGS__))
+#define call_misuse(call, ...) error_set_kind(&(call)->error, ERROR_USAGE, __VA_ARGS__)
 
 /* The last value given, "" for an option that takes none, or NULL. */
 const char *call_option(const struct call *call, const char *name);
@@ -64,6 +64,12 @@ bool call_adopt_groups(struct call *call);
 
 /* Keeps the store open. call_database connects again. */
 void call_disconnect(struct call *call);
+
+/* See privileges_drop. */
+bool call_drop_privileges(struct call *call);
+
+/* See agent_run. This gives up the call's connection, and may replace its settings. */
+bool call_run_agent(struct call *call, struct services_plan plan);
 
 /* database_json and database_each on the call's database. */
 json_t *call_json(struct call *call, const char *sql, int count, const char *const *values);

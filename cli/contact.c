@@ -13,8 +13,9 @@ bool command_contact_set(struct call *call)
 {
     const char *mail = NULL;
     const char *address = field_mail(call->arguments[0], &call->arena, &call->error);
-    call->misused = !address;
-    if (!address || !call_switch(call, "mail", &mail))
+    if (!address)
+        return call_misuse(call, "%s", call->error.text);
+    if (!call_switch(call, "mail", &mail))
         return false;
     if (!mail)
         return call_misuse(call, "say --mail on or --mail off");

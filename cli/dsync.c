@@ -58,7 +58,7 @@ static const char *own_endpoint(struct call *call)
     const char *typed = call->argument_count ? call->arguments[0] : settings->notify_endpoint;
     struct dsync dsync;
     if (typed && !dsync_parse(typed, &dsync, &call->error))
-        call->misused = true;
+        call->error.kind = ERROR_USAGE;
     else if (typed)
         return typed;
     else

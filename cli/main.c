@@ -61,9 +61,9 @@ static void report_failure(const struct request *request, const struct call *cal
 {
     if (*call->error.text)
         log_error("%s", call->error.text);
-    if (call->misused && request->command)
+    if (call->error.kind == ERROR_USAGE && request->command)
         fprintf(stderr, "Usage: cdsagent %s %s\n", request->command->name, request->command->usage);
-    else if (call->misused)
+    else if (call->error.kind == ERROR_USAGE)
         fputs("\"cdsagent --help\" lists the commands.\n", stderr);
 }
 
@@ -91,9 +91,9 @@ int main(int count, char **words)
     bool written = flush_output();
     if (!ok)
         report_failure(&request, &call);
-    int status = ok && written                             ? EXIT_SUCCESS
-                 : !ok && (call.misused || !call.settings) ? EXIT_MISUSE
-                                                           : EXIT_FAILURE;
+    int status = ok && written                                               ? EXIT_SUCCESS
+                 : !ok && (call.error.kind == ERROR_USAGE || !call.settings) ? EXIT_MISUSE
+                                                                             : EXIT_FAILURE;
     call_clear(&call);
     return status;
 }

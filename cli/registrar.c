@@ -70,11 +70,11 @@ bool command_registrar_set(struct call *call)
     const char *hash = NULL;
     const char *certified = NULL;
     const char *id = field_registrar(call->arguments[0], &call->arena, &call->error);
-    call->misused = !id;
-    return id && call_switch(call, "automates", &automates) &&
-           call_switch(call, "can-remove-ds", &can_remove) && call_switch(call, "automation", &automation) &&
-           read_endpoint(call, &endpoint) && read_certificate_name(call, &certified) &&
-           read_password(call, id, &hash) &&
+    if (!id)
+        return call_misuse(call, "%s", call->error.text);
+    return call_switch(call, "automates", &automates) && call_switch(call, "can-remove-ds", &can_remove) &&
+           call_switch(call, "automation", &automation) && read_endpoint(call, &endpoint) &&
+           read_certificate_name(call, &certified) && read_password(call, id, &hash) &&
            output_rows(call, &(struct listing){.print = print_registrar},
                        "SELECT edit_registrar($1, $2, $3, $4, $5, $6, $7)",
                        PARAMETERS(id, automates, can_remove, endpoint, automation, hash, certified));

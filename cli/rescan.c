@@ -2,7 +2,6 @@
 #include "base/member.h"
 #include "cli/commands.h"
 #include "cli/output.h"
-#include "daemon/agent.h"
 
 enum {
     FIRST_WAIT_MS = 5,
@@ -34,7 +33,7 @@ static bool await_verdicts(struct call *call, const char *names)
             return error_set(&call->error, "automation is paused; the rescan follows \"cdsagent resume\"");
         if (served)
             clock_sleep_ms(wait_ms);
-        else if (!agent_run(call, (struct services_plan){.only_names = names}))
+        else if (!call_run_agent(call, (struct services_plan){.only_names = names}))
             return false;
     }
 }

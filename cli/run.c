@@ -1,15 +1,13 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "cli/commands.h"
-#include "daemon/agent.h"
-#include "daemon/privileges.h"
 #include "registry/follow/follower.h"
 
 /* Key files are read and the database is reached only after this, as they will be on a reload. */
 static bool settle(struct call *call)
 {
     bool paused = false;
-    if (!privileges_drop(call) || !call_database(call) ||
+    if (!call_drop_privileges(call) || !call_database(call) ||
         !database_ask(call->connection, "SELECT is_paused()", NO_PARAMETERS, &paused, &call->error))
         return false;
     if (paused)
@@ -22,7 +20,7 @@ static bool run_once(struct call *call)
     return settle(call) &&
            (!settings_follow_zones(call->settings) ||
             follower_refresh_all(call->settings, call->connection, &call->error)) &&
-           agent_run(call, (struct services_plan){0});
+           call_run_agent(call, (struct services_plan){0});
 }
 
 static bool run_daemon(struct call *call)
@@ -31,7 +29,8 @@ static bool run_daemon(struct call *call)
     memory_prepare_to_give_back();
     if (!sockets_open(listeners, call->settings, &call->error))
         return false;
-    bool ok = settle(call) && agent_run(call, (struct services_plan){.daemon = true, .listeners = listeners});
+    bool ok =
+        settle(call) && call_run_agent(call, (struct services_plan){.daemon = true, .listeners = listeners});
     sockets_close(listeners);
     if (ok)
         log_info("stopped");

@@ -20,7 +20,8 @@ static const char *read_statuses(struct call *call, const char *option)
     }
     const char *text = status ? arena_copy_text(&call->arena, sql_array_text(&array)) : NULL;
     buffer_free(&array);
-    call->misused |= !text;
+    if (!text)
+        call->error.kind = ERROR_USAGE;
     return text;
 }
 

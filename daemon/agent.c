@@ -9,14 +9,17 @@
 #include <string.h>
 
 struct agent {
-    struct call *call;
+    struct store *store;
+    const struct settings_source *source;
+    struct settings *settings;
+    struct error *error;
     struct services_plan plan;
     uv_loop_t *loop;
     struct services *services;
     struct sd_notify *sd_notify;
     bool terminating, reload_wanted, announced;
 
-    /* What a reload has prepared, while the present services ends. */
+    /* What a reload has prepared, while the present services end. */
     struct services *next_services;
     struct settings *next_settings;
 };
@@ -56,18 +59,17 @@ static bool same_listeners(const struct settings *a, const struct settings *b)
 
 static void prepare_reload(struct agent *agent)
 {
-    struct call *call = agent->call;
     struct error error;
     agent->reload_wanted = agent->announced = false;
     sd_notify_send(agent->sd_notify, "RELOADING=1");
-    struct settings *settings = settings_load(&call->source, &error);
+    struct settings *settings = settings_load(agent->source, &error);
     if (settings &&
-        (!same_text(settings->database, call->settings->database) ||
-         !same_text(settings->state_dir, call->settings->state_dir) ||
-         !same_text(settings->user, call->settings->user) || !same_listeners(settings, call->settings)))
+        (!same_text(settings->database, agent->settings->database) ||
+         !same_text(settings->state_dir, agent->settings->state_dir) ||
+         !same_text(settings->user, agent->settings->user) || !same_listeners(settings, agent->settings)))
         error_format(&error, "a new user, database, state-dir or endpoint to listen on needs a restart");
     else if (settings)
-        agent->next_services = services_new(agent->loop, call->store, settings, agent->plan, &error);
+        agent->next_services = services_new(agent->loop, agent->store, settings, agent->plan, &error);
     if (agent->next_services) {
         agent->next_settings = settings;
         return;
@@ -76,7 +78,7 @@ static void prepare_reload(struct agent *agent)
     settings_free(settings);
 }
 
-/* Also after a reload that was refused, since the old services works on. */
+/* Also after a reload that was refused, since the old services work on. */
 static void announce_readiness(struct agent *agent)
 {
     if (agent->announced || !services_are_ready(agent->services))
@@ -96,20 +98,21 @@ static bool run_services(struct agent *agent, const char *greeting)
             services_stop(agent->services);
         announce_readiness(agent);
     }
-    return services_free(agent->services, &agent->call->error);
+    return services_free(agent->services, agent->error);
 }
 
 /* With the last zone setting goes the follower, which would otherwise note that a zone has left. */
 static void leave_zones(struct agent *agent)
 {
-    struct call *call = agent->call;
-    if (settings_follow_zones(call->settings) || call->settings->dry_run || agent->plan.only_names)
+    if (settings_follow_zones(agent->settings) || agent->settings->dry_run || agent->plan.only_names)
         return;
-    json_t *ended = call_database(call) ? database_json(call->connection, "SELECT leave_all_zones()",
-                                                        NO_PARAMETERS, &call->error)
-                                        : NULL;
+    struct error error;
+    PGconn *connection = store_connect(agent->store, agent->settings, &error);
+    json_t *ended =
+        connection ? database_json(connection, "SELECT leave_all_zones()", NO_PARAMETERS, &error) : NULL;
+    PQfinish(connection);
     if (!ended)
-        log_warning("cannot tell whether any zone is still followed: %s", call->error.text);
+        log_warning("cannot tell whether any zone is still followed: %s", error.text);
     else if (json_is_null(ended))
         log_warning("the settings name no zone, but another agent follows some; give all the same settings");
     else if (json_array_size(ended))
@@ -120,26 +123,24 @@ static void leave_zones(struct agent *agent)
 
 static bool work(struct agent *agent)
 {
-    struct call *call = agent->call;
-    const char *greeting = call->settings->dry_run ? "started, as a dry run" : "started";
+    const char *greeting = agent->settings->dry_run ? "started, as a dry run" : "started";
     bool ok = run_services(agent, agent->plan.daemon ? greeting : NULL);
     while (agent->next_services) {
-        const bool may_have_zones = settings_follow_zones(call->settings) || call->settings->dry_run;
-        settings_free(call->settings);
-        call->settings = agent->next_settings;
-        log_set_level(call->settings->log_level);
+        const bool may_have_zones = settings_follow_zones(agent->settings) || agent->settings->dry_run;
+        settings_free(agent->settings);
+        agent->settings = agent->next_settings;
+        log_set_level(agent->settings->log_level);
         if (ok && !agent->terminating && may_have_zones)
             leave_zones(agent);
-        call_disconnect(call);
         agent->services = agent->next_services;
         agent->next_services = NULL;
         if (ok && !agent->terminating)
-            ok = run_services(agent, call->settings->dry_run ? "reloaded, as a dry run" : "reloaded");
+            ok = run_services(agent, agent->settings->dry_run ? "reloaded, as a dry run" : "reloaded");
         else
-            services_free(agent->services, &call->error);
+            services_free(agent->services, agent->error);
     }
     if (ok && agent->terminating && !agent->plan.daemon)
-        return error_set(&call->error, "interrupted; what is left stays due");
+        return error_set(agent->error, "interrupted; what is left stays due");
     return ok;
 }
 
@@ -150,10 +151,16 @@ static bool outlives_hangup(struct services_plan plan)
     return !plan.daemon && sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
 }
 
-bool agent_run(struct call *call, struct services_plan plan)
+bool agent_run(struct store *store, const struct settings_source *source, struct settings **settings,
+               struct services_plan plan, struct error *error)
 {
     static const int numbers[] = {SIGTERM, SIGINT, SIGHUP};
-    struct agent agent = {.call = call, .plan = plan, .loop = loop_new()};
+    struct agent agent = {.store = store,
+                          .source = source,
+                          .settings = *settings,
+                          .error = error,
+                          .plan = plan,
+                          .loop = loop_new()};
     agent.sd_notify = plan.daemon ? sd_notify_new(agent.loop) : NULL;
     const bool outlives = outlives_hangup(plan);
     uv_signal_t *signals[COUNT_OF(numbers)] = {NULL};
@@ -161,13 +168,11 @@ bool agent_run(struct call *call, struct services_plan plan)
         if (numbers[i] != SIGHUP || !outlives)
             signals[i] = loop_signal(agent.loop, &agent, numbers[i], on_signal);
     struct stop_timeout *stop_timeout = stop_timeout_start(!plan.daemon && !outlives);
-    agent.services = call_database(call)
-                         ? services_new(agent.loop, call->store, call->settings, plan, &call->error)
-                         : NULL;
+    agent.services = services_new(agent.loop, store, *settings, plan, error);
     if (agent.services)
         leave_zones(&agent);
-    call_disconnect(call);
     bool ok = agent.services && work(&agent);
+    *settings = agent.settings;
     stop_timeout_end(stop_timeout);
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         loop_close_handle(signals[i]);

@@ -43,27 +43,27 @@ static bool become(const struct passwd *user, struct error *error)
     return drop_capabilities(UINT64_MAX, error);
 }
 
-bool privileges_drop(struct call *call)
+bool privileges_drop(const struct settings *settings, const char *settings_file, const struct store *store,
+                     struct error *error)
 {
-    const char *name = call->settings->user, *file = call->source.file;
+    const char *name = settings->user;
     if (geteuid() != 0)
-        return drop_capabilities(CAP_TO_MASK(CAP_NET_BIND_SERVICE), &call->error);
+        return drop_capabilities(CAP_TO_MASK(CAP_NET_BIND_SERVICE), error);
     if (!name)
         return true;
     struct passwd fields, *user = NULL;
     char storage[4096];
     getpwnam_r(name, &fields, storage, sizeof(storage), &user);
     if (!user)
-        return error_set(&call->error, "user: there is no user named \"%s\"", name);
+        return error_set(error, "user: there is no user named \"%s\"", name);
     if (user->pw_uid == 0)
         return true;
-    if (call->store && !store_admits(call->store, user->pw_uid))
-        return error_set(&call->error,
-                         "user: the private database does not belong to %s; hand it over with chown -R",
-                         name);
-    if (!become(user, &call->error))
+    if (store && !store_admits(store, user->pw_uid))
+        return error_set(
+            error, "user: the private database does not belong to %s; hand it over with chown -R", name);
+    if (!become(user, error))
         return false;
-    file = file ? file : SYSCONFDIR "/cdsagent.conf";
+    const char *file = settings_file ? settings_file : SYSCONFDIR "/cdsagent.conf";
     if (access(file, R_OK) != 0 && errno == EACCES)
         log_warning("user %s may not read %s, so a reload will fail, as will a start as that user", name,
                     file);

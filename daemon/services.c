@@ -184,7 +184,7 @@ static bool adopt_label_rules(struct services *services, struct error *error)
         return false;
     bool ok = true;
     if (services->epp || (groups && !settings->dry_run && !services->plan.only_names)) {
-        PGconn *connection = store_connect(services->env.store, settings, &(bool){false}, error);
+        PGconn *connection = store_connect(services->env.store, settings, error);
         ok = connection && (services->epp ? epp_server_prepare(services->epp, connection, error)
                                           : group_index_adopt(groups, connection, error));
         PQfinish(connection);

@@ -102,7 +102,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
 {
     struct outbox_worker *outbox = CONTAINER_OF(worker, struct outbox_worker, worker);
     if (!database_script(worker->connection, "BEGIN", &worker->error))
-        return WORKER_RECONNECT;
+        return WORKER_FAILED;
     json_t *item = database_json(worker->connection, outbox->receiver->take_sql, PARAMETERS(outbox->ready_by),
                                  &worker->error);
     bool idle = json_is_null(item);
@@ -111,7 +111,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
               database_script(worker->connection, "COMMIT", &worker->error);
     json_decref(item);
     if (!ok)
-        return WORKER_RECONNECT;
+        return WORKER_FAILED;
     if (!idle)
         outbox->unreachable_count = result == DELIVERY_UNREACHABLE ? outbox->unreachable_count + 1 : 0;
     if (!idle && outbox->unreachable_count < DOWN_AFTER)

@@ -73,7 +73,7 @@ PGconn *connections_take(struct connections *connections, struct error *error)
     PGconn *connection = take_idle(connections);
     if (connection)
         return connection;
-    connection = store_connect(connections->store, connections->settings, &(bool){false}, error);
+    connection = store_connect(connections->store, connections->settings, error);
     if (connection && database_script(connection, connections->set_up, error) &&
         (!connections->reading ||
          database_script(connection, "SET default_transaction_read_only = on", error)))

@@ -49,9 +49,9 @@ static void ignore_notice(void *context, const char *message)
     (void)message;
 }
 
-static void describe_failure(const char *message, struct error *error)
+static void describe_failure(const char *message, enum error_kind kind, struct error *error)
 {
-    error_format(error, "database: %.*s", (int)strcspn(message, "\n"), message);
+    error_write(error, kind, "database: %.*s", (int)strcspn(message, "\n"), message);
 }
 
 /* The server, the database and the role have the registry's settings, of which none may change a result.
@@ -86,7 +86,7 @@ static PGconn *connect_to(const char *conninfo, const char *kind, struct error *
     PGconn *connection = memory_require(PQconnectdbParams(keys, values, true));
     PQsetNoticeProcessor(connection, ignore_notice, NULL);
     if (PQstatus(connection) != CONNECTION_OK)
-        describe_failure(PQerrorMessage(connection), error);
+        describe_failure(PQerrorMessage(connection), ERROR_UNAVAILABLE, error);
     else if (PQserverVersion(connection) < OLDEST_SERVER * 10000)
         error_format(error, "database: the server is older than PostgreSQL %d", OLDEST_SERVER);
     else
@@ -130,21 +130,17 @@ PGconn *database_connect(const char *conninfo, struct error *error)
     return NULL;
 }
 
-bool database_is_unfit(const PGresult *result)
+static enum error_kind kind_of_failure(const PGconn *connection, const PGresult *result)
 {
+    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+    if (state && (strcmp(state, "22023") == 0 || strcmp(state, "P0002") == 0))
+        return ERROR_REFUSED;
     /* Read-only; out of disk or memory; an I/O error. */
     static const char *const classes[] = {"25", "53", "58"};
-    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-    bool unfit = false;
     for (size_t i = 0; state && i < COUNT_OF(classes); i++)
-        unfit |= strncmp(state, classes[i], 2) == 0;
-    return unfit;
-}
-
-bool database_has_refused(const PGresult *result)
-{
-    const char *state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-    return state && (strcmp(state, "22023") == 0 || strcmp(state, "P0002") == 0);
+        if (strncmp(state, classes[i], 2) == 0)
+            return ERROR_UNAVAILABLE;
+    return database_is_lost(connection) ? ERROR_UNAVAILABLE : ERROR_OTHER;
 }
 
 bool database_is_lost(const PGconn *connection)
@@ -158,10 +154,11 @@ PGresult *database_check(PGconn *connection, PGresult *result, struct error *err
     if (status != PGRES_FATAL_ERROR && status != PGRES_BAD_RESPONSE)
         return result;
     const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
-    if (database_has_refused(result))
-        error_format(error, "%s", message);
+    const enum error_kind kind = kind_of_failure(connection, result);
+    if (kind == ERROR_REFUSED)
+        error_write(error, kind, "%s", message);
     else
-        describe_failure(message ? message : PQerrorMessage(connection), error);
+        describe_failure(message ? message : PQerrorMessage(connection), kind, error);
     PQclear(result);
     return NULL;
 }

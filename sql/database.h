@@ -36,13 +36,8 @@ bool database_is_standby(const PGconn *connection);
 /* Whether the last failure was the connection's, and not the statement's. */
 bool database_is_lost(const PGconn *connection);
 
-/* Whether a statement failed for the server's condition, so that any other might have failed too. */
-bool database_is_unfit(const PGresult *result);
-
-/* Whether one of our functions refused, in words that are written for the user. */
-bool database_has_refused(const PGresult *result);
-
-/* Takes over `result`. Returns it if it shows success, else NULL. */
+/* Takes over `result`. Returns it if it shows success, else NULL with an error whose kind follows from the
+ * SQLSTATE. ERROR_REFUSED has the words of one of our routines, which are written for the user. */
 PGresult *database_check(PGconn *connection, PGresult *result, struct error *error);
 
 /* The caller clears the result. */

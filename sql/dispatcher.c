@@ -197,11 +197,10 @@ static enum worker_step maintain(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
     const struct settings *settings = worker->env.settings;
-    bool newer = false;
     dispatcher->maintain_at_ms = clock_steady_ms() + tick_ms(settings);
     worker->notified = true;
-    if (dispatcher->kind != DISPATCH_URGENT && !schema_check(worker->connection, &newer, &worker->error))
-        return newer ? WORKER_FAILED : WORKER_RECONNECT;
+    if (dispatcher->kind != DISPATCH_URGENT && !schema_check(worker->connection, &worker->error))
+        return WORKER_FAILED;
     PGresult *row = database_query(
         worker->connection, "SELECT maintain($1, $2), date_part('epoch', clock_timestamp())::bigint",
         PARAMETERS(dispatcher->agent.text, milliseconds(settings->lease_ms).text), &worker->error);
@@ -216,7 +215,7 @@ static enum worker_step maintain(struct dispatcher *dispatcher)
         log_warning("this agent's lease ran out, and its scans were given back; it registers anew");
         ok = begin(worker);
     }
-    return ok && prune(dispatcher) ? WORKER_GO_ON : WORKER_RECONNECT;
+    return ok && prune(dispatcher) ? WORKER_GO_ON : WORKER_FAILED;
 }
 
 /* A daemon lives long, so it does not keep the memory of its busiest moment. */
@@ -236,7 +235,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
     if (!record_results(dispatcher) ||
         !inbox_flush(&dispatcher->inbox, worker->connection, !worker->env.settings->dry_run,
                      &dispatcher->more_due, &notes_left, &worker->error))
-        return WORKER_RECONNECT;
+        return WORKER_FAILED;
     enum worker_step maintained =
         clock_steady_ms() >= dispatcher->maintain_at_ms ? maintain(dispatcher) : WORKER_GO_ON;
     if (maintained != WORKER_GO_ON)
@@ -246,7 +245,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
         (!worker->env.daemon && !count_held(dispatcher) &&
          !database_ask(worker->connection, "SELECT has_work_left($1, $2)",
                        PARAMETERS(dispatcher->due_by, dispatcher->only_names), &work_left, &worker->error)))
-        return WORKER_RECONNECT;
+        return WORKER_FAILED;
     rest(dispatcher);
     if (!may_claim(dispatcher))
         *wait_ms = notes_left               ? LOCKED_WAIT_MS

@@ -39,10 +39,8 @@ static bool record_batch(struct recorder *recorder, struct assignment **batch, s
     }
     buffer_add_char(&json, ']');
     struct number_text interval = sql_number((int64_t)worker->env.settings->scan_interval_ms);
-    PGresult *rows = PQexecParams(worker->connection, "SELECT * FROM record_results($1, $2)", 2, NULL,
-                                  (const char *[]){json.data, interval.text}, NULL, NULL, 0);
-    recorder->unfit = database_is_lost(worker->connection) || database_is_unfit(rows);
-    rows = database_check(worker->connection, rows, &worker->error);
+    PGresult *rows = database_query(worker->connection, "SELECT * FROM record_results($1, $2)",
+                                    PARAMETERS(json.data, interval.text), &worker->error);
     buffer_free(&json);
     if (!rows)
         return false;
@@ -72,19 +70,19 @@ static bool record_singly(struct recorder *recorder, struct assignment **batch, 
                           struct list *busy)
 {
     struct worker *worker = recorder->worker;
-    for (size_t i = 0; i < count && !recorder->unfit; i++) {
+    if (worker->error.kind == ERROR_UNAVAILABLE)
+        return false;
+    for (size_t i = 0; i < count; i++) {
         if (record_batch(recorder, &batch[i], 1, busy))
             continue;
-        error_format(&worker->error, "%s: the verdict was not stored: %s", batch[i]->domain,
-                     worker->error.text);
-        if (!worker->env.daemon || recorder->unfit)
-            return false;
-        log_error("%s", worker->error.text);
+        if (!worker->env.daemon || worker->error.kind == ERROR_UNAVAILABLE)
+            return error_wrap(&worker->error, "%s: the verdict was not stored", batch[i]->domain);
+        log_error("%s: the verdict was not stored: %s", batch[i]->domain, worker->error.text);
         assignment_postpone(batch[i], AFTER_FAILURE_MS);
         if (!record_batch(recorder, &batch[i], 1, busy))
             return false;
     }
-    return !recorder->unfit;
+    return true;
 }
 
 static bool is_alike(const struct assignment *a, const struct assignment *b)

@@ -7,7 +7,6 @@
 struct recorder {
     struct worker *worker; /* whose thread and connection it uses */
     bool quiet;            /* no log line for each decision */
-    bool unfit;            /* the last failure was not the verdicts' fault */
     struct list waiting;
     size_t settled_count; /* recorded, handed back or found void */
     size_t verdict_count, change_count;

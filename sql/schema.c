@@ -31,8 +31,8 @@ static bool read_version(PGconn *connection, long *version, struct error *error)
     *version = strtol(PQgetvalue(result, 0, 0), NULL, 10);
     PQclear(result);
     return *version <= schema_known_version() ||
-           error_set(
-               error,
+           error_set_kind(
+               error, ERROR_NEWER_SCHEMA,
                "the database has schema version %ld, and this cdsagent knows only up to %ld: upgrade it",
                *version, schema_known_version());
 }
@@ -97,19 +97,19 @@ static bool compare_routines(PGconn *connection, struct schema *schema, struct e
     if (!row)
         return false;
     const char *order = PQntuples(row) ? PQgetvalue(row, 0, 0) : "older";
-    schema->newer = strcmp(order, "newer") == 0;
+    const bool newer = strcmp(order, "newer") == 0;
     schema->routines = strcmp(order, "same") == 0 ? ROUTINES_SAME : ROUTINES_OTHER;
     PQclear(row);
-    return !schema->newer ||
-           error_set(error, "the database has the routines of a newer cdsagent than this one: upgrade it");
+    return !newer ||
+           error_set_kind(error, ERROR_NEWER_SCHEMA,
+                          "the database has the routines of a newer cdsagent than this one: upgrade it");
 }
 
 static bool read_records(PGconn *connection, struct schema *schema, struct error *error)
 {
     *schema = (struct schema){.routines = ROUTINES_OTHER};
-    bool ok = read_version(connection, &schema->version, error);
-    schema->newer = schema->version > schema_known_version();
-    return ok && (schema->version < schema_known_version() || compare_routines(connection, schema, error));
+    return read_version(connection, &schema->version, error) &&
+           (schema->version < schema_known_version() || compare_routines(connection, schema, error));
 }
 
 static bool check_catalog(PGconn *connection, struct schema *schema, struct error *error)
@@ -166,7 +166,7 @@ static bool install(PGconn *connection, struct schema *schema, struct error *err
            database_script(connection, "COMMIT", error);
 }
 
-bool schema_prepare(PGconn *connection, bool *newer, struct error *error)
+bool schema_prepare(PGconn *connection, struct error *error)
 {
     struct schema schema;
     bool ok = schema_read(connection, &schema, error);
@@ -177,15 +177,13 @@ bool schema_prepare(PGconn *connection, bool *newer, struct error *error)
                        schema.version < schema_known_version() ? "schema" : "routines",
                        database_is_standby(connection) ? "on the primary, since this server is read-only"
                                                        : "as the owner of the schema cdsagent");
-    *newer = schema.newer;
     return ok;
 }
 
-bool schema_check(PGconn *connection, bool *newer, struct error *error)
+bool schema_check(PGconn *connection, struct error *error)
 {
     struct schema schema;
-    bool ok = read_records(connection, &schema, error);
-    *newer = schema.newer;
-    return ok && (schema.routines == ROUTINES_SAME ||
-                  error_set(error, "the database no longer has this program's routines"));
+    return read_records(connection, &schema, error) &&
+           (schema.routines == ROUTINES_SAME ||
+            error_set(error, "the database no longer has this program's routines"));
 }

@@ -12,17 +12,16 @@ enum routines {
 struct schema {
     long version; /* 0 if there is none */
     enum routines routines;
-    bool newer;       /* than this program, in its version or its routines */
     bool may_install; /* something is to be installed, and this connection may try */
 };
 
 long schema_known_version(void);
 
-/* Changes nothing. False also for a schema that is newer. */
+/* Changes nothing. A schema or routines that are newer give ERROR_NEWER_SCHEMA, here and below. */
 bool schema_read(PGconn *connection, struct schema *schema, struct error *error);
 
-/* Installs what is missing or differs in one transaction, and refuses a schema that is newer. */
-bool schema_prepare(PGconn *connection, bool *newer, struct error *error);
+/* Installs what is missing or differs in one transaction. */
+bool schema_prepare(PGconn *connection, struct error *error);
 
-/* For a long-running process: false once another program has installed its own, and `newer` if that is. */
-bool schema_check(PGconn *connection, bool *newer, struct error *error);
+/* For a long-running process: false once another program has installed its own. */
+bool schema_check(PGconn *connection, struct error *error);

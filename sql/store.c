@@ -78,12 +78,10 @@ static bool pass_settings(PGconn *connection, const struct settings *settings, s
     return ok;
 }
 
-PGconn *store_connect(struct store *store, const struct settings *settings, bool *newer_schema,
-                      struct error *error)
+PGconn *store_connect(struct store *store, const struct settings *settings, struct error *error)
 {
     PGconn *connection = reach(store, error);
-    if (connection && schema_prepare(connection, newer_schema, error) &&
-        pass_settings(connection, settings, error))
+    if (connection && schema_prepare(connection, error) && pass_settings(connection, settings, error))
         return connection;
     PQfinish(connection);
     return NULL;

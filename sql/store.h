@@ -18,5 +18,4 @@ void store_close(struct store *store);
 bool store_admits(const struct store *store, uid_t user);
 
 /* A connection with the present schema and with the settings that SQL needs. Safe in any thread. */
-PGconn *store_connect(struct store *store, const struct settings *settings, bool *newer_schema,
-                      struct error *error);
+PGconn *store_connect(struct store *store, const struct settings *settings, struct error *error);

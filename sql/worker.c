@@ -15,11 +15,9 @@ enum {
 static enum worker_step take_step(struct worker *worker, int *wait_ms)
 {
     if (!worker->connection) {
-        bool newer_schema = false;
-        worker->connection =
-            store_connect(worker->env.store, worker->env.settings, &newer_schema, &worker->error);
+        worker->connection = store_connect(worker->env.store, worker->env.settings, &worker->error);
         if (!worker->connection || !worker->job->begin(worker))
-            return newer_schema ? WORKER_FAILED : WORKER_RECONNECT;
+            return WORKER_FAILED;
     }
     return worker->job->step(worker, wait_ms);
 }
@@ -44,7 +42,7 @@ static void *work(void *argument)
     while (!worker->stopping) {
         int wait_ms = 0;
         enum worker_step step = take_step(worker, &wait_ms);
-        if (step == WORKER_RECONNECT && worker->env.daemon) {
+        if (step == WORKER_FAILED && worker->env.daemon && worker->error.kind != ERROR_NEWER_SCHEMA) {
             disconnect(worker);
             pause_ms = !pause_ms                         ? FIRST_PAUSE_MS
                        : pause_ms < LONGEST_PAUSE_MS / 2 ? 2 * pause_ms
@@ -55,7 +53,7 @@ static void *work(void *argument)
                 rest(worker, FIRST_PAUSE_MS);
             continue;
         }
-        worker->failed = step == WORKER_RECONNECT || step == WORKER_FAILED;
+        worker->failed = step == WORKER_FAILED;
         if (step != WORKER_GO_ON)
             break;
         if (pause_ms)

@@ -9,8 +9,7 @@
 enum worker_step {
     WORKER_GO_ON,
     WORKER_DONE,
-    WORKER_RECONNECT, /* with an error: a daemon's worker tries again, and another gives up */
-    WORKER_FAILED,    /* with an error */
+    WORKER_FAILED, /* with an error; a daemon's worker connects again, unless the schema is newer */
 };
 
 struct worker;

@@ -1,7 +1,6 @@
 #include "cli/commands.h"
 #include "cli/doctor/doctor.h"
 #include "daemon/config_check.h"
-#include "daemon/privileges.h"
 
 #include <unistd.h>
 
@@ -9,7 +8,7 @@
 static bool check_user(struct doctor *doctor, struct call *call)
 {
     const bool changes = geteuid() == 0 && call->settings->user;
-    if (!privileges_drop(call)) {
+    if (!call_drop_privileges(call)) {
         doctor_fail(doctor, "user", "create that user, or correct the setting user", "%s", call->error.text);
         return false;
     }

@@ -165,8 +165,8 @@ static void judge_schema(struct doctor *doctor, const struct probe *probe)
     const long known = schema_known_version();
     if (!probe->schema_read)
         doctor_fail(doctor, "schema",
-                    probe->schema.newer ? "install the newer cdsagent"
-                                        : "connect as the owner of the schema cdsagent",
+                    probe->error.kind == ERROR_NEWER_SCHEMA ? "install the newer cdsagent"
+                                                            : "connect as the owner of the schema cdsagent",
                     "%s", probe->error.text);
     else if (probe->schema.version == known && probe->schema.routines == ROUTINES_OTHER)
         doctor_report(doctor, "schema", probe->schema.may_install ? HEALTH_WARNING : HEALTH_FAILED,

@@ -47,7 +47,7 @@ static void reach_update_server(struct doctor *doctor)
 static void check_update_server(struct doctor *doctor)
 {
     const struct settings *settings = doctor->settings;
-    struct error error = {"it is not set"};
+    struct error error = {.text = "it is not set"};
     struct updater *updater =
         settings->update_key
             ? updater_new(&settings->update_server, settings->update_key, settings->timeout_ms, &error)

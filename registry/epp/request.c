@@ -30,10 +30,9 @@ json_t *request_sql(struct request *request, const char *sql, int count, const c
         fail(request);
         return NULL;
     }
-    PGresult *result = PQexecParams(request->connection, sql, count, NULL, values, NULL, NULL, 0);
-    bool refused = database_has_refused(result);
-    if (!database_check(request->connection, result, error)) {
-        if (refused)
+    PGresult *result = database_query(request->connection, sql, count, values, error);
+    if (!result) {
+        if (error->kind == ERROR_REFUSED)
             (void)request_refuse(request, EPP_AGAINST_POLICY, NULL, "%s", error->text);
         else
             fail(request);

@@ -81,7 +81,7 @@ static bool catch_up(struct request *request, struct error *error)
 static bool read_current_state(struct request *request, const char *name)
 {
     const struct group_view *group = &request->group;
-    struct error error = {"label-rules: there are too many names still to be indexed"};
+    struct error error = {.text = "label-rules: there are too many names still to be indexed"};
     for (int batches = 0; read_state(request, name); batches++) {
         if (!member_is_true(group->state, "behind") && !member_is_true(group->state, "other_rules"))
             return true;

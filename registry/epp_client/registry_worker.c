@@ -286,13 +286,13 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
     struct registry_worker *registry_worker = CONTAINER_OF(worker, struct registry_worker, session.worker);
     bool finishing = registry_worker->all->finishing;
     if (!resume_pending_updates(registry_worker))
-        return WORKER_RECONNECT;
+        return WORKER_FAILED;
     bool polled = read_poll_queue(registry_worker);
     struct registry_job *job = dequeue(registry_worker);
     if (job)
         do_job(registry_worker, job);
     if (database_is_lost(worker->connection))
-        return WORKER_RECONNECT;
+        return WORKER_FAILED;
     if (!job && !polled)
         *wait_ms = TICK_MS;
     return finishing && *wait_ms ? WORKER_DONE : WORKER_GO_ON;

@@ -135,7 +135,7 @@ static bool send_version(struct query *query, PGconn *connection, const json_t *
 /* It is read in one snapshot, so it is one version however long the client takes. */
 static bool transfer(const struct answerer *answerer, struct query *query)
 {
-    struct error error = {"it has expired, or has not been transferred yet"};
+    struct error error = {.text = "it has expired, or has not been transferred yet"};
     uint32_t theirs = 0;
     const bool incremental = query->type == QUERY_TYPE_IXFR;
     if (incremental && !query_serial(query, &theirs))

@@ -72,7 +72,7 @@ static enum worker_step sync_zones(struct worker *worker, int *wait_ms)
     bool served = false;
     if (!directory_exchange(&follower_of(worker)->directory, worker->connection, &waiting, &worker->error) ||
         !database_ask(worker->connection, "SELECT serve_changes()", NO_PARAMETERS, &served, &worker->error))
-        return WORKER_RECONNECT;
+        return WORKER_FAILED;
     *wait_ms = served ? 0 : waiting ? LOCKED_WAIT_MS : TICK_MS;
     return WORKER_GO_ON;
 }
@@ -94,7 +94,7 @@ static enum worker_step fetch(struct worker *worker, int *wait_ms)
     bool found = false;
     if (follower->adopted && !refresh_next(follower->plan, worker->connection, "infinity", follower->cancel,
                                            &found, &worker->error))
-        return WORKER_RECONNECT;
+        return WORKER_FAILED;
     *wait_ms = found ? 0 : !follower->adopted ? LOCKED_WAIT_MS : worker->notified ? SPACING_MS : TICK_MS;
     worker->notified = found;
     return WORKER_GO_ON;
@@ -161,7 +161,7 @@ static enum worker_step announce(struct worker *worker, int *wait_ms)
                                                  sql_number(member_number(announcement, "serial")).text),
                                       &worker->error));
     json_decref(announcement);
-    return ok ? WORKER_GO_ON : WORKER_RECONNECT;
+    return ok ? WORKER_GO_ON : WORKER_FAILED;
 }
 
 struct follower *follower_new(struct store *store, const struct settings *settings, struct error *error)

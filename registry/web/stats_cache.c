@@ -82,7 +82,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
     pthread_cond_broadcast(&cache->renewed);
     pthread_mutex_unlock(&cache->lock);
     *wait_ms = 1;
-    return result ? WORKER_GO_ON : WORKER_RECONNECT;
+    return result ? WORKER_GO_ON : WORKER_FAILED;
 }
 
 void stats_cache_start(struct stats_cache *cache, const struct worker_env *env, const char *sql)

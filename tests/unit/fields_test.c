@@ -36,7 +36,7 @@ static const struct {
 
 START_TEST(value_is_stored_or_refused_with_a_reason)
 {
-    struct error error = {""};
+    struct error error = {.text = ""};
     ck_assert_pstr_eq(values[_i].read(values[_i].text, &test_arena, &error), values[_i].stored);
     ck_assert_int_eq(*error.text != '\0', values[_i].stored == NULL);
 }

@@ -144,8 +144,7 @@ $(FILLED): $(BUILD)/install/%: contrib/install/%.in
 install: $(BUILD)/cdsagent $(FILLED)
 	install -D -m 755 $(BUILD)/cdsagent $(ROOT)/bin/cdsagent
 	install -D -m 644 -t $(ROOT)/share/doc/cdsagent README.md COPYING $(BUILD)/install/cdsagent.conf
-	install -D -m 644 -t $(ROOT)/share/doc/cdsagent/docs $(wildcard docs/*.md docs/*.png)
-	install -D -m 644 -t $(ROOT)/share/doc/cdsagent/docs/schemas $(wildcard docs/schemas/*)
+	for page in $(wildcard docs/*.* docs/*/*); do install -D -m 644 $$page $(ROOT)/share/doc/cdsagent/$$page || exit; done
 	install -D -m 644 -t $(ROOT)/share/man/man8 $(BUILD)/install/cdsagent.8
 	install -D -m 644 -t $(ROOT)/share/man/man5 $(BUILD)/install/cdsagent.conf.5
 	install -D -m 644 $(BUILD)/install/cdsagent.bash $(ROOT)/share/bash-completion/completions/cdsagent

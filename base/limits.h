@@ -1,4 +1,4 @@
-/* Every bound on size, depth and work. docs/limits.md explains them to operators. */
+/* Every bound on size, depth and work. docs/reference/limits.md explains them to operators. */
 #pragma once
 
 enum {

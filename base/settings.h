@@ -1,4 +1,5 @@
-/* The settings, from a file of `key = value` lines and from the command line. See docs/settings.md. */
+/* The settings, from a file of `key = value` lines and from the command line. See docs/reference/settings.md.
+ */
 #pragma once
 
 #include "base/address.h"

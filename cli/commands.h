@@ -1,4 +1,4 @@
-/* The commands. Each returns false with the call's error set. docs/commands.md is their manual. */
+/* The commands. Each returns false with the call's error set. docs/reference/commands.md is their manual. */
 #pragma once
 
 #include "cli/call.h"

@@ -2,7 +2,7 @@
  * Queries written, and replies read, in place and without allocation.
  *
  * This goes around ldns, which accepts records that are cut short of their fields and aborts when they
- * are used. docs/performance.md has the measurement; the unit tests compare the two readers.
+ * are used. docs/internals/performance.md has the measurement; the unit tests compare the two readers.
  */
 #pragma once
 

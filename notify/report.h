@@ -1,4 +1,4 @@
-/* The names of RFC 9567 report queries. docs/telling.md lists the codes. */
+/* The names of RFC 9567 report queries. docs/reference/alerts.md lists the codes. */
 #pragma once
 
 #include "dns/name.h"

@@ -1,4 +1,4 @@
-/* Verdicts and evidence as JSON, and back. docs/commands.md has the formats. */
+/* Verdicts and evidence as JSON, and back. docs/reference/commands.md has the formats. */
 #pragma once
 
 #include "base/error.h"

@@ -6,7 +6,8 @@
 
 #include "policy/policy.h"
 
-/* docs/assessments.md is this scheme's definition. A change of meaning needs a new version there and here. */
+/* docs/reference/assessments.md is this scheme's definition. A change of meaning needs a new version there
+ * and here. */
 #define SURVEY_SCHEME "urn:cdsagent:dnssec-health:v1"
 
 enum point {

@@ -1,4 +1,4 @@
-/* The result of one look at a delegation. docs/rules.md explains each outcome, reason and check. */
+/* The result of one look at a delegation. docs/reference/rules.md explains each outcome, reason and check. */
 #pragma once
 
 #include "policy/standing.h"

@@ -1,4 +1,5 @@
-/* Delegations in, evidence and verdicts out, on a libuv loop. docs/design.md explains the queues. */
+/* Delegations in, evidence and verdicts out, on a libuv loop. docs/internals/design.md explains the queues.
+ */
 #pragma once
 
 #include "base/loop.h"

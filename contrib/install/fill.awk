@@ -25,7 +25,7 @@ function roff(text,    parts, count, i) {
 
 # Adds the rows of a page's tables whose heading starts with the pattern `title` to term, initial, meaning and topic.
 function read_tables(page, title,    file, line, cells, count, i, heading, inside, tables) {
-	file = "docs/" page ".md"
+	file = "docs/" (page ~ /^(following|registrar|operating)$/ ? "guides/" : "reference/") page ".md"
 	while ((getline line <file) > 0) {
 		if (line ~ /^# / || (page == "settings" && line ~ /^## /))
 			heading = substr(line, index(line, " ") + 1)

@@ -1,4 +1,4 @@
-# Alert rules for the /metrics of admin-listen, scraped as the job "cdsagent". See docs/monitoring.md.
+# Alert rules for the /metrics of admin-listen, scraped as the job "cdsagent". See docs/reference/monitoring.md.
 # Agents on one database report the same figures, so most rules take the highest.
 groups:
   - name: cdsagent

@@ -1,4 +1,4 @@
-/* Mail to people, from templates, by SMTP. docs/mail.md has the letters and the settings. */
+/* Mail to people, from templates, by SMTP. docs/reference/mail.md has the letters and the settings. */
 #pragma once
 
 #include "base/settings.h"

@@ -1,6 +1,6 @@
 /*
  * Related groups in EPP (draft-galvin-regext-epp-variants): what a command says of its group, what the store
- * does, and what the response shows. docs/groups.md has the choices that the draft leaves open.
+ * does, and what the response shows. docs/reference/groups.md has the choices that the draft leaves open.
  */
 #pragma once
 

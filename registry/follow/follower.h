@@ -1,5 +1,5 @@
-/* Following zones by transfer, and serving them: the threads of a daemon that does so. docs/following.md is
- * the manual. */
+/* Following zones by transfer, and serving them: the threads of a daemon that does so.
+ * docs/guides/following.md is the manual. */
 #pragma once
 
 #include "base/sockets.h"

@@ -1,4 +1,4 @@
-/* A CSV file as rows to import, read a domain at a time. See docs/csv.md. */
+/* A CSV file as rows to import, read a domain at a time. See docs/reference/csv.md. */
 #pragma once
 
 #include "registry/import/csv_header.h"

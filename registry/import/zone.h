@@ -1,4 +1,5 @@
-/* The delegations of a parent zone, read from a zone file and held compactly. See docs/zone-files.md. */
+/* The delegations of a parent zone, read from a zone file and held compactly. See
+ * docs/reference/zone-files.md. */
 #pragma once
 
 #include "base/error.h"

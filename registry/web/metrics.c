@@ -1,4 +1,5 @@
-/* What monitoring reads: Prometheus's text format, and a health check. docs/monitoring.md lists both. */
+/* What monitoring reads: Prometheus's text format, and a health check. docs/reference/monitoring.md lists
+ * both. */
 #include "base/clock.h"
 #include "base/memory.h"
 #include "policy/verdict.h"

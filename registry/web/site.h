@@ -1,4 +1,5 @@
-/* The two web sites of a daemon: the public one, and the operator's. docs/web.md has their routes. */
+/* The two web sites of a daemon: the public one, and the operator's. docs/reference/web.md has their routes.
+ */
 #pragma once
 
 #include "base/sockets.h"

@@ -1,5 +1,5 @@
-/* All that a domain's status page shows, as the JSON that is served in its place. docs/web.md has the
- * members. */
+/* All that a domain's status page shows, as the JSON that is served in its place. docs/reference/web.md has
+ * the members. */
 #pragma once
 
 #include "registry/web/request.h"

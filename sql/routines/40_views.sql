@@ -1,4 +1,4 @@
--- What a registry reads. docs/sql.md is their contract.
+-- What a registry reads. docs/reference/sql.md is their contract.
 
 CREATE OR REPLACE VIEW delegations AS
 SELECT name AS domain, parent, hosts AS name_servers, glue, d.ds,

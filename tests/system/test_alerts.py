@@ -184,7 +184,8 @@ def test_hostile_rname_adds_no_recipient_header_or_log_line(world, agent, smtp):
 
 
 def test_dry_run_tells_nobody(world, agent, database, smtp, monitor):
-    reported = refused_child(world, "reported", [world.host(OPERATOR_HOST, world.server(naming(AGENT_DOMAIN)))])
+    host = world.host(OPERATOR_HOST, world.server(naming(AGENT_DOMAIN)))
+    reported = refused_child(world, "reported", [host])
     children = [reported, refused_child(world, "mailed"), world.child("rolled").secure().roll()]
     enrol(world, agent, *children)
     daemon = agent.daemon(dry_run="yes", notify_listen=LISTEN, notify_rate_per_zone=1)

@@ -67,7 +67,7 @@ def reference_tables(page):
 
 def documented():
     sections = {("registrar.md", 0): "REGISTRY_", ("following.md", 1): "ZONE_"}
-    for path in (ROOT / "docs").glob("*.md"):
+    for path in (ROOT / "docs").rglob("*.md"):
         for number, rows in enumerate(reference_tables(path.read_text())):
             for keys, default in rows:
                 keys = re.findall("`(.*?)`", keys)

@@ -8,7 +8,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 def test_dns_operators_get_a_remedy_for_each_reason():
     reasons = re.findall(r'\[REASON_\w+\] = \{"([a-z-]+)"', (ROOT / "policy/verdict.c").read_text())
-    first_cells = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/dns-operators.md").read_text(), re.MULTILINE)
+    first_cells = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/guides/dns-operators.md").read_text(), re.MULTILINE)
     assert reasons and sorted(re.findall("`(.*?)`", " ".join(first_cells))) == sorted(reasons)
 
 
@@ -18,7 +18,7 @@ def anchors(page):
 
 
 def test_links_lead_somewhere():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("tests/*/README.md")]
+    pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("tests/*/README.md")]
     links = [(page, page.parent / path if path else page, anchor) for page in pages
              for path, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text())]
     assert len(links) > len(pages)

@@ -17,7 +17,7 @@ from harness.zones import DAY, TTL, Key
 
 pytestmark = pytest.mark.usefixtures("database")
 
-MANUAL = (Path(__file__).resolve().parents[2] / "docs/operating.md").read_text()
+MANUAL = (Path(__file__).resolve().parents[2] / "docs/guides/operating.md").read_text()
 ZONE = "parent.test."
 A, B = f"a.{ZONE}", f"b.{ZONE}"
 

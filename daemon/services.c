@@ -17,7 +17,6 @@
 struct services {
     struct worker_env env;
     struct services_plan plan;
-    struct policy policy;
     uv_async_t *alarm;
     struct pool *scanners;
     struct dispatcher dispatchers[2]; /* the second is a daemon's urgent one */
@@ -70,10 +69,9 @@ static void finished(void *context, struct scan_request *request, const struct e
 {
     struct services *services = context;
     struct registry_job *job = &task_of(request)->job;
-    assignment_conclude(job->assignment, &services->policy, evidence, verdict,
-                        services->env.settings->dry_run);
-    if (services->registry_workers && job->assignment->changes_ds)
-        registry_workers_send(services->registry_workers, job, evidence, verdict);
+    assignment_conclude(job->assignment, evidence, verdict, services->env.settings->dry_run);
+    if (services->registry_workers && job->assignment->proposal.type)
+        registry_workers_send(services->registry_workers, job, evidence);
     else
         hand_back(services, job);
 }
@@ -199,7 +197,6 @@ struct services *services_new(uv_loop_t *loop, struct store *store, const struct
     struct services *services = memory_new(sizeof(*services));
     services->env = (struct worker_env){store, settings, plan.daemon, alert, services};
     services->plan = plan;
-    services->policy = policy_from_settings(settings);
     services->alarm = loop_async(loop, services, look_around);
     services->scanners =
         pool_new(settings, (struct scanner_client){services, describe, finished, postponed}, error);

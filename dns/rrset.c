@@ -170,3 +170,11 @@ bool rrset_contains(struct rrset set, struct rdata rdata)
 {
     return set.count && bsearch(&rdata, set.records, set.count, sizeof(rdata), compare_records);
 }
+
+struct rrset rrset_copy(struct arena *arena, struct rrset set)
+{
+    struct rdata *records = ARENA_ARRAY(arena, struct rdata, set.count);
+    for (size_t i = 0; i < set.count; i++)
+        records[i] = rdata_copy(arena, set.records[i].data, set.records[i].size);
+    return (struct rrset){records, set.count};
+}

@@ -22,6 +22,7 @@ struct rrset {
 int rdata_compare(struct rdata a, struct rdata b);
 bool rdata_equal(struct rdata a, struct rdata b);
 struct rdata rdata_copy(struct arena *arena, const void *data, size_t size);
+struct rrset rrset_copy(struct arena *arena, struct rrset set);
 
 /* The presentation form; upper-case hex for DS and CDS, RFC 3597 form for what ldns cannot print. */
 const char *rdata_text(struct arena *arena, uint16_t type, struct rdata rdata);

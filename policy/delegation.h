@@ -15,8 +15,12 @@ struct name_server {
 /* By name, for sorting. */
 int name_server_order(const void *a, const void *b);
 
+struct policy;
+
 struct delegation {
     const uint8_t *name;
+    const char *parent, *registrar; /* as they are stored; NULL where that is not known */
+    const struct policy *policy;    /* the one in force for it, which judges its scan and is recorded */
     const struct name_server *hosts;
     size_t host_count;
     struct rrset ds;

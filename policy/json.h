@@ -25,6 +25,6 @@ struct stored_evidence {
 
 /* The results point into the arena and the JSON. */
 bool json_read_rrset(const json_t *array, uint16_t type, struct rrset *records, struct arena *arena);
-bool json_read_objections(const json_t *array, struct objections *objections, struct arena *arena);
+bool json_read_standing(const json_t *json, struct standing *standing, struct arena *arena);
 bool json_read_evidence(const json_t *json, struct stored_evidence *file, struct arena *arena,
                         struct error *error);

@@ -100,7 +100,9 @@ static struct policy read_policy(const json_t *json)
     const json_int_t rules = member_number(json, "rules");
     struct policy policy = {.rules = rules > 0 && rules <= RULES_LATEST ? (enum rules)rules : RULES_FIRST,
                             .require_all_algorithms = member_is_true(json, "require_all_algorithms"),
-                            .bootstrap_delay = member_number(json, "bootstrap_delay")};
+                            .bootstrap_delay = member_number(json, "bootstrap_delay"),
+                            .blocking_statuses = member_or_null(json, "blocking_statuses"),
+                            .as_registrar = member_is_true(json, "as_registrar")};
     read_codes(json_object_get(json, "algorithms"), policy.algorithms, true);
     read_codes(json_object_get(json, "checkable_algorithms"), policy.lacking_algorithms, false);
     read_codes(json_object_get(json, "checkable_digests"), policy.lacking_digests, false);
@@ -111,7 +113,7 @@ static struct policy read_policy(const json_t *json)
     return policy;
 }
 
-bool json_read_objections(const json_t *array, struct objections *objections, struct arena *arena)
+static bool read_objections(const json_t *array, struct objections *objections, struct arena *arena)
 {
     struct objection *items = ARENA_ARRAY(arena, struct objection, json_array_size(array));
     *objections = (struct objections){items, json_array_size(array)};
@@ -130,12 +132,18 @@ bool json_read_objections(const json_t *array, struct objections *objections, st
     return true;
 }
 
-static bool read_standing(const json_t *json, struct standing *standing, struct arena *arena)
+bool json_read_standing(const json_t *json, struct standing *standing, struct arena *arena)
 {
     const json_t *streak = json_object_get(json, "streak");
     const json_t *signed_for = json_object_get(json, "signed_for");
     *standing = (struct standing){
         .stored = member_is_true(json, "stored"),
+        .undelegated = member_is_true(json, "undelegated"),
+        .automation_off = member_is_true(json, "automation_off"),
+        .unfollowed = member_is_true(json, "unfollowed"),
+        .suspended = member_is_true(json, "suspended"),
+        .registrar_automates = member_is_true(json, "registrar_automates"),
+        .registry_automates = member_is_true(json, "registry_automates"),
         .registrar_cannot_remove = member_is_true(json, "registrar_cannot_remove"),
         .on_hold = member_is_true(json, "on_hold"),
         .lock = member_or_null(json, "lock"),
@@ -144,7 +152,7 @@ static bool read_standing(const json_t *json, struct standing *standing, struct 
                    member_number(streak, "retry_at"), (unsigned)member_number(streak, "retries")},
     };
     return (!signed_for || json_read_rrset(signed_for, DNS_TYPE_DS, &standing->signed_for, arena)) &&
-           json_read_objections(json_object_get(json, "objections"), &standing->objections, arena);
+           read_objections(json_object_get(json, "objections"), &standing->objections, arena);
 }
 
 /* The first rules stored no glue. They refused while a server was unheard only if each such host had some. */
@@ -172,12 +180,15 @@ static bool read_delegation(const json_t *json, struct delegation *delegation, s
 {
     const json_t *names = json_object_get(json, "name_servers");
     struct name_server *hosts = ARENA_ARRAY(arena, struct name_server, json_array_size(names));
-    *delegation = (struct delegation){.hosts = hosts, .host_count = json_array_size(names)};
+    *delegation = (struct delegation){.parent = member_or_null(json, "parent"),
+                                      .registrar = member_or_null(json, "registrar"),
+                                      .hosts = hosts,
+                                      .host_count = json_array_size(names)};
     for (size_t i = 0; i < delegation->host_count; i++)
         if (!read_host(json, json_string_value(json_array_get(names, i)), &hosts[i], arena))
             return false;
     return read_name(member_or_null(json, "domain"), &delegation->name, arena) &&
-           read_standing(json_object_get(json, "standing"), &delegation->standing, arena) &&
+           json_read_standing(json_object_get(json, "standing"), &delegation->standing, arena) &&
            json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &delegation->ds, arena);
 }
 

@@ -101,12 +101,13 @@ static json_t *policy_json(const struct policy *policy)
     json_t *retries = json_array();
     for (unsigned i = 0; i < policy->retry_schedule.count; i++)
         json_array_append_new(retries, json_integer(policy->retry_schedule.seconds[i]));
-    return json_pack("{si so sb so sI so so}", "rules", (int)(policy->rules ? policy->rules : RULES_LATEST),
-                     "algorithms", codes_json(policy->algorithms, true), "require_all_algorithms",
-                     policy->require_all_algorithms, "retry_schedule", retries, "bootstrap_delay",
-                     (json_int_t)policy->bootstrap_delay, "checkable_algorithms",
-                     codes_json(policy->lacking_algorithms, false), "checkable_digests",
-                     codes_json(policy->lacking_digests, false));
+    return json_pack(
+        "{si so sb so sI ss? sb so so}", "rules", (int)(policy->rules ? policy->rules : RULES_LATEST),
+        "algorithms", codes_json(policy->algorithms, true), "require_all_algorithms",
+        policy->require_all_algorithms, "retry_schedule", retries, "bootstrap_delay",
+        (json_int_t)policy->bootstrap_delay, "blocking_statuses", policy->blocking_statuses, "as_registrar",
+        policy->as_registrar, "checkable_algorithms", codes_json(policy->lacking_algorithms, false),
+        "checkable_digests", codes_json(policy->lacking_digests, false));
 }
 
 json_t *json_of_objections(struct objections objections)
@@ -161,11 +162,12 @@ json_t *json_of_evidence(const struct policy *policy, const struct evidence *evi
     json_t *servers = json_array();
     for (size_t i = 0; i < evidence->server_count; i++)
         json_array_append_new(servers, server_json(&evidence->servers[i]));
-    return json_pack("{so sI so so so sb so so ss? ss? so so so}", "domain", name_json(delegation->name),
-                     "time", (json_int_t)verdict->time, "name_servers", hosts, "glue", glue_json(delegation),
-                     "ds", json_of_rrset(DNS_TYPE_DS, delegation->ds), "ds_broken", verdict->ds_broken,
-                     "servers", servers, "host_signals", host_signals_json(evidence), "incomplete",
-                     evidence->incomplete, "wrong_clock", evidence->wrong_clock, "checks",
+    return json_pack("{so ss? ss? sI so so so sb so so ss? ss? so so so}", "domain",
+                     name_json(delegation->name), "parent", delegation->parent, "registrar",
+                     delegation->registrar, "time", (json_int_t)verdict->time, "name_servers", hosts, "glue",
+                     glue_json(delegation), "ds", json_of_rrset(DNS_TYPE_DS, delegation->ds), "ds_broken",
+                     verdict->ds_broken, "servers", servers, "host_signals", host_signals_json(evidence),
+                     "incomplete", evidence->incomplete, "wrong_clock", evidence->wrong_clock, "checks",
                      json_of_checks(verdict), "policy", policy_json(policy), "standing",
                      standing_json(&delegation->standing));
 }

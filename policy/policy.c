@@ -6,7 +6,9 @@
 
 struct policy policy_from_settings(const struct settings *settings)
 {
-    struct policy policy = {.require_all_algorithms = settings->require_all_algorithms,
+    struct policy policy = {.blocking_statuses = settings->blocking_statuses,
+                            .as_registrar = settings->role == ROLE_REGISTRAR,
+                            .require_all_algorithms = settings->require_all_algorithms,
                             .retry_schedule = settings->retry_schedule,
                             .bootstrap_delay = (int64_t)(settings->bootstrap_delay_ms + 999) / 1000};
     memcpy(policy.algorithms, settings->algorithms, sizeof(policy.algorithms));
@@ -217,6 +219,7 @@ static void accept_request(struct judgement *judgement)
     bool secure = judgement->delegation->ds.count > 0;
     verdict->outcome = judgement->deleting ? OUTCOME_DELETE : secure ? OUTCOME_UPDATE : OUTCOME_BOOTSTRAP;
     verdict->ds = verdict->wanted;
+    verdict->proposal = (struct proposal){CHANGE_DS, verdict->wanted};
     verdict->detail = acceptance_text(judgement);
 }
 

@@ -7,7 +7,7 @@
 
 /*
  * Stored evidence names the edition of the rules that judged it, so that `explain` can apply those. A change
- * that gives some evidence another verdict needs a new edition, and an `judgement_has_rules` around it.
+ * that gives some evidence another verdict needs a new edition, and a `judgement_has_rules` around it.
  */
 enum rules {
     RULES_FIRST = 1,
@@ -21,12 +21,21 @@ struct policy {
     bool algorithms[UINT8_MAX + 1];
     bool require_all_algorithms;
     struct schedule retry_schedule;
-    int64_t bootstrap_delay; /* in seconds; 0 for no accepting after a delay */
+    int64_t bootstrap_delay;       /* in seconds; 0 for no accepting after a delay */
+    const char *blocking_statuses; /* in lower case, with commas between */
+    bool as_registrar;
     /* What the program does not know, or the system has turned off. */
     bool lacking_algorithms[UINT8_MAX + 1], lacking_digests[UINT8_MAX + 1];
 };
 
 struct policy policy_from_settings(const struct settings *settings);
+
+/*
+ * Puts a stored delegation under its policy, once for each scan. This is where a rule that depends on the
+ * parent, the registrar or the statuses belongs. The standing's lock then points to one of `statuses`.
+ */
+void policy_put_in_force(const struct policy *policy, struct delegation *delegation,
+                         const char *const *statuses, size_t status_count);
 
 /* What has to be fetched next. All zero when the evidence is enough for a verdict. */
 struct need {

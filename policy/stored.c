@@ -4,6 +4,36 @@
 #include "policy/judgement.h"
 #include "policy/streak.h"
 
+#include <string.h>
+#include <strings.h>
+
+static bool is_blocking(const struct policy *policy, const char *status)
+{
+    /* A registry takes no update from the registrar under this one (RFC 5731 §2.3). */
+    if (policy->as_registrar && strcasecmp(status, "serverUpdateProhibited") == 0)
+        return true;
+    for (const char *item = policy->blocking_statuses; item && *item; item += *item == ',') {
+        const size_t size = strcspn(item, ",");
+        if (size == strlen(status) && strncasecmp(item, status, size) == 0)
+            return true;
+        item += size;
+    }
+    return false;
+}
+
+void policy_put_in_force(const struct policy *policy, struct delegation *delegation,
+                         const char *const *statuses, size_t status_count)
+{
+    struct standing *standing = &delegation->standing;
+    delegation->policy = policy;
+    /* Each role leaves a domain alone if the other party automates it. */
+    standing->registrar_automates &= !policy->as_registrar;
+    standing->registry_automates &= policy->as_registrar;
+    for (size_t i = 0; i < status_count && !standing->lock; i++)
+        if (is_blocking(policy, statuses[i]))
+            standing->lock = statuses[i];
+}
+
 bool policy_skips(const struct delegation *delegation)
 {
     const struct standing *standing = &delegation->standing;

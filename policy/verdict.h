@@ -74,10 +74,22 @@ struct server_finding {
     int64_t expires;              /* the signature by which it does */
 };
 
+enum change_type {
+    CHANGE_NONE,
+    CHANGE_DS,
+};
+
+/* A change that has passed every check. It is made only if the gate in sql/routines admits it. */
+struct proposal {
+    enum change_type type;
+    struct rrset ds; /* of CHANGE_DS: the whole new set */
+};
+
 struct verdict {
     enum outcome outcome;
     enum reason reason;
     const char *detail;
+    struct proposal proposal;
     int64_t time;
     struct rrset ds;     /* after the decision */
     struct rrset wanted; /* what the child asks for, once that is known */

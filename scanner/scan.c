@@ -344,7 +344,7 @@ static void ask_for_operator(struct scan *scan)
 {
     const struct evidence *evidence = &scan->evidence;
     if (!scan->tools->wants_operator_mail || has_soa(evidence) ||
-        problem_of(&scan->tools->policy, evidence, scan->verdict,
+        problem_of(scan->evidence.delegation.policy, evidence, scan->verdict,
                    &(struct streak){.retries = LIMIT_RETRIES}) != PROBLEM_FOUND)
         return;
     make_room_for_probes(scan, 1);
@@ -405,7 +405,8 @@ static const char *wrong_clock(struct scan *scan, int64_t now)
 
 static void judge(struct scan *scan, int64_t now)
 {
-    struct verdict verdict = policy_judge(&scan->tools->policy, &scan->evidence, now, &scan->arena);
+    struct verdict verdict =
+        policy_judge(scan->evidence.delegation.policy, &scan->evidence, now, &scan->arena);
     if (scan->evidence.delegation.quick && !verdict_is_quiet(&verdict)) {
         widen(scan);
         return;
@@ -446,7 +447,7 @@ static void start_round(struct scan *scan)
     if (!knows_whose_fault(scan))
         return;
     scan->evidence.wrong_clock = wrong_clock(scan, now);
-    struct need need = policy_next_need(&scan->tools->policy, &scan->evidence, now, &scan->arena);
+    struct need need = policy_next_need(scan->evidence.delegation.policy, &scan->evidence, now, &scan->arena);
     if (need.full_scan)
         widen(scan);
     else if (!need.qtypes && !need.host_signals)

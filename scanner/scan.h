@@ -11,7 +11,6 @@ struct scan;
 struct scan_tools {
     struct exchange *exchange;
     struct resolver_health health;
-    struct policy policy;
     bool wants_operator_mail;
     void (*finished)(struct scan_tools *tools, void *tag, const struct evidence *evidence,
                      const struct verdict *verdict);

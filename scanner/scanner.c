@@ -248,7 +248,6 @@ struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, co
         .settings = settings,
         .client = client,
         .tools = {.exchange = exchange_new(loop, settings, sharers, on_eased, scanner),
-                  .policy = policy_from_settings(settings),
                   .wants_operator_mail = settings->smtp != NULL,
                   .finished = on_finished},
         .hosts = hosts_new(&scanner->tools.health, settings->address_families, on_resolved, scanner),

@@ -1,5 +1,4 @@
-/* Delegations in, evidence and verdicts out, on a libuv loop. docs/internals/design.md explains the queues.
- */
+/* Delegations in, evidence and verdicts out, on a libuv loop. */
 #pragma once
 
 #include "base/loop.h"
@@ -22,7 +21,8 @@ struct scan_request {
 struct scanner_client {
     void *context;
 
-    /* May be called several times before the scan starts. The result must last as long as the arena. */
+    /* May be called several times before the scan starts. The result, which must have a policy, lasts as long
+     * as the arena. */
     struct delegation (*describe)(void *context, struct scan_request *request, struct arena *arena);
 
     /* The evidence and verdict last only for the call. */

@@ -1,6 +1,7 @@
 #include "sql/assignment.h"
 
 #include "base/clock.h"
+#include "base/member.h"
 #include "base/text_file.h"
 #include "dns/wire.h"
 #include "policy/json.h"
@@ -9,99 +10,86 @@
 #include "policy/survey.h"
 #include "sql/stored_delegation.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
-enum column {
-    COLUMN_DOMAIN,
-    COLUMN_LEASE,
-    COLUMN_URGENT,
-    COLUMN_HOSTS,
-    COLUMN_GLUE,
-    COLUMN_DS,
-    COLUMN_AUTOMATION,
-    COLUMN_UNFOLLOWED,
-    COLUMN_SUSPENDED,
-    COLUMN_AUTOMATES,
-    COLUMN_REGISTRY_AUTOMATES,
-    COLUMN_CAN_REMOVE_DS,
-    COLUMN_LOCK,
-    COLUMN_SIGNED_AT,
-    COLUMN_OUTCOME,
-    COLUMN_REASON,
-    COLUMN_DRY_RUN,
-    COLUMN_FINGERPRINT,
-    COLUMN_STREAK_SINCE,
-    COLUMN_STREAK_RETRY_AT,
-    COLUMN_STREAK_RETRIES,
-    COLUMN_QUICK_TURN,
-    COLUMN_RETRIED,
-    COLUMN_ON_HOLD,
-    COLUMN_SIGNED_FOR,
-    COLUMN_OBJECTIONS,
-    COLUMN_COUNT,
+enum {
+    STALE_SECONDS = 600,
+    TIMEOUTS_A_SCAN = 40,
 };
 
-/* NULL reads as "", and so as false and as 0. */
-static struct standing read_standing(const char *const *cells, struct arena *arena)
+/* NULL reads as "". */
+static const char *cell(const PGresult *rows, int row, const char *column)
 {
-    struct standing standing = {
-        .stored = true,
-        .on_hold = *cells[COLUMN_ON_HOLD] == 't',
-        .undelegated = !*cells[COLUMN_HOSTS],
-        .automation_off = *cells[COLUMN_AUTOMATION] == 'f',
-        .unfollowed = *cells[COLUMN_UNFOLLOWED] == 't',
-        .suspended = *cells[COLUMN_SUSPENDED] == 't',
-        .registrar_automates = *cells[COLUMN_AUTOMATES] == 't',
-        .registry_automates = *cells[COLUMN_REGISTRY_AUTOMATES] == 't',
-        .registrar_cannot_remove = *cells[COLUMN_CAN_REMOVE_DS] == 'f',
-        .lock = *cells[COLUMN_LOCK] ? arena_copy_text(arena, cells[COLUMN_LOCK]) : NULL,
-        .signed_at = strtoll(cells[COLUMN_SIGNED_AT], NULL, 10),
-        .streak = {.since = strtoll(cells[COLUMN_STREAK_SINCE], NULL, 10),
-                   .retry_at = strtoll(cells[COLUMN_STREAK_RETRY_AT], NULL, 10),
-                   .retries = (unsigned)strtoul(cells[COLUMN_STREAK_RETRIES], NULL, 10)},
-    };
-    standing.streak.fingerprint = fingerprint_parse(cells[COLUMN_FINGERPRINT]);
-    json_t *json = NULL;
-    if (*cells[COLUMN_SIGNED_FOR] && (json = json_loads(cells[COLUMN_SIGNED_FOR], 0, NULL))) {
-        json_read_rrset(json, DNS_TYPE_DS, &standing.signed_for, arena);
-        json_decref(json);
-    }
-    if (*cells[COLUMN_OBJECTIONS] && (json = json_loads(cells[COLUMN_OBJECTIONS], 0, NULL))) {
-        json_read_objections(json, &standing.objections, arena);
-        json_decref(json);
-    }
-    return standing;
+    return PQgetvalue(rows, row, PQfnumber(rows, column));
 }
 
-struct assignment *assignment_read(const PGresult *rows, int row, struct error *error)
+static bool read_standing(const char *text, const struct policy *policy, struct delegation *delegation,
+                          struct arena *arena)
 {
-    const char *cells[COLUMN_COUNT];
-    for (int column = 0; column < COLUMN_COUNT; column++)
-        cells[column] = PQgetvalue(rows, row, column);
+    json_t *json = json_loads(text, 0, NULL);
+    const json_t *listed = json_object_get(json, "statuses");
+    const char **statuses = ARENA_ARRAY(arena, const char *, json_array_size(listed));
+    for (size_t i = 0; i < json_array_size(listed); i++)
+        statuses[i] = arena_copy_text(arena, texts_at(listed, i));
+    const bool ok = json && json_read_standing(json, &delegation->standing, arena);
+    policy_put_in_force(policy, delegation, statuses, json_array_size(listed));
+    json_decref(json);
+    return ok;
+}
+
+static bool read_delegation(const PGresult *rows, int row, const struct policy *policy,
+                            struct delegation *delegation, struct arena *arena, struct error *error)
+{
+    const struct stored_delegation stored = {cell(rows, row, "domain"), cell(rows, row, "hosts"),
+                                             cell(rows, row, "glue"), cell(rows, row, "ds")};
+    if (!stored_delegation_read(&stored, delegation, arena, error))
+        return false;
+    const char *registrar = cell(rows, row, "registrar");
+    const char *turn = cell(rows, row, "quick_turn");
+    delegation->parent = arena_copy_text(arena, cell(rows, row, "parent"));
+    delegation->registrar = *registrar ? arena_copy_text(arena, registrar) : NULL;
+    delegation->quick = *turn != '\0';
+    delegation->turn = (unsigned)strtoul(turn, NULL, 10);
+    return read_standing(cell(rows, row, "standing"), policy, delegation, arena) ||
+           error_set(error, "the stored standing of %s is damaged", stored.name);
+}
+
+struct assignment *assignment_read(const PGresult *rows, int row, const struct policy *policy,
+                                   struct error *error)
+{
     struct arena arena = {0};
     struct assignment *assignment = arena_new(&arena, sizeof(*assignment));
-    struct stored_delegation stored = {cells[COLUMN_DOMAIN], cells[COLUMN_HOSTS], cells[COLUMN_GLUE],
-                                       cells[COLUMN_DS]};
-    if (!stored_delegation_read(&stored, &assignment->delegation, &arena, error)) {
+    if (!read_delegation(rows, row, policy, &assignment->delegation, &arena, error)) {
         arena_clear(&arena);
         return NULL;
     }
-    assignment->delegation.standing = read_standing(cells, &arena);
-    assignment->delegation.quick = *cells[COLUMN_QUICK_TURN] != '\0';
-    assignment->delegation.turn = (unsigned)strtoul(cells[COLUMN_QUICK_TURN], NULL, 10);
     assignment->began_at = clock_now();
-    assignment->domain = arena_copy_text(&arena, cells[COLUMN_DOMAIN]);
-    assignment->lease = arena_copy_text(&arena, cells[COLUMN_LEASE]);
-    assignment->urgent = *cells[COLUMN_URGENT] == 't';
-    assignment->was_scanned = outcome_parse(cells[COLUMN_OUTCOME], &assignment->last_outcome);
-    if (!reason_parse(cells[COLUMN_REASON], &assignment->last_reason))
+    assignment->domain = arena_copy_text(&arena, cell(rows, row, "domain"));
+    assignment->lease = arena_copy_text(&arena, cell(rows, row, "lease_id"));
+    assignment->urgent = *cell(rows, row, "urgent") == 't';
+    assignment->was_scanned = outcome_parse(cell(rows, row, "outcome"), &assignment->last_outcome);
+    if (!reason_parse(cell(rows, row, "reason"), &assignment->last_reason))
         assignment->last_reason = REASON_NONE;
-    assignment->is_retry = *cells[COLUMN_RETRIED] == 't';
-    assignment->was_dry_run = *cells[COLUMN_DRY_RUN] == 't';
+    assignment->is_retry = *cell(rows, row, "retried") == 't';
+    assignment->was_dry_run = *cell(rows, row, "dry_run") == 't';
     assignment->arena = arena;
     return assignment;
+}
+
+int64_t assignment_seconds_left(const struct assignment *assignment, const struct settings *settings)
+{
+    return assignment->began_at + STALE_SECONDS + (int64_t)(TIMEOUTS_A_SCAN * settings->timeout_ms / 1000) -
+           clock_now();
+}
+
+void assignment_write(const struct assignment *assignment, size_t number, const struct settings *settings,
+                      struct buffer *json)
+{
+    buffer_printf(json, "{\"n\":%zu,\"seconds_left\":%" PRId64 ",%s}", number,
+                  assignment_seconds_left(assignment, settings), assignment->result);
 }
 
 void assignment_free(struct assignment *assignment)
@@ -130,8 +118,8 @@ static void set_result(struct assignment *assignment, json_t *result)
 
 void assignment_postpone(struct assignment *assignment, uint64_t delay_ms)
 {
-    assignment->news = NULL;
-    assignment->changes_ds = false;
+    assignment->log_line = NULL;
+    assignment->proposal = (struct proposal){0};
     set_result(assignment, json_pack("{sI}", "delay_ms", (json_int_t)delay_ms));
 }
 
@@ -172,18 +160,27 @@ static void add_retry(const struct assignment *assignment, json_t *result, const
         json_object_set_new(result, "delay_ms", json_integer(1000 * (at - verdict->time)));
 }
 
-static const char *news_of(struct assignment *assignment, const struct verdict *verdict, bool rehearsed)
+static const char *log_line(struct assignment *assignment, const struct verdict *verdict)
 {
-    return arena_printf(&assignment->arena, "%s %s%s: %s", assignment->domain, verdict_summary(verdict).text,
-                        rehearsed ? " (dry run)" : "", verdict->detail);
+    return arena_printf(&assignment->arena, "%s%s: %s", verdict_summary(verdict).text,
+                        assignment->dry_run && verdict->proposal.type ? " (dry run)" : "", verdict->detail);
 }
 
-static void add_record(struct assignment *assignment, json_t *result, const struct policy *policy,
-                       const struct evidence *evidence, const struct verdict *verdict)
+static void add_to_history(struct assignment *assignment, json_t *result, const struct evidence *evidence,
+                           const struct verdict *verdict)
 {
-    json_object_set_new(result, "evidence", json_of_evidence(policy, evidence, verdict));
-    bool rehearsed = outcome_is_change(verdict->outcome) && !assignment->changes_ds;
-    assignment->news = news_of(assignment, verdict, rehearsed);
+    member_set(result, "for_history", json_true());
+    member_set(result, "evidence", json_of_evidence(evidence->delegation.policy, evidence, verdict));
+    assignment->log_line = log_line(assignment, verdict);
+}
+
+static void add_proposal(struct assignment *assignment, json_t *result, struct proposal proposal)
+{
+    static const char *const types[] = {[CHANGE_DS] = "ds"};
+    assignment->proposal = (struct proposal){proposal.type, rrset_copy(&assignment->arena, proposal.ds)};
+    member_set(
+        result, "proposal",
+        json_pack("{ss so}", "type", types[proposal.type], "ds", json_of_rrset(DNS_TYPE_DS, proposal.ds)));
 }
 
 static void add_problem(json_t *result, enum problem problem, const struct evidence *evidence)
@@ -240,9 +237,8 @@ static void take_survey(struct assignment *assignment, const struct evidence *ev
 {
     struct buffer bytes = {0};
     struct buffer hex = {0};
-    /* A rehearsed change would be scored under a DS set that is not there. */
-    if (!(assignment->dry_run && outcome_is_change(verdict->outcome)) &&
-        survey_take(evidence, verdict, &bytes)) {
+    /* The change of a dry run would be scored under a DS set that is not there. */
+    if (!(assignment->dry_run && verdict->proposal.type) && survey_take(evidence, verdict, &bytes)) {
         buffer_add_hex(&hex, (const uint8_t *)bytes.data, bytes.size);
         assignment->survey = arena_copy_text(&assignment->arena, hex.data);
     }
@@ -250,26 +246,28 @@ static void take_survey(struct assignment *assignment, const struct evidence *ev
     buffer_free(&hex);
 }
 
-static void conclude_notable(struct assignment *assignment, const struct policy *policy,
-                             const struct evidence *evidence, const struct verdict *verdict)
+static void conclude_notable(struct assignment *assignment, const struct evidence *evidence,
+                             const struct verdict *verdict)
 {
-    bool change = outcome_is_change(verdict->outcome);
-    assignment->changes_ds = change && !assignment->dry_run;
+    const struct policy *policy = evidence->delegation.policy;
+    const bool change = verdict->proposal.type != CHANGE_NONE;
     json_t *result = new_result(verdict);
     json_object_set_new(result, "survey", json_string(assignment->survey));
     if (change && assignment->dry_run)
         json_object_set_new(result, "dry_run", json_true());
+    else if (change)
+        add_proposal(assignment, result, verdict->proposal);
     struct arena scratch = {0};
     struct streak streak = streak_after(policy, evidence, verdict, verdict->time, &scratch);
     arena_clear(&scratch);
-    if (assignment->changes_ds || !is_repeat(assignment, verdict, &streak) ||
+    if (assignment->proposal.type || !is_repeat(assignment, verdict, &streak) ||
         (change && !assignment->was_dry_run))
-        add_record(assignment, result, policy, evidence, verdict);
+        add_to_history(assignment, result, evidence, verdict);
     if (verdict->moves_mark)
         json_object_set_new(result, "signed_at", json_integer(verdict->signed_at));
     if (verdict->moves_objections)
         json_object_set_new(result, "objections", json_of_objections(verdict->objections));
-    if (!assignment->changes_ds) {
+    if (!assignment->proposal.type) {
         add_streak(result, &streak);
         add_retry(assignment, result, policy, verdict, &streak);
     }
@@ -278,13 +276,13 @@ static void conclude_notable(struct assignment *assignment, const struct policy 
     set_result(assignment, result);
 }
 
-void assignment_conclude(struct assignment *assignment, const struct policy *policy,
-                         const struct evidence *evidence, const struct verdict *verdict, bool dry_run)
+void assignment_conclude(struct assignment *assignment, const struct evidence *evidence,
+                         const struct verdict *verdict, bool dry_run)
 {
     assignment->dry_run = dry_run;
     take_survey(assignment, evidence, verdict);
     if (!is_routine(evidence, verdict)) {
-        conclude_notable(assignment, policy, evidence, verdict);
+        conclude_notable(assignment, evidence, verdict);
         return;
     }
     assignment->unchecked = verdict->our_fault;
@@ -313,17 +311,19 @@ void assignment_overrule(struct assignment *assignment, enum reason reason, cons
     if (verdict.outcome != OUTCOME_DEFERRED && !assignment->dry_run)
         json_object_set_new(result, "problem", json_false());
     set_result(assignment, result);
-    assignment->changes_ds = false;
-    assignment->news = reason == REASON_WAITING ? news_of(assignment, &verdict, false) : NULL;
+    assignment->proposal = (struct proposal){0};
+    assignment->log_line = reason == REASON_WAITING ? log_line(assignment, &verdict) : NULL;
 }
 
-void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *news,
+void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *line,
                               struct rrset ds)
 {
+    static const char *const spent[] = {"n", "seconds_left", "proposal", "for_history", "evidence"};
     json_t *result = memory_require(json_loads(verdict, 0, NULL));
-    json_object_del(result, "evidence");
+    for (size_t i = 0; i < COUNT_OF(spent); i++)
+        json_object_del(result, spent[i]);
     json_object_set_new(result, "ds", json_of_rrset(DNS_TYPE_DS, ds));
     set_result(assignment, result);
-    assignment->changes_ds = true;
-    assignment->news = news;
+    assignment->proposal.type = CHANGE_DS;
+    assignment->log_line = line;
 }

@@ -23,22 +23,30 @@ struct assignment {
     /* Once it is concluded or postponed. */
     const char *routine_detail; /* of a verdict with nothing to record, which has no `result` yet */
     bool quick, dry_run;
-    bool unchecked;     /* so that it shows no end of a problem */
-    int64_t new_mark;   /* or 0 */
-    const char *survey; /* in hex, or NULL to keep the last */
-    char *result;       /* the members of a scan_result, as JSON */
-    const char *news;   /* a line for the log, if the verdict goes into the history */
-    bool changes_ds;
+    bool unchecked;           /* so that it shows no end of a problem */
+    int64_t new_mark;         /* or 0 */
+    const char *survey;       /* in hex, or NULL to keep the last */
+    char *result;             /* the members of a scan_result, as JSON */
+    const char *log_line;     /* if the verdict goes into the history */
+    struct proposal proposal; /* none in a dry run */
 };
 
 /* From a row of claim(). NULL if the row holds something that is not a name, an address or a DS record. */
-struct assignment *assignment_read(const PGresult *rows, int row, struct error *error);
+struct assignment *assignment_read(const PGresult *rows, int row, const struct policy *policy,
+                                   struct error *error);
 void assignment_free(struct assignment *assignment);
 void assignment_free_all(struct list *assignments);
 
-void assignment_conclude(struct assignment *assignment, const struct policy *policy,
-                         const struct evidence *evidence, const struct verdict *verdict, bool dry_run);
+void assignment_conclude(struct assignment *assignment, const struct evidence *evidence,
+                         const struct verdict *verdict, bool dry_run);
 void assignment_postpone(struct assignment *assignment, uint64_t delay_ms);
+
+/* Until its evidence is too old for the gate. Negative once it is. */
+int64_t assignment_seconds_left(const struct assignment *assignment, const struct settings *settings);
+
+/* Adds its `result` as a scan_result with that number. */
+void assignment_write(const struct assignment *assignment, size_t number, const struct settings *settings,
+                      struct buffer *json);
 
 /* Gives a routine verdict its `result`. */
 void assignment_spell_out(struct assignment *assignment);
@@ -48,7 +56,7 @@ void assignment_spell_out(struct assignment *assignment);
 void assignment_overrule(struct assignment *assignment, enum reason reason, const char *detail,
                          int64_t retry_seconds);
 
-/* Goes back to a change that it had as `verdict` and `news`. That is in the history already, as this
- * DS set. */
-void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *news,
+/* For a change that the registry has confirmed as the set `ds`, and that is therefore stored already.
+ * `verdict` is what assignment_write gave, and `line` the log line of that time. */
+void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *line,
                               struct rrset ds);

@@ -27,7 +27,7 @@ static struct number_text milliseconds(uint64_t value)
     return sql_number((int64_t)value);
 }
 
-static bool keeps_house(const struct dispatcher *dispatcher)
+static bool does_maintenance(const struct dispatcher *dispatcher)
 {
     return dispatcher->kind != DISPATCH_URGENT && !dispatcher->only_names;
 }
@@ -42,10 +42,11 @@ static bool adopt_settings(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
     const struct settings *settings = worker->env.settings;
-    return !keeps_house(dispatcher) || database_run(worker->connection, "SELECT adopt_settings($1, $2)",
-                                                    PARAMETERS(milliseconds(settings->scan_interval_ms).text,
-                                                               sql_boolean(settings->dry_run)),
-                                                    &worker->error);
+    return !does_maintenance(dispatcher) ||
+           database_run(
+               worker->connection, "SELECT adopt_settings($1, $2)",
+               PARAMETERS(milliseconds(settings->scan_interval_ms).text, sql_boolean(settings->dry_run)),
+               &worker->error);
 }
 
 static bool begin(struct worker *worker)
@@ -97,7 +98,7 @@ static bool hand_out(struct dispatcher *dispatcher, const PGresult *rows)
     struct assignment *fresh[LIMIT_DATABASE_BATCH];
     size_t count = 0;
     for (int row = 0; row < PQntuples(rows) && count < COUNT_OF(fresh); row++) {
-        if ((fresh[count] = assignment_read(rows, row, &worker->error)))
+        if ((fresh[count] = assignment_read(rows, row, &dispatcher->policy, &worker->error)))
             fresh[count++]->delegation.database_epoch = dispatcher->database_epoch;
         else if (worker->env.daemon)
             log_error("%s", worker->error.text); /* it stays claimed, and so is reported once */
@@ -127,12 +128,11 @@ static bool claim(struct dispatcher *dispatcher)
     if (!may_claim(dispatcher))
         return true;
     struct number_text audit_ms = milliseconds(worker->env.settings->audit_interval_ms);
-    PGresult *rows = database_query(
-        worker->connection, "SELECT * FROM claim($1, $2, $3, $4, string_to_array($5, ','), $6)",
-        PARAMETERS(dispatcher->agent.text, sql_number(LIMIT_DATABASE_BATCH).text, dispatcher->due_by,
-                   dispatcher->only_names, worker->env.settings->blocking_statuses,
-                   worker->env.settings->quick_sweep ? audit_ms.text : NULL),
-        &worker->error);
+    PGresult *rows = database_query(worker->connection, "SELECT * FROM claim($1, $2, $3, $4, $5)",
+                                    PARAMETERS(dispatcher->agent.text, sql_number(LIMIT_DATABASE_BATCH).text,
+                                               dispatcher->due_by, dispatcher->only_names,
+                                               worker->env.settings->quick_sweep ? audit_ms.text : NULL),
+                                    &worker->error);
     dispatcher->more_due = rows && PQntuples(rows) == LIMIT_DATABASE_BATCH;
     bool ok = rows && hand_out(dispatcher, rows);
     PQclear(rows);
@@ -143,7 +143,8 @@ static bool prune(struct dispatcher *dispatcher)
 {
     struct worker *worker = &dispatcher->worker;
     const struct settings *settings = worker->env.settings;
-    bool more = keeps_house(dispatcher) && !settings->dry_run && clock_steady_ms() >= dispatcher->prune_at_ms;
+    bool more =
+        does_maintenance(dispatcher) && !settings->dry_run && clock_steady_ms() >= dispatcher->prune_at_ms;
     while (more) {
         if (!database_ask(worker->connection, "SELECT prune($1)",
                           PARAMETERS(milliseconds(settings->retention_ms).text), &more, &worker->error))
@@ -172,8 +173,9 @@ static void share_rate(struct dispatcher *dispatcher, unsigned agents)
     const struct settings *settings = dispatcher->worker.env.settings;
     if (!dispatcher->claim_from_ms)
         dispatcher->claim_from_ms =
-            clock_steady_ms() +
-            (agents > 1 && settings->rate_per_address && keeps_house(dispatcher) ? tick_ms(settings) : 0);
+            clock_steady_ms() + (agents > 1 && settings->rate_per_address && does_maintenance(dispatcher)
+                                     ? tick_ms(settings)
+                                     : 0);
     dispatcher->client.share(dispatcher->worker.env.context, agents);
 }
 
@@ -275,6 +277,7 @@ void dispatcher_start(struct dispatcher *dispatcher, const struct worker_env *en
     static const struct worker_job job = {begin, step, end};
     dispatcher->client = client;
     dispatcher->kind = kind;
+    dispatcher->policy = policy_from_settings(env->settings);
     /* A rescan prints its verdicts itself. */
     dispatcher->recorder = (struct recorder){.worker = &dispatcher->worker, .quiet = only_names != NULL};
     dispatcher->only_names = only_names;
@@ -297,7 +300,7 @@ void dispatcher_clear(struct dispatcher *dispatcher)
 
 void dispatcher_return(struct dispatcher *dispatcher, struct assignment *assignment)
 {
-    bool pressing = assignment->urgent || assignment->changes_ds;
+    bool pressing = assignment->urgent || assignment->proposal.type;
     pthread_mutex_lock(&dispatcher->lock);
     list_append(&dispatcher->returned, &assignment->link);
     dispatcher->returned_count++;

@@ -23,6 +23,7 @@ struct dispatcher {
     struct worker worker;
     struct dispatch_client client;
     enum dispatch_kind kind;
+    struct policy policy;   /* which the delegations that it hands out point to */
     const char *only_names; /* an array of rescanned names to keep to, or NULL */
     struct inbox inbox;
     atomic_bool registered;

@@ -1,28 +1,20 @@
 #include "sql/recorder.h"
 
-#include "base/clock.h"
 #include "base/log.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    STALE_SECONDS = 600,
-    TIMEOUTS_A_SCAN = 40,
-    AFTER_FAILURE_MS = 60000,
+    AFTER_FAILURE_MS = 60000
 };
-
-int64_t recorder_stale_before(const struct settings *settings)
-{
-    return clock_now() - STALE_SECONDS - (int64_t)(TIMEOUTS_A_SCAN * settings->timeout_ms / 1000);
-}
 
 static void note_recorded(struct recorder *recorder, const struct assignment *assignment)
 {
     recorder->verdict_count++;
-    recorder->change_count += assignment->changes_ds;
-    if (assignment->news && !recorder->quiet)
-        log_info("%s", assignment->news);
+    recorder->change_count += assignment->proposal.type != CHANGE_NONE;
+    if (assignment->log_line && !recorder->quiet)
+        log_info("%s %s", assignment->domain, assignment->log_line);
 }
 
 /* One transaction. Those whose rows someone else has locked go to `busy`; the rest are finished with. */
@@ -31,11 +23,9 @@ static bool record_batch(struct recorder *recorder, struct assignment **batch, s
 {
     struct worker *worker = recorder->worker;
     struct buffer json = {0};
-    int64_t stale_before = recorder_stale_before(worker->env.settings);
     for (size_t i = 0; i < count; i++) {
-        if (batch[i]->began_at < stale_before)
-            assignment_postpone(batch[i], 0);
-        buffer_printf(&json, "%c{\"n\":%zu,%s}", i ? ',' : '[', i, batch[i]->result);
+        buffer_add_char(&json, i ? ',' : '[');
+        assignment_write(batch[i], i, worker->env.settings, &json);
     }
     buffer_add_char(&json, ']');
     struct number_text interval = sql_number((int64_t)worker->env.settings->scan_interval_ms);
@@ -134,18 +124,19 @@ static bool record_alike(struct recorder *recorder, struct assignment **batch, s
     return true;
 }
 
-/* A stale one is left for record_batch to hand back. */
+/* A stale one goes the long way, where the gate hands it back. */
 static bool record_routine(struct recorder *recorder)
 {
     for (;;) {
         struct assignment *batch[LIMIT_DATABASE_BATCH];
         size_t count = 0;
-        int64_t stale_before = recorder_stale_before(recorder->worker->env.settings);
         for (struct list *link = recorder->waiting.next;
              link != &recorder->waiting && count < COUNT_OF(batch); link = link->next) {
             struct assignment *assignment = CONTAINER_OF(link, struct assignment, link);
-            if (assignment->routine_detail && assignment->began_at >= stale_before &&
-                (!count || is_alike(batch[0], assignment)))
+            if (assignment->routine_detail &&
+                assignment_seconds_left(assignment, recorder->worker->env.settings) < 0)
+                assignment_spell_out(assignment);
+            if (assignment->routine_detail && (!count || is_alike(batch[0], assignment)))
                 batch[count++] = assignment;
         }
         if (!count)

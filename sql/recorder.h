@@ -14,6 +14,3 @@ struct recorder {
 
 /* Frees what is settled. What someone else has locked stays for the next call, as all does on failure. */
 bool recorder_flush(struct recorder *recorder);
-
-/* A scan begun earlier is void: after a freeze or an outage, the child may want something else. */
-int64_t recorder_stale_before(const struct settings *settings);

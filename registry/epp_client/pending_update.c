@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "dns/wire.h"
 #include "policy/json.h"
-#include "sql/recorder.h"
 #include "sql/stored_delegation.h"
 
 #include <stdlib.h>
@@ -20,9 +19,11 @@ struct attempt {
     struct registry_session *session;
     struct assignment *assignment; /* NULL when resuming */
     struct remote remote;
-    const char *verdict, *news; /* of the change to send, as the assignment first had them */
+    /* Of the change that is sent. The assignment may get another result before the registry confirms it. */
+    struct buffer verdict;
+    const char *log_line;
 
-    /* The open pending_update, while we hold it. */
+    /* The open update, while we hold it. */
     bool holding, has_change, confirmed;
     bool lift_may_arrive; /* from an earlier attempt, however well this one goes */
     struct secdns wanted;
@@ -45,6 +46,7 @@ static void start(struct attempt *attempt, struct registry_session *session, str
 static void finish(struct attempt *attempt)
 {
     json_decref(attempt->lock);
+    buffer_free(&attempt->verdict);
     remote_clear(&attempt->remote);
 }
 
@@ -167,7 +169,7 @@ static bool restore_lock(struct attempt *attempt)
     return true;
 }
 
-/* With the registry's state just seen. `answered` says that no command of the pending_update can still
+/* With the registry's state just seen. `answered` says that no command of the update can still
  * arrive. */
 static bool settle(struct attempt *attempt, bool answered)
 {
@@ -252,8 +254,9 @@ static bool is_worth_sending(struct attempt *attempt, struct secdns wanted)
 static bool begin_pending_update(struct attempt *attempt, struct secdns wanted)
 {
     struct remote *remote = &attempt->remote;
-    if (attempt->assignment->began_at < recorder_stale_before(attempt->session->worker.env.settings))
-        return start_over(attempt);
+    const struct settings *settings = attempt->session->worker.env.settings;
+    assignment_write(attempt->assignment, 0, settings, &attempt->verdict);
+    attempt->log_line = attempt->assignment->log_line;
     struct buffer keys = {0};
     for (size_t i = 0; i < wanted.keys.count; i++)
         sql_array_add(&keys, rdata_exact_text(&remote->arena, DNS_TYPE_DNSKEY, wanted.keys.records[i]));
@@ -264,9 +267,10 @@ static bool begin_pending_update(struct attempt *attempt, struct secdns wanted)
     attempt->wanted = wanted;
     attempt->has_change = true;
     bool asked =
-        ask_database(attempt, "SELECT begin_pending_update($1, $2, $3, $4, $5)",
-                     PARAMETERS(attempt->verdict, attempt->session->registry->name, keys.data,
-                                json_parameter(attempt, json_incref(attempt->lock)), hold_ms(attempt).text),
+        ask_database(attempt, "SELECT begin_pending_update($1, $2, $3, $4, $5, $6)",
+                     PARAMETERS(attempt->verdict.data, attempt->session->registry->name, keys.data,
+                                json_parameter(attempt, json_incref(attempt->lock)), hold_ms(attempt).text,
+                                sql_number((int64_t)settings->scan_interval_ms).text),
                      &attempt->holding);
     buffer_free(&keys);
     return asked && (attempt->holding || start_over(attempt));
@@ -283,12 +287,13 @@ static void carry_out(struct attempt *attempt)
     /* After a lost reply, `settle` puts the lock back once it has asked. */
     bool answered = sent != SENT_LOST && (!attempt->lock || lifted == SENT_REFUSED ||
                                           remote_send_lock(remote, attempt->lock) != SENT_LOST);
-    /* One that it has accepted may yet come to show, so that pending_update stays open for a while. */
+    /* One that it has accepted may yet come to show, so that update stays open for a while. */
     bool settled =
         look(attempt) &&
         settle(attempt, answered && (sent == SENT_REFUSED || remote_holds(remote, attempt->wanted)));
     if (attempt->confirmed)
-        assignment_mark_recorded(attempt->assignment, attempt->verdict, attempt->news, remote->dnssec.ds);
+        assignment_mark_recorded(attempt->assignment, attempt->verdict.data, attempt->log_line,
+                                 remote->dnssec.ds);
     else if (settled && sent == SENT_LOST)
         conclude(attempt, REASON_UNREACHABLE, "gave no reply to the update, and does not show it", why.text);
     else if (settled)
@@ -301,8 +306,6 @@ void pending_update_send(struct registry_session *session, struct assignment *as
 {
     struct attempt attempt;
     start(&attempt, session, assignment, assignment->domain);
-    attempt.verdict = arena_printf(&attempt.remote.arena, "{%s}", assignment->result);
-    attempt.news = assignment->news;
     if (catch_up(&attempt) && mirror(&attempt) && is_worth_sending(&attempt, wanted) &&
         begin_pending_update(&attempt, wanted)) {
         epp_client_persist(session->client, true);

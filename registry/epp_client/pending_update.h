@@ -5,7 +5,8 @@
 #include "sql/assignment.h"
 #include "sql/worker.h"
 
-/* Where pending_updates start from. A failure of the database leaves its error in the worker. */
+/* One registry's connection, with the worker that uses it. A failure of the database leaves its error in the
+ * worker. */
 struct registry_session {
     struct worker worker;
     const struct registry_settings *registry;

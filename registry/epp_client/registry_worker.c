@@ -148,14 +148,6 @@ void registry_workers_refresh(struct registry_workers *all, struct registry_job 
     }
 }
 
-static struct rrset copy_rrset(struct rrset set, struct arena *arena)
-{
-    struct rdata *records = ARENA_ARRAY(arena, struct rdata, set.count);
-    for (size_t i = 0; i < set.count; i++)
-        records[i] = rdata_copy(arena, set.records[i].data, set.records[i].size);
-    return (struct rrset){records, set.count};
-}
-
 /* Any key will do that has a wanted digest, wherever it was published. */
 static struct rrset find_keys(const struct evidence *evidence, struct rrset ds, struct arena *arena)
 {
@@ -166,20 +158,20 @@ static struct rrset find_keys(const struct evidence *evidence, struct rrset ds, 
             rrset_union(arena, answers[QTYPE_CDNSKEY].records, answers[QTYPE_DNSKEY].records);
         keys = rrset_union(arena, keys, secdns_keys_named(evidence->delegation.name, ds, published, arena));
     }
-    return copy_rrset(keys, arena);
+    return rrset_copy(arena, keys);
 }
 
 void registry_workers_send(struct registry_workers *all, struct registry_job *job,
-                           const struct evidence *evidence, const struct verdict *verdict)
+                           const struct evidence *evidence)
 {
     struct assignment *assignment = job->assignment;
     const uint8_t *owner = assignment->delegation.name;
     struct registry_worker *registry_worker = registry_worker_for(all, owner);
     bool as_keys = registry_worker->session.registry->key_data;
     job->is_change = true;
-    job->wanted.ds = copy_rrset(verdict->ds, &assignment->arena);
+    job->wanted.ds = assignment->proposal.ds;
     if (as_keys)
-        job->wanted.keys = find_keys(evidence, verdict->ds, &assignment->arena);
+        job->wanted.keys = find_keys(evidence, job->wanted.ds, &assignment->arena);
     if (!as_keys || secdns_names_just(owner, job->wanted.ds, job->wanted.keys, &assignment->arena)) {
         enqueue(registry_worker, job);
         return;

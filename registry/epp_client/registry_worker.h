@@ -29,7 +29,7 @@ void registry_workers_start(struct registry_workers *all, const struct worker_en
 /* These three are safe in any thread. */
 void registry_workers_refresh(struct registry_workers *all, struct registry_job *job);
 void registry_workers_send(struct registry_workers *all, struct registry_job *job,
-                           const struct evidence *evidence, const struct verdict *verdict);
+                           const struct evidence *evidence);
 void registry_workers_share_rate(struct registry_workers *all, unsigned agents);
 
 /* The rest take NULL. After `finish` each does what it has left, and after `stop` no more than it

@@ -1,4 +1,4 @@
--- The one path by which a DS set changes, whatever the channel.
+-- How a DS set changes, whatever the channel. Only a set that is first read from the parent goes round apply_ds.
 
 -- The first key of every advisory lock is ours; the second is an agent's id, or one of these.
 CREATE OR REPLACE FUNCTION lock_space() RETURNS integer LANGUAGE sql IMMUTABLE AS 'SELECT 1667527521';

@@ -42,10 +42,10 @@ BEGIN
     END IF;
 END $$;
 
--- Twice, then at doubling intervals. The second time comes early if there is `news`.
+-- Twice, then at doubling intervals. The second time comes early if there is `is_new`.
 -- An operator's count stays whatever the address, which the child could otherwise change at each scan.
 CREATE OR REPLACE FUNCTION remind(d delegation, of_reason text, to_audience text, to_recipient text, what jsonb,
-                                  news boolean) RETURNS void LANGUAGE plpgsql AS $$
+                                  is_new boolean) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     so_far told;
     count integer := 0;
@@ -56,14 +56,14 @@ BEGIN
     SELECT * INTO so_far FROM told WHERE (name, reason, audience) = (d.name, of_reason, to_audience);
     IF FOUND AND (so_far.recipient = to_recipient OR to_audience IN ('operator', 'report')) THEN
         count := so_far.times;
-        IF so_far.next_at > now() AND NOT (news AND count = 1) THEN
+        IF so_far.next_at > now() AND NOT (is_new AND count = 1) THEN
             RETURN;
         END IF;
     END IF;
     -- A twentieth early, so that a daily sweep does not miss a daily reminder by a moment.
     INSERT INTO told VALUES (d.name, of_reason, to_audience, to_recipient, count + 1,
                              now() + agent_duration('reminder_interval') * 0.95 * 2 ^ least(count, 12),
-                             of_reason <> 'rate-limited')
+                             what ? 'since') -- only a problem that has a start can be resolved
     ON CONFLICT (name, reason, audience) DO UPDATE SET
         recipient = excluded.recipient, times = excluded.times, next_at = excluded.next_at,
         unresolved = excluded.unresolved;
@@ -83,19 +83,19 @@ CREATE OR REPLACE FUNCTION report_fits(child text, agent_domain text) RETURNS bo
 $$;
 
 CREATE OR REPLACE FUNCTION alert_on_problem(d delegation, since timestamptz, problem jsonb, agent_domain text,
-                                           rname text, news boolean) RETURNS void LANGUAGE plpgsql AS $$
+                                           rname text, is_new boolean) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     reason text := problem ->> 'reason';
     what jsonb := problem || jsonb_build_object('event', 'problem', 'since', rfc3339(since));
 BEGIN
     IF can_alert('report', agent_domain) AND report_fits(d.name, agent_domain) THEN
-        PERFORM remind(d, reason, 'report', agent_domain, what, news);
+        PERFORM remind(d, reason, 'report', agent_domain, what, is_new);
     ELSIF lower_ascii(rname) IS DISTINCT FROM lower_ascii(d.tech) THEN
         -- Whoever the SOA names is an outsider, and the name of a registry's lock can tell of an investigation.
-        PERFORM remind(d, reason, 'operator', rname, what || CASE WHEN reason = 'locked' THEN jsonb_build_object(
-            'detail', 'The request is sound, but a lock is set at the registry.') ELSE '{}' END, news);
+        PERFORM remind(d, reason, 'operator', rname, what || CASE WHEN reason_is(reason, 'lock') THEN
+            '{"detail": "The request is sound, but a lock is set at the registry."}'::jsonb ELSE '{}' END, is_new);
     END IF;
-    PERFORM remind(d, reason, 'tech', d.tech, what, news), remind(d, reason, 'webhook', '', what, news);
+    PERFORM remind(d, reason, 'tech', d.tech, what, is_new), remind(d, reason, 'webhook', '', what, is_new);
     IF now() - since >= agent_duration('escalate_after') THEN
         what := what || '{"event": "escalation"}';
         PERFORM remind(d, 'lasting', 'registrant', d.registrant, what, false),

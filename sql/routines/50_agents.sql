@@ -108,18 +108,16 @@ BEGIN
                 ELSE greatest(1, (SELECT count(*) FROM agent WHERE kind <> 'urgent' AND expires_at > now())) END;
 END $$;
 
-CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, due_by timestamptz, only_names text[], blocking text[],
+-- Leases due delegations to the agent. `standing` has the stored facts, and policy/ says what follows from them.
+CREATE OR REPLACE FUNCTION claim(agent_id integer, most integer, due_by timestamptz, only_names text[],
                                  audit_ms bigint) -- NULL unless the sweep is quick
-RETURNS TABLE (domain text, lease_id bigint, urgent boolean, hosts text, glue text, ds text, automation boolean,
-               unfollowed boolean, suspended boolean, automates boolean, registry_automates boolean,
-               can_remove_ds boolean, lock text, signed_at bigint, outcome text, reason text, dry_run boolean,
-               fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
-               quick_turn bigint, retried boolean, on_hold boolean, signed_for json, objections json) LANGUAGE plpgsql AS $$
+RETURNS TABLE (domain text, lease_id bigint, urgent boolean, parent text, registrar text, hosts text, glue text,
+               ds text, standing json, outcome text, reason text, dry_run boolean, quick_turn bigint,
+               retried boolean) LANGUAGE plpgsql AS $$
 DECLARE
     places tid[];
     takes text;
     any_zones boolean := EXISTS (SELECT FROM zone);
-    as_registrar boolean := is_registrar_role();
 BEGIN
     -- A claim that a crash undoes merely voids its scans. Leases are random, so none comes twice even then.
     SET LOCAL synchronous_commit = off;
@@ -141,31 +139,35 @@ BEGIN
         RETURN;
     END IF;
     lease_id := random() * 1e18;
-    IF as_registrar THEN
-        blocking := blocking || '{serverupdateprohibited}';
-    END IF;
     -- A statement of its own, whose snapshot is younger than the locks and so shows the rows as they are.
     RETURN QUERY
     UPDATE schedule s SET agent = agent_id, lease = lease_id, ready_at = 'infinity', again_at = NULL
     FROM delegation d LEFT JOIN registrar r ON r.id = d.registrar
     WHERE s.ctid = ANY (places) AND d.name = s.name
-    RETURNING s.name, lease_id, is_urgent(s.trigger), array_to_string(d.hosts, ','), array_to_string(d.glue, ','),
-              array_to_string(d.ds, ','), d.automation,
-              any_zones AND (SELECT NOT active OR soa IS NOT NULL AND has_expired(z) FROM zone z WHERE name = d.parent),
-              d.suspended, r.automates AND NOT as_registrar,
-              d.registry_automates AND as_registrar, r.can_remove_ds,
-              CASE WHEN cardinality(blocking) > 0 THEN
-                  (SELECT min(status) FROM unnest(d.statuses) status
-                   WHERE lower(status COLLATE "C") = ANY (blocking)) END,
-              d.signed_at, s.outcome, s.reason, s.dry_run, s.fingerprint, s.streak_since, s.streak_retry_at,
-              s.streak_retries,
+    RETURNING s.name, lease_id, is_urgent(s.trigger), d.parent, d.registrar, array_to_string(d.hosts, ','),
+              array_to_string(d.glue, ','), array_to_string(d.ds, ','),
+              -- What is false or empty is left out, which is nearly all of it for most delegations.
+              json_strip_nulls(json_build_object(
+                  'stored', true, 'undelegated', nullif(d.hosts = '{}', false),
+                  'automation_off', nullif(NOT d.automation, false), 'suspended', nullif(d.suspended, false),
+                  'unfollowed', nullif(any_zones AND (SELECT NOT active OR soa IS NOT NULL AND has_expired(z)
+                                                      FROM zone z WHERE name = d.parent), false),
+                  'registrar_automates', nullif(r.automates, false),
+                  'registry_automates', nullif(d.registry_automates, false),
+                  'registrar_cannot_remove', nullif(NOT r.can_remove_ds, false),
+                  'on_hold', nullif(NOT is_in_zone(d.hosts, d.statuses), false), 'statuses', nullif(d.statuses, '{}'),
+                  'signed_at', d.signed_at, 'signed_for', CASE WHEN d.ds = '{}' THEN d.signed_for END,
+                  'objections', s.objections,
+                  'streak', CASE WHEN s.fingerprint IS NOT NULL THEN json_build_object(
+                      'fingerprint', s.fingerprint, 'since', s.streak_since, 'retry_at', s.streak_retry_at,
+                      'retries', s.streak_retries) END)),
+              s.outcome, s.reason, s.dry_run,
               -- Audits have slots too, so that they are spread over their interval.
-              CASE WHEN audit_ms IS NOT NULL AND s.trigger = 'sweep' AND s.reason IN ('no-signal', 'in-sync')
+              CASE WHEN audit_ms IS NOT NULL AND s.trigger = 'sweep' AND reason_is(s.reason, 'quiet')
                         AND slot_from(s.name || 'audit', (date_part('epoch', s.audited_at) * 1000)::bigint,
                                       audit_ms) > now()
                    THEN d.number + s.quick_scans END,
-              s.trigger = 'retry', NOT is_in_zone(d.hosts, d.statuses),
-              CASE WHEN d.ds = '{}' THEN to_json(d.signed_for) END, s.objections;
+              s.trigger = 'retry';
 END $$;
 
 CREATE OR REPLACE FUNCTION has_work_left(due_by timestamptz, only_names text[]) RETURNS boolean LANGUAGE sql AS $$

@@ -1,19 +1,5 @@
 -- What a finished scan does to the store.
 
-DROP TYPE IF EXISTS scan_result CASCADE;
-CREATE TYPE scan_result AS (
-    n integer, name text COLLATE "C", lease bigint,
-    outcome text, -- NULL hands the scan back, to be taken up after delay_ms
-    delay_ms bigint,
-    reason text, detail text, ds text[], dry_run boolean, quick boolean, ds_broken boolean,
-    signed_at bigint, objections json, -- NULL keeps what is stored, and a mark of 0 clears it
-    evidence json, -- only with a verdict that belongs in the history
-    fingerprint text, streak_since bigint, streak_retry_at bigint, streak_retries integer,
-    problem boolean, -- NULL if the scan shows neither a problem nor the end of one
-    agent_domain text, operator_mail text,
-    survey text -- in hex
-);
-
 -- Records of different digest types can be compared only by tag and algorithm.
 CREATE OR REPLACE FUNCTION share_key(ones text[], others text[]) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
     SELECT EXISTS (SELECT FROM unnest(ones) one, string_to_array(one, ' ') a,
@@ -49,13 +35,7 @@ BEGIN
            coalesce(result.dry_run, false), result.evidence
     FROM delegation d JOIN schedule s USING (name) WHERE name = result.name
     RETURNING id INTO STRICT decided;
-    IF result.reason IS NULL AND result.dry_run IS NOT TRUE THEN
-        -- The keys that signed the request share the mark with those that it asks for.
-        UPDATE delegation SET signed_at = nullif(coalesce(result.signed_at, signed_at), 0),
-                              signed_for = as_set(ds || result.ds)
-        WHERE name = result.name;
-        PERFORM apply_ds(result.name, as_set(result.ds), 'automation', decided);
-    END IF;
+    PERFORM apply_proposal(result, decided) WHERE (result.proposal).type IS NOT NULL;
 END $$;
 
 CREATE OR REPLACE FUNCTION follow_problem(result scan_result) RETURNS void LANGUAGE plpgsql AS $$
@@ -69,7 +49,7 @@ BEGIN
                                 jsonb_build_object('outcome', result.outcome, 'reason', result.reason,
                                                    'detail', result.detail),
                                 coalesce(allowed_agent(s.agent_domain, d.hosts), result.agent_domain),
-                                result.operator_mail, result.evidence IS NOT NULL OR s.trigger = 'notify');
+                                result.operator_mail, result.for_history IS TRUE OR s.trigger = 'notify');
     ELSE
         -- A notification that came during this scan keeps its agent domain for the next.
         UPDATE schedule SET trouble_since = NULL, agent_domain = CASE WHEN again_at IS NOT NULL THEN agent_domain END
@@ -81,50 +61,50 @@ END $$;
 -- RFC 9859 §4.3: a child is trusted to announce its changes from when it does until a sweep finds one.
 CREATE OR REPLACE FUNCTION still_announces(was boolean, trigger text, r scan_result) RETURNS boolean
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN trigger = 'notify' AND r.reason IS NULL THEN true
-                WHEN trigger = 'sweep' AND (r.evidence IS NOT NULL OR r.reason IS NULL) THEN false ELSE was END
+    SELECT CASE WHEN trigger = 'notify' AND is_change(r.outcome) THEN true
+                WHEN trigger = 'sweep' AND (r.for_history OR is_change(r.outcome)) THEN false ELSE was END
 $$;
 
--- A verdict counts only while its lease stands. Returns those that counted, and those to be offered again.
+-- Stores what `admit` has returned. Returns the numbers of those that had a verdict.
+CREATE OR REPLACE FUNCTION store_results(held scan_result[], interval_ms bigint)
+RETURNS SETOF integer LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE schedule s SET agent = NULL, lease = NULL,
+        ready_at = CASE WHEN r.delay_ms IS NULL THEN due_at
+                        ELSE least(again_at, now() + r.delay_ms * interval '1 ms') END
+    FROM unnest(held) r WHERE s.name = r.name AND r.outcome IS NULL;
+    PERFORM record_decision(r) FROM unnest(held) r WHERE r.for_history;
+    UPDATE delegation d SET signed_at = r.signed_at, signed_for = d.ds
+    FROM unnest(held) r WHERE d.name = r.name AND r.outcome = 'unchanged' AND r.signed_at IS NOT NULL;
+    PERFORM follow_problem(r) FROM unnest(held) r JOIN schedule s USING (name)
+    WHERE r.problem OR NOT r.problem AND (s.trouble_since IS NOT NULL OR s.agent_domain IS NOT NULL);
+    RETURN QUERY
+    UPDATE schedule s SET agent = NULL, lease = NULL, again_at = NULL, scanned_at = now(),
+        (due_at, ready_at, trigger, announces) = (
+            SELECT at, at, CASE at WHEN again_at THEN 'notify' WHEN retry THEN 'retry' ELSE 'sweep' END, announcing
+            FROM (SELECT now() + r.delay_ms * interval '1 ms',
+                         still_announces(announces, trigger, r)) a (retry, announcing),
+                 least(again_at, retry, next_slot(r.name, now(), sweep_ms(announcing, interval_ms))) at),
+        audited_at = CASE WHEN r.quick THEN audited_at ELSE now() END,
+        quick_scans = quick_scans + (r.quick IS TRUE)::integer,
+        survey = coalesce(decode(r.survey, 'hex'), s.survey),
+        surveyed_at = CASE WHEN r.survey IS NULL THEN surveyed_at ELSE now() END,
+        outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds, ds_broken = r.ds_broken IS TRUE,
+        objections = coalesce(r.objections, s.objections),
+        dry_run = coalesce(r.dry_run, false), fingerprint = r.fingerprint, streak_since = r.streak_since,
+        streak_retry_at = r.streak_retry_at, streak_retries = r.streak_retries
+    FROM unnest(held) r WHERE s.name = r.name AND r.outcome IS NOT NULL
+    RETURNING r.n;
+END $$;
+
+-- Returns the verdicts that counted, and those to be offered again because someone has locked their rows.
 CREATE OR REPLACE FUNCTION record_results(batch json, interval_ms bigint)
 RETURNS TABLE (number integer, recorded boolean) LANGUAGE plpgsql AS $$
 DECLARE
     results scan_result[] := ARRAY(SELECT r FROM json_populate_recordset(NULL::scan_result, batch) r);
-    held scan_result[];
-    paused boolean;
+    held scan_result[] := ARRAY(SELECT r FROM admit(results) r);
 BEGIN
-    PERFORM pg_advisory_xact_lock_shared(lock_space(), lock_number('pause'));
-    paused := is_paused();
-    held := ARRAY(SELECT r FROM unnest(results) r JOIN schedule s ON s.name = r.name AND s.lease = r.lease
-                  FOR UPDATE OF s SKIP LOCKED);
-    UPDATE schedule s SET agent = NULL, lease = NULL,
-        ready_at = CASE WHEN r.outcome IS NULL THEN least(again_at, now() + r.delay_ms * interval '1 ms')
-                        ELSE due_at END
-    FROM unnest(held) r WHERE s.name = r.name AND (paused OR r.outcome IS NULL);
-    IF NOT paused THEN
-        PERFORM record_decision(r) FROM unnest(held) r WHERE r.evidence IS NOT NULL;
-        UPDATE delegation d SET signed_at = r.signed_at, signed_for = d.ds
-        FROM unnest(held) r WHERE d.name = r.name AND r.outcome = 'unchanged' AND r.signed_at IS NOT NULL;
-        PERFORM follow_problem(r) FROM unnest(held) r JOIN schedule s USING (name)
-        WHERE r.problem OR NOT r.problem AND (s.trouble_since IS NOT NULL OR s.agent_domain IS NOT NULL);
-        RETURN QUERY
-        UPDATE schedule s SET agent = NULL, lease = NULL, again_at = NULL, scanned_at = now(),
-            (due_at, ready_at, trigger, announces) = (
-                SELECT at, at, CASE at WHEN again_at THEN 'notify' WHEN retry THEN 'retry' ELSE 'sweep' END, announcing
-                FROM (SELECT now() + r.delay_ms * interval '1 ms',
-                             still_announces(announces, trigger, r)) a (retry, announcing),
-                     least(again_at, retry, next_slot(r.name, now(), sweep_ms(announcing, interval_ms))) at),
-            audited_at = CASE WHEN r.quick THEN audited_at ELSE now() END,
-            quick_scans = quick_scans + (r.quick IS TRUE)::integer,
-            survey = coalesce(decode(r.survey, 'hex'), s.survey),
-            surveyed_at = CASE WHEN r.survey IS NULL THEN surveyed_at ELSE now() END,
-            outcome = r.outcome, reason = r.reason, detail = r.detail, ds = r.ds, ds_broken = r.ds_broken IS TRUE,
-            objections = coalesce(r.objections, s.objections),
-            dry_run = coalesce(r.dry_run, false), fingerprint = r.fingerprint, streak_since = r.streak_since,
-            streak_retry_at = r.streak_retry_at, streak_retries = r.streak_retries
-        FROM unnest(held) r WHERE s.name = r.name AND r.outcome IS NOT NULL
-        RETURNING r.n, true;
-    END IF;
+    RETURN QUERY SELECT store_results(held, interval_ms), true;
     IF cardinality(held) < cardinality(results) THEN
         RETURN QUERY SELECT r.n, false FROM unnest(results) r JOIN schedule s ON s.name = r.name AND s.lease = r.lease;
     END IF;

@@ -1,4 +1,4 @@
--- The short way for what nearly every scan finds: nothing to record, and nothing that was pending.
+-- The short way for what nearly every scan finds: no proposal, nothing for the history, and nothing pending.
 -- Returns the numbers, from 1, of those that it has not stored, which record_results then deals with.
 -- Both must leave the same schedule row. They list its columns apart, since a function for each row is too slow.
 CREATE OR REPLACE FUNCTION record_quiet(names text[], leases bigint[], surveys text[], new_outcome text,
@@ -45,7 +45,7 @@ DECLARE
     routine regprocedure;
 BEGIN
     FOR routine IN SELECT oid FROM pg_proc WHERE pronamespace = 'cdsagent'::regnamespace
-                                             AND proname IN ('claim', 'record_results', 'record_quiet') LOOP
+        AND proname IN ('claim', 'admit', 'store_results', 'record_results', 'record_quiet') LOOP
         EXECUTE format('ALTER FUNCTION %s SET enable_seqscan = off SET enable_hashjoin = off '
                        'SET enable_mergejoin = off SET enable_bitmapscan = off '
                        'SET plan_cache_mode = force_generic_plan', routine);

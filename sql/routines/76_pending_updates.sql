@@ -1,6 +1,6 @@
 -- The registrar's role: the registry holds the truth, and a change counts once the registry shows it.
 
--- Stores what an EPP info showed. True if the scan that holds `lease_id` may go on, which it may not after news.
+-- Stores what an EPP info showed. True if the scan that holds `lease_id` may go on, since nothing has changed.
 CREATE OR REPLACE FUNCTION mirror_domain(key text, lease_id bigint, shown jsonb) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     was delegation;
@@ -21,7 +21,8 @@ BEGIN
     IF was.registry_automates IS FALSE THEN
         PERFORM change_by_hand(key, new_ds, 'registry', 'Changed at the registry, and not by this agent.');
     END IF;
-    -- Neither a first sight nor the registry's own automation is a manual change.
+    -- Neither the first set that we see nor the registry's own automation is a change of ours, or a manual one.
+    -- So this one write goes round apply_ds: it has no decision, and nothing is published.
     UPDATE delegation SET ds = new_ds, registry_automates = flag, suspended = suspended AND new_ds = '{}'
     WHERE name = key AND (ds <> new_ds OR registry_automates IS DISTINCT FROM flag);
     PERFORM touch_if(FOUND AND (was.ds <> new_ds OR flag <> coalesce(was.registry_automates, false)), key);
@@ -48,27 +49,29 @@ CREATE OR REPLACE FUNCTION take_pending_update(key text, hold_ms bigint) RETURNS
     FROM errand WHERE name = key;
 $$;
 
--- False if the verdict no longer stands, or agents are paused.
-CREATE OR REPLACE FUNCTION begin_pending_update(verdict json, to_registry text, new_keys text[], lifted jsonb, hold_ms bigint)
+-- True if the gate admits the proposal, which may then be sent. Whatever else the gate makes of it is stored.
+CREATE OR REPLACE FUNCTION begin_pending_update(verdict json, to_registry text, new_keys text[], lifted jsonb,
+                                                hold_ms bigint, interval_ms bigint)
 RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
-    key text := verdict ->> 'name';
+    held scan_result[] := ARRAY(SELECT r FROM admit(ARRAY[json_populate_record(NULL::scan_result, verdict)]) r);
     until timestamptz := now() + hold_ms * interval '1 ms';
 BEGIN
-    PERFORM pg_advisory_xact_lock_shared(lock_space(), lock_number('pause'));
-    PERFORM FROM schedule WHERE name = key AND lease = (verdict ->> 'lease')::bigint AND NOT is_paused()
-    FOR UPDATE SKIP LOCKED;
-    IF FOUND THEN
-        INSERT INTO errand AS e VALUES (key, to_registry, verdict, new_keys, lifted, until, pg_backend_pid(), until)
-        ON CONFLICT (name) DO UPDATE SET
-            registry = to_registry, result = verdict, keys = new_keys, lock = coalesce(lifted, e.lock),
-            watch_until = until, holder = pg_backend_pid(), free_at = until
-        WHERE e.holder IS NULL OR pending_update_is_free(e);
+    IF (held[1].proposal).type IS NULL THEN
+        PERFORM store_results(held, interval_ms);
+        RETURN false;
     END IF;
+    INSERT INTO errand AS e
+    VALUES (held[1].name, to_registry, verdict, new_keys, lifted, until, pg_backend_pid(), until)
+    ON CONFLICT (name) DO UPDATE SET
+        registry = to_registry, result = verdict, keys = new_keys, lock = coalesce(lifted, e.lock),
+        watch_until = until, holder = pg_backend_pid(), free_at = until
+    WHERE e.holder IS NULL OR pending_update_is_free(e);
     RETURN FOUND;
 END $$;
 
--- The registry shows the change, as the DS set `shown`. It is recorded whatever has happened here meanwhile.
+-- The registry shows the change, as the DS set `shown`. It was admitted before it was sent, so it is
+-- recorded whatever has happened here meanwhile, a pause included.
 CREATE OR REPLACE FUNCTION confirm_pending_update(key text, shown text[]) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     made scan_result;
@@ -77,6 +80,7 @@ BEGIN
     made := (SELECT json_populate_record(NULL::scan_result, result) FROM errand WHERE name = key FOR UPDATE);
     UPDATE errand SET result = NULL, keys = NULL WHERE name = key;
     made.ds := shown;
+    made.proposal := ROW('ds', shown);
     PERFORM record_decision(made) FROM delegation WHERE name = made.name AND ds <> as_set(shown);
 END $$;
 

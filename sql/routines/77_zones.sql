@@ -167,7 +167,7 @@ BEGIN
     WHERE name = was.name;
     IF why IS NULL AND was.soa IS NOT NULL AND has_expired(was) THEN
         PERFORM touch(ARRAY(SELECT name FROM delegation JOIN schedule USING (name)
-                            WHERE parent = key AND automation AND reason = 'automation-disabled'), 'change');
+                            WHERE parent = key AND automation AND reason_is(reason, 'disabled')), 'change');
     END IF;
     IF was.announce_at <= now() THEN
         NOTIFY cdsagent_zones; -- take_announcement may have passed over the locked row

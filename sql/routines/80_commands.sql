@@ -28,7 +28,7 @@ $$;
 
 -- Evidence of the first rules has only the reason to tell it by.
 CREATE OR REPLACE FUNCTION found_ds_broken(d decision) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
-    SELECT coalesce((d.evidence ->> 'ds_broken')::boolean, d.reason = 'ds-broken', false)
+    SELECT coalesce((d.evidence ->> 'ds_broken')::boolean, reason_is(d.reason, 'broken'), false)
 $$;
 
 CREATE OR REPLACE FUNCTION decision_json(d decision) RETURNS json LANGUAGE sql STABLE AS $$
@@ -47,7 +47,7 @@ $$;
 CREATE OR REPLACE FUNCTION decision_to_explain(key text, wanted bigint) RETURNS json LANGUAGE sql AS $$
     SELECT known_name(key) WHERE NOT EXISTS (SELECT FROM decision WHERE name = key);
     SELECT coalesce(
-        (SELECT decision_json(d) FROM decision d WHERE name = key AND id = coalesce(wanted, id) AND evidence IS NOT NULL
+        (SELECT decision_json(d) FROM decision d WHERE name = key AND id = coalesce(wanted, id) AND NOT is_manual(d)
          ORDER BY id DESC LIMIT 1),
         refuse(concat(key, ' has no stored decision ', wanted || ' ', 'with evidence; only changes and refusals ',
                       'that a scan led to have any'))::json);
@@ -141,7 +141,7 @@ $$;
 
 CREATE OR REPLACE FUNCTION dnssec_state(d delegations) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT CASE WHEN NOT d.in_zone THEN 'undelegated' WHEN d.ds = '{}' THEN 'insecure'
-                WHEN d.reason = 'ds-broken' AND d.verdict_ds = d.ds THEN 'broken' ELSE 'secure' END
+                WHEN reason_is(d.reason, 'broken') AND d.verdict_ds = d.ds THEN 'broken' ELSE 'secure' END
 $$;
 
 -- `placed` is the key of a name that is not stored, if it has one. Its status is then left to the caller.

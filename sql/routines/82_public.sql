@@ -19,7 +19,7 @@ BEGIN
             'automation', automation, 'statuses', statuses, 'registrar', d.registrar,
             'created', rfc3339(created_at), 'transferred', rfc3339(transferred_at), 'now', rfc3339(now()),
             'changed', rfc3339(greatest(updated_at, (
-                SELECT time FROM decision WHERE name = key AND reason IS NULL AND NOT dry_run
+                SELECT time FROM decision WHERE name = key AND is_change(outcome) AND NOT dry_run
                 ORDER BY id DESC LIMIT 1))),
             'variants', ARRAY(SELECT other.name FROM member m JOIN member other USING (group_key)
                               WHERE m.name = key AND other.name <> key ORDER BY 1),
@@ -36,12 +36,12 @@ BEGIN
             'suspended', d.suspended, 'paused', is_paused(), 'low_ttl_until', rfc3339(low_ttl_until),
             'last', last_verdict(d), 'next_scan', rfc3339(greatest(next_scan, now())), 'due', next_scan <= now(),
             'survey', encode(survey, 'hex'),
-            'ds_is_newer', EXISTS (SELECT FROM decision WHERE name = key AND reason IS NULL AND NOT dry_run
-                                                          AND evidence IS NULL AND time > surveyed_at),
+            'ds_is_newer', EXISTS (SELECT FROM decision WHERE name = key AND is_change(outcome) AND NOT dry_run
+                                                          AND is_manual(decision) AND time > surveyed_at),
             'history', ARRAY(
                 SELECT jsonb_build_object('time', rfc3339(time), 'trigger', trigger, 'outcome', outcome,
                                           'reason', reason, 'detail', detail, 'ds_before', ds_before, 'ds', ds,
-                                          'dry_run', dry_run, 'manual', evidence IS NULL)
+                                          'dry_run', dry_run, 'manual', is_manual(decision))
                 FROM decision WHERE name = key
                   AND time >= coalesce((SELECT created_at FROM registration WHERE name = key), '-infinity')
                 ORDER BY id DESC LIMIT 30))

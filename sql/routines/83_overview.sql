@@ -4,10 +4,6 @@ CREATE OR REPLACE FUNCTION seconds_since(moment timestamptz) RETURNS bigint LANG
     SELECT coalesce(date_part('epoch', now() - moment), 0)::bigint
 $$;
 
-CREATE OR REPLACE FUNCTION is_refusal(outcome text, reason text) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
-    SELECT outcome IN ('rejected', 'deferred') OR reason IN ('ds-broken', 'locked')
-$$;
-
 -- A DNS host is known by the zone that its servers' names are in.
 CREATE OR REPLACE FUNCTION refusals_by_host() RETURNS json LANGUAGE sql STABLE AS $$
     SELECT coalesce(json_agg(top), '[]') FROM (

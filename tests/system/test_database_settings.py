@@ -123,8 +123,8 @@ def test_opt_outs_that_a_turkish_locale_stored_still_hold(agent, make):
         INSERT INTO mailbox VALUES (lower('INFO@a.example'), true), (lower('a@Ü.example'), true);
         INSERT INTO channel VALUES ('mail')""")
     agent.run("status")
-    assert database.sql("SET search_path = cdsagent; SELECT can_tell('tech', 'INFO@a.example'),"
-                        "can_tell('tech', 'a@Ü.example'), can_tell('tech', 'b@a.example')") == ["f|f|t"]
+    assert database.sql("SET search_path = cdsagent; SELECT can_alert('tech', 'INFO@a.example'),"
+                        "can_alert('tech', 'a@Ü.example'), can_tell('tech', 'b@a.example')") == ["f|f|t"]
 
 
 def test_no_sql_leaves_case_or_character_classes_to_the_locale():

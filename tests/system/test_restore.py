@@ -152,7 +152,7 @@ def test_numbers_rise_after_a_failover_with_no_agent(agent, database, folder):
     def change(server):
         set_ds(server, A, made_up(1), made_up(2))
         server.sql("SET search_path = cdsagent; SELECT queue_transfer_message('one', '{}'), "
-                   "tell(d, 'webhook', '', '{}') FROM delegation d")
+                   "queue_alert(d, 'webhook', '', '{}') FROM delegation d")
 
     given = ("SELECT id FROM cdsagent.changes UNION ALL SELECT position FROM cdsagent.changes UNION ALL "
              "SELECT id FROM cdsagent.poll_queue UNION ALL SELECT id FROM cdsagent.undelivered")

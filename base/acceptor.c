@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/list.h"
 #include "base/log.h"
+#include "base/progress.h"
 #include "base/thread.h"
 
 #include <netinet/tcp.h>
@@ -133,7 +134,8 @@ static void *work(void *argument)
     for (unsigned i = 0; i < sockets->count; i++)
         watched[2 + i] = (struct pollfd){.fd = sockets->tcp[i], .events = POLLIN};
     while (!watched[0].revents) {
-        if (poll(watched, 2 + sockets->count, -1) <= 0)
+        progress_report(PROGRESS_TICK_MS);
+        if (poll(watched, 2 + sockets->count, PROGRESS_TICK_MS) <= 0)
             continue;
         eventfd_read(acceptor->departure, &(eventfd_t){0});
         reap(acceptor, false);
@@ -141,6 +143,7 @@ static void *work(void *argument)
             if (watched[2 + i].revents)
                 admit(acceptor, sockets->tcp[i]);
     }
+    progress_report(PROGRESS_NO_LIMIT);
     reap(acceptor, true);
     acceptor->ended = true;
     acceptor->plan.alert(acceptor->plan.alert_context);

@@ -1,6 +1,7 @@
 #include "base/datagram.h"
 
 #include "base/clock.h"
+#include "base/progress.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -66,6 +67,7 @@ ssize_t datagram_await(int socket, uint8_t data[LIMIT_NOTIFY_BYTES], uint64_t de
 {
     for (uint64_t now_ms; (now_ms = clock_steady_ms()) < deadline_ms;) {
         const uint64_t left_ms = deadline_ms - now_ms;
+        progress_report(left_ms);
         poll(&(struct pollfd){.fd = socket, .events = POLLIN}, 1, left_ms < INT_MAX ? (int)left_ms : INT_MAX);
         const ssize_t size = recv(socket, data, LIMIT_NOTIFY_BYTES, MSG_DONTWAIT);
         if (size >= 0 || (errno != EAGAIN && errno != EINTR))

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "base/progress.h"
 
 #include <stdlib.h>
 
@@ -88,6 +89,21 @@ uv_loop_t *loop_new(void)
     return loop;
 }
 
+static void report_progress(uv_timer_t *timer)
+{
+    (void)timer;
+    progress_report(PROGRESS_TICK_MS);
+}
+
+void *loop_run(void *loop)
+{
+    uv_timer_t *timer = loop_timer(loop, NULL);
+    uv_timer_start(timer, report_progress, 0, PROGRESS_TICK_MS);
+    uv_run(loop, UV_RUN_DEFAULT);
+    loop_close_handle(timer);
+    return NULL;
+}
+
 void loop_free(uv_loop_t *loop)
 {
     uv_run(loop, UV_RUN_DEFAULT);
@@ -99,18 +115,18 @@ void loop_free(uv_loop_t *loop)
  * libuv runs timers before it reads. After a stall, such as a write to a full pipe, answers that came in time
  * are still unread, so they get a moment first. Only once in a row, so that deadlines do expire under load.
  */
-static bool reprieve(struct deadline_queue *queue, uint64_t now_ms)
+static bool put_off_expiry(struct deadline_queue *queue, uint64_t now_ms)
 {
     const struct deadline *first = LIST_FIRST_OF(&queue->deadlines, struct deadline, link);
-    queue->reprieved = !queue->reprieved && first && first->at_ms + STALL_MS < now_ms;
-    return queue->reprieved;
+    queue->put_off = !queue->put_off && first && first->at_ms + STALL_MS < now_ms;
+    return queue->put_off;
 }
 
 static void expire_due(uv_timer_t *timer)
 {
     struct deadline_queue *queue = timer->data;
     uint64_t now_ms = clock_steady_ms();
-    if (reprieve(queue, now_ms)) {
+    if (put_off_expiry(queue, now_ms)) {
         uv_update_time(timer->loop);
         uv_timer_start(timer, expire_due, STALL_MS, 0);
         return;

@@ -25,6 +25,9 @@ void loop_close_handle(void *handle);
 
 uv_loop_t *loop_new(void);
 
+/* For thread_start: runs a loop until uv_stop, and reports its progress. */
+void *loop_run(void *loop);
+
 /* All handles must have been closed. */
 void loop_free(uv_loop_t *loop);
 
@@ -38,7 +41,7 @@ struct deadline_queue {
     struct list deadlines;
     uv_timer_t *timer;
     uint64_t duration_ms;
-    bool reprieved; /* set while overdue deadlines wait for unread input */
+    bool put_off; /* set while overdue deadlines wait for unread input */
     void (*expire)(struct deadline *deadline);
 };
 

@@ -1,6 +1,7 @@
 #include "base/stream.h"
 
 #include "base/clock.h"
+#include "base/progress.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -14,6 +15,7 @@
 enum {
     LINGER_MS = 1000,
     LINGER_READS = 1024,
+    LOOKUP_MS = 120000, /* more than the system's resolver takes */
 };
 
 void stream_allow(struct stream *stream, uint64_t milliseconds)
@@ -32,6 +34,7 @@ static bool await(const struct stream *stream, short events, struct error *error
                                {.fd = stream->cancel, .events = POLLIN}};
     for (uint64_t now; (now = clock_steady_ms()) < stream->deadline_ms;) {
         uint64_t left = stream->deadline_ms - now;
+        progress_report(left);
         if (poll(watched, 2, left < INT_MAX ? (int)left : INT_MAX) > 0)
             return watched[0].revents || error_set(error, "the agent is stopping");
     }
@@ -60,6 +63,7 @@ bool stream_connect_host(struct stream *stream, const char *host, uint16_t port,
                          struct error *error)
 {
     struct addrinfo *found = NULL;
+    progress_report(LOOKUP_MS);
     int status = getaddrinfo(host, NULL, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
     if (status != 0)
         return error_set(error, "cannot look up %s: %s", host, gai_strerror(status));

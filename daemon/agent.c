@@ -87,9 +87,9 @@ static void announce_readiness(struct agent *agent)
     sd_notify_send(agent->sd_notify, "READY=1");
 }
 
-static bool run_services(struct agent *agent, const char *greeting)
+static bool run_services(struct agent *agent, const char *ready_line)
 {
-    services_start(agent->services, greeting);
+    services_start(agent->services, ready_line);
     while (!services_have_ended(agent->services)) {
         uv_run(agent->loop, UV_RUN_ONCE);
         if (agent->reload_wanted && !agent->next_services && !agent->terminating)
@@ -97,6 +97,7 @@ static bool run_services(struct agent *agent, const char *greeting)
         if (agent->terminating || agent->next_services)
             services_stop(agent->services);
         announce_readiness(agent);
+        sd_notify_set_stalled(agent->sd_notify, services_have_stalled(agent->services));
     }
     return services_free(agent->services, agent->error);
 }
@@ -123,8 +124,8 @@ static void leave_zones(struct agent *agent)
 
 static bool work(struct agent *agent)
 {
-    const char *greeting = agent->settings->dry_run ? "started, as a dry run" : "started";
-    bool ok = run_services(agent, agent->plan.daemon ? greeting : NULL);
+    const char *ready_line = agent->settings->dry_run ? "started, as a dry run" : "started";
+    bool ok = run_services(agent, agent->plan.daemon ? ready_line : NULL);
     while (agent->next_services) {
         const bool may_have_zones = settings_follow_zones(agent->settings) || agent->settings->dry_run;
         settings_free(agent->settings);

@@ -12,7 +12,8 @@ static bool check_epp_server(const struct settings *settings, struct error *erro
     return ok;
 }
 
-/* A services stores its label rules in the database, unless it keeps to some names and has no EPP server. */
+/* services_new stores the label rules in the database, unless it keeps to some names and has no EPP server.
+ */
 static bool check_services(const struct settings *settings, struct error *error)
 {
     struct settings without_epp = *settings;

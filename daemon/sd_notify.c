@@ -20,6 +20,7 @@ struct sd_notify {
     struct sockaddr_un address;
     socklen_t address_size;
     uv_timer_t *watchdog;
+    bool stalled;
 };
 
 void sd_notify_send(const struct sd_notify *sd_notify, const char *state)
@@ -32,7 +33,15 @@ void sd_notify_send(const struct sd_notify *sd_notify, const char *state)
 
 static void feed_watchdog(uv_timer_t *timer)
 {
-    sd_notify_send(timer->data, "WATCHDOG=1");
+    const struct sd_notify *sd_notify = timer->data;
+    if (!sd_notify->stalled)
+        sd_notify_send(sd_notify, "WATCHDOG=1");
+}
+
+void sd_notify_set_stalled(struct sd_notify *sd_notify, bool stalled)
+{
+    if (sd_notify)
+        sd_notify->stalled = stalled;
 }
 
 /* 0 if there is no watchdog, or it watches another process. */

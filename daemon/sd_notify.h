@@ -15,5 +15,8 @@ struct sd_notify;
 struct sd_notify *sd_notify_new(uv_loop_t *loop);
 void sd_notify_free(struct sd_notify *sd_notify);
 
+/* While this is set, the watchdog is not fed. */
+void sd_notify_set_stalled(struct sd_notify *sd_notify, bool stalled);
+
 /* `state` is lines such as "READY=1". */
 void sd_notify_send(const struct sd_notify *sd_notify, const char *state);

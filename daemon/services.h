@@ -1,4 +1,4 @@
-/* An agent's parts under one set of settings, wired together: scanner, dispatcher and outbox_workers. */
+/* An agent's services under one set of settings. This is the only place where they are wired together. */
 #pragma once
 
 #include "base/loop.h"
@@ -17,15 +17,18 @@ struct services_plan {
 struct services *services_new(uv_loop_t *loop, struct store *store, const struct settings *settings,
                               struct services_plan plan, struct error *error);
 
-/* `greeting` is logged once the agent is registered, unless it is NULL. */
-void services_start(struct services *services, const char *greeting);
+/* `ready_line` is logged once the agent is registered, unless it is NULL. */
+void services_start(struct services *services, const char *ready_line);
 
-/* Whether a daemon's services has logged its greeting, and works. */
+/* Whether a daemon has logged its `ready_line`, and works. */
 bool services_are_ready(const struct services *services);
+
+/* Whether some service makes no progress. The agent then renews no lease, and fails its health check. */
+bool services_have_stalled(const struct services *services);
 
 /* Gives up the scans under way, and asks the threads to end. The loop must run until they have. */
 void services_stop(struct services *services);
 bool services_have_ended(const struct services *services);
 
-/* For a services that has ended or was never started. False if it had failed. */
+/* For services that have ended or were never started. False if one had failed. */
 bool services_free(struct services *services, struct error *error);

@@ -172,12 +172,6 @@ static void accept_connection(uv_poll_t *poll, int status, int events)
     deadline_start(&listener->connections, &connection->deadline, clock_steady_ms());
 }
 
-static void *listen_until_stopped(void *argument)
-{
-    uv_run(((struct listener *)argument)->loop, UV_RUN_DEFAULT);
-    return NULL;
-}
-
 struct listener *listener_start(const struct sockets *sockets, const struct settings *settings,
                                 struct listener_client client)
 {
@@ -189,7 +183,7 @@ struct listener *listener_start(const struct sockets *sockets, const struct sett
         listener->polls[2 * i] = loop_watch(listener->loop, listener, sockets->udp[i], read_datagrams);
         listener->polls[2 * i + 1] = loop_watch(listener->loop, listener, sockets->tcp[i], accept_connection);
     }
-    listener->thread = thread_start(listen_until_stopped, listener);
+    listener->thread = thread_start(loop_run, listener->loop);
     return listener;
 }
 

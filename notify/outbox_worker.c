@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/member.h"
 #include "base/memory.h"
+#include "base/progress.h"
 
 enum {
     IDLE_WAIT_MS = 500,
@@ -84,6 +85,7 @@ bool outbox_worker_still_holds(struct outbox_worker *outbox, struct error *error
 static bool begin(struct worker *worker)
 {
     struct outbox_worker *outbox = CONTAINER_OF(worker, struct outbox_worker, worker);
+    progress_allow(outbox->receiver->longest_ms(worker->env.settings));
     if (!receivers_register(worker->connection, worker->env.settings, &worker->error) ||
         !limit_silence(outbox) ||
         !database_script(worker->connection, "LISTEN cdsagent_outbox", &worker->error))

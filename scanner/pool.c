@@ -36,12 +36,6 @@ static void empty_inbox(uv_async_t *wakeup)
         scanner_submit(thread->scanner, LIST_POP(&requests, struct scan_request, link));
 }
 
-static void *work(void *argument)
-{
-    uv_run(((struct scan_thread *)argument)->loop, UV_RUN_DEFAULT);
-    return NULL;
-}
-
 struct pool *pool_new(const struct settings *settings, struct scanner_client client, struct error *error)
 {
     struct pool *pool = memory_new(sizeof(*pool) + settings->threads * sizeof(struct scan_thread));
@@ -59,7 +53,7 @@ struct pool *pool_new(const struct settings *settings, struct scanner_client cli
         }
     }
     for (unsigned i = 0; i < pool->count; i++)
-        pool->threads[i].thread = thread_start(work, &pool->threads[i]);
+        pool->threads[i].thread = thread_start(loop_run, pool->threads[i].loop);
     pool->running = true;
     return pool;
 }

@@ -1,6 +1,7 @@
 #include "sql/database.h"
 
 #include "base/memory.h"
+#include "base/progress.h"
 #include "sql/conninfo.h"
 
 #include <inttypes.h>
@@ -83,6 +84,7 @@ static PGconn *connect_to(const char *conninfo, const char *kind, struct error *
     const char *const values[] = {"10", "30", "10", "60000", "cdsagent", kind, conninfo, "UTF8", NULL};
     if (!conninfo_check(conninfo, error))
         return NULL;
+    progress_report(PROGRESS_NO_LIMIT);
     PGconn *connection = memory_require(PQconnectdbParams(keys, values, true));
     PQsetNoticeProcessor(connection, ignore_notice, NULL);
     if (PQstatus(connection) != CONNECTION_OK)
@@ -150,6 +152,7 @@ bool database_is_lost(const PGconn *connection)
 
 PGresult *database_check(PGconn *connection, PGresult *result, struct error *error)
 {
+    progress_report(0);
     ExecStatusType status = PQresultStatus(result);
     if (status != PGRES_FATAL_ERROR && status != PGRES_BAD_RESPONSE)
         return result;
@@ -166,6 +169,7 @@ PGresult *database_check(PGconn *connection, PGresult *result, struct error *err
 PGresult *database_query(PGconn *connection, const char *sql, int count, const char *const *values,
                          struct error *error)
 {
+    progress_report(PROGRESS_NO_LIMIT);
     return database_check(connection, PQexecParams(connection, sql, count, NULL, values, NULL, NULL, 0),
                           error);
 }
@@ -185,7 +189,16 @@ bool database_run(PGconn *connection, const char *sql, int count, const char *co
 
 bool database_script(PGconn *connection, const char *sql, struct error *error)
 {
+    progress_report(PROGRESS_NO_LIMIT);
     return discard(database_check(connection, PQexec(connection, sql), error));
+}
+
+static PGresult *next_result(PGconn *connection)
+{
+    progress_report(PROGRESS_NO_LIMIT);
+    PGresult *result = PQgetResult(connection);
+    progress_report(0);
+    return result;
 }
 
 static bool hand_over(const PGresult *result, json_row_callback *callback, void *context, struct error *error)
@@ -205,11 +218,12 @@ static bool hand_over(const PGresult *result, json_row_callback *callback, void 
 bool database_each(PGconn *connection, const char *sql, int count, const char *const *values,
                    json_row_callback *callback, void *context, struct error *error)
 {
+    progress_report(PROGRESS_NO_LIMIT);
     if (!PQsendQueryParams(connection, sql, count, NULL, values, NULL, NULL, 0) ||
         !PQsetSingleRowMode(connection))
         return discard(database_check(connection, NULL, error));
     bool ok = true;
-    for (PGresult *result; (result = PQgetResult(connection)); PQclear(result)) {
+    for (PGresult *result; (result = next_result(connection)); PQclear(result)) {
         if (ok)
             result = database_check(connection, result, error);
         ok = ok && result && hand_over(result, callback, context, error);
@@ -256,6 +270,7 @@ bool database_await(PGconn *connection, int wake, int timeout_ms)
         return true;
     struct pollfd watched[] = {{.fd = wake, .events = POLLIN},
                                {.fd = PQsocket(connection), .events = POLLIN}};
+    progress_report(timeout_ms < 0 ? PROGRESS_NO_LIMIT : (uint64_t)timeout_ms);
     if (poll(watched, COUNT_OF(watched), timeout_ms) > 0 && watched[1].revents)
         PQconsumeInput(connection);
     return take_notifications(connection);
@@ -279,6 +294,7 @@ void sql_copy_field(struct buffer *line, const char *text)
 bool database_copy_line(PGconn *connection, struct buffer *line, struct error *error)
 {
     buffer_add_char(line, '\n');
+    progress_report(PROGRESS_NO_LIMIT);
     bool sent = PQputCopyData(connection, line->data, (int)line->size) == 1;
     buffer_free(line);
     return sent || database_check(connection, NULL, error);
@@ -295,8 +311,8 @@ bool database_copy_row(PGconn *connection, int count, const char *const *values,
 bool database_copy_end(PGconn *connection, struct error *error)
 {
     PQputCopyEnd(connection, NULL);
-    bool ok = discard(database_check(connection, PQgetResult(connection), error));
+    bool ok = discard(database_check(connection, next_result(connection), error));
     /* Even after an error, libpq takes no further command until this has returned NULL. */
-    PQclear(PQgetResult(connection));
+    PQclear(next_result(connection));
     return ok;
 }

@@ -238,6 +238,11 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
         !inbox_flush(&dispatcher->inbox, worker->connection, !worker->env.settings->dry_run,
                      &dispatcher->more_due, &notes_left, &worker->error))
         return WORKER_FAILED;
+    /* Its lease then runs out, and other agents take over the scans that this one may never finish. */
+    if (*worker->env.stalled) {
+        *wait_ms = BUSY_WAIT_MS;
+        return WORKER_GO_ON;
+    }
     enum worker_step maintained =
         clock_steady_ms() >= dispatcher->maintain_at_ms ? maintain(dispatcher) : WORKER_GO_ON;
     if (maintained != WORKER_GO_ON)

@@ -94,6 +94,11 @@ bool worker_has_ended(const struct worker *worker)
     return !worker->job || worker->ended;
 }
 
+bool worker_has_failed(const struct worker *worker)
+{
+    return worker->ended && worker->failed;
+}
+
 bool worker_join(struct worker *worker, struct error *error)
 {
     if (!worker->job)

@@ -30,6 +30,7 @@ struct worker_env {
     bool daemon;
     void (*alert)(void *context); /* from any thread, when there is something to look at */
     void *context;
+    const _Atomic(const char *) *stalled; /* the name of a service that makes no progress, or NULL */
 };
 
 struct worker {
@@ -52,6 +53,7 @@ void worker_wake(struct worker *worker);
 /* Does not wait. Like worker_has_ended and worker_join, it takes a zeroed worker as one that has ended. */
 void worker_stop(struct worker *worker);
 bool worker_has_ended(const struct worker *worker);
+bool worker_has_failed(const struct worker *worker);
 
 /* False if the worker failed. */
 bool worker_join(struct worker *worker, struct error *error);

@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/parse.h"
+#include "base/progress.h"
 #include "base/secret.h"
 #include "base/thread.h"
 
@@ -182,8 +183,10 @@ static bool read_response(const xmlNode *node, const char *id, struct response *
 static void await_turn(struct epp_client *client)
 {
     uint64_t now_us = clock_steady_us();
-    if (client->next_turn_us > now_us)
+    if (client->next_turn_us > now_us) {
+        progress_report((client->next_turn_us - now_us) / 1000);
         usleep((useconds_t)(client->next_turn_us - now_us));
+    }
     client->next_turn_us = clock_steady_us() + UINT64_C(1000000) * client->agents / client->settings->rate;
 }
 

@@ -46,21 +46,21 @@ static bool suffixes_overlap(const struct name_list *a, const struct name_list *
 static bool add_registry_worker(struct registry_workers *all, const struct registry_settings *registry,
                                 struct error *error)
 {
-    struct registry_worker *registry_worker = &all->each[all->count++];
-    registry_worker->all = all;
-    registry_worker->session.registry = registry;
-    pthread_mutex_init(&registry_worker->lock, NULL);
-    list_init(&registry_worker->pressing);
-    list_init(&registry_worker->routine);
-    if (!name_list_parse(registry->suffixes, &registry_worker->suffixes, &all->arena, error))
+    struct registry_worker *self = &all->each[all->count++];
+    self->all = all;
+    self->session.registry = registry;
+    pthread_mutex_init(&self->lock, NULL);
+    list_init(&self->pressing);
+    list_init(&self->routine);
+    if (!name_list_parse(registry->suffixes, &self->suffixes, &all->arena, error))
         return error_wrap(error, "%s", "suffixes");
-    if (!registry_worker->suffixes.count)
+    if (!self->suffixes.count)
         return error_set(error, "it needs suffixes");
-    for (const struct registry_worker *other = all->each; other < registry_worker; other++)
-        if (suffixes_overlap(&other->suffixes, &registry_worker->suffixes))
+    for (const struct registry_worker *other = all->each; other < self; other++)
+        if (suffixes_overlap(&other->suffixes, &self->suffixes))
             return error_set(error, "it has a suffix that registry.%s has too",
                              other->session.registry->name);
-    return (registry_worker->session.client = epp_client_new(registry, error));
+    return (self->session.client = epp_client_new(registry, error));
 }
 
 struct registry_workers *registry_workers_new(const struct settings *settings, struct registry_client client,
@@ -79,68 +79,65 @@ struct registry_workers *registry_workers_new(const struct settings *settings, s
         ok = add_registry_worker(all, each, error) || error_wrap(error, "registry.%s", each->name);
     if (ok)
         return all;
-    registry_workers_free(all);
+    registry_workers_free(all, error);
     return NULL;
 }
 
 static struct registry_worker *registry_worker_for(struct registry_workers *all, const uint8_t *name)
 {
     for (; *name; name = name_parent(name))
-        for (struct registry_worker *registry_worker = all->each; registry_worker < all->each + all->count;
-             registry_worker++)
-            for (size_t i = 0; i < registry_worker->suffixes.count; i++)
-                if (name_equal(name_parent(name), registry_worker->suffixes.names[i]))
-                    return registry_worker;
+        for (struct registry_worker *self = all->each; self < all->each + all->count; self++)
+            for (size_t i = 0; i < self->suffixes.count; i++)
+                if (name_equal(name_parent(name), self->suffixes.names[i]))
+                    return self;
     return NULL;
 }
 
 /* A long backlog goes back to the database, spread at the registry's pace, so that it holds up no other
  * registry. */
-static void enqueue(struct registry_worker *registry_worker, struct registry_job *job)
+static void enqueue(struct registry_worker *self, struct registry_job *job)
 {
-    const uint64_t rate = registry_worker->session.registry->rate;
+    const uint64_t rate = self->session.registry->rate;
     const uint64_t now_us = clock_steady_us();
     uint64_t delay_us = 0;
-    pthread_mutex_lock(&registry_worker->lock);
+    pthread_mutex_lock(&self->lock);
     if (job->is_change || job->assignment->urgent) {
-        list_append(&registry_worker->pressing, &job->link);
-    } else if (registry_worker->routine_count < MIN(rate * BACKLOG_SECONDS, LIMIT_DATABASE_BATCH * 2)) {
-        list_append(&registry_worker->routine, &job->link);
-        registry_worker->routine_count++;
+        list_append(&self->pressing, &job->link);
+    } else if (self->routine_count < MIN(rate * BACKLOG_SECONDS, LIMIT_DATABASE_BATCH * 2)) {
+        list_append(&self->routine, &job->link);
+        self->routine_count++;
     } else {
-        registry_worker->free_at_us =
-            MAX(registry_worker->free_at_us, now_us + registry_worker->routine_count * 500000 / rate) +
-            1000000 / rate;
-        delay_us = registry_worker->free_at_us - now_us;
+        self->free_at_us =
+            MAX(self->free_at_us, now_us + self->routine_count * 500000 / rate) + 1000000 / rate;
+        delay_us = self->free_at_us - now_us;
     }
-    pthread_mutex_unlock(&registry_worker->lock);
+    pthread_mutex_unlock(&self->lock);
     if (!delay_us) {
-        worker_wake(&registry_worker->session.worker);
+        worker_wake(&self->session.worker);
         return;
     }
     assignment_postpone(job->assignment, delay_us / 1000);
-    registry_worker->all->client.done(registry_worker->all->env.context, job);
+    self->all->client.done(self->all->env.context, job);
 }
 
-static struct registry_job *dequeue(struct registry_worker *registry_worker)
+static struct registry_job *dequeue(struct registry_worker *self)
 {
-    pthread_mutex_lock(&registry_worker->lock);
-    struct list *queue =
-        list_empty(&registry_worker->pressing) ? &registry_worker->routine : &registry_worker->pressing;
+    pthread_mutex_lock(&self->lock);
+    struct list *queue = list_empty(&self->pressing) ? &self->routine : &self->pressing;
     struct registry_job *job = list_empty(queue) ? NULL : LIST_POP(queue, struct registry_job, link);
-    registry_worker->routine_count -= job && queue == &registry_worker->routine;
-    pthread_mutex_unlock(&registry_worker->lock);
+    self->routine_count -= job && queue == &self->routine;
+    pthread_mutex_unlock(&self->lock);
     return job;
 }
 
 void registry_workers_refresh(struct registry_workers *all, struct registry_job *job)
 {
     const struct delegation *delegation = &job->assignment->delegation;
-    struct registry_worker *registry_worker = registry_worker_for(all, delegation->name);
+    struct registry_worker *self = registry_worker_for(all, delegation->name);
     if (delegation->standing.automation_off) {
         all->client.scan(all->env.context, job);
-    } else if (registry_worker) {
-        enqueue(registry_worker, job);
+    } else if (self) {
+        enqueue(self, job);
     } else {
         assignment_overrule(job->assignment, REASON_AUTOMATION_DISABLED,
                             "No registry in the settings has this domain's suffix.", 0);
@@ -166,14 +163,14 @@ void registry_workers_send(struct registry_workers *all, struct registry_job *jo
 {
     struct assignment *assignment = job->assignment;
     const uint8_t *owner = assignment->delegation.name;
-    struct registry_worker *registry_worker = registry_worker_for(all, owner);
-    bool as_keys = registry_worker->session.registry->key_data;
+    struct registry_worker *self = registry_worker_for(all, owner);
+    bool as_keys = self->session.registry->key_data;
     job->is_change = true;
     job->wanted.ds = assignment->proposal.ds;
     if (as_keys)
         job->wanted.keys = find_keys(evidence, job->wanted.ds, &assignment->arena);
     if (!as_keys || secdns_names_just(owner, job->wanted.ds, job->wanted.keys, &assignment->arena)) {
-        enqueue(registry_worker, job);
+        enqueue(self, job);
         return;
     }
     assignment_overrule(
@@ -190,18 +187,17 @@ void registry_workers_share_rate(struct registry_workers *all, unsigned agents)
 }
 
 /* At the start, none is left to sit out its pause. Nor does a dry run leave a lock lifted. */
-static bool resume_pending_updates(struct registry_worker *registry_worker)
+static bool resume_pending_updates(struct registry_worker *self)
 {
-    struct registry_session *session = &registry_worker->session;
-    if (clock_steady_ms() < registry_worker->resume_at_ms)
+    struct registry_session *session = &self->session;
+    if (clock_steady_ms() < self->resume_at_ms)
         return true;
-    json_t *names =
-        database_json(session->worker.connection, "SELECT pending_updates_due($1, $2)",
-                      PARAMETERS(session->registry->name, sql_boolean(!registry_worker->resume_at_ms)),
-                      &session->worker.error);
+    json_t *names = database_json(session->worker.connection, "SELECT pending_updates_due($1, $2)",
+                                  PARAMETERS(session->registry->name, sql_boolean(!self->resume_at_ms)),
+                                  &session->worker.error);
     for (size_t i = 0; i < json_array_size(names) && !session->worker.stopping; i++)
         pending_update_resume(session, texts_at(names, i));
-    registry_worker->resume_at_ms = clock_steady_ms() + TICK_MS;
+    self->resume_at_ms = clock_steady_ms() + TICK_MS;
     bool ok = names != NULL;
     json_decref(names);
     return ok;
@@ -243,26 +239,26 @@ static bool take_message(struct registry_session *session)
     return taken;
 }
 
-static bool read_poll_queue(struct registry_worker *registry_worker)
+static bool read_poll_queue(struct registry_worker *self)
 {
-    const struct settings *settings = registry_worker->all->env.settings;
-    if (!registry_worker->session.registry->acknowledge_poll || settings->dry_run ||
-        clock_steady_ms() < registry_worker->poll_at_ms)
+    const struct settings *settings = self->all->env.settings;
+    if (!self->session.registry->acknowledge_poll || settings->dry_run ||
+        clock_steady_ms() < self->poll_at_ms)
         return false;
-    if (take_message(&registry_worker->session))
+    if (take_message(&self->session))
         return true;
-    registry_worker->poll_at_ms = clock_steady_ms() + MIN(settings->scan_interval_ms, POLL_EVERY_MS);
+    self->poll_at_ms = clock_steady_ms() + MIN(settings->scan_interval_ms, POLL_EVERY_MS);
     return false;
 }
 
-static void do_job(struct registry_worker *registry_worker, struct registry_job *job)
+static void do_job(struct registry_worker *self, struct registry_job *job)
 {
-    const struct registry_workers *all = registry_worker->all;
+    const struct registry_workers *all = self->all;
     if (job->assignment->urgent)
-        epp_client_hurry(registry_worker->session.client);
+        epp_client_hurry(self->session.client);
     if (job->is_change)
-        pending_update_send(&registry_worker->session, job->assignment, job->wanted);
-    if (!job->is_change && pending_update_refresh(&registry_worker->session, job->assignment))
+        pending_update_send(&self->session, job->assignment, job->wanted);
+    if (!job->is_change && pending_update_refresh(&self->session, job->assignment))
         all->client.scan(all->env.context, job);
     else
         all->client.done(all->env.context, job);
@@ -275,14 +271,14 @@ static bool begin(struct worker *worker)
 
 static enum worker_step step(struct worker *worker, int *wait_ms)
 {
-    struct registry_worker *registry_worker = CONTAINER_OF(worker, struct registry_worker, session.worker);
-    bool finishing = registry_worker->all->finishing;
-    if (!resume_pending_updates(registry_worker))
+    struct registry_worker *self = CONTAINER_OF(worker, struct registry_worker, session.worker);
+    bool finishing = self->all->finishing;
+    if (!resume_pending_updates(self))
         return WORKER_FAILED;
-    bool polled = read_poll_queue(registry_worker);
-    struct registry_job *job = dequeue(registry_worker);
+    bool polled = read_poll_queue(self);
+    struct registry_job *job = dequeue(self);
     if (job)
-        do_job(registry_worker, job);
+        do_job(self, job);
     if (database_is_lost(worker->connection))
         return WORKER_FAILED;
     if (!job && !polled)
@@ -331,27 +327,20 @@ bool registry_workers_have_failed(const struct registry_workers *all)
 {
     bool failed = false;
     for (size_t i = 0; all && i < all->count; i++)
-        failed =
-            failed || (worker_has_ended(&all->each[i].session.worker) && all->each[i].session.worker.failed);
+        failed = failed || worker_has_failed(&all->each[i].session.worker);
     return failed;
 }
 
-bool registry_workers_join(struct registry_workers *all, struct error *error)
+bool registry_workers_free(struct registry_workers *all, struct error *error)
 {
     bool ok = true;
-    for (size_t i = 0; all && i < all->count; i++)
+    for (size_t i = 0; all && i < all->count; i++) {
         ok = worker_join(&all->each[i].session.worker, error) && ok;
-    return ok;
-}
-
-void registry_workers_free(struct registry_workers *all)
-{
-    if (!all)
-        return;
-    for (size_t i = 0; i < all->count; i++) {
         epp_client_free(all->each[i].session.client);
         pthread_mutex_destroy(&all->each[i].lock);
     }
-    arena_clear(&all->arena);
+    if (all)
+        arena_clear(&all->arena);
     free(all);
+    return ok;
 }

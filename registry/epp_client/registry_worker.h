@@ -39,6 +39,5 @@ void registry_workers_stop(struct registry_workers *all);
 bool registry_workers_have_ended(const struct registry_workers *all);
 bool registry_workers_have_failed(const struct registry_workers *all);
 
-/* False if one had failed. No job is touched after it. */
-bool registry_workers_join(struct registry_workers *all, struct error *error);
-void registry_workers_free(struct registry_workers *all);
+/* Waits for the threads. False if one had failed. */
+bool registry_workers_free(struct registry_workers *all, struct error *error);

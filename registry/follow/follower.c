@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "base/member.h"
 #include "base/memory.h"
+#include "base/progress.h"
 #include "base/thread.h"
 #include "dns/wire.h"
 #include "dns/xfr/notify_out.h"
@@ -18,6 +19,7 @@
 enum {
     TICK_MS = 500,
     LOCKED_WAIT_MS = 100,
+    LONGEST_REFRESH_MS = 3600000, /* for reading and sorting a large zone, with no wait in between */
     SPACING_MS = 200, /* for which claim_zone() holds back a notified zone that has just been tried */
     /* The zone_sync, which adopts the plan and makes served versions; the notify_out, which sends NOTIFY;
      * then the fetchers. */
@@ -92,6 +94,7 @@ static enum worker_step fetch(struct worker *worker, int *wait_ms)
 {
     const struct follower *follower = follower_of(worker);
     bool found = false;
+    progress_allow(LONGEST_REFRESH_MS);
     if (follower->adopted && !refresh_next(follower->plan, worker->connection, "infinity", follower->cancel,
                                            &found, &worker->error))
         return WORKER_FAILED;

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/datagram.h"
 #include "base/memory.h"
+#include "base/progress.h"
 #include "base/rate.h"
 #include "base/thread.h"
 #include "dns/wire.h"
@@ -62,10 +63,12 @@ static void *serve_datagrams(void *argument)
     struct pollfd watched[1 + LIMIT_LISTEN_ENDPOINTS] = {{.fd = server->stop, .events = POLLIN}};
     for (unsigned i = 0; i < server->sockets->count; i++)
         watched[1 + i] = (struct pollfd){.fd = server->sockets->udp[i], .events = POLLIN};
-    while (poll(watched, 1 + server->sockets->count, -1) < 0 || !watched[0].revents)
+    while (poll(watched, 1 + server->sockets->count, PROGRESS_TICK_MS) < 0 || !watched[0].revents) {
+        progress_report(PROGRESS_TICK_MS);
         for (unsigned i = 1; i <= server->sockets->count; i++)
             if (watched[i].revents)
                 serve_datagram(server->answerer, watched[i].fd, rates);
+    }
     rate_table_free(rates);
     server->ended = true;
     server->env.alert(server->env.context);

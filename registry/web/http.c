@@ -4,6 +4,7 @@
 #include "base/list.h"
 #include "base/log.h"
 #include "base/parse.h"
+#include "base/progress.h"
 #include "base/rate.h"
 #include "base/thread.h"
 
@@ -284,8 +285,10 @@ static void drop_late_clients(struct http_server *server)
 static void *watch(void *argument)
 {
     struct http_server *server = argument;
-    while (poll(&(struct pollfd){.fd = server->stop, .events = POLLIN}, 1, WATCH_EVERY_MS) <= 0)
+    while (poll(&(struct pollfd){.fd = server->stop, .events = POLLIN}, 1, WATCH_EVERY_MS) <= 0) {
+        progress_report(WATCH_EVERY_MS);
         drop_late_clients(server);
+    }
     for (size_t i = 0; i < COUNT_OF(server->daemons); i++) {
         if (!server->daemons[i])
             continue;

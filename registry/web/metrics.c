@@ -106,11 +106,18 @@ void route_metrics(struct web_request *request)
 
 void route_health(struct web_request *request)
 {
+    struct http_call *call = request->call;
+    call->type = "text/plain; charset=utf-8";
+    call->status = HTTP_UNAVAILABLE;
+    if (request->stalled) {
+        buffer_printf(&call->body, "the %s service has stalled\n", request->stalled);
+        return;
+    }
     const json_t *agent_status = web_try(request, "SELECT agent_status()", NULL);
     const bool sweeping = member_is_true(agent_status, "sweeping");
-    request->call->status = sweeping ? HTTP_OK : HTTP_UNAVAILABLE;
-    request->call->type = "text/plain; charset=utf-8";
-    buffer_add_text(&request->call->body, sweeping       ? "ok\n"
-                                          : agent_status ? "no agent is sweeping\n"
-                                                         : "the database is out of reach\n");
+    if (sweeping)
+        call->status = HTTP_OK;
+    buffer_add_text(&call->body, sweeping       ? "ok\n"
+                                 : agent_status ? "no agent is sweeping\n"
+                                                : "the database is out of reach\n");
 }

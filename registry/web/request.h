@@ -17,6 +17,7 @@ struct web_request {
     bool for_operators;  /* it came to admin-listen */
     const char *subject; /* the rest of the path, after the route's part */
     const struct settings *settings;
+    const char *stalled; /* a service of this daemon that makes no progress, or NULL */
     struct connections *connections;
     struct stats_cache *scores, *overview;
     json_t *kept; /* an array of the values to free at the end */

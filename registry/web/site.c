@@ -16,6 +16,7 @@ struct site {
 
 struct sites {
     const struct settings *settings;
+    const struct worker_env *env;
     struct site public, admin;
     struct stats_cache scores, overview;
     char overview_sql[64];
@@ -80,6 +81,7 @@ static void handle(void *context, struct http_call *call)
         .format = format_for(call),
         .for_operators = site->for_operators,
         .settings = site->all->settings,
+        .stalled = *site->all->env->stalled,
         .connections = site->connections,
         .scores = &site->all->scores,
         .overview = &site->all->overview,
@@ -126,6 +128,7 @@ struct sites *sites_new(struct store *store, const struct settings *settings, st
 
 void sites_start(struct sites *all, const struct sockets *listeners, const struct worker_env *env)
 {
+    all->env = env;
     if ((all->public.server || all->admin.server) && all->settings->assessments == ASSESSMENTS_ALL)
         stats_cache_start(&all->scores, env, "SELECT registrar_scores()");
     if (all->admin.server) {

@@ -9,7 +9,11 @@ from pathlib import Path
 
 import pytest
 
+from harness.notifying import LISTEN
+from harness.outbox import made_up, set_ds
 from harness.process import DEADLINE, tool, until
+from harness.stored import open_transaction
+from harness.web import serve
 
 TREE = Path(__file__).parents[2]
 as_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can change its user")
@@ -71,6 +75,43 @@ def test_watchdog_starves_while_the_main_loop_hangs(agent, database, folder, man
             manager.recv(100)
     manager.settimeout(DEADLINE)
     assert next_state(manager) == "READY=1"
+
+
+def is_starved(manager):
+    manager.settimeout(0.15)
+    try:
+        return not manager.recv(100)
+    except TimeoutError:
+        return True
+    finally:
+        manager.settimeout(DEADLINE)
+
+
+@pytest.mark.parametrize("service", ["scanner", "notify"])
+def test_stalled_service_fails_the_watchdog_the_lease_and_the_health_check(agent, database, manager, service):
+    daemon, _, admin = serve(agent, lease="1s", notify_listen=LISTEN)
+    until(lambda: admin.request("/healthz").status == 200, "a healthy start")
+    with daemon.thread_frozen(service):
+        daemon.await_log(f"{service}: it has stalled")
+        assert admin.get("/healthz", 503).text == f"the {service} service has stalled\n"
+        until(lambda: is_starved(manager), "the watchdog to starve")
+        until(lambda: not agent.json("status")["agents"], "the lease to run out")
+        assert is_starved(manager)
+    until(lambda: admin.request("/healthz").status == 200, "the agent to recover")
+    assert manager.recv(100) == b"WATCHDOG=1" and agent.json("status")["agents"]
+
+
+def test_long_waits_are_no_stall(world, agent, database, hook):
+    """The stopped thread shows that the limit has passed, while the hook runs and the lock is held."""
+    child = world.child().secure()
+    agent.run("import", world.publish())
+    set_ds(database, child.name, made_up(1))
+    hook.hold()
+    daemon = agent.daemon(lease="1s", notify_listen=LISTEN)
+    until(hook.calls, "the hook to begin")
+    with open_transaction(database, "LOCK cdsagent.agent"), daemon.thread_frozen("notify"):
+        daemon.await_log("notify: it has stalled")
+    assert daemon.stderr.count("has stalled") == 1
 
 
 @as_root

@@ -2,11 +2,14 @@
 
 import collections
 import contextlib
+import ctypes
 import functools
 import json
+import os
 import re
 import signal
 import subprocess
+from pathlib import Path
 
 from .process import DEADLINE, until
 
@@ -99,6 +102,21 @@ class Run:
             yield
         finally:
             self.process.send_signal(signal.SIGCONT)
+
+    @contextlib.contextmanager
+    def thread_frozen(self, name):
+        """Stop the first thread of that name, as a debugger does, while the others go on."""
+        seize, interrupt, detach, any_child = 0x4206, 0x4207, 17, 0x40000000
+        thread = min(int(task.name) for task in Path(f"/proc/{self.process.pid}/task").iterdir()
+                     if (task / "comm").read_text().strip() == name)
+        ptrace = ctypes.CDLL(None, use_errno=True).ptrace
+        ptrace.argtypes = [ctypes.c_long] * 4
+        assert ptrace(seize, thread, 0, 0) == 0 == ptrace(interrupt, thread, 0, 0), ctypes.get_errno()
+        os.waitpid(thread, any_child)
+        try:
+            yield
+        finally:
+            ptrace(detach, thread, 0, 0)
 
     def kill(self):
         self.process.kill()

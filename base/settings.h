@@ -115,7 +115,7 @@ struct settings {
     uint64_t notify_rate_per_zone;
     uint64_t notified_scan_interval_ms;
 
-    /* Telling people. */
+    /* Alerts. */
     bool reports;
     uint64_t reminder_interval_ms;
     uint64_t escalate_after_ms;

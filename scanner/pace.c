@@ -11,7 +11,7 @@ enum {
 void pace_init(struct pace *pace)
 {
     *pace = (struct pace){0};
-    list_init(&pace->young);
+    list_init(&pace->recent);
 }
 
 /*
@@ -28,9 +28,9 @@ uint64_t pace_wait_us(struct pace *pace, uint64_t now_us)
 {
     if (pace->next_us >= now_us + BURST_US)
         return pace->next_us - now_us - BURST_US + 1;
-    if (pace->young_count < LIMIT_YOUNG_QUERIES)
+    if (pace->young_count < LIMIT_RECENT_QUERIES)
         return 0;
-    struct pace_ticket *oldest = CONTAINER_OF(pace->young.next, struct pace_ticket, link);
+    struct pace_ticket *oldest = CONTAINER_OF(pace->recent.next, struct pace_ticket, link);
     uint64_t grown_us = oldest->sent_us + hold_us(pace);
     if (grown_us > now_us)
         return grown_us - now_us;
@@ -43,7 +43,7 @@ void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us, u
     pace_return(pace, ticket);
     pace->next_us = (pace->next_us > now_us ? pace->next_us : now_us) + interval_us;
     ticket->sent_us = now_us;
-    list_append(&pace->young, &ticket->link);
+    list_append(&pace->recent, &ticket->link);
     pace->young_count++;
 }
 

@@ -18,8 +18,8 @@
 enum {
     FRESH_CACHE_AGE_MS = 60000,
     /* A lost signal look-up refuses a bootstrap, so those wait for a busy resolver much longer. */
-    CACHED_YOUTH_MS = 40,
-    FRESH_YOUTH_MS = 500,
+    CACHED_RECENT_MS = 40,
+    FRESH_RECENT_MS = 500,
 };
 
 struct asked_question {
@@ -40,14 +40,14 @@ struct cache {
 
 struct lane {
     struct list queue, caches;
-    struct deadline_queue youths;
-    size_t running, young, cache_count;
+    struct deadline_queue recent_queue;
+    size_t running, recent, cache_count;
 };
 
 struct lookup {
     struct list link; /* in the lane's queue, then in its cache's look-ups */
     struct deadline deadline;
-    struct deadline youth; /* while its query may still be in a server's receive buffer */
+    struct deadline while_recent; /* while its query may still be in a server's receive buffer */
     struct resolver *resolver;
     struct lane *lane;
     struct cache *cache;
@@ -71,7 +71,7 @@ static void free_lookups(struct list *lookups)
     while (!list_empty(lookups)) {
         struct lookup *lookup = LIST_POP(lookups, struct lookup, link);
         list_remove(&lookup->deadline.link);
-        list_remove(&lookup->youth.link);
+        list_remove(&lookup->while_recent.link);
         free(lookup);
     }
 }
@@ -114,8 +114,8 @@ static void answer_lookup(struct lookup *lookup, const struct resolver_answer *a
     resolver_callback *callback = lookup->callback;
     lookup->callback = NULL;
     list_remove(&lookup->deadline.link);
-    lookup->lane->young -= list_linked(&lookup->youth.link);
-    list_remove(&lookup->youth.link);
+    lookup->lane->recent -= list_linked(&lookup->while_recent.link);
+    list_remove(&lookup->while_recent.link);
     if (lookup->cache) {
         lookup->cache->awaited--;
         lookup->lane->running--;
@@ -136,10 +136,10 @@ static void abandon(struct deadline *deadline)
     fail_lookup(lookup, "the resolver gave no answer in time");
 }
 
-static void grow_up(struct deadline *youth)
+static void end_recency(struct deadline *while_recent)
 {
-    struct lookup *lookup = CONTAINER_OF(youth, struct lookup, youth);
-    lookup->lane->young--;
+    struct lookup *lookup = CONTAINER_OF(while_recent, struct lookup, while_recent);
+    lookup->lane->recent--;
     uv_idle_start(lookup->resolver->idle, work);
 }
 
@@ -275,8 +275,8 @@ static void start_first(struct lane *lane, struct cache *cache, const char *prob
     lookup->lane->running++;
     list_append(&cache->lookups, &lookup->link);
     deadline_start(&lookup->resolver->deadlines, &lookup->deadline, clock_steady_ms());
-    lane->young++;
-    deadline_start(&lane->youths, &lookup->youth, clock_steady_ms());
+    lane->recent++;
+    deadline_start(&lane->recent_queue, &lookup->while_recent, clock_steady_ms());
 }
 
 static struct cache *cache_in_use(struct lane *lane)
@@ -298,7 +298,7 @@ static void serve_lane(struct resolver *resolver, struct lane *lane)
 {
     delete_retired(lane);
     while (!list_empty(&lane->queue) && lane->running < LIMIT_RESOLVER_LOOKUPS &&
-           lane->young < LIMIT_YOUNG_QUERIES) {
+           lane->recent < LIMIT_RECENT_QUERIES) {
         struct lookup *lookup = CONTAINER_OF(lane->queue.next, struct lookup, link);
         struct error error;
         if (lane->cache_count && can_take(cache_in_use(lane), lookup))
@@ -328,8 +328,8 @@ struct resolver *resolver_new(uv_loop_t *loop, const struct settings *settings, 
     for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++) {
         list_init(&resolver->lanes[i].queue);
         list_init(&resolver->lanes[i].caches);
-        deadline_queue_init(&resolver->lanes[i].youths, loop,
-                            i == RESOLVER_FRESH ? FRESH_YOUTH_MS : CACHED_YOUTH_MS, grow_up);
+        deadline_queue_init(&resolver->lanes[i].recent_queue, loop,
+                            i == RESOLVER_FRESH ? FRESH_RECENT_MS : CACHED_RECENT_MS, end_recency);
     }
     if (unbound_setup_load(&resolver->setup, settings, error) &&
         add_cache(resolver, &resolver->lanes[RESOLVER_CACHED], error))
@@ -347,7 +347,7 @@ void resolver_free(struct resolver *resolver)
         while (!list_empty(&lane->caches))
             delete_cache(lane, LIST_POP(&lane->caches, struct cache, link));
         free_lookups(&lane->queue);
-        deadline_queue_close(&lane->youths);
+        deadline_queue_close(&lane->recent_queue);
     }
     deadline_queue_close(&resolver->deadlines);
     loop_close_handle(resolver->idle);

@@ -9,8 +9,8 @@
 #include <string.h>
 
 enum {
-    HEALTH_MS = 5000,
-    SICKNESS_MS = 1000,
+    SOUND_FOR_MS = 5000,
+    BROKEN_FOR_MS = 1000,
     RIGHT_CLOCK_MS = 600000,
     LABEL_SIZE = 16,
 };
@@ -89,7 +89,7 @@ static void note_dates(struct resolver_health *health, const struct resolver_ans
 {
     const int64_t now = clock_now();
     const bool was_wrong = health->clock_is_wrong;
-    health->clock_known_until_ms = clock_steady_ms() + HEALTH_MS;
+    health->clock_known_until_ms = clock_steady_ms() + SOUND_FOR_MS;
     if (!answer->result.signed_until)
         return;
     health->signed_from = answer->result.signed_from;
@@ -185,7 +185,7 @@ static void end_round_if_known(struct resolver_health *health)
         resolver_start_afresh(health->resolver);
     health->round++;
     health->open_probes = 0;
-    health->known_until_ms = clock_steady_ms() + (broken ? SICKNESS_MS : HEALTH_MS);
+    health->known_until_ms = clock_steady_ms() + (broken ? BROKEN_FOR_MS : SOUND_FOR_MS);
     report_failures(health);
 }
 

@@ -40,7 +40,7 @@ struct scan {
     struct verdict *verdict; /* once it is made */
     void *tag;
     uint64_t began_ms;
-    bool hurried;
+    bool goes_first;
     bool trying_tcp, clock_checked;
     struct contact *contacts; /* for each server */
     struct probe *probes;     /* of this round */
@@ -217,7 +217,7 @@ static void ask_server(struct scan *scan, size_t index, enum qtype qtype, bool o
     probe->query.done = done;
     probe->query.over_tcp = over_tcp || scan->contacts[index].keeps_to_tcp;
     scan->awaited++;
-    exchange_ask(&probe->query, scan->hurried);
+    exchange_ask(&probe->query, scan->goes_first);
 }
 
 static void ask_servers(struct scan *scan, struct need need)
@@ -339,7 +339,7 @@ static bool has_soa(const struct evidence *evidence)
     return false;
 }
 
-/* Mail about problem needs the SOA's RNAME, which an early check does not fetch. */
+/* Mail about a problem needs the SOA's RNAME, which an early check does not fetch. */
 static void ask_for_operator(struct scan *scan)
 {
     const struct evidence *evidence = &scan->evidence;
@@ -468,7 +468,7 @@ static void advance(struct scan *scan)
         return;
     }
     /* Later rounds go ahead of new scans, so that one scan's answers are close in time. */
-    scan->hurried = true;
+    scan->goes_first = true;
 }
 
 void scan_start(struct scan_tools *tools, struct arena arena, const struct evidence *evidence, void *tag,
@@ -480,7 +480,7 @@ void scan_start(struct scan_tools *tools, struct arena arena, const struct evide
                           .evidence = *evidence,
                           .tag = tag,
                           .began_ms = clock_steady_ms(),
-                          .hurried = urgent};
+                          .goes_first = urgent};
     scan->contacts =
         ARENA_ARRAY(&scan->arena, struct contact, evidence->server_count + evidence->spare_count);
     hold_peers(scan);

@@ -38,7 +38,7 @@ CREATE OR REPLACE FUNCTION take_webhook(ready_by timestamptz) RETURNS SETOF json
     ORDER BY ready_at LIMIT 1 FOR UPDATE SKIP LOCKED
 $$;
 
--- When an address may next be written to: once its news has stopped coming, and within its allowance of 8 mails.
+-- When an address may next be written to: once its alerts have stopped coming, and within its allowance of 8 mails.
 CREATE OR REPLACE FUNCTION mail_time(oldest message, gathering boolean) RETURNS timestamptz LANGUAGE sql STABLE AS $$
     SELECT greatest(
         (SELECT least(time + agent_duration('digest_gather'), oldest.time + interval '1 hour') FROM message

@@ -154,7 +154,7 @@ CREATE OR REPLACE FUNCTION claim_zone(tried_before timestamptz) RETURNS json LAN
                                 'serial', CASE WHEN NOT afresh THEN soa_field(soa, 0) END)
 $$;
 
--- With no `why`, the copy is as new as the primary's. True if that, or the failure, is news.
+-- With no `why`, the copy is as new as the primary's. True if the zone's error has changed.
 CREATE OR REPLACE FUNCTION release_zone(key text, why text) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     was zone;

@@ -58,23 +58,12 @@ def defined():
     return {(table, key, default) for key, table, default in rows}
 
 
-def reference_tables(page):
-    """The rows of each table of settings, as (keys, default). A default in words stands for an unset one."""
-    for head, body in re.findall(r"^\| (?:Key|Setting) \|( Default \|.*| \|)\n.*\n((?:\|.*\n)+)", page, re.M):
-        cells = [line.split("|") for line in body.splitlines()]
-        yield [(row[1], row[2].strip() if "Default" in head else "") for row in cells]
-
-
 def documented():
-    sections = {("registrar.md", 0): "REGISTRY_", ("following.md", 1): "ZONE_"}
-    for path in (ROOT / "docs").rglob("*.md"):
-        for number, rows in enumerate(reference_tables(path.read_text())):
-            for keys, default in rows:
-                keys = re.findall("`(.*?)`", keys)
-                literal = re.fullmatch("`[^`]*`(, `[^`]*`)*", default)
-                values = re.findall("`(.*?)`", default) if literal else [""]
-                for key, value in zip(keys, values * len(keys)):
-                    yield sections.get((path.name, number), ""), key, value
+    """The same for each row in the reference. A default in words stands for an unset one."""
+    tables = {"": "", "registry.NAME.": "REGISTRY_", "parent.ZONE.": "ZONE_", "catalog.ZONE.": "ZONE_"}
+    page = (ROOT / "docs/reference/settings.md").read_text()
+    for prefix, key, default in re.findall(r"^\| `(\w+\.\w+\.)?([a-z-]+)` \|(?: `([^`]*)` \|)?", page, re.M):
+        yield tables[prefix], key, default
 
 
 def test_the_reference_has_the_keys_and_defaults_of_the_table():

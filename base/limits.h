@@ -28,7 +28,7 @@ enum {
     LIMIT_PORT_AGE_MS = 10000,
     LIMIT_TCP_PER_ADDRESS = 16,
     LIMIT_TCP_CONNECTIONS = 512,
-    LIMIT_HOSTS_RESOLVING = 256,
+    LIMIT_HOSTS_RESOLVING = 256, /* in each lane, so that hosts inside broken children hold up no others */
     LIMIT_HOSTS_REMEMBERED = 65536,
     LIMIT_VOUCHING_PER_ADDRESS = 128,
     LIMIT_RESOLVER_LOOKUPS = 1024,

@@ -28,7 +28,7 @@ uint64_t pace_wait_us(struct pace *pace, uint64_t now_us)
 {
     if (pace->next_us >= now_us + BURST_US)
         return pace->next_us - now_us - BURST_US + 1;
-    if (pace->young_count < LIMIT_RECENT_QUERIES)
+    if (pace->recent_count < LIMIT_RECENT_QUERIES)
         return 0;
     struct pace_ticket *oldest = CONTAINER_OF(pace->recent.next, struct pace_ticket, link);
     uint64_t grown_us = oldest->sent_us + hold_us(pace);
@@ -44,12 +44,12 @@ void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us, u
     pace->next_us = (pace->next_us > now_us ? pace->next_us : now_us) + interval_us;
     ticket->sent_us = now_us;
     list_append(&pace->recent, &ticket->link);
-    pace->young_count++;
+    pace->recent_count++;
 }
 
 void pace_return(struct pace *pace, struct pace_ticket *ticket)
 {
-    pace->young_count -= list_linked(&ticket->link);
+    pace->recent_count -= list_linked(&ticket->link);
     list_remove(&ticket->link);
 }
 

@@ -14,7 +14,7 @@ struct pace_ticket {
 struct pace {
     uint64_t next_us; /* when the next is due, were there no bursts */
     struct list recent;
-    unsigned young_count;
+    unsigned recent_count;
     uint64_t least_rtt_us, smooth_rtt_us;
 };
 

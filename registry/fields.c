@@ -16,32 +16,15 @@ enum {
 
 #define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
 
-/* RFC 5731 §2.3 and RFC 3915 §3.1. */
-static const char *const epp_statuses[] = {
-    "addPeriod",
-    "autoRenewPeriod",
-    "clientDeleteProhibited",
-    "clientHold",
-    "clientRenewProhibited",
-    "clientTransferProhibited",
-    "clientUpdateProhibited",
-    "inactive",
-    "ok",
-    "pendingCreate",
-    "pendingDelete",
-    "pendingRenew",
-    "pendingRestore",
-    "pendingTransfer",
-    "pendingUpdate",
-    "redemptionPeriod",
-    "renewPeriod",
-    "serverDeleteProhibited",
-    "serverHold",
-    "serverRenewProhibited",
-    "serverTransferProhibited",
-    "serverUpdateProhibited",
-    "transferPeriod",
-};
+/* epp_statuses and grace_statuses in sql/routines/10_values.sql have the same names. */
+const char *const field_epp_statuses[] = {
+    /* RFC 5731 §2.3, the most important first. */
+    "clientUpdateProhibited", "serverUpdateProhibited", "clientDeleteProhibited", "serverDeleteProhibited",
+    "clientHold", "serverHold", "clientTransferProhibited", "serverTransferProhibited",
+    "clientRenewProhibited", "serverRenewProhibited", "inactive", "pendingCreate", "pendingDelete",
+    "pendingRenew", "pendingTransfer", "pendingUpdate", "ok",
+    /* RFC 3915 §3.1. */
+    "addPeriod", "autoRenewPeriod", "pendingRestore", "redemptionPeriod", "renewPeriod", "transferPeriod"};
 
 static bool spells(const char *text, const char *status)
 {
@@ -56,9 +39,9 @@ static bool spells(const char *text, const char *status)
 
 const char *field_epp_status(const char *text)
 {
-    for (size_t i = 0; i < COUNT_OF(epp_statuses); i++)
-        if (spells(text, epp_statuses[i]))
-            return epp_statuses[i];
+    for (size_t i = 0; i < COUNT_OF(field_epp_statuses); i++)
+        if (spells(text, field_epp_statuses[i]))
+            return field_epp_statuses[i];
     return NULL;
 }
 

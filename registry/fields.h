@@ -4,7 +4,10 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-/* The EPP status that `text` spells in any letter case, its words joined or parted by a blank, - or _. */
+/* The statuses of RFC 5731, of which "ok" is the last, and then those of RFC 3915. */
+extern const char *const field_epp_statuses[];
+
+/* The EPP status that `text` spells in any letter case, with or without a blank, - or _ between words. */
 const char *field_epp_status(const char *text);
 
 /* An EPP status in its own spelling, or a registry's own as given: 1 to 64 letters, digits, - or _. */

@@ -1,7 +1,7 @@
 #include "registry/epp/domain_xml.h"
 
 #include "base/limits.h"
-#include "base/memory.h"
+#include "registry/fields.h"
 #include "sql/stored_delegation.h"
 
 #include <idn2.h>
@@ -108,31 +108,13 @@ static bool has_status(const json_t *statuses, const char *wanted)
     return false;
 }
 
-/* `ok` goes with no other status (RFC 5731 §2.3). The last give way when there are too many. */
+/* `ok` goes with no other status (RFC 5731 §2.3). If there are too many, the least important are left out. */
 void domain_add_statuses(xmlNode *parent, const json_t *statuses)
 {
-    static const char *const standard[] = {
-        "clientUpdateProhibited",
-        "serverUpdateProhibited",
-        "clientDeleteProhibited",
-        "serverDeleteProhibited",
-        "clientHold",
-        "serverHold",
-        "clientTransferProhibited",
-        "serverTransferProhibited",
-        "clientRenewProhibited",
-        "serverRenewProhibited",
-        "inactive",
-        "pendingCreate",
-        "pendingDelete",
-        "pendingRenew",
-        "pendingTransfer",
-        "pendingUpdate",
-    };
     size_t count = 0;
-    for (size_t i = 0; i < COUNT_OF(standard) && count < STATUSES_MAX; i++) {
-        if (has_status(statuses, standard[i])) {
-            xml_set(xml_add(parent, "status", NULL), "s", standard[i]);
+    for (const char *const *at = field_epp_statuses; strcmp(*at, "ok") != 0 && count < STATUSES_MAX; at++) {
+        if (has_status(statuses, *at)) {
+            xml_set(xml_add(parent, "status", NULL), "s", *at);
             count++;
         }
     }

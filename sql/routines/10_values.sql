@@ -63,13 +63,19 @@ EXCEPTION WHEN invalid_text_representation THEN
     RETURN refuse(format('%L is not an IP address', fields[2]));
 END $$;
 
+-- RFC 5731 §2.3. With grace_statuses, this is the list in registry/fields.c.
 CREATE OR REPLACE FUNCTION epp_statuses() RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
     SELECT '{clientDeleteProhibited,clientHold,clientRenewProhibited,clientTransferProhibited,clientUpdateProhibited,
              inactive,ok,pendingCreate,pendingDelete,pendingRenew,pendingTransfer,pendingUpdate,serverDeleteProhibited,
              serverHold,serverRenewProhibited,serverTransferProhibited,serverUpdateProhibited}'::text[]
 $$;
 
--- RFC 5731 §2.3.
+-- RFC 3915 §3.1. They are apart because a registry does not list them among a domain's statuses.
+CREATE OR REPLACE FUNCTION grace_statuses() RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
+    SELECT '{addPeriod,autoRenewPeriod,pendingRestore,redemptionPeriod,renewPeriod,transferPeriod}'::text[]
+$$;
+
+-- RFC 5731 §2.3. Views call this with their reader's rights, so it can call no other routine.
 CREATE OR REPLACE FUNCTION is_in_zone(hosts text[], statuses text[]) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
     SELECT hosts <> '{}' AND NOT statuses && '{clientHold,serverHold}'
 $$;
@@ -84,7 +90,8 @@ $$;
 
 CREATE OR REPLACE FUNCTION checked_status(status text) RETURNS text LANGUAGE sql AS $$
     SELECT coalesce(
-        (SELECT standard FROM unnest(epp_statuses()) standard WHERE lower_ascii(standard) = lower_ascii(status)),
+        (SELECT standard FROM unnest(epp_statuses() || grace_statuses()) standard
+         WHERE lower_ascii(standard) = lower_ascii(status)),
         CASE WHEN status COLLATE "C" ~ '^[A-Za-z0-9_-]{1,64}$' THEN status
              ELSE refuse(format('%L is not a status: use letters, digits, - and _', status)) END)
 $$;

@@ -68,7 +68,7 @@ END $$;
 
 -- A zone has no place for a domain that is on hold or has no name servers, and a file may be older than an EPP create.
 CREATE OR REPLACE FUNCTION is_rightly_missing(d delegation) RETURNS boolean LANGUAGE sql STABLE COST 1000 AS $$
-    SELECT d.statuses && '{clientHold,serverHold}'
+    SELECT NOT is_in_zone('{any.host.}', d.statuses) -- on hold
         OR EXISTS (SELECT FROM registration WHERE name = d.name AND (creator IS NOT NULL OR d.hosts = '{}'))
         OR d.hosts = '{}' AND EXISTS (SELECT FROM registrar WHERE id = d.registrar AND password_hash IS NOT NULL)
 $$;

@@ -4,54 +4,62 @@
 #include "base/parse.h"
 #include "base/text_file.h"
 
+#include <ctype.h>
 #include <idn2.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define ALPHANUMERIC "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
-
 enum {
-    LOCAL_PART_BYTES = 64,
+    LOCAL_PART_BYTES = 64, /* RFC 5321 §4.5.3.1.1 */
     LABEL_BYTES = 63,
 };
 
-/* Where runs of `allowed` with single dots between them end; NULL if a run is empty or too long. */
-static const char *skip_dotted(const char *text, const char *allowed, size_t longest)
+/* Skips words of letters, digits, UTF-8 and `marks`, with dots between. NULL if one is empty or too long. */
+static const char *skip_dotted(const char *text, const char *marks, ptrdiff_t longest)
 {
     for (;; text++) {
-        size_t size = strspn(text, allowed);
-        if (size == 0 || size > longest)
+        const char *word = text;
+        while (isalnum((unsigned char)*text) || (unsigned char)*text >= 0x80 ||
+               (*text && strchr(marks, *text)))
+            text++;
+        if (text == word || text - word > longest)
             return NULL;
-        text += size;
         if (*text != '.')
             return text;
     }
 }
 
-static bool is_host_name(const char *text)
+/* A dot-atom (RFC 5322 §3.2.3, with UTF-8 as in RFC 6532 §3.2), an @, and a host name. */
+static bool parse(const char *text, struct mail_address *address)
 {
-    const char *end = skip_dotted(text, ALPHANUMERIC "-", LABEL_BYTES);
-    return end && !*end;
+    const char *sign = skip_dotted(text, "!#$%&'*+-/=?^_`{|}~", LOCAL_PART_BYTES);
+    if (!sign || *sign != '@' || sign - text > LOCAL_PART_BYTES || strlen(text) >= sizeof(address->text))
+        return false;
+    char *converted = NULL;
+    if (!text_is_ascii(sign) && idn2_to_ascii_8z(sign + 1, &converted, IDN2_NONTRANSITIONAL) != IDN2_OK)
+        return false;
+    const char *domain = converted ? converted : sign + 1;
+    const char *end = skip_dotted(domain, "-", LABEL_BYTES);
+    int size = snprintf(address->text, sizeof(address->text), "%.*s@%s", (int)(sign - text), text, domain);
+    bool good = end && !*end && (size_t)size < sizeof(address->text);
+    idn2_free(converted);
+    return good;
 }
 
 /*
- * Of RFC 5322's atext, % and ! are left out because relays route by them, | because it can name a program,
- * and ? because it can make an encoded word.
+ * A local part in UTF-8 would need SMTPUTF8. Relays route by % and !, a | can name a program, and a ? can
+ * make an encoded word.
  */
 bool mail_address_read(const char *text, struct mail_address *address)
 {
-    const char *at = text ? skip_dotted(text, ALPHANUMERIC "#$&'*+-/=^_`{}~", LOCAL_PART_BYTES) : NULL;
-    if (!at || *at != '@' || at - text > LOCAL_PART_BYTES)
-        return false;
-    char *converted = NULL;
-    const char *domain = at + 1;
-    if (!is_host_name(domain) && idn2_to_ascii_8z(domain, &converted, IDN2_NONTRANSITIONAL) == IDN2_OK)
-        domain = converted;
-    int size = snprintf(address->text, sizeof(address->text), "%.*s@%s", (int)(at - text), text, domain);
-    bool good = is_host_name(domain) && (size_t)size < sizeof(address->text);
-    idn2_free(converted);
-    return good;
+    return text && parse(text, address) && text_is_ascii(address->text) && !strpbrk(address->text, "%!|?");
+}
+
+bool mail_address_is_unusable(const char *text)
+{
+    struct mail_address address;
+    return parse(text, &address) && !mail_address_read(text, &address);
 }
 
 static bool read_name(char *name, struct mail_sender *sender)

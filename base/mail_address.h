@@ -13,8 +13,14 @@ struct mail_sender {
     struct mail_address address;
 };
 
-/* One bare address. An international domain comes out as A-labels. */
+/*
+ * One bare address. An international domain comes out as A-labels. Only what passes this is stored or sent
+ * to; checked_mail in sql/routines/10_values.sql is the same rule for the SQL interface.
+ */
 bool mail_address_read(const char *text, struct mail_address *address);
+
+/* Whether the address is well formed, but has a local part that mail_address_read refuses. */
+bool mail_address_is_unusable(const char *text);
 
 /* ADDRESS or NAME <ADDRESS>. */
 bool mail_sender_read(const char *text, struct mail_sender *sender);

@@ -274,6 +274,13 @@ size_t text_character_size(const char *text)
     return code < least[size] || code > 0x10FFFF || surrogate ? 0 : size;
 }
 
+bool text_is_ascii(const char *text)
+{
+    while (*text && (uint8_t)*text < 0x80)
+        text++;
+    return !*text;
+}
+
 bool text_is_utf8(const char *text)
 {
     while (*text && text_character_size(text))

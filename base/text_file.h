@@ -43,6 +43,7 @@ bool text_file_line_ended(const struct text_file *file);
 /* The bytes in the UTF-8 character that `text` starts with; 0 if it is malformed (RFC 3629 §4). */
 size_t text_character_size(const char *text);
 bool text_is_utf8(const char *text);
+bool text_is_ascii(const char *text);
 
 /* The bytes in the no-break or wide blank that `text` starts with, or 0. Pasted text brings these with it. */
 size_t text_odd_blank_size(const char *text);

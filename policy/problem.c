@@ -1,5 +1,6 @@
 #include "policy/problem.h"
 
+#include "base/mail_address.h"
 #include "policy/streak.h"
 
 #include <string.h>
@@ -39,19 +40,17 @@ static const char *plain_label(const uint8_t *label, const char *allowed, struct
     return strspn(text, allowed) == label[0] && strspn(text, ALPHANUMERIC) ? text : NULL;
 }
 
-/* % and ! are left out, since some relays read a route in them. */
+/* Anyone can choose an RNAME, so it may have fewer characters than a contact's address. */
 const char *problem_mail_address(struct rdata soa, struct arena *arena)
 {
     const uint8_t *rname = soa.data + name_size(soa.data);
     const char *address =
         name_label_count(rname) >= 3 ? plain_label(rname, ALPHANUMERIC ".-_+", arena) : NULL;
-    if (address && (strstr(address, "..") || address[rname[0] - 1] == '.'))
-        return NULL;
     char separator = '@';
     for (const uint8_t *rest = name_parent(rname); address && *rest;
          rest = name_parent(rest), separator = '.') {
         const char *label = plain_label(rest, ALPHANUMERIC "-", arena);
         address = label ? arena_printf(arena, "%s%c%s", address, separator, label) : NULL;
     }
-    return address;
+    return mail_address_read(address, &(struct mail_address){0}) ? address : NULL;
 }

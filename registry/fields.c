@@ -1,8 +1,8 @@
 #include "registry/fields.h"
 
+#include "base/mail_address.h"
 #include "base/memory.h"
 #include "base/text_file.h"
-#include "dns/name.h"
 
 #include <ctype.h>
 #include <libxml/uri.h>
@@ -11,7 +11,6 @@
 enum {
     STATUS_SIZE_MAX = 64,
     REGISTRAR_CHARACTERS_MAX = 64,
-    MAIL_SIZE_MAX = 254,
 };
 
 #define LETTERS_AND_DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"
@@ -70,59 +69,35 @@ static bool is_control(const char *character)
            strncmp(character, "\u2028", 3) == 0 || strncmp(character, "\u2029", 3) == 0;
 }
 
-static const char *text_fault(const char *text, size_t *characters)
+static const char *registrar_fault(const char *text)
 {
-    *characters = 0;
-    for (size_t size = 0; *text; text += size, ++*characters) {
-        size = text_character_size(text);
-        if (!size)
+    size_t characters = 0;
+    for (const char *at = text; *at; at += text_character_size(at), characters++) {
+        if (!text_character_size(at))
             return "it is not UTF-8";
-        if (is_control(text))
+        if (is_control(at))
             return "it holds a control character";
     }
-    return *characters ? NULL : "it is empty";
+    if (!characters || characters > REGISTRAR_CHARACTERS_MAX)
+        return characters ? "it is longer than 64 characters" : "it is empty";
+    return *text == ' ' || text[strlen(text) - 1] == ' ' ? "it starts or ends with a blank" : NULL;
 }
 
 const char *field_registrar(const char *text, struct arena *arena, struct error *error)
 {
-    size_t characters = 0;
-    const char *fault = text_fault(text, &characters);
-    if (!fault && characters > REGISTRAR_CHARACTERS_MAX)
-        fault = "it is longer than 64 characters";
-    if (!fault && (*text == ' ' || text[strlen(text) - 1] == ' '))
-        fault = "it starts or ends with a blank";
+    const char *fault = registrar_fault(text);
     return fault ? refuse(text, "a registrar's ID", fault, error) : arena_copy_text(arena, text);
-}
-
-/* Words of UTF-8, letters, digits and `marks`, with single dots between them (RFC 6532 §3.2). */
-static bool is_dotted(const char *start, const char *end, const char *marks)
-{
-    for (const char *at = start; at < end; at++) {
-        bool inner_dot = *at == '.' && at > start && at + 1 < end && at[1] != '.';
-        if (!inner_dot && (uint8_t)*at < 0x80 && !isalnum((unsigned char)*at) && !strchr(marks, *at))
-            return false;
-    }
-    return start < end;
-}
-
-static bool is_address(const char *text)
-{
-    const char *sign = strchr(text, '@');
-    uint8_t domain[NAME_SIZE_MAX];
-    struct error ignored;
-    return sign && is_dotted(text, sign, "!#$%&'*+-/=?^_`{|}~") &&
-           is_dotted(sign + 1, strchr(sign, '\0'), "-") && name_parse_typed(sign + 1, domain, &ignored);
 }
 
 const char *field_mail(const char *text, struct arena *arena, struct error *error)
 {
-    size_t characters = 0;
-    const char *fault = text_fault(text, &characters);
-    if (!fault && strlen(text) > MAIL_SIZE_MAX)
-        fault = "it is longer than 254 octets";
-    if (!fault && !is_address(text))
-        fault = "it must be one bare address, such as noc@example.net";
-    return fault ? refuse(text, "a mail address", fault, error) : arena_copy_text(arena, text);
+    if (mail_address_read(text, &(struct mail_address){0}))
+        return arena_copy_text(arena, text);
+    return refuse(text, "a mail address",
+                  mail_address_is_unusable(text)
+                      ? "before the @ it must be ASCII, without %, !, ? or |"
+                      : "it must be one bare address of at most 254 octets, such as noc@example.net",
+                  error);
 }
 
 bool field_is_uri(const char *text)

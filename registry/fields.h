@@ -16,7 +16,7 @@ const char *field_status(const char *text, struct arena *arena, struct error *er
 /* 1 to 64 characters of UTF-8, with no control character and no blank at either end. */
 const char *field_registrar(const char *text, struct arena *arena, struct error *error);
 
-/* One bare address of at most 254 octets, with nothing in it that could add a header or a recipient. */
+/* An address that mail_address_read accepts, as it was typed. */
 const char *field_mail(const char *text, struct arena *arena, struct error *error);
 
 /* An absolute URI, by the characters that RFC 3986 allows; and one with the scheme http or https, and

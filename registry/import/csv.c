@@ -1,6 +1,7 @@
 #include "registry/import/csv.h"
 
 #include "base/log.h"
+#include "base/mail_address.h"
 #include "base/memory.h"
 #include "registry/import/csv_ds.h"
 #include "registry/import/csv_entry.h"
@@ -298,6 +299,11 @@ static bool add_cell(struct csv *csv, size_t column, struct error *error)
         return true;
     if (continues && !is_set(field))
         return error_set(error, "a row without a domain can only add name servers, DS records or statuses");
+    /* A registry may well hold such an address, and one contact must not stop the import of all domains. */
+    if ((field == CSV_TECH || field == CSV_REGISTRANT) && mail_address_is_unusable(text)) {
+        warn(csv, csv->lexer.row.line, "\"%s\" is ignored, since no mail can be sent to it", text);
+        return true;
+    }
     return csv_entry_add(&csv->entry, field, text, error);
 }
 

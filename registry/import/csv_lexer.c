@@ -45,16 +45,9 @@ static void add_utf8(struct buffer *out, const char *character, size_t size)
         buffer_add(out, character, size);
 }
 
-static bool is_ascii(const char *text)
-{
-    while (*text && (uint8_t)*text < 0x80)
-        text++;
-    return !*text;
-}
-
 static const char *decode(struct csv_lexer *lexer, const char *raw)
 {
-    if (is_ascii(raw))
+    if (text_is_ascii(raw))
         return raw;
     buffer_truncate(&lexer->line, 0);
     if (text_is_utf8(raw)) {

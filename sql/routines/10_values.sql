@@ -96,11 +96,15 @@ CREATE OR REPLACE FUNCTION checked_status(status text) RETURNS text LANGUAGE sql
              ELSE refuse(format('%L is not a status: use letters, digits, - and _', status)) END)
 $$;
 
-CREATE OR REPLACE FUNCTION checked_mail(address text) RETURNS text LANGUAGE sql AS $$
+-- The rule of base/mail_address.c, except that only C can tell whether a label that is not ASCII is valid IDNA.
+-- An address that is already `stored` passes, since earlier releases accepted more.
+CREATE OR REPLACE FUNCTION checked_mail(address text, stored text) RETURNS text LANGUAGE sql AS $$
     SELECT CASE WHEN address IS NULL OR address = '' THEN NULL
-                WHEN address COLLATE "C" ~ '^[^[:space:][:cntrl:]@<>,;:"()\\]+@[^[:space:][:cntrl:]@<>,;:"()\\]+$'
-                     AND octet_length(address) <= 254 THEN address
-                ELSE refuse(format('%L is not one bare mail address', address)) END
+                WHEN address = stored
+                  OR address COLLATE "C" ~ format('^%1$s(\.%1$s)*@%2$s(\.%2$s)*$', '[A-Za-z0-9#$&''*+/=^_`{}~-]+',
+                                                  '[A-Za-z0-9\u00A1-\U0010FFFF-]{1,63}')
+                     AND strpos(address, '@') <= 65 AND octet_length(address) <= 254 THEN address
+                ELSE refuse(format('%L is not one bare mail address to which mail can be sent', address)) END
 $$;
 
 CREATE OR REPLACE FUNCTION checked_registrar(id text) RETURNS text LANGUAGE sql AS $$

@@ -131,8 +131,9 @@ CREATE OR REPLACE FUNCTION set_contacts(domain text, tech text, registrant text)
 RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     key text := lock_delegation(domain);
-    new_tech text := checked_mail(tech);
-    new_registrant text := checked_mail(registrant);
+    was delegation := (SELECT d FROM delegation d WHERE name = key);
+    new_tech text := checked_mail(tech, was.tech);
+    new_registrant text := checked_mail(registrant, was.registrant);
 BEGIN
     UPDATE delegation d SET tech = new_tech, registrant = new_registrant
     WHERE name = key AND (d.tech, d.registrant) IS DISTINCT FROM (new_tech, new_registrant);

@@ -101,7 +101,8 @@ END $$;
 
 CREATE OR REPLACE FUNCTION set_opt_out(address text, opted_out boolean) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
-    key text := lower_ascii(coalesce(checked_mail(address), refuse('name a mail address')));
+    stored text := (SELECT m.address FROM mailbox m WHERE m.address = lower_ascii(set_opt_out.address));
+    key text := coalesce(stored, lower_ascii(checked_mail(address, NULL)), refuse('name a mail address'));
     was boolean := EXISTS (SELECT FROM mailbox m WHERE m.address = key AND m.opted_out);
 BEGIN
     PERFORM refuse_null(opted_out, 'the flag');

@@ -116,6 +116,19 @@ BEGIN
          excluded.hosts, excluded.ds, excluded.lagging, NULL);
 END $$;
 
+-- The guard against a file or a transfer that is cut short. `what` has a %s each for `removals` and `total`.
+CREATE OR REPLACE FUNCTION refuse_over_a_tenth(removals bigint, total bigint, what text, remedy text)
+RETURNS void LANGUAGE sql AS $$
+    SELECT refuse(format(what || ', which is over a tenth; %s it with --force', removals, total, remedy))
+    WHERE removals * 10 > total
+$$;
+
+-- In a small zone any one removal is over a tenth, so a few are let through where they are routine: of DS sets, and
+-- of delegations in a transfer, which no operator attends. Asking this first also saves counting a large zone.
+CREATE OR REPLACE FUNCTION is_more_than_a_few(removals bigint) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT removals > 10
+$$;
+
 CREATE OR REPLACE FUNCTION import_remove(parents text[], force boolean) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM refuse_if_served(parent) FROM unnest(parents) parent;
@@ -126,10 +139,9 @@ BEGIN
     INSERT INTO import_effect SELECT name, 'removed' FROM lacking l
     WHERE (SELECT NOT is_rightly_missing(d) FROM delegation d WHERE d.name = l.name);
     IF FOUND AND NOT force THEN
-        PERFORM refuse(format('the file lacks %s of the %s stored delegations of %s, which is over a tenth; if it is '
-                              'complete, import it with --force', count(e.name), count(*), parent))
-        FROM delegation d LEFT JOIN import_effect e USING (name) WHERE parent = ANY (parents)
-        GROUP BY parent HAVING count(e.name) * 10 > count(*);
+        PERFORM refuse_over_a_tenth(count(e.name), count(*), 'the file lacks %s of the %s stored delegations of '
+                                    || parent, 'if it is complete, import')
+        FROM delegation d LEFT JOIN import_effect e USING (name) WHERE parent = ANY (parents) GROUP BY parent;
     END IF;
     PERFORM import_confirm_removals(parents);
     PERFORM import_drop();
@@ -236,7 +248,6 @@ END $$;
 CREATE OR REPLACE FUNCTION import_ds(force boolean, excerpt_of text, restoring boolean)
 RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-    secure bigint;
     removals bigint;
 BEGIN
     UPDATE delegation d SET superseded = '{}' FROM differing i
@@ -249,15 +260,15 @@ BEGIN
         AND (restoring OR line > 0 OR excerpt_of IS NOT NULL OR i.ds <> '{}' OR is_in_zone(d.hosts, d.statuses));
     ANALYZE compared;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
-    IF removals > 10 AND NOT force THEN
-        secure := CASE WHEN excerpt_of IS NULL
-                       THEN (SELECT count(*) FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}')
-                       ELSE (SELECT count(*) FROM delegation WHERE parent = excerpt_of AND ds <> '{}') END;
-        PERFORM refuse(format('the %s would remove the DS sets of %s of its %s secure delegations, which is over a '
-                              'tenth; if that is meant, %s it with --force',
-                              CASE WHEN excerpt_of IS NULL THEN 'file' ELSE 'transfer' END, removals, secure,
-                              CASE WHEN excerpt_of IS NULL THEN 'import' ELSE 'refresh' END))
-        WHERE removals * 10 > secure;
+    IF is_more_than_a_few(removals) AND NOT force THEN
+        PERFORM refuse_over_a_tenth(
+            removals, secure, 'the ' || source || ' would remove the DS sets of %s of its %s secure delegations',
+            'if that is meant, ' || command)
+        FROM (SELECT count(*), 'file', 'import' FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}'
+              HAVING excerpt_of IS NULL
+              UNION ALL
+              SELECT count(*), 'transfer', 'refresh' FROM delegation WHERE parent = excerpt_of AND ds <> '{}'
+              HAVING excerpt_of IS NOT NULL) counted (secure, source, command);
     END IF;
     INSERT INTO import_effect SELECT name, 'changed', 'DS set' FROM compared
     WHERE CASE WHEN same OR lag IS NOT NULL THEN false WHEN restoring THEN restore_ds(name, ds)

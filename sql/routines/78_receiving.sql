@@ -169,7 +169,6 @@ BEGIN
       AND NOT EXISTS (SELECT FROM delegation WHERE name = i.name);
 END $$;
 
--- A small zone loses a tenth of its delegations with any one, and nobody is there to say that it is meant.
 CREATE OR REPLACE FUNCTION receiving_remove(z zone) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     removals bigint;
@@ -181,10 +180,10 @@ BEGIN
     INSERT INTO import_effect SELECT name, 'removed' FROM lacking l
     WHERE (SELECT NOT is_rightly_missing(d) FROM delegation d WHERE d.name = l.name);
     GET DIAGNOSTICS removals = ROW_COUNT;
-    IF removals > 10 AND NOT z.forced THEN
-        PERFORM refuse(format('the transfer removes %s of its %s delegations, which is over a tenth; if that is meant, '
-                              'refresh it with --force', removals, count(*)))
-        FROM delegation WHERE parent = z.name HAVING removals * 10 > count(*);
+    IF is_more_than_a_few(removals) AND NOT z.forced THEN
+        PERFORM refuse_over_a_tenth(removals, count(*), 'the transfer removes %s of its %s delegations',
+                                    'if that is meant, refresh')
+        FROM delegation WHERE parent = z.name;
     END IF;
     IF removals > 0 THEN
         PERFORM import_confirm_removals(ARRAY[z.name]);

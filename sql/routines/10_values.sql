@@ -1,4 +1,5 @@
--- Values in the form in which they are stored. Each refuses what it cannot read.
+-- Values in the form in which they are stored. Each checked_* function refuses what it cannot read.
+-- C checks the same values for files and commands, and tests/system/test_shared_rules.py holds the two together.
 
 CREATE OR REPLACE FUNCTION refuse(message text) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
@@ -38,7 +39,7 @@ END $$;
 CREATE OR REPLACE FUNCTION checked_ds(record text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     fields text[] := regexp_match(record COLLATE "C",
-                                  '^\s*([0-9]{1,5})\s+([0-9]{1,3})\s+([0-9]{1,3})\s+([0-9A-Fa-f\s]+)$');
+                                  '^\s*(0*[0-9]{1,5})\s+(0*[0-9]{1,3})\s+(0*[0-9]{1,3})\s+([0-9A-Fa-f\s]+)$');
     digest text := upper(regexp_replace(fields[4] COLLATE "C", '\s', '', 'g'));
     digits integer := CASE fields[3]::integer WHEN 1 THEN 40 WHEN 2 THEN 64 WHEN 4 THEN 96 END;
 BEGIN
@@ -57,6 +58,9 @@ DECLARE
 BEGIN
     IF fields IS NULL OR name_key(fields[1]) <> ALL (hosts) THEN
         RETURN refuse(format('%L is not glue: one of the name servers, a blank, and an address', entry));
+    ELSIF fields[2] LIKE '%.%' AND fields[2] COLLATE "C" !~ '(^|:)(0|[1-9][0-9]*)(\.(0|[1-9][0-9]*)){3}$' THEN
+        -- The type inet would guess at a missing octet, and at a leading zero, which others read as octal.
+        RAISE invalid_text_representation;
     END IF;
     RETURN name_key(fields[1]) || ' ' || host(fields[2]::inet);
 EXCEPTION WHEN invalid_text_representation THEN
@@ -88,6 +92,7 @@ CREATE OR REPLACE FUNCTION is_registrar_role() RETURNS boolean LANGUAGE sql STAB
     SELECT current_setting('cdsagent.registrar_role', true) IS NOT DISTINCT FROM 'true'
 $$;
 
+-- Unlike field_status in C, it does not read server_hold as serverHold: a registry may have that as its own lock.
 CREATE OR REPLACE FUNCTION checked_status(status text) RETURNS text LANGUAGE sql AS $$
     SELECT coalesce(
         (SELECT standard FROM unnest(epp_statuses() || grace_statuses()) standard
@@ -107,8 +112,10 @@ CREATE OR REPLACE FUNCTION checked_mail(address text, stored text) RETURNS text 
                 ELSE refuse(format('%L is not one bare mail address to which mail can be sent', address)) END
 $$;
 
+-- As field_registrar in C. Earlier releases accepted the separators of lines and paragraphs, so a stored ID passes.
 CREATE OR REPLACE FUNCTION checked_registrar(id text) RETURNS text LANGUAGE sql AS $$
-    SELECT CASE WHEN id COLLATE "C" ~ '^[^[:cntrl:] ]([^[:cntrl:]]{0,62}[^[:cntrl:] ])?$' THEN id
+    SELECT CASE WHEN id COLLATE "C" ~ '^(?! )[^[:cntrl:]\u2028\u2029]{1,64}(?<! )$'
+                  OR EXISTS (SELECT FROM registrar r WHERE r.id = checked_registrar.id) THEN id
                 ELSE refuse(format('%L is not a registrar ID: up to 64 characters, with no blank at either end',
                                    id)) END
 $$;

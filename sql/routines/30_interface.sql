@@ -158,7 +158,7 @@ CREATE OR REPLACE FUNCTION put_registrar(id text, automates boolean DEFAULT NULL
 DECLARE
     was registrar;
 BEGIN
-    IF notify_endpoint <> '' AND (notify_endpoint !~ '^[^:]+:[0-9]{1,5}$'
+    IF notify_endpoint <> '' AND (notify_endpoint !~ '^[^:]+:[0-9]{1,5}$' OR notify_endpoint ~ '^[0-9.]+:'
             OR split_part(notify_endpoint, ':', 2)::integer NOT BETWEEN 1 AND 65535) THEN
         PERFORM refuse(format('%L is not HOST:PORT', notify_endpoint));
     ELSIF notify_endpoint <> '' THEN

@@ -1,6 +1,6 @@
 #include "cli/fetch.h"
 
-#include "registry/import/zone_transfer.h"
+#include "dns/xfr/primary.h"
 
 #include <string.h>
 #include <strings.h>

@@ -4,9 +4,9 @@
 #include "base/member.h"
 #include "base/memory.h"
 #include "notify/curl_client.h"
-#include "notify/mail/letter.h"
 #include "notify/mail/message.h"
 #include "notify/mail/smtp.h"
+#include "notify/mail/text.h"
 
 #include <limits.h>
 #include <stdlib.h>

@@ -3,7 +3,6 @@
 #include "base/log.h"
 #include "base/mail_address.h"
 #include "base/memory.h"
-#include "registry/import/csv_ds.h"
 #include "registry/import/csv_entry.h"
 
 #include <stdlib.h>

@@ -32,3 +32,6 @@ bool csv_entry_add(struct csv_entry *entry, enum csv_field field, const char *ce
 
 /* Sets are sorted and without repeats. Points into the arena. */
 struct import_row csv_entry_finish(struct csv_entry *entry);
+
+/* False if a spreadsheet has taken a digest for a number, and left an exponent or rounded it. */
+bool csv_ds_check_unrounded(const char *cell, struct error *error);

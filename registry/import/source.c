@@ -1,12 +1,21 @@
 #include "registry/import/source.h"
 
 #include "base/memory.h"
+#include "dns/wire.h"
 #include "registry/import/csv.h"
-#include "registry/import/source_detect.h"
 #include "registry/import/zone.h"
+#include "registry/import/zone_record.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+
+#define GAPS " \t\f()\xC2\xA0"
+
+enum {
+    /* A title, such as "Domain NS list", can pass for a record. */
+    CONVINCING_RECORDS = 3
+};
 
 struct source {
     struct text_file *file;
@@ -16,6 +25,95 @@ struct source {
     struct zone *zone;
     size_t next_delegation;
 };
+
+/* What a line would be in a zone file. */
+enum line_kind {
+    LINE_COMMENT,
+    LINE_FOREIGN,
+    LINE_RECORD,
+    LINE_SOA_OR_DIRECTIVE,
+};
+
+struct clues {
+    size_t records, foreign_lines;
+    bool after_header, in_quotes;
+};
+
+static bool is_directive(const char *word)
+{
+    return strcasecmp(word, "$ORIGIN") == 0 || strcasecmp(word, "$TTL") == 0 ||
+           strcasecmp(word, "$INCLUDE") == 0 || strcasecmp(word, "$GENERATE") == 0;
+}
+
+static enum line_kind classify_words(struct zone_words words, bool indented)
+{
+    struct zone_record_head head;
+    struct error ignored;
+    if (!words.count)
+        return LINE_COMMENT;
+    if (is_directive(words.next))
+        return LINE_SOA_OR_DIRECTIVE;
+    if (!indented && strpbrk(zone_words_take(&words), ",|\""))
+        return LINE_FOREIGN;
+    if (!zone_record_head(&words, &head, &ignored) || head.is_unknown)
+        return LINE_FOREIGN;
+    return head.type == DNS_TYPE_SOA && strchr(words.next, '.') ? LINE_SOA_OR_DIRECTIVE : LINE_RECORD;
+}
+
+static enum line_kind classify(const char *line)
+{
+    struct buffer words = {0};
+    size_t count = 0;
+    char *copy = memory_require(strndup(line, strcspn(line, ";")));
+    const char *rest = copy;
+    for (struct csv_word word; (word = csv_word_take(&rest, GAPS)).size; count++) {
+        buffer_add(&words, word.start, (size_t)word.size);
+        buffer_add_char(&words, '\0');
+    }
+    enum line_kind kind = classify_words((struct zone_words){words.data, count}, strspn(line, GAPS) > 0);
+    free(copy);
+    buffer_free(&words);
+    return kind;
+}
+
+/*
+ * A header can also be a comment (";domain;ns") or a record ("domain<tab>ns<tab>ds"). The first line after
+ * it that is no comment then decides. SOURCE_DETECT leaves the question open.
+ */
+static enum source_format weigh(struct clues *clues, const char *line, bool is_header)
+{
+    enum line_kind kind = classify(line);
+    bool in_cell = clues->in_quotes;
+    if (kind == LINE_SOA_OR_DIRECTIVE)
+        return SOURCE_ZONE;
+    is_header = is_header && !(kind == LINE_RECORD && strchr(line, '.'));
+    clues->after_header |= is_header;
+    for (const char *at = line; clues->after_header && (at = strchr(at, '"')); at++)
+        clues->in_quotes = !clues->in_quotes;
+    if (in_cell || kind == LINE_COMMENT || (is_header && kind == LINE_RECORD))
+        return SOURCE_DETECT;
+    if (clues->after_header)
+        return kind == LINE_RECORD ? SOURCE_ZONE : SOURCE_CSV;
+    clues->records += kind == LINE_RECORD;
+    clues->foreign_lines += kind == LINE_FOREIGN;
+    return clues->records == CONVINCING_RECORDS ? SOURCE_ZONE : SOURCE_DETECT;
+}
+
+/* Tells a zone file from CSV by its first lines, and rewinds it. `layout` is from csv_header_find. */
+static enum source_format source_detect(struct text_file *file, struct csv_layout layout)
+{
+    struct clues clues = {0};
+    enum source_format format = SOURCE_DETECT;
+    struct error ignored;
+    char *line = NULL;
+    text_file_look_ahead(file);
+    while (format == SOURCE_DETECT && text_file_read(file, &line, &ignored) == TEXT_LINE)
+        format = weigh(&clues, line, text_file_line(file) == layout.header_line);
+    text_file_rewind(file);
+    if (format != SOURCE_DETECT)
+        return format;
+    return !clues.records && (clues.after_header || clues.foreign_lines) ? SOURCE_CSV : SOURCE_ZONE;
+}
 
 static bool start_reading(struct source *source, const char *path, enum source_format format,
                           struct error *error)

@@ -1,11 +1,11 @@
-/* The delegations of a parent zone, read from a zone file and held compactly. See
- * docs/reference/zone-files.md. */
+/* The delegations of a parent zone, held compactly. See docs/reference/zone-files.md. */
 #pragma once
 
 #include "base/error.h"
 #include "base/text_file.h"
 #include "policy/delegation.h"
 
+struct primary;
 struct zone;
 
 /* All of the file or nothing. "-" is standard input. `origin` may be NULL: it is then the SOA's owner. */
@@ -14,6 +14,10 @@ struct zone *zone_read(const char *path, const uint8_t *origin, struct error *er
 /* The same for a `file` that was opened from `path` and is at its first line. The caller closes it. */
 struct zone *zone_read_file(struct text_file *file, const char *path, const uint8_t *origin,
                             struct error *error);
+
+/* The same by AXFR. `label` stands for the transfer in warnings. */
+struct zone *zone_transfer(const struct primary *primary, const uint8_t *apex, const char *label,
+                           struct error *error);
 void zone_free(struct zone *zone);
 
 const uint8_t *zone_apex(const struct zone *zone);

@@ -1,8 +1,8 @@
 #include "base/secret.h"
 #include "notify/curl_client.h"
-#include "notify/mail/letter.h"
 #include "notify/mail/mail.h"
 #include "notify/mail/message.h"
+#include "notify/mail/text.h"
 #include "tests/unit/zone_folder.h"
 
 static struct buffer subject, body;

@@ -1,4 +1,4 @@
-#include "notify/mail/letter.h"
+#include "notify/mail/text.h"
 
 #include "base/member.h"
 #include "base/memory.h"

@@ -97,7 +97,7 @@ static bool add_hosts(struct csv_entry *entry, const char *cell, struct error *e
 {
     for (struct csv_word word; (word = csv_word_take(&cell, HOST_GAPS)).size;) {
         const char *text = csv_word_text(word, &entry->space);
-        bool numeric = strchr(text, ':') || !text[strspn(text, "0123456789.")];
+        bool numeric = strchr(text, ':') || !text[strspn(text, DIGITS ".")];
         if (!(numeric ? add_glue(entry, text, error) : add_host(entry, text, error)))
             return false;
     }
@@ -123,7 +123,7 @@ static size_t prefix_words(const char *text)
     return 0;
 }
 
-static bool starts_record(const char *text)
+static bool starts_ds_record(const char *text)
 {
     const char *rest = text;
     struct csv_word first = csv_word_take(&rest, DS_GAPS);
@@ -148,7 +148,7 @@ static bool read_prefix_word(const char *word, const uint8_t *domain, uint32_t *
                                                   name_text(owner).text, name_text(domain).text);
 }
 
-static bool take_prefix(const char **text, const uint8_t *domain, uint32_t *ttl, struct error *error)
+static bool take_ds_prefix(const char **text, const uint8_t *domain, uint32_t *ttl, struct error *error)
 {
     struct buffer space = {0};
     bool ok = true;
@@ -166,7 +166,7 @@ static struct csv_word move_word(const char **text, struct buffer *data)
     return word;
 }
 
-static bool is_whole(const char *data, struct buffer *record)
+static bool is_whole_ds(const char *data, struct buffer *record)
 {
     struct error ignored;
     return ds_parse(data, record, &ignored) &&
@@ -181,10 +181,10 @@ static bool digest_continues(struct csv_word last, const char *text)
 {
     text += strspn(text, DS_BLANKS "\n");
     bool octet_by_octet = last.size == 2 && strcspn(text, DS_GAPS) == 2;
-    return *text && !strchr(DS_GAPS, *text) && (octet_by_octet || !starts_record(text));
+    return *text && !strchr(DS_GAPS, *text) && (octet_by_octet || !starts_ds_record(text));
 }
 
-static bool take_data(const char **text, struct buffer *record, struct error *error)
+static bool take_ds_data(const char **text, struct buffer *record, struct error *error)
 {
     struct buffer data = {0};
     for (int i = 0; i < FIXED_FIELDS; i++)
@@ -193,22 +193,16 @@ static bool take_data(const char **text, struct buffer *record, struct error *er
     struct csv_word piece;
     do {
         piece = move_word(text, &data);
-        whole = is_whole(data.data, record);
+        whole = is_whole_ds(data.data, record);
     } while (!whole && data.size < DATA_SIZE_MAX && digest_continues(piece, *text));
     bool ok = whole || ds_parse(data.data, record, error);
     buffer_free(&data);
     return ok;
 }
 
-static bool csv_ds_remains(const char *text)
+static bool has_more_ds(const char *text)
 {
     return csv_word_take(&text, DS_GAPS).size > 0;
-}
-
-static bool csv_ds_take(const char **text, const uint8_t *domain, struct buffer *record, uint32_t *ttl,
-                        struct error *error)
-{
-    return take_prefix(text, domain, ttl, error) && take_data(text, record, error);
 }
 
 static bool is_rounded(const char *cell)
@@ -233,11 +227,12 @@ static bool add_ds(struct csv_entry *entry, const char *cell, struct error *erro
     entry->row.has_ds = true;
     if (!csv_ds_check_unrounded(cell, error))
         return false;
-    if (*cell && !csv_ds_remains(cell))
+    if (*cell && !has_more_ds(cell))
         return error_set(error, "\"%.40s\" is not a DS record; leave the cell empty for none", cell);
-    while (csv_ds_remains(cell)) {
+    while (has_more_ds(cell)) {
         uint32_t ttl = 0;
-        if (!csv_ds_take(&cell, delegation->name, &entry->space, &ttl, error))
+        if (!take_ds_prefix(&cell, delegation->name, &ttl, error) ||
+            !take_ds_data(&cell, &entry->space, error))
             return false;
         if (ttl < entry->record_ttl)
             entry->record_ttl = ttl;

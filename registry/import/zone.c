@@ -72,45 +72,50 @@ static bool hides_ds(struct zone_record *record, struct buffer *octets)
            zone_record_ds(record->words, octets, &ignored);
 }
 
+static bool take_unused(struct parent *parent, struct zone_record *record, struct error *error)
+{
+    if (record->head.is_unknown) {
+        keep_unknown(parent, record);
+        return true;
+    }
+    return !hides_ds(record, &parent->octets) ||
+           error_set(error,
+                     "\"%.40s\" is read as a type, yet a DS record follows; if it is the owner, "
+                     "remove the blank before it",
+                     record->head.type_text);
+}
+
 static bool take_record(void *context, struct zone_record *record, struct error *error)
 {
     struct parent *parent = context;
     struct buffer *octets = &parent->octets;
+    struct resource wire = {.owner = record->owner, .type = record->head.type, .ttl = record->head.ttl};
     uint8_t host[NAME_SIZE_MAX];
     struct address address;
-    if (!zone_table_has_room(parent->zone))
-        return error_set(error, "the zone is too large to be held in memory");
-    switch (record->head.type) {
+    switch (wire.type) {
     case DNS_TYPE_NS:
         if (!zone_reader_name(record, host, error))
             return false;
-        zone_table_add_host(parent->zone, record->owner, host);
-        return true;
+        wire.data = (struct rdata){host, name_size(host)};
+        break;
     case DNS_TYPE_DS:
         if (!zone_record_ds(record->words, octets, error))
             return false;
-        zone_table_add_ds(parent->zone, record->owner, (struct rdata){(uint8_t *)octets->data, octets->size},
-                          record->head.ttl);
-        return true;
+        wire.data = (struct rdata){(uint8_t *)octets->data, octets->size};
+        break;
     case DNS_TYPE_A:
     case DNS_TYPE_AAAA:
-        if (!zone_record_address(record->words, record->head.type, octets, &address, error))
+        if (!zone_record_address(record->words, wire.type, octets, &address, error))
             return false;
-        zone_table_add_address(parent->zone, record->owner, &address);
-        return true;
+        wire.data = (struct rdata){address.bytes, wire.type == DNS_TYPE_A ? sizeof(struct in_addr)
+                                                                          : sizeof(struct in6_addr)};
+        break;
     case ZONE_TYPE_DNAME:
-        zone_table_add_dname(parent->zone, record->owner);
-        return true;
+        break;
     default:
-        if (record->head.is_unknown)
-            keep_unknown(parent, record);
-        else if (hides_ds(record, octets))
-            return error_set(error,
-                             "\"%.40s\" is read as a type, yet a DS record follows; if it is the owner, "
-                             "remove the blank before it",
-                             record->head.type_text);
-        return true;
+        return take_unused(parent, record, error);
     }
+    return zone_table_add(parent->zone, &wire, error);
 }
 
 static bool is_needed(const struct zone_record_head *head)
@@ -121,9 +126,7 @@ static bool is_needed(const struct zone_record_head *head)
 static bool finish(struct zone *zone, const struct zone_summary *summary, const char *file_name,
                    struct error *error)
 {
-    if (summary->has_soa)
-        zone_table_set_serial(zone, summary->serial);
-    zone_table_finish(zone, summary->apex, file_name);
+    zone_table_finish(zone, summary->apex, summary->has_soa ? &summary->serial : NULL, file_name);
     return summary->has_soa || zone_count(zone) ||
            error_set(error, "%s: there is no SOA record, and no delegation below %s", file_name,
                      name_text(summary->apex).text);
@@ -155,49 +158,27 @@ struct zone *zone_read(const char *path, const uint8_t *origin, struct error *er
     return zone;
 }
 
-static bool take(void *context, const struct resource *record, bool removed, struct error *error)
+static bool take_transferred(void *zone, const struct resource *record, bool removed, struct error *error)
 {
     (void)removed;
-    struct zone *zone = context;
-    struct address address;
-    if (!zone_table_has_room(zone))
-        return error_set(error, "the zone is too large to be held in memory");
-    switch (record->type) {
-    case DNS_TYPE_NS:
-        zone_table_add_host(zone, record->owner, record->data.data);
-        return true;
-    case DNS_TYPE_DS:
-        if (!ds_check(record->data, error))
-            return error_wrap(error, "%s", name_text(record->owner).text);
-        zone_table_add_ds(zone, record->owner, record->data, record->ttl);
-        return true;
-    case DNS_TYPE_A:
-    case DNS_TYPE_AAAA:
-        if (address_from_octets(record->data.data, record->data.size, &address))
-            zone_table_add_address(zone, record->owner, &address);
-        return true;
-    case ZONE_TYPE_DNAME:
-        zone_table_add_dname(zone, record->owner);
-        return true;
-    default:
-        return true;
-    }
+    if (record->type == DNS_TYPE_DS && !ds_check(record->data, error))
+        return error_wrap(error, "%s", name_text(record->owner).text);
+    return zone_table_add(zone, record, error);
 }
 
 struct zone *zone_transfer(const struct primary *primary, const uint8_t *apex, const char *label,
                            struct error *error)
 {
     struct zone *zone = zone_table_new(error);
-    struct transfer transfer = {.zone = apex, .take = take, .context = zone};
+    struct transfer transfer = {.zone = apex, .take = take_transferred, .context = zone};
     struct arena arena = {0};
     const bool ok = zone && transfer_fetch(primary, &transfer, &arena, error);
-    if (ok)
-        zone_table_set_serial(zone, serial_of(transfer.soa.data));
+    const uint32_t serial = ok ? serial_of(transfer.soa.data) : 0;
     arena_clear(&arena);
     if (!ok) {
         zone_free(zone);
         return NULL;
     }
-    zone_table_finish(zone, apex, label);
+    zone_table_finish(zone, apex, &serial, label);
     return zone;
 }

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/parse.h"
 #include "dns/ds.h"
+#include "dns/message.h"
 #include "dns/wire.h"
 
 #include <ctype.h>
@@ -232,26 +233,16 @@ bool zone_record_generic(struct zone_words *words, struct buffer *octets, struct
            error_set(error, "\\# announces %zu octets, and %zu follow", (size_t)size, octets->size);
 }
 
-/* Moves `data` past the uncompressed name that it starts with. */
-static bool skip_name(struct rdata *data)
-{
-    size_t at = 0;
-    while (at < data->size && data->data[at] && data->data[at] <= NAME_LABEL_MAX)
-        at += data->data[at] + 1U;
-    if (at >= data->size || at >= NAME_SIZE_MAX || data->data[at])
-        return false;
-    *data = (struct rdata){data->data + at + 1, data->size - at - 1};
-    return true;
-}
-
 static bool parse_generic_serial(struct rdata data, uint32_t *serial, struct error *error)
 {
+    uint8_t name[NAME_SIZE_MAX];
+    size_t at = 0;
     bool ok = true;
     for (int i = 0; i < SOA_NAMES; i++)
-        ok = ok && skip_name(&data);
-    if (!ok || data.size != SOA_NUMBERS * sizeof(uint32_t))
+        ok = ok && message_plain_name(data, &at, name);
+    if (!ok || data.size - at != SOA_NUMBERS * sizeof(uint32_t))
         return error_set(error, "the data is not that of an SOA record");
-    *serial = wire_u32(data.data);
+    *serial = wire_u32(data.data + at);
     return true;
 }
 
@@ -305,10 +296,9 @@ bool zone_record_generic_name(struct zone_words *words, const char *type_text, s
     struct rdata data = {0};
     if (!zone_record_generic(words, octets, &data, error))
         return false;
-    struct rdata rest = data;
-    if (!skip_name(&rest) || rest.size)
+    size_t at = 0;
+    if (!message_plain_name(data, &at, name) || at != data.size)
         return error_set(error, "the data of the %s record is not one domain name", type_text);
-    memcpy(name, data.data, data.size);
     name_to_lower(name);
     return true;
 }

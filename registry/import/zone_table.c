@@ -108,14 +108,15 @@ static const uint8_t *spell_name(const struct zone *zone, uint32_t id, uint8_t n
     return name;
 }
 
-bool zone_table_has_room(const struct zone *zone)
+/* Whether 32-bit ids leave room for another record. */
+static bool has_room(const struct zone *zone)
 {
     const size_t most = UINT32_MAX - ROOM_FOR_A_RECORD;
     return zone->names.entries.size / WORD < most && zone->host_lists.entries.size / WORD < most &&
            zone->records.size / WORD < most;
 }
 
-void zone_table_add_host(struct zone *zone, const uint8_t *owner, const uint8_t *host)
+static void add_host(struct zone *zone, const uint8_t *owner, const uint8_t *host)
 {
     uint32_t owner_id = add_name(zone, owner);
     uint32_t host_id = add_name(zone, host);
@@ -126,33 +127,33 @@ void zone_table_add_host(struct zone *zone, const uint8_t *owner, const uint8_t 
     node->hosts = intern_add(&zone->host_lists, longer);
 }
 
-static void add_record(struct zone *zone, const uint8_t *owner, struct record *record, const void *data)
+static void add_record(struct zone *zone, const struct resource *given, uint8_t type)
 {
-    struct node *node = node_of(zone, add_name(zone, owner));
-    node->has_ds |= record->type == DNS_TYPE_DS;
-    record->next = node->records;
+    struct node *node = node_of(zone, add_name(zone, given->owner));
+    const struct record record = {node->records, given->ttl, type, (uint8_t)given->data.size};
+    node->has_ds |= type == DNS_TYPE_DS;
     node->records = (uint32_t)(zone->records.size / WORD);
-    buffer_add(&zone->records, record, offsetof(struct record, data));
-    buffer_add(&zone->records, data, record->size);
+    buffer_add(&zone->records, &record, offsetof(struct record, data));
+    buffer_add(&zone->records, given->data.data, record.size);
     buffer_add(&zone->records, zeros, -zone->records.size % WORD);
 }
 
-void zone_table_add_address(struct zone *zone, const uint8_t *owner, const struct address *address)
+bool zone_table_add(struct zone *zone, const struct resource *record, struct error *error)
 {
-    uint8_t size = address->family == ADDRESS_IPV4 ? sizeof(struct in_addr) : sizeof(struct in6_addr);
-    add_record(zone, owner, &(struct record){.type = DNS_TYPE_A, .size = size}, address->bytes);
-}
-
-void zone_table_add_dname(struct zone *zone, const uint8_t *owner)
-{
-    node_of(zone, add_name(zone, owner))->has_dname = true;
-    zone->has_dname = true;
-}
-
-void zone_table_add_ds(struct zone *zone, const uint8_t *owner, struct rdata ds, uint32_t ttl)
-{
-    add_record(zone, owner, &(struct record){.ttl = ttl, .type = DNS_TYPE_DS, .size = (uint8_t)ds.size},
-               ds.data);
+    if (!has_room(zone))
+        return error_set(error, "the zone is too large to be held in memory");
+    if (record->type == DNS_TYPE_NS) {
+        add_host(zone, record->owner, record->data.data);
+    } else if (record->type == DNS_TYPE_DS) {
+        add_record(zone, record, DNS_TYPE_DS);
+    } else if (record->type == ZONE_TYPE_DNAME) {
+        node_of(zone, add_name(zone, record->owner))->has_dname = true;
+        zone->has_dname = true;
+    } else if ((record->type == DNS_TYPE_A || record->type == DNS_TYPE_AAAA) &&
+               address_from_octets(record->data.data, record->data.size, &(struct address){0})) {
+        add_record(zone, record, DNS_TYPE_A);
+    }
+    return true;
 }
 
 /* The first of that type from `place` on, or NULL. */
@@ -259,8 +260,10 @@ static void warn_of_stray_ds(const struct zone *zone, const char *file_name)
     sum_up(&stray);
 }
 
-void zone_table_finish(struct zone *zone, const uint8_t *apex, const char *file_name)
+void zone_table_finish(struct zone *zone, const uint8_t *apex, const uint32_t *serial, const char *file_name)
 {
+    zone->has_serial = serial != NULL;
+    zone->serial = serial ? *serial : 0;
     memcpy(zone->apex, apex, name_size(apex));
     zone->apex_id = find_name(zone, apex);
     number_delegations(zone, file_name);
@@ -277,12 +280,6 @@ bool zone_table_is_cut(const struct zone *zone, const uint8_t *name)
 const uint8_t *zone_apex(const struct zone *zone)
 {
     return zone->apex;
-}
-
-void zone_table_set_serial(struct zone *zone, uint32_t serial)
-{
-    zone->has_serial = true;
-    zone->serial = serial;
 }
 
 const uint32_t *zone_serial(const struct zone *zone)

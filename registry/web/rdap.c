@@ -52,11 +52,7 @@ static json_t *with_names(struct web_request *request, json_t *object, const cha
 /* RFC 8056 §2: the words of its name. NULL for a status that RDAP does not have. */
 static const char *map_status(const char *status, struct arena *arena)
 {
-    static const char *const grace[] = {"addPeriod",        "autoRenewPeriod", "pendingRestore",
-                                        "redemptionPeriod", "renewPeriod",     "transferPeriod"};
     const char *known = field_epp_status(status);
-    for (size_t i = 0; !known && i < COUNT_OF(grace); i++)
-        known = strcasecmp(status, grace[i]) == 0 ? grace[i] : NULL;
     if (!known || strcmp(known, "ok") == 0)
         return NULL;
     char *words = arena_new(arena, 2 * strlen(known));

@@ -1,8 +1,269 @@
-/* The commands that make, change and delete a domain. */
+/* The commands that create, update and delete a domain, and what they do to its related group. */
 #include "registry/epp/changes.h"
-#include "registry/epp/membership.h"
+#include "registry/epp/variants.h"
 
 #include <string.h>
+
+static const xmlNode *name_node(const struct request *request)
+{
+    return xml_child(request->object, "name");
+}
+
+static bool names_itself(struct request *request)
+{
+    struct epp_fault ignored;
+    const xmlNode *node = request->group.primary_asked;
+    const char *named = node ? domain_read_name(node, &request->arena, &ignored) : NULL;
+    return named && strcmp(named, request->name) == 0;
+}
+
+static bool join(struct request *request, const char *name, const char *primary)
+{
+    return request_sql(request, "SELECT join_group($1, $2, $3)",
+                       PARAMETERS(name, request->group.place.key, primary));
+}
+
+/* With the name read. Loads its group. */
+static bool membership_may_create(struct request *request)
+{
+    bool could_group = false;
+    if (!variants_load(request, request->name) ||
+        (variants_are_known(request) && !variants_could_exist(request, &could_group)))
+        return false;
+    if ((could_group || request->extensions[SERVICE_VARIANTS]) && !names_itself(request))
+        return request_refuse(request, EPP_MISSING, request->object,
+                              "23x4: a create must name its domain as the primary domain");
+    if (variants_member(request, request->name)) {
+        variants_add_primary(request, variants_primary(request) ? variants_primary(request) : request->name);
+        return request_refuse(request, EPP_EXISTS, name_node(request), "it is registered already");
+    }
+    if (!request->group.members)
+        return true;
+    return variants_are_known(request)
+               ? request_refuse(request, EPP_BAD_USE, name_node(request),
+                                "its group has a member; a variant is activated by <update>")
+               : request_refuse(request, EPP_AGAINST_POLICY, name_node(request), "Reserved");
+}
+
+static bool membership_note_create(struct request *request)
+{
+    const char *primary = request->group.primary_asked ? request->name : NULL;
+    if (!*request->group.place.key)
+        return true;
+    variants_add_primary(request, primary);
+    return join(request, request->name, primary);
+}
+
+static bool require_container(struct request *request)
+{
+    return xml_next(name_node(request)) ||
+           request_refuse(request, EPP_MISSING, request->object,
+                          "it needs an <add>, <rem> or <chg>, which may be empty");
+}
+
+/* A digest covers the owner's name, so a DS record that is right for one member breaks another. */
+static bool refuse_copied_ds(struct request *request, const json_t *changes)
+{
+    const json_t *ds = json_object_get(changes, "ds");
+    for (size_t i = 0; i < json_array_size(request->group.members); i++) {
+        const json_t *member = json_array_get(request->group.members, i);
+        for (size_t k = 0; k < json_array_size(ds) && !member_equals(member, "domain", request->name); k++)
+            if (texts_have(json_object_get(member, "ds"), texts_at(ds, k)) &&
+                !texts_have(json_object_get(request->domain, "ds"), texts_at(ds, k)))
+                return request_refuse(request, EPP_AGAINST_POLICY, request->extensions[SERVICE_SECDNS],
+                                      "%s has this DS record, and a digest holds for one name only",
+                                      name_without_dot(member_text(member, "domain"), &request->arena));
+    }
+    return true;
+}
+
+static bool require_room(struct request *request, size_t members, const xmlNode *node)
+{
+    return members <= LIMIT_GROUP_MEMBERS ||
+           request_refuse(request, EPP_AGAINST_POLICY, node, "a group has %d members at most",
+                          LIMIT_GROUP_MEMBERS);
+}
+
+static bool activate(struct request *request, const char *primary)
+{
+    const struct group_view *group = &request->group;
+    if (group->unavailable || !variants_allow(request, request->name))
+        return request_refuse(request, EPP_AGAINST_POLICY, group->status_asked, "it is not allocatable: %s",
+                              group->unavailable ? group->unavailable : "Blocked");
+    if (!require_room(request, json_array_size(group->members) + 1, group->status_asked))
+        return false;
+    request->domain = request_keep(request, json_object());
+    const json_t *changes = changes_read(request);
+    return changes && refuse_copied_ds(request, changes) && changes_make_domain(request) &&
+           request_sql(request, "SELECT take_after($1, $2, $3)",
+                       PARAMETERS(request->name, primary, sql_boolean(!json_object_get(changes, "hosts")))) &&
+           changes_store(request, changes) && join(request, request->name, primary);
+}
+
+static bool remove_domain(struct request *request)
+{
+    return request_sql(request, "SELECT delete_domain($1, $2)",
+                       PARAMETERS(request->name, request->session->registrar));
+}
+
+static bool deactivate(struct request *request)
+{
+    if (!variants_member(request, request->name))
+        return request_refuse(request, EPP_AGAINST_POLICY, request->group.status_asked,
+                              "it is not allocated");
+    const json_t *changes = request_load(request) ? changes_read(request) : NULL;
+    if (changes && json_object_size(changes))
+        return request_refuse(request, EPP_AGAINST_POLICY, request->object,
+                              "a deactivation can change nothing else");
+    return changes && request_require_unlocked(request, request->domain, "Update") &&
+           request_require_unlocked(request, request->domain, "Delete") && remove_domain(request);
+}
+
+/* With the group loaded: whether the update is to activate or deactivate its domain. */
+static bool membership_is_changing(struct request *request)
+{
+    return request->group.status_asked && !names_itself(request);
+}
+
+static bool membership_change(struct request *request)
+{
+    const char *status = xml_text(request->group.status_asked, &request->arena);
+    const json_t *primary = json_array_get(request->group.members, 0);
+    if (!variants_require_primary(request) || !require_container(request))
+        return false;
+    if (!member_equals(primary, "registrar", request->session->registrar))
+        return request_refuse(request, EPP_NOT_AUTHORIZED, request->group.primary_asked,
+                              "23x3: this primary domain is another registrar's");
+    if (texts_have(json_object_get(primary, "statuses"), "pendingTransfer"))
+        return request_refuse(request, EPP_TRANSFER_PENDING, request->group.primary_asked,
+                              "23x1: the group is being transferred");
+    bool activating = strcmp(status, "allocated") == 0;
+    if (!activating && strcmp(status, "allocatable") != 0)
+        return request_refuse(request, EPP_AGAINST_POLICY, request->group.status_asked,
+                              "the status is allocated or allocatable");
+    if (activating && texts_have(json_object_get(primary, "statuses"), "serverHold"))
+        return request_refuse(request, EPP_STATUS_PROHIBITS, request->group.primary_asked,
+                              "it has the status serverHold");
+    if (!request_require_unlocked(request, primary, "Update") ||
+        !(activating ? activate(request, variants_primary(request)) : deactivate(request)))
+        return false;
+    variants_add_primary(request, variants_primary(request));
+    /* A member that was exempted once need not be a variant that the rules allow. */
+    variants_add_status(request, variants_allow(request, request->name) ? status : "blocked");
+    return true;
+}
+
+static bool require_whole_list(struct request *request)
+{
+    const struct group_view *group = &request->group;
+    json_t *listed = request_keep(request, json_array());
+    if (!group->members_asked)
+        return request_refuse(request, EPP_MISSING, group->primary_asked,
+                              "23x5: it is exempted; to convert it, list all exempted members");
+    for (const xmlNode *node = xml_first(group->members_asked); node; node = xml_next(node)) {
+        const char *name = domain_read_name(node, &request->arena, &request->fault);
+        if (!name)
+            return false;
+        if (!variants_member(request, name))
+            return request_refuse(request, EPP_AGAINST_POLICY, node,
+                                  "23x2: it is not an exempted member of the group");
+        texts_add(listed, name);
+    }
+    return json_array_size(listed) == json_array_size(group->members) ||
+           request_refuse(request, EPP_AGAINST_POLICY, group->members_asked,
+                          "the list lacks an exempted member; see <info>");
+}
+
+static bool convert(struct request *request)
+{
+    const json_t *members = request->group.members;
+    bool exempted = variants_have_status(request, "exempted");
+    if (!require_room(request, json_array_size(members), request->group.primary_asked) ||
+        (exempted && !require_whole_list(request)))
+        return false;
+    for (size_t i = 0; i < json_array_size(members); i++) {
+        const json_t *member = json_array_get(members, i);
+        const char *name = member_text(member, "domain");
+        if (!member_equals(member, "registrar", request->session->registrar))
+            return request_refuse(request, EPP_NOT_AUTHORIZED, request->group.members_asked,
+                                  "%s is another registrar's", name_without_dot(name, &request->arena));
+        if (texts_have(json_object_get(member, "statuses"), "pendingTransfer"))
+            return request_refuse(request, EPP_TRANSFER_PENDING, request->group.members_asked,
+                                  "23x1: %s is being transferred", name_without_dot(name, &request->arena));
+        if (!join(request, name, request->name))
+            return false;
+    }
+    variants_add_primary(request, request->name);
+    if (exempted)
+        variants_add_members(request, "allocated");
+    return true;
+}
+
+/* A domain outside any allocation can be changed and deleted as ever, without the extension. */
+static bool require_primary_if_due(struct request *request)
+{
+    return !(request->extensions[SERVICE_VARIANTS] ||
+             (variants_are_known(request) && variants_have_status(request, "allocated"))) ||
+           variants_require_primary(request);
+}
+
+/* An exempted name that names itself with no list asks for a plain update, if it asks for any change. */
+static bool asks_to_convert(const struct request *request, const json_t *changes)
+{
+    if (variants_have_status(request, "exempted"))
+        return request->group.members_asked || !json_object_size(changes);
+    return variants_have_status(request, "registered");
+}
+
+/* For any other update, with the domain loaded. It converts the domain if the command asks for that. */
+static bool membership_note_update(struct request *request, const json_t *changes)
+{
+    if (!require_primary_if_due(request) || !refuse_copied_ds(request, changes))
+        return false;
+    if (!request->extensions[SERVICE_VARIANTS])
+        return json_object_size(changes) ||
+               request_refuse(request, EPP_MISSING, request->object, "it asks for no change");
+    return (json_object_size(changes) || require_container(request)) &&
+           (!asks_to_convert(request, changes) || convert(request));
+}
+
+static bool require_whole_group(struct request *request)
+{
+    if (!variants_are_known(request) && json_array_size(request->group.members) > 1)
+        return request_refuse(request, EPP_ASSOCIATION_PROHIBITS, name_node(request),
+                              "it is in a related group with other domains");
+    return strcmp(request->name, variants_primary(request)) == 0 ||
+           request_refuse(request, EPP_BAD_USE, name_node(request),
+                          "only a primary domain is deleted; deactivate a member by <update>");
+}
+
+/* An exempted name, or one whose parent has no rules. */
+static bool delete_alone(struct request *request)
+{
+    if (!require_primary_if_due(request) || !request_require_unlocked(request, request->domain, "Delete") ||
+        !remove_domain(request))
+        return false;
+    if (request->group.members) {
+        variants_add_primary(request, request->name);
+        variants_add_lone_member(request, "deleted");
+    }
+    return true;
+}
+
+/* With the domain loaded. Deletes it, and the members of a primary. */
+static bool membership_delete(struct request *request)
+{
+    if (!variants_primary(request))
+        return delete_alone(request);
+    if (!require_whole_group(request) || !require_primary_if_due(request) ||
+        !variants_require_unlocked(request, "Delete") ||
+        !request_sql(request, "SELECT count(delete_domain(name, $2)) FROM unnest($1::text[]) name",
+                     PARAMETERS(variants_member_array(request), request->session->registrar)))
+        return false;
+    variants_add_primary(request, request->name);
+    variants_add_members(request, "deleted");
+    return true;
+}
 
 static bool take_name(struct request *request)
 {

@@ -11,7 +11,6 @@
 #include <sys/param.h>
 
 enum {
-
     /* No document within the limits makes the parser's tables this long. */
     ATTRIBUTE_SLOTS = 4 * 5 * LIMIT_XML_ATTRIBUTES, /* 5 for each, and they grow by doubling */
     NAMESPACE_SLOTS = 2 * LIMIT_XML_ATTRIBUTES * (LIMIT_XML_DEPTH + 1),
@@ -97,9 +96,9 @@ static void on_element(void *context, const xmlChar *name, const xmlChar *prefix
                               defaulted, attributes);
 }
 
-/* libxml2 compares each attribute of a tag with every other before on_element hears of them. So it gets the
+/* libxml2 compares each attribute of a tag with every other before it calls on_element. So it gets the
  * input in pieces, and none after a tag has grown too long. */
-static int feed(void *context, char *room, int size)
+static int supply_input(void *context, char *room, int size)
 {
     struct parsing *parsing = context;
     if (parsing->parser->maxatts > ATTRIBUTE_SLOTS || parsing->parser->nsNr > NAMESPACE_SLOTS)
@@ -131,7 +130,7 @@ xmlDoc *xml_parse(const char *data, size_t size, struct error *error)
     parser->sax->startElementNs = on_element;
     parser->sax->comment = NULL;
     parser->sax->processingInstruction = NULL;
-    xmlDoc *document = size ? xmlCtxtReadIO(parser, feed, NULL, &parsing, NULL, NULL, options) : NULL;
+    xmlDoc *document = size ? xmlCtxtReadIO(parser, supply_input, NULL, &parsing, NULL, NULL, options) : NULL;
     if (document && !parser->wellFormed)
         note_failure(parser, "the XML is malformed");
     /* libxml2 takes a NUL after the root for the end of the input. */

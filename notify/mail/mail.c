@@ -60,9 +60,9 @@ void mailer_free(struct mailer *mailer)
     free(mailer);
 }
 
-static bool read_recipient(const json_t *letter, struct mail_address *to, struct error *error)
+static bool read_recipient(const json_t *mail, struct mail_address *to, struct error *error)
 {
-    const json_t *value = json_object_get(letter, "to");
+    const json_t *value = json_object_get(mail, "to");
     const char *text = json_string_value(value);
     if (text && strlen(text) == json_string_length(value) && mail_address_read(text, to))
         return true;
@@ -71,18 +71,17 @@ static bool read_recipient(const json_t *letter, struct mail_address *to, struct
     return false;
 }
 
-static bool compose(const struct mailer *mailer, const json_t *letter, const struct mail_address *to,
+static bool compose(const struct mailer *mailer, const json_t *mail, const struct mail_address *to,
                     struct buffer *out, struct error *error)
 {
     struct buffer subject = {0}, body = {0};
-    bool good =
-        mail_letter_write(mailer->templates, letter, mailer->from.address.text, &subject, &body, error);
+    bool good = mail_text_write(mailer->templates, mail, mailer->from.address.text, &subject, &body, error);
     if (good) {
-        const json_t *first = json_array_get(json_object_get(letter, "events"), 0);
+        const json_t *first = json_array_get(json_object_get(mail, "events"), 0);
         const struct mail_message message = {
             .from = &mailer->from,
             .to = to,
-            .id = member_number(letter, "id"),
+            .id = member_number(mail, "id"),
             .origin = member_text(first, "time"),
             .date = clock_now(),
             .subject = buffer_text(&subject),
@@ -95,12 +94,12 @@ static bool compose(const struct mailer *mailer, const json_t *letter, const str
     return good;
 }
 
-enum delivery mailer_send(struct mailer *mailer, const json_t *letter, const atomic_bool *cancel,
+enum delivery mailer_send(struct mailer *mailer, const json_t *mail, const atomic_bool *cancel,
                           struct error *error)
 {
     struct mail_address to;
     struct buffer message = {0};
-    if (!read_recipient(letter, &to, error) || !compose(mailer, letter, &to, &message, error))
+    if (!read_recipient(mail, &to, error) || !compose(mailer, mail, &to, &message, error))
         return DELIVERY_HOPELESS;
     enum delivery result = smtp_send(mailer->smtp, to.text, &message, cancel, error);
     buffer_free(&message);

@@ -8,7 +8,7 @@ struct mail_message {
     const struct mail_sender *from;
     const struct mail_address *to;
     int64_t id;
-    const char *origin; /* tells apart letters of different databases that share an id */
+    const char *origin; /* tells apart mails of different databases that share an id */
     int64_t date;
     const char *subject; /* UTF-8 */
     const char *body;    /* UTF-8, each line ending in LF */

@@ -163,7 +163,7 @@ static int trace(CURL *curl, curl_infotype type, const char *data, size_t size, 
     return 0;
 }
 
-static size_t feed(char *out, size_t size, size_t count, void *context)
+static size_t supply_message(char *out, size_t size, size_t count, void *context)
 {
     struct exchange *exchange = context;
     size_t left = exchange->message->size - exchange->sent;
@@ -179,7 +179,7 @@ static void set_options(struct smtp *smtp, const char *sender, long tls)
     curl_easy_setopt(curl, CURLOPT_USE_SSL, tls);
     curl_easy_setopt(curl, CURLOPT_MAIL_FROM, sender);
     curl_easy_setopt(curl, CURLOPT_UPLOAD, 1L);
-    curl_easy_setopt(curl, CURLOPT_READFUNCTION, feed);
+    curl_easy_setopt(curl, CURLOPT_READFUNCTION, supply_message);
     curl_easy_setopt(curl, CURLOPT_READDATA, &smtp->exchange);
     curl_easy_setopt(curl, CURLOPT_DEBUGFUNCTION, trace);
     curl_easy_setopt(curl, CURLOPT_DEBUGDATA, &smtp->exchange);
@@ -212,7 +212,7 @@ void smtp_free(struct smtp *smtp)
     free(smtp);
 }
 
-static enum delivery judge_failure(const struct exchange *exchange, struct error *error)
+static enum delivery classify_failure(const struct exchange *exchange, struct error *error)
 {
     static const char *const refused[] = {
         [STAGE_SESSION] = "the session", [STAGE_AUTHENTICATION] = "authentication",
@@ -241,13 +241,13 @@ enum delivery smtp_send(struct smtp *smtp, const char *recipient, const struct b
     curl_easy_setopt(smtp->client.curl, CURLOPT_MAIL_RCPT, (struct curl_slist *)NULL);
     curl_slist_free_all(recipients);
     smtp->exchange.message = NULL;
-    return sent ? DELIVERY_DONE : judge_failure(&smtp->exchange, error);
+    return sent ? DELIVERY_DONE : classify_failure(&smtp->exchange, error);
 }
 
 bool smtp_probe(struct smtp *smtp, uint64_t timeout_ms, struct error *error)
 {
     if (client_connect(&smtp->client, timeout_ms, error))
         return true;
-    judge_failure(&smtp->exchange, error);
+    classify_failure(&smtp->exchange, error);
     return false;
 }

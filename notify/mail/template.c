@@ -71,12 +71,11 @@ static bool check_placeholders(const char *line, enum template_kind kind, struct
 
 static bool check_characters(const char *line, struct error *error)
 {
-    for (; *line; line += text_character_size(line)) {
-        if (!text_character_size(line))
-            return error_set(error, "the text is not UTF-8; save the file as UTF-8");
+    if (!text_is_utf8(line))
+        return error_set(error, "the text is not UTF-8; save the file as UTF-8");
+    for (; *line; line++)
         if ((unsigned char)*line < ' ' && *line != '\t')
             return error_set(error, "a control character");
-    }
     return true;
 }
 

@@ -39,64 +39,65 @@ const struct template_text template_builtin[TEMPLATE_COUNT] = {
                          "{summary}\n"
                          "\n"
                          "{list}\n"},
-    [TEMPLATE_PLAIN_ON] = {"registrant-on.txt", TEMPLATE_OF_EVENT, "Protection is now on for {domain}",
-                           "Protection was turned on for your domain {domain} ({time}).\n"
-                           "\n"
-                           "It helps to make sure that visitors and mail reach you, and not someone\n"
-                           "who pretends to be you.\n"
-                           "\n"
-                           "You need not do anything. If neither you nor the company that runs your\n"
-                           "domain wanted this, contact the company that you registered it with.\n"},
-    [TEMPLATE_PLAIN_CHANGED] = {"registrant-changed.txt", TEMPLATE_OF_EVENT,
-                                "The protection of {domain} has changed",
-                                "The settings that protect your domain {domain} against forgery\n"
-                                "were changed ({time}). Protection is still on.\n"
+    [TEMPLATE_REGISTRANT_ON] = {"registrant-on.txt", TEMPLATE_OF_EVENT, "Protection is now on for {domain}",
+                                "Protection was turned on for your domain {domain} ({time}).\n"
                                 "\n"
-                                "This is normal when you move to another provider, or when your provider\n"
-                                "renews the protection. If you doubt that this is the case, contact the\n"
-                                "company that you registered the domain with.\n"},
-    [TEMPLATE_PLAIN_OFF] = {"registrant-off.txt", TEMPLATE_OF_EVENT, "Protection is now off for {domain}",
-                            "Protection was turned off for your domain {domain} ({time}).\n"
-                            "\n"
-                            "Your website and mail keep working, but it is now easier for someone to\n"
-                            "send your visitors elsewhere.\n"
-                            "\n"
-                            "This is often done during a move to another provider. If you did not\n"
-                            "expect it, contact the company that you registered the domain with.\n"},
-    [TEMPLATE_PLAIN_PROBLEM] = {"registrant-problem.txt", TEMPLATE_OF_EVENT,
-                                "The protection of {domain} needs attention",
-                                "We have been unable to keep the protection of your domain {domain}\n"
-                                "up to date since {since}. We have changed nothing.\n"
+                                "It helps to make sure that visitors and mail reach you, and not someone\n"
+                                "who pretends to be you.\n"
                                 "\n"
-                                "Your website and mail probably still work, but could stop if this is not\n"
-                                "put right. Please forward this mail to the company that runs your domain\n"
-                                "for you, or to the one that you registered it with.\n"},
-    [TEMPLATE_PLAIN_BROKEN] = {"registrant-broken.txt", TEMPLATE_OF_EVENT,
-                               "Urgent: {domain} may be unreachable",
-                               "Many people may be unable to reach your website or send you mail at\n"
-                               "{domain}. This has been so since {since}.\n"
-                               "\n"
-                               "The domain is protected against forgery, but the protection no longer\n"
-                               "matches what your provider publishes, so genuine answers look forged.\n"
-                               "This often happens after a move to another provider.\n"
-                               "\n"
-                               "Please contact the company that you registered the domain with today,\n"
-                               "and forward this mail to them. Ask them to repair the protection, or to\n"
-                               "turn it off.\n"},
-    [TEMPLATE_PLAIN_RESOLVED] = {"registrant-resolved.txt", TEMPLATE_OF_EVENT,
-                                 "The problem with {domain} is over",
-                                 "The problem with the protection of your domain {domain}, which\n"
-                                 "began {since}, is over. You need not do anything.\n"},
-    [TEMPLATE_PLAIN_DIGEST] = {"registrant-digest.txt", TEMPLATE_OF_DIGEST,
-                               "{count} notices about the protection of your domains",
-                               "There is news about the protection of your domains against forgery.\n"
-                               "\n"
-                               "{summary}\n"
-                               "\n"
-                               "If a domain has a problem, or you did not expect a change, forward this\n"
-                               "mail to the company that you registered the domain with.\n"
-                               "\n"
-                               "{list}\n"},
+                                "You need not do anything. If neither you nor the company that runs your\n"
+                                "domain wanted this, contact the company that you registered it with.\n"},
+    [TEMPLATE_REGISTRANT_CHANGED] =
+        {"registrant-changed.txt", TEMPLATE_OF_EVENT, "The protection of {domain} has changed",
+         "The settings that protect your domain {domain} against forgery\n"
+         "were changed ({time}). Protection is still on.\n"
+         "\n"
+         "This is normal when you move to another provider, or when your provider\n"
+         "renews the protection. If you doubt that this is the case, contact the\n"
+         "company that you registered the domain with.\n"},
+    [TEMPLATE_REGISTRANT_OFF] = {"registrant-off.txt", TEMPLATE_OF_EVENT,
+                                 "Protection is now off for {domain}",
+                                 "Protection was turned off for your domain {domain} ({time}).\n"
+                                 "\n"
+                                 "Your website and mail keep working, but it is now easier for someone to\n"
+                                 "send your visitors elsewhere.\n"
+                                 "\n"
+                                 "This is often done during a move to another provider. If you did not\n"
+                                 "expect it, contact the company that you registered the domain with.\n"},
+    [TEMPLATE_REGISTRANT_PROBLEM] =
+        {"registrant-problem.txt", TEMPLATE_OF_EVENT, "The protection of {domain} needs attention",
+         "We have been unable to keep the protection of your domain {domain}\n"
+         "up to date since {since}. We have changed nothing.\n"
+         "\n"
+         "Your website and mail probably still work, but could stop if this is not\n"
+         "put right. Please forward this mail to the company that runs your domain\n"
+         "for you, or to the one that you registered it with.\n"},
+    [TEMPLATE_REGISTRANT_BROKEN] =
+        {"registrant-broken.txt", TEMPLATE_OF_EVENT, "Urgent: {domain} may be unreachable",
+         "Many people may be unable to reach your website or send you mail at\n"
+         "{domain}. This has been so since {since}.\n"
+         "\n"
+         "The domain is protected against forgery, but the protection no longer\n"
+         "matches what your provider publishes, so genuine answers look forged.\n"
+         "This often happens after a move to another provider.\n"
+         "\n"
+         "Please contact the company that you registered the domain with today,\n"
+         "and forward this mail to them. Ask them to repair the protection, or to\n"
+         "turn it off.\n"},
+    [TEMPLATE_REGISTRANT_RESOLVED] = {"registrant-resolved.txt", TEMPLATE_OF_EVENT,
+                                      "The problem with {domain} is over",
+                                      "The problem with the protection of your domain {domain}, which\n"
+                                      "began {since}, is over. You need not do anything.\n"},
+    [TEMPLATE_REGISTRANT_DIGEST] =
+        {"registrant-digest.txt", TEMPLATE_OF_DIGEST, "{count} notices about the protection of your domains",
+         "There is news about the protection of your domains against forgery.\n"
+         "\n"
+         "{summary}\n"
+         "\n"
+         "If a domain has a problem, or you did not expect a change, forward this\n"
+         "mail to the company that you registered the domain with.\n"
+         "\n"
+         "{list}\n"},
     [TEMPLATE_FOOTER_OPERATOR] = {"footer-operator.txt", TEMPLATE_OF_FOOTER, "",
                                   "You get this mail because {to} is the contact (RNAME)\n"
                                   "in the SOA record of each zone above. To opt out, reply and say so.\n"},

@@ -22,50 +22,51 @@ struct digest {
     struct buffer list;
 };
 
-struct filling {
-    const json_t *letter, *event;
+struct values {
+    const json_t *mail, *event;
     const char *from;
     struct digest digest;
 };
 
 static const char *const labels[TEMPLATE_COUNT] = {
     [TEMPLATE_RESOLVED] = "resolved",
-    [TEMPLATE_PLAIN_ON] = "protection turned on",
-    [TEMPLATE_PLAIN_CHANGED] = "protection changed",
-    [TEMPLATE_PLAIN_OFF] = "protection turned off",
-    [TEMPLATE_PLAIN_PROBLEM] = "protection needs attention",
-    [TEMPLATE_PLAIN_BROKEN] = "URGENT: website and mail may be unreachable",
-    [TEMPLATE_PLAIN_RESOLVED] = "the problem is over",
+    [TEMPLATE_REGISTRANT_ON] = "protection turned on",
+    [TEMPLATE_REGISTRANT_CHANGED] = "protection changed",
+    [TEMPLATE_REGISTRANT_OFF] = "protection turned off",
+    [TEMPLATE_REGISTRANT_PROBLEM] = "protection needs attention",
+    [TEMPLATE_REGISTRANT_BROKEN] = "URGENT: website and mail may be unreachable",
+    [TEMPLATE_REGISTRANT_RESOLVED] = "the problem is over",
 };
 
-static enum template_id choose_footer(const json_t *letter)
+static enum template_id choose_footer(const json_t *mail)
 {
-    if (member_equals(letter, "audience", "operator"))
+    if (member_equals(mail, "audience", "operator"))
         return TEMPLATE_FOOTER_OPERATOR;
-    if (member_equals(letter, "audience", "tech"))
+    if (member_equals(mail, "audience", "tech"))
         return TEMPLATE_FOOTER_TECH;
-    return member_equals(letter, "audience", "registrant") ? TEMPLATE_FOOTER_REGISTRANT : TEMPLATE_COUNT;
+    return member_equals(mail, "audience", "registrant") ? TEMPLATE_FOOTER_REGISTRANT : TEMPLATE_COUNT;
 }
 
-static enum template_id choose_plain_change(const json_t *event)
+static enum template_id choose_registrant_change(const json_t *event)
 {
     if (member_equals(event, "change", "bootstrap"))
-        return TEMPLATE_PLAIN_ON;
-    return member_equals(event, "change", "delete") ? TEMPLATE_PLAIN_OFF : TEMPLATE_PLAIN_CHANGED;
+        return TEMPLATE_REGISTRANT_ON;
+    return member_equals(event, "change", "delete") ? TEMPLATE_REGISTRANT_OFF : TEMPLATE_REGISTRANT_CHANGED;
 }
 
 /* TEMPLATE_COUNT for an event of no known kind. */
-static enum template_id choose(const json_t *event, bool plain)
+static enum template_id choose(const json_t *event, bool for_registrant)
 {
     if (member_equals(event, "event", "change"))
-        return plain ? choose_plain_change(event) : TEMPLATE_CHANGE;
+        return for_registrant ? choose_registrant_change(event) : TEMPLATE_CHANGE;
     if (member_equals(event, "event", "resolved"))
-        return plain ? TEMPLATE_PLAIN_RESOLVED : TEMPLATE_RESOLVED;
+        return for_registrant ? TEMPLATE_REGISTRANT_RESOLVED : TEMPLATE_RESOLVED;
     if (!member_equals(event, "event", "problem") && !member_equals(event, "event", "escalation"))
         return TEMPLATE_COUNT;
-    if (!plain)
+    if (!for_registrant)
         return TEMPLATE_PROBLEM;
-    return member_equals(event, "reason", "ds-broken") ? TEMPLATE_PLAIN_BROKEN : TEMPLATE_PLAIN_PROBLEM;
+    return member_equals(event, "reason", "ds-broken") ? TEMPLATE_REGISTRANT_BROKEN
+                                                       : TEMPLATE_REGISTRANT_PROBLEM;
 }
 
 /* A repeat has another id, and a reminder of a problem has another time too. */
@@ -95,7 +96,8 @@ static void add_label(struct buffer *out, const json_t *event, enum template_id 
 
 static void add_line(struct buffer *out, const json_t *event, enum template_id id, const char *label)
 {
-    bool lasting = id == TEMPLATE_PROBLEM || id == TEMPLATE_PLAIN_PROBLEM || id == TEMPLATE_PLAIN_BROKEN;
+    bool lasting =
+        id == TEMPLATE_PROBLEM || id == TEMPLATE_REGISTRANT_PROBLEM || id == TEMPLATE_REGISTRANT_BROKEN;
     const json_t *detail = json_object_get(event, id == TEMPLATE_CHANGE ? "channel" : "detail");
     buffer_add_text(out, out->size ? "\n  " : "  ");
     value_add(out, event, "domain");
@@ -122,19 +124,19 @@ static void digest_add(struct digest *digest, const json_t *event, enum template
     buffer_free(&label);
 }
 
-static bool gather(struct digest *digest, const json_t *events, bool plain, struct error *error)
+static bool gather(struct digest *digest, const json_t *events, bool for_registrant, struct error *error)
 {
     for (size_t i = 0; i < json_array_size(events); i++) {
         const json_t *event = json_array_get(events, i);
-        enum template_id id = choose(event, plain);
+        enum template_id id = choose(event, for_registrant);
         if (id == TEMPLATE_COUNT)
-            return error_set(error, "the letter has an event of no known kind");
+            return error_set(error, "the mail has an event of no known kind");
         if (is_new(digest, event))
             digest_add(digest, event, id);
     }
     if (digest->count > digest->listed)
         buffer_printf(&digest->list, "\n  and %zu more", digest->count - digest->listed);
-    return digest->count || error_set(error, "the letter has no events");
+    return digest->count || error_set(error, "the mail has no events");
 }
 
 static void add_summary(struct buffer *out, json_t *counts)
@@ -149,53 +151,53 @@ static void add_summary(struct buffer *out, json_t *counts)
 
 static void fill(const void *context, const char *placeholder, struct buffer *out)
 {
-    const struct filling *filling = context;
+    const struct values *values = context;
     if (strcmp(placeholder, "to") == 0)
-        value_add(out, filling->letter, "to");
+        value_add(out, values->mail, "to");
     else if (strcmp(placeholder, "from") == 0)
-        buffer_add_text(out, filling->from);
+        buffer_add_text(out, values->from);
     else if (strcmp(placeholder, "count") == 0)
-        buffer_printf(out, "%zu", filling->digest.count);
+        buffer_printf(out, "%zu", values->digest.count);
     else if (strcmp(placeholder, "summary") == 0)
-        add_summary(out, filling->digest.counts);
+        add_summary(out, values->digest.counts);
     else if (strcmp(placeholder, "list") == 0)
-        buffer_add_text(out, buffer_text(&filling->digest.list));
+        buffer_add_text(out, buffer_text(&values->digest.list));
     else
-        value_add(out, filling->event, placeholder);
+        value_add(out, values->event, placeholder);
 }
 
 static void write_text(const struct template_text *text, const struct template_text *footer,
-                       const struct filling *filling, struct buffer *subject, struct buffer *body)
+                       const struct values *values, struct buffer *subject, struct buffer *body)
 {
-    template_expand(text->subject, fill, filling, subject);
+    template_expand(text->subject, fill, values, subject);
     for (size_t i = 0; i < subject->size; i++) {
         if (subject->data[i] == '\n')
             subject->data[i] = ' ';
     }
-    template_expand(text->body, fill, filling, body);
+    template_expand(text->body, fill, values, body);
     buffer_add_text(body, "\n-- \n");
-    template_expand(footer->body, fill, filling, body);
+    template_expand(footer->body, fill, values, body);
 }
 
-bool mail_letter_write(const struct templates *templates, const json_t *letter, const char *from,
-                       struct buffer *subject, struct buffer *body, struct error *error)
+bool mail_text_write(const struct templates *templates, const json_t *mail, const char *from,
+                     struct buffer *subject, struct buffer *body, struct error *error)
 {
-    enum template_id footer = choose_footer(letter);
+    enum template_id footer = choose_footer(mail);
     if (footer == TEMPLATE_COUNT)
-        return error_set(error, "the letter has no known audience");
-    bool plain = footer == TEMPLATE_FOOTER_REGISTRANT;
-    const json_t *events = json_object_get(letter, "events");
-    struct filling filling = {.letter = letter, .event = json_array_get(events, 0), .from = from};
-    filling.digest.seen = memory_require(json_object());
-    filling.digest.counts = memory_require(json_object());
-    bool good = gather(&filling.digest, events, plain, error);
+        return error_set(error, "the mail has no known audience");
+    bool for_registrant = footer == TEMPLATE_FOOTER_REGISTRANT;
+    const json_t *events = json_object_get(mail, "events");
+    struct values values = {.mail = mail, .event = json_array_get(events, 0), .from = from};
+    values.digest.seen = memory_require(json_object());
+    values.digest.counts = memory_require(json_object());
+    bool good = gather(&values.digest, events, for_registrant, error);
     if (good) {
-        enum template_id digest = plain ? TEMPLATE_PLAIN_DIGEST : TEMPLATE_DIGEST;
-        enum template_id id = filling.digest.count > 1 ? digest : choose(filling.event, plain);
-        write_text(templates_get(templates, id), templates_get(templates, footer), &filling, subject, body);
+        enum template_id digest = for_registrant ? TEMPLATE_REGISTRANT_DIGEST : TEMPLATE_DIGEST;
+        enum template_id id = values.digest.count > 1 ? digest : choose(values.event, for_registrant);
+        write_text(templates_get(templates, id), templates_get(templates, footer), &values, subject, body);
     }
-    json_decref(filling.digest.seen);
-    json_decref(filling.digest.counts);
-    buffer_free(&filling.digest.list);
+    json_decref(values.digest.seen);
+    json_decref(values.digest.counts);
+    buffer_free(&values.digest.list);
     return good;
 }

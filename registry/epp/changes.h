@@ -3,7 +3,7 @@
 
 #include "registry/epp/request.h"
 
-/* Against request->domain, which is an empty object for a create. NULL with the fault set. */
+/* Compares with request->domain, which is an empty object for a create. NULL with the fault set. */
 json_t *changes_read(struct request *request);
 
 /* Registers the name, with nothing set yet. */

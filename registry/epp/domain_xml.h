@@ -18,10 +18,10 @@ bool domain_read_hosts(const xmlNode *ns, json_t *hosts, json_t *glue, struct ar
 /* As hostAttr if there is any glue, else as hostObj. */
 void domain_add_hosts(xmlNode *parent, const json_t *hosts, const json_t *glue, struct arena *arena);
 
-/* Those that EPP has, or `ok`. */
+/* Adds those that RFC 5731 defines, or `ok` if there is none. */
 void domain_add_statuses(xmlNode *parent, const json_t *statuses);
 
-/* With a stand-in for no registrar, or one whose ID EPP cannot carry. */
+/* Adds "no-registrar" if there is none, or if its ID cannot be a clID. */
 void domain_add_client(xmlNode *parent, const char *name, const char *registrar);
 
 /* From transfer_json(). */

@@ -3,6 +3,5 @@
 
 #include "registry/epp/protocol.h"
 
-/* Checks an element, and those in its namespace below it. One of another namespace needs a call of
- * its own. */
+/* Checks an element and its descendants in the same namespace. Others need a call of their own. */
 bool grammar_check(const xmlNode *node, struct epp_fault *fault);

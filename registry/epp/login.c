@@ -12,12 +12,12 @@
 #include <string.h>
 
 enum {
-    FORGIVE_US = 60000000, /* one failure of an ID from a source; ten times as many of the source */
+    FAILURE_DECAY_US =
+        60000000, /* for an ID from one source; a source's own count decays ten times as fast */
 };
 
-struct login_guard {
-    /* One hash at a time, so that a flood of logins costs one core and one hash's memory. For the
-     * tables too. */
+struct login_limits {
+    /* Guards the tables, and keeps a flood of logins to one core and one hash's memory. */
     pthread_mutex_t hashing;
     struct rate_table *by_client, *by_source;
     pthread_mutex_t counting;
@@ -37,45 +37,45 @@ bool login_check_password(const char *password, struct error *error)
                              PASSWORD_MIN, PASSWORD_MAX);
 }
 
-struct login_guard *login_guard_new(void)
+struct login_limits *login_limits_new(void)
 {
-    struct login_guard *guard = memory_new(sizeof(*guard));
-    pthread_mutex_init(&guard->hashing, NULL);
-    pthread_mutex_init(&guard->counting, NULL);
-    guard->by_client = rate_table_new(FORGIVE_US, LIMIT_EPP_FAILED_LOGINS);
-    guard->by_source = rate_table_new(FORGIVE_US / 10, LIMIT_EPP_FAILED_LOGINS_PER_SOURCE);
-    guard->sessions = json_object();
-    return guard;
+    struct login_limits *limits = memory_new(sizeof(*limits));
+    pthread_mutex_init(&limits->hashing, NULL);
+    pthread_mutex_init(&limits->counting, NULL);
+    limits->by_client = rate_table_new(FAILURE_DECAY_US, LIMIT_EPP_FAILED_LOGINS);
+    limits->by_source = rate_table_new(FAILURE_DECAY_US / 10, LIMIT_EPP_FAILED_LOGINS_PER_SOURCE);
+    limits->sessions = json_object();
+    return limits;
 }
 
-void login_guard_free(struct login_guard *guard)
+void login_limits_free(struct login_limits *limits)
 {
-    if (!guard)
+    if (!limits)
         return;
-    pthread_mutex_destroy(&guard->hashing);
-    pthread_mutex_destroy(&guard->counting);
-    rate_table_free(guard->by_client);
-    rate_table_free(guard->by_source);
-    json_decref(guard->sessions);
-    free(guard);
+    pthread_mutex_destroy(&limits->hashing);
+    pthread_mutex_destroy(&limits->counting);
+    rate_table_free(limits->by_client);
+    rate_table_free(limits->by_source);
+    json_decref(limits->sessions);
+    free(limits);
 }
 
 /* False if that would be more than `most`. */
-static bool count_sessions(struct login_guard *guard, const char *registrar, json_int_t more, uint64_t most)
+static bool count_sessions(struct login_limits *limits, const char *registrar, json_int_t more, uint64_t most)
 {
-    pthread_mutex_lock(&guard->counting);
-    json_int_t count = member_number(guard->sessions, registrar) + more;
+    pthread_mutex_lock(&limits->counting);
+    json_int_t count = member_number(limits->sessions, registrar) + more;
     bool fits = (uint64_t)count <= most;
     if (fits)
-        member_set(guard->sessions, registrar, json_integer(count));
-    pthread_mutex_unlock(&guard->counting);
+        member_set(limits->sessions, registrar, json_integer(count));
+    pthread_mutex_unlock(&limits->counting);
     return fits;
 }
 
 void login_end(struct session *session)
 {
     if (session->registrar)
-        count_sessions(session->guard, session->registrar, -1, UINT64_MAX);
+        count_sessions(session->limits, session->registrar, -1, UINT64_MAX);
     free(session->registrar);
     session->registrar = NULL;
 }
@@ -106,21 +106,21 @@ static bool read_services(struct request *request, unsigned *services)
     return true;
 }
 
-/* Failures count against their source, so that a stranger cannot lock a registrar out. NULL if it
- * is right. */
-static const char *try_password(struct request *request, const char *id, const json_t *account, bool *barred)
+/* Returns why it fails, or NULL. Failures count by source, so a stranger cannot lock a registrar out. */
+static const char *try_password(struct request *request, const char *id, const json_t *account,
+                                bool *rate_limited)
 {
     struct session *session = request->session;
-    struct login_guard *guard = session->guard;
+    struct login_limits *limits = session->limits;
     struct address source = address_source(&session->peer);
     const char *client = arena_printf(&request->arena, "%s %s", address_text(&source).text, id);
     const char *password = xml_text(xml_child(request->verb, "pw"), &request->arena);
     const char *certified = member_or_null(account, "certificate_name");
     const char *why = NULL;
-    pthread_mutex_lock(&guard->hashing);
-    *barred = !rate_has_room(guard->by_client, client, strlen(client), clock_steady_us()) ||
-              !rate_has_room(guard->by_source, &source, sizeof(source), clock_steady_us());
-    if (*barred)
+    pthread_mutex_lock(&limits->hashing);
+    *rate_limited = !rate_has_room(limits->by_client, client, strlen(client), clock_steady_us()) ||
+                    !rate_has_room(limits->by_source, &source, sizeof(source), clock_steady_us());
+    if (*rate_limited)
         why = "too many logins from there have failed";
     else if (!secret_matches(password, member_or_null(account, "password_hash"), SECRET_SLOW))
         why = member_or_null(account, "password_hash") ? "the password is wrong" : "it has no password";
@@ -128,11 +128,11 @@ static const char *try_password(struct request *request, const char *id, const j
         why = session->registry->settings->epp_client_ca
                   ? "the client certificate is not this registrar's"
                   : "it has a certificate name, and epp-client-ca is not set";
-    if (why && !*barred) {
-        rate_book(guard->by_client, client, strlen(client), clock_steady_us(), 0);
-        rate_book(guard->by_source, &source, sizeof(source), clock_steady_us(), 0);
+    if (why && !*rate_limited) {
+        rate_book(limits->by_client, client, strlen(client), clock_steady_us(), 0);
+        rate_book(limits->by_source, &source, sizeof(source), clock_steady_us(), 0);
     }
-    pthread_mutex_unlock(&guard->hashing);
+    pthread_mutex_unlock(&limits->hashing);
     return why;
 }
 
@@ -144,31 +144,31 @@ static bool authenticate(struct request *request, const char *id)
     request_release(request);
     if (!account)
         return false;
-    bool barred = false;
-    const char *why = try_password(request, id, account, &barred);
+    bool rate_limited = false;
+    const char *why = try_password(request, id, account, &rate_limited);
     if (!why)
         return true;
-    /* An ID that is nobody's may be a password in the wrong field. */
-    log_write(barred ? LOG_LEVEL_DEBUG : LOG_LEVEL_WARNING, "epp: a login from %s as %s failed: %s",
+    /* An unknown ID is not logged, since it may be a password in the wrong field. */
+    log_write(rate_limited ? LOG_LEVEL_DEBUG : LOG_LEVEL_WARNING, "epp: a login from %s as %s failed: %s",
               address_text(&session->peer).text, json_is_object(account) ? id : "an unknown registrar", why);
-    bool last = barred || ++session->failed_logins >= session->registry->settings->epp_login_attempts;
+    bool last = rate_limited || ++session->failed_logins >= session->registry->settings->epp_login_attempts;
     return request_refuse(request, last ? EPP_NOT_AUTHENTICATED_CLOSING : EPP_NOT_AUTHENTICATED, NULL, "%s",
-                          barred ? why : "the ID, password or certificate is wrong");
+                          rate_limited ? why : "the ID, password or certificate is wrong");
 }
 
 static bool change_password(struct request *request, const char *password)
 {
     struct session *session = request->session;
-    pthread_mutex_lock(&session->guard->hashing);
+    pthread_mutex_lock(&session->limits->hashing);
     struct secret_hash hash = secret_hash(password, SECRET_SLOW);
-    pthread_mutex_unlock(&session->guard->hashing);
+    pthread_mutex_unlock(&session->limits->hashing);
     return request_commit(request, "SELECT set_credentials($1, $2, NULL)",
                           PARAMETERS(session->registrar, hash.text));
 }
 
 static bool require_connection(struct request *request)
 {
-    return request->session->guard ||
+    return request->session->limits ||
            request_refuse(request, EPP_BAD_USE, request->verb,
                           "there is no session here; --registrar names the client");
 }
@@ -188,7 +188,7 @@ bool handle_login(struct request *request)
     if (!read_options(request) || !read_services(request, &session->services) || !authenticate(request, id))
         return false;
     uint64_t most = session->registry->settings->epp_sessions;
-    if (!count_sessions(session->guard, id, 1, most))
+    if (!count_sessions(session->limits, id, 1, most))
         return request_refuse(request, EPP_TOO_MANY_SESSIONS, NULL, "a registrar may have %u sessions",
                               (unsigned)most);
     session->registrar = memory_copy_text(id);
@@ -206,6 +206,6 @@ bool handle_logout(struct request *request)
     if (!require_connection(request))
         return false;
     login_end(request->session);
-    request->reply.code = EPP_GOODBYE;
+    request->reply.code = EPP_ENDING_SESSION;
     return true;
 }

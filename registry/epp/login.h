@@ -13,8 +13,8 @@ enum {
 bool login_check_password(const char *password, struct error *error);
 
 /* One for all connections of a server. */
-struct login_guard *login_guard_new(void);
-void login_guard_free(struct login_guard *guard);
+struct login_limits *login_limits_new(void);
+void login_limits_free(struct login_limits *limits);
 
 /* When the connection ends. */
 void login_end(struct session *session);

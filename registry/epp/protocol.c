@@ -65,7 +65,7 @@ const char *epp_code_text(enum epp_code code)
         {EPP_PENDING, "Command completed successfully; action pending"},
         {EPP_NO_MESSAGES, "Command completed successfully; no messages"},
         {EPP_MESSAGE, "Command completed successfully; ack to dequeue"},
-        {EPP_GOODBYE, "Command completed successfully; ending session"},
+        {EPP_ENDING_SESSION, "Command completed successfully; ending session"},
         {EPP_UNKNOWN_COMMAND, "Unknown command"},
         {EPP_BAD_SYNTAX, "Command syntax error"},
         {EPP_BAD_USE, "Command use error"},
@@ -132,7 +132,7 @@ enum frame_read frame_read(struct stream *stream, size_t most, struct buffer *fr
     size_t size = wire_u32(part);
     if (size < HEADER_SIZE || size > most) {
         error_format(error, "a frame of %zu bytes is not within %d to %zu", size, HEADER_SIZE, most);
-        return FRAME_UNFIT;
+        return FRAME_BAD_LENGTH;
     }
     for (size_t left = size - HEADER_SIZE, step; left; left -= step) {
         step = left < sizeof(part) ? left : sizeof(part);

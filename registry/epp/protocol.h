@@ -1,4 +1,4 @@
-/* The words of EPP that its server and client share: namespaces, result codes and framing. */
+/* What the EPP server and client share: namespaces, result codes and framing. */
 #pragma once
 
 #include "base/stream.h"
@@ -36,7 +36,7 @@ enum epp_code {
     EPP_PENDING = 1001,
     EPP_NO_MESSAGES = 1300,
     EPP_MESSAGE = 1301,
-    EPP_GOODBYE = 1500,
+    EPP_ENDING_SESSION = 1500,
     EPP_UNKNOWN_COMMAND = 2000,
     EPP_BAD_SYNTAX = 2001,
     EPP_BAD_USE = 2002,
@@ -74,7 +74,7 @@ struct epp_fault {
     struct error error;
 };
 
-/* It is false, like error_set. */
+/* Evaluates to false, like error_set. */
 #define epp_refuse(fault, result, element, ...) \
     ((fault)->code = (result), (fault)->node = (element), error_set(&(fault)->error, __VA_ARGS__))
 
@@ -87,7 +87,7 @@ const char *epp_transaction_id(struct arena *arena);
 enum frame_read {
     FRAME_READ,
     FRAME_LOST,
-    FRAME_UNFIT, /* by its length, after which the stream cannot be followed */
+    FRAME_BAD_LENGTH, /* the start of the next frame is then unknown */
 };
 
 /* RFC 5734 §4. Once a frame has begun, the stream's deadline is at most LIMIT_EPP_FRAME_MS away. */

@@ -135,7 +135,7 @@ bool handle_info(struct request *request)
     bool with_policy = false;
     if (!read_hosts_wanted(request, &with_hosts) ||
         !request_read_boolean(request, ttl, "policy", &with_policy) || !request_read_name(request) ||
-        (variants_are_known(request) && !variants_load(request, request->name)))
+        (variants_negotiated(request) && !variants_load(request, request->name)))
         return false;
     variants_add_info(request);
     if (!request_load(request))

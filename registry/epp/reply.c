@@ -31,7 +31,7 @@ xmlNode *reply_add_data(struct reply *reply, const char *name)
     return service_add(reply->data, SERVICE_DOMAIN, name);
 }
 
-/* Returns the place for the element that it is about. */
+/* Returns the <value> element, which is to hold the element that the reason is about. */
 static xmlNode *add_reason(struct reply *reply, const char *reason)
 {
     xmlNode *pair = xml_add(reply->result, "extValue", NULL);
@@ -114,7 +114,7 @@ void reply_print(struct reply *reply, const char *client_id, const char *server_
     print_and_free(reply->response->doc, indented, out);
 }
 
-/* Delegations are provisioned to be public, and are kept as long as the registry's business has it. */
+/* RFC 5730 §2.4: delegations are public, and are kept for as long as the registry's business needs. */
 static void add_privacy_policy(xmlNode *policy)
 {
     xml_add(xml_add(policy, "access", NULL), "all", NULL);

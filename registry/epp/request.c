@@ -14,7 +14,7 @@ json_t *request_keep(struct request *request, json_t *value)
     return value;
 }
 
-/* What went wrong in the database is the operator's business, and not the client's. */
+/* The database's error is logged for the operator, and not shown to the client. */
 static void fail(struct request *request)
 {
     log_error("epp: %s", request->fault.error.text);

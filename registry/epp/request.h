@@ -1,4 +1,4 @@
-/* One command on its way through the server, and the handlers for each kind. */
+/* The state of one command, and the handlers for each kind. */
 #pragma once
 
 #include "registry/epp/domain_xml.h"
@@ -54,7 +54,7 @@ json_t *request_sql(struct request *request, const char *sql, int count, const c
 /* The same, for COMMIT or for a change that is a transaction by itself. It may set `outcome_unknown`. */
 json_t *request_commit(struct request *request, const char *sql, int count, const char *const *values);
 
-/* Gives the connection back, as is due before anything slow. */
+/* Returns the connection to the pool. Call it before anything slow. */
 void request_release(struct request *request);
 
 /* Whether it is in a transaction. */
@@ -80,7 +80,7 @@ bool request_require_auth_info(struct request *request);
 /* An attribute of an element that may be NULL. `value` holds its default. */
 bool request_read_boolean(struct request *request, const xmlNode *node, const char *attribute, bool *value);
 
-/* With its group loaded. Sets `reason` to NULL if the name can be created, but for any members of that. */
+/* With its group loaded. Sets `reason` to NULL if nothing but that group's members is in the way. */
 bool request_why_unavailable(struct request *request, const char *name, const char **reason);
 
 /* The domain's DS set, with its keys if they were given and account for all of it. */

@@ -16,7 +16,7 @@ enum {
 
 struct epp_server {
     struct epp_registry *registry;
-    struct login_guard *guard;
+    struct login_limits *limits;
     SSL_CTX *tls;
 };
 
@@ -33,7 +33,7 @@ static SSL_CTX *set_up_tls(const struct settings *settings, struct error *error)
 struct epp_server *epp_server_new(struct store *store, const struct settings *settings, struct error *error)
 {
     struct epp_server *server = memory_new(sizeof(*server));
-    server->guard = login_guard_new();
+    server->limits = login_limits_new();
     if ((server->registry = epp_registry_new(store, settings, error)) &&
         (server->tls = set_up_tls(settings, error)))
         return server;
@@ -51,7 +51,7 @@ void epp_server_free(struct epp_server *server)
     if (!server)
         return;
     SSL_CTX_free(server->tls);
-    login_guard_free(server->guard);
+    login_limits_free(server->limits);
     epp_registry_free(server->registry);
     free(server);
 }
@@ -71,15 +71,15 @@ static bool serve_command(struct session *session, struct stream *stream, struct
     enum frame_read result = frame_read(stream, session->registry->settings->epp_frame_size, &command, error);
     if (result == FRAME_READ)
         session_answer(session, &command, &response);
-    else if (result == FRAME_UNFIT)
+    else if (result == FRAME_BAD_LENGTH)
         session_refuse_frame(session, error, &response);
     frame_wipe(&command);
     stream->has_proven_itself = session->registrar != NULL;
     return result != FRAME_LOST && send_response(stream, &response, error);
 }
 
-static bool converse(const struct epp_server *server, struct session *session, struct stream *stream,
-                     struct error *error)
+static bool run_session(const struct epp_server *server, struct session *session, struct stream *stream,
+                        struct error *error)
 {
     const uint64_t idle_ms = server->registry->settings->epp_idle_timeout_ms;
     const uint64_t login_by_ms = clock_steady_ms() + LIMIT_EPP_LOGIN_MS;
@@ -104,11 +104,11 @@ static void serve(void *context, struct stream *stream, const struct address *pe
 {
     const struct epp_server *server = context;
     struct session session = {.registry = server->registry,
-                              .guard = server->guard,
+                              .limits = server->limits,
                               .peer = *peer,
                               .tls = memory_require(SSL_new(server->tls))};
     struct error error;
-    if (!converse(server, &session, stream, &error))
+    if (!run_session(server, &session, stream, &error))
         log_debug("epp: the connection from %s ended: %s", address_text(peer).text, error.text);
     login_end(&session);
 }

@@ -150,7 +150,7 @@ static bool run_command(struct request *request, const xmlNode *root)
     return verb->transforms ? transform(request, verb) : verb->handle(request);
 }
 
-/* Some clients send an empty one for none. */
+/* Some clients send an empty clTRID for none. */
 static bool read_transaction_id(struct request *request, const xmlNode *root, const char **id)
 {
     const xmlNode *node = xml_child(xml_child(root, "command"), "clTRID");
@@ -166,7 +166,7 @@ static bool read_transaction_id(struct request *request, const xmlNode *root, co
 static void log_command(const struct request *request, const char *server_id)
 {
     const struct verb *verb = find_verb(request->verb);
-    if (verb && request->session->guard && request->session->registrar)
+    if (verb && request->session->limits && request->session->registrar)
         log_write(verb->transforms ? LOG_LEVEL_INFO : LOG_LEVEL_DEBUG, "epp: %s: %s%s%s: %d (%s)",
                   request->session->registrar, verb->name, request->name ? " " : "",
                   request->name ? request->name : "", request->reply.code, server_id);
@@ -185,11 +185,11 @@ static enum epp_code answer(struct request *request, const xmlNode *root, struct
     request_release(request);
     log_command(request, server_id);
     enum epp_code code = request->reply.code;
-    reply_print(&request->reply, client_id, server_id, !session->guard, response);
+    reply_print(&request->reply, client_id, server_id, !session->limits, response);
     /* A commit that got no reply may have been made, so the client gets none either (RFC 5730 §2.6). */
     if (request->outcome_unknown)
         buffer_truncate(response, 0);
-    session->ending = request->outcome_unknown || code == EPP_GOODBYE || code >= EPP_FAILED_CLOSING;
+    session->ending = request->outcome_unknown || code == EPP_ENDING_SESSION || code >= EPP_FAILED_CLOSING;
     json_decref(request->kept);
     arena_clear(&request->arena);
     return code;
@@ -206,7 +206,7 @@ enum epp_code session_answer(struct session *session, const struct buffer *comma
     }
     enum epp_code code = EPP_DONE;
     if (xml_child(root, "hello") && grammar_check(root, &request.fault))
-        reply_print_greeting(session->registry->services, !session->guard, response);
+        reply_print_greeting(session->registry->services, !session->limits, response);
     else
         code = answer(&request, root, response);
     xmlFreeDoc(document);

@@ -25,8 +25,8 @@ struct session {
     unsigned services;
     bool ending; /* the connection is to be closed */
 
-    /* Of a connection. Without a guard, the session is `epp apply`. */
-    struct login_guard *guard;
+    /* Only for a connection. In `epp apply`, `limits` is NULL. */
+    struct login_limits *limits;
     struct address peer;
     SSL *tls;
     unsigned failed_logins;

@@ -11,7 +11,7 @@ static bool show(struct request *request, const json_t *transfer)
     return transfer;
 }
 
-/* The primary's will do for any member. */
+/* The primary's authorization information is valid for any member of its group. */
 static bool authorize(struct request *request)
 {
     if (request_require_auth_info(request))
@@ -60,7 +60,7 @@ static bool check_group(struct request *request)
     bool could_group = false;
     if (!variants_could_exist(request, &could_group))
         return false;
-    if (!variants_are_known(request))
+    if (!variants_negotiated(request))
         return !could_group || !request->group.members || variants_have_status(request, "registered") ||
                request_refuse(request, EPP_ASSOCIATION_PROHIBITS, xml_child(request->object, "name"),
                               "it is in a related group");

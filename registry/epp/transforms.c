@@ -28,7 +28,7 @@ static bool membership_may_create(struct request *request)
 {
     bool could_group = false;
     if (!variants_load(request, request->name) ||
-        (variants_are_known(request) && !variants_could_exist(request, &could_group)))
+        (variants_negotiated(request) && !variants_could_exist(request, &could_group)))
         return false;
     if ((could_group || request->extensions[SERVICE_VARIANTS]) && !names_itself(request))
         return request_refuse(request, EPP_MISSING, request->object,
@@ -39,7 +39,7 @@ static bool membership_may_create(struct request *request)
     }
     if (!request->group.members)
         return true;
-    return variants_are_known(request)
+    return variants_negotiated(request)
                ? request_refuse(request, EPP_BAD_USE, name_node(request),
                                 "its group has a member; a variant is activated by <update>")
                : request_refuse(request, EPP_AGAINST_POLICY, name_node(request), "Reserved");
@@ -77,7 +77,7 @@ static bool refuse_copied_ds(struct request *request, const json_t *changes)
     return true;
 }
 
-static bool require_room(struct request *request, size_t members, const xmlNode *node)
+static bool require_group_size(struct request *request, size_t members, const xmlNode *node)
 {
     return members <= LIMIT_GROUP_MEMBERS ||
            request_refuse(request, EPP_AGAINST_POLICY, node, "a group has %d members at most",
@@ -90,12 +90,12 @@ static bool activate(struct request *request, const char *primary)
     if (group->unavailable || !variants_allow(request, request->name))
         return request_refuse(request, EPP_AGAINST_POLICY, group->status_asked, "it is not allocatable: %s",
                               group->unavailable ? group->unavailable : "Blocked");
-    if (!require_room(request, json_array_size(group->members) + 1, group->status_asked))
+    if (!require_group_size(request, json_array_size(group->members) + 1, group->status_asked))
         return false;
     request->domain = request_keep(request, json_object());
     const json_t *changes = changes_read(request);
     return changes && refuse_copied_ds(request, changes) && changes_make_domain(request) &&
-           request_sql(request, "SELECT take_after($1, $2, $3)",
+           request_sql(request, "SELECT inherit_from_primary($1, $2, $3)",
                        PARAMETERS(request->name, primary, sql_boolean(!json_object_get(changes, "hosts")))) &&
            changes_store(request, changes) && join(request, request->name, primary);
 }
@@ -178,7 +178,7 @@ static bool convert(struct request *request)
 {
     const json_t *members = request->group.members;
     bool exempted = variants_have_status(request, "exempted");
-    if (!require_room(request, json_array_size(members), request->group.primary_asked) ||
+    if (!require_group_size(request, json_array_size(members), request->group.primary_asked) ||
         (exempted && !require_whole_list(request)))
         return false;
     for (size_t i = 0; i < json_array_size(members); i++) {
@@ -199,11 +199,11 @@ static bool convert(struct request *request)
     return true;
 }
 
-/* A domain outside any allocation can be changed and deleted as ever, without the extension. */
+/* A domain that is not an allocated member can be changed and deleted without the extension. */
 static bool require_primary_if_due(struct request *request)
 {
     return !(request->extensions[SERVICE_VARIANTS] ||
-             (variants_are_known(request) && variants_have_status(request, "allocated"))) ||
+             (variants_negotiated(request) && variants_have_status(request, "allocated"))) ||
            variants_require_primary(request);
 }
 
@@ -229,7 +229,7 @@ static bool membership_note_update(struct request *request, const json_t *change
 
 static bool require_whole_group(struct request *request)
 {
-    if (!variants_are_known(request) && json_array_size(request->group.members) > 1)
+    if (!variants_negotiated(request) && json_array_size(request->group.members) > 1)
         return request_refuse(request, EPP_ASSOCIATION_PROHIBITS, name_node(request),
                               "it is in a related group with other domains");
     return strcmp(request->name, variants_primary(request)) == 0 ||
@@ -310,12 +310,12 @@ bool handle_update(struct request *request)
     if (!request_load(request) || !request_require_sponsor(request))
         return false;
     json_t *changes = changes_read(request);
-    const json_t *judged =
+    const json_t *checked =
         changes && only_lifts_lock(request, changes)
             ? request_keep(request, json_pack("{ss sO}", "domain", request->name, "statuses",
                                               json_object_get(changes, "statuses")))
             : request->domain;
-    return request_require_unlocked(request, judged, "Update") && changes &&
+    return request_require_unlocked(request, checked, "Update") && changes &&
            membership_note_update(request, changes) && changes_store(request, changes);
 }
 

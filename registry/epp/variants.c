@@ -10,7 +10,7 @@ enum {
     CATCH_UP_BATCHES = 4
 };
 
-bool variants_are_known(const struct request *request)
+bool variants_negotiated(const struct request *request)
 {
     return reply_wants(&request->reply, SERVICE_VARIANTS);
 }
@@ -35,9 +35,9 @@ static bool note_element(struct request *request, const xmlNode *node)
 bool variants_read_element(struct request *request, const xmlNode *node)
 {
     struct session *session = request->session;
-    if (!session->guard)
+    if (!session->limits)
         request->reply.services |= SERVICE_BIT(SERVICE_VARIANTS);
-    if (!variants_are_known(request))
+    if (!variants_negotiated(request))
         return request_refuse(request, EPP_BAD_USE, node, "%s not in login services",
                               service_uri(SERVICE_VARIANTS));
     if (!grammar_check(node, &request->fault))
@@ -148,10 +148,10 @@ bool variants_could_exist(struct request *request, bool *could)
         request_sql(request, "SELECT to_json(coalesce($1::text[], ARRAY(SELECT name FROM parent_zone)))",
                     PARAMETERS(registry->zones.data));
     for (size_t i = 0; i < json_array_size(zones) && !*could; i++) {
-        const char *twin = arena_printf(&request->arena, "%.*s.%s", (int)strcspn(request->name, "."),
-                                        request->name, texts_at(zones, i));
-        *could = strcmp(twin, request->name) != 0 &&
-                 strcmp(groups_place(registry->groups, twin).key, place->key) == 0;
+        const char *same_label = arena_printf(&request->arena, "%.*s.%s", (int)strcspn(request->name, "."),
+                                              request->name, texts_at(zones, i));
+        *could = strcmp(same_label, request->name) != 0 &&
+                 strcmp(groups_place(registry->groups, same_label).key, place->key) == 0;
     }
     return zones;
 }
@@ -230,7 +230,7 @@ void variants_add_check(struct request *request, const char *name, const char *g
 {
     if (!request->group.members)
         return;
-    const char *status = variants_are_known(request) ? check_status(request, name) : "";
+    const char *status = variants_negotiated(request) ? check_status(request, name) : "";
     if (strcmp(status, "AllocatableVariant") == 0)
         *reason = NULL;
     else if (!*reason)
@@ -245,13 +245,13 @@ void variants_add_check(struct request *request, const char *name, const char *g
 
 void variants_add_primary(struct request *request, const char *primary)
 {
-    if (primary && variants_are_known(request))
+    if (primary && variants_negotiated(request))
         add_element(request, "primary", name_without_dot(primary, &request->arena));
 }
 
 void variants_add_status(struct request *request, const char *status)
 {
-    if (variants_are_known(request))
+    if (variants_negotiated(request))
         add_element(request, "status", status);
 }
 
@@ -262,7 +262,7 @@ static void add_member(struct request *request, xmlNode *list, const char *name,
 
 void variants_add_members(struct request *request, const char *status)
 {
-    if (!variants_are_known(request) || !request->group.members)
+    if (!variants_negotiated(request) || !request->group.members)
         return;
     xmlNode *list = add_element(request, "members", NULL);
     for (size_t i = 0; i < json_array_size(request->group.members); i++)
@@ -271,7 +271,7 @@ void variants_add_members(struct request *request, const char *status)
 
 void variants_add_lone_member(struct request *request, const char *status)
 {
-    if (variants_are_known(request))
+    if (variants_negotiated(request))
         add_member(request, add_element(request, "members", NULL), request->name, status);
 }
 

@@ -14,7 +14,7 @@ bool variants_read_element(struct request *request, const xmlNode *node);
 bool variants_load(struct request *request, const char *name);
 
 /* Whether the client has logged in with this extension. */
-bool variants_are_known(const struct request *request);
+bool variants_negotiated(const struct request *request);
 
 /* The group's primary, or its one registered domain; NULL if it has no member, or they are exempted. */
 const char *variants_primary(const struct request *request);

@@ -58,7 +58,7 @@ static void advance(struct assessment_file *file)
 }
 
 /* A byte at a time, so that Jansson reads nothing of the next object. */
-static size_t feed(void *byte, size_t room, void *context)
+static size_t supply_input(void *byte, size_t room, void *context)
 {
     struct assessment_file *file = context;
     if (!room || ++file->object_bytes > LIMIT_LINE_BYTES || !(*(char *)byte = peek(file)))
@@ -108,7 +108,7 @@ static const char *fault_of(const char *key, const json_t *value)
 }
 
 /* RFC 3339 §5.6 lets people write a blank for the T, which RDAP clients would not expect. */
-static void mend_date(json_t *envelope, struct arena *arena)
+static void normalize_date(json_t *envelope, struct arena *arena)
 {
     char *date = arena_copy_text(arena, member_text(envelope, "scoreDate"));
     const size_t blank = strcspn(date, " ");
@@ -121,7 +121,7 @@ static void mend_date(json_t *envelope, struct arena *arena)
 static bool read_envelope(json_t *envelope, struct assessment *assessment, struct arena *arena,
                           struct error *error)
 {
-    mend_date(envelope, arena);
+    normalize_date(envelope, arena);
     for (void *at = json_object_iter(envelope); at; at = json_object_iter_next(envelope, at)) {
         const char *key = json_object_iter_key(at);
         const char *fault = fault_of(key, json_object_iter_value(at));
@@ -185,8 +185,8 @@ static char skip_separators(struct assessment_file *file)
     return '\0';
 }
 
-static const char *why_unread(const struct assessment_file *file, char first, const json_error_t *fault,
-                              struct arena *arena)
+static const char *parse_fault(const struct assessment_file *file, char first, const json_error_t *fault,
+                               struct arena *arena)
 {
     if (file->object_bytes > LIMIT_LINE_BYTES)
         return arena_printf(arena, "the object is larger than %d MiB", LIMIT_LINE_BYTES >> 20);
@@ -206,11 +206,11 @@ enum source_read assessment_file_next(struct assessment_file *file, struct asses
     json_error_t fault = {0};
     *assessment = (struct assessment){.line = text_file_line(file->text)};
     file->object_bytes = 0;
-    json_t *object =
-        next == '{' ? json_load_callback(feed, file, JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &fault)
-                    : NULL;
+    json_t *object = next == '{' ? json_load_callback(supply_input, file,
+                                                      JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &fault)
+                                 : NULL;
     bool ok = object ? read_object(object, assessment, arena, error)
-                     : error_set(error, "%s", why_unread(file, next, &fault, arena));
+                     : error_set(error, "%s", parse_fault(file, next, &fault, arena));
     json_decref(object);
     if (ok)
         return SOURCE_ROW;

@@ -28,7 +28,7 @@ struct csv {
     struct csv_lexer lexer;
     const uint8_t *origin;
     struct header header;
-    bool row_waits;                /* the lexer's row is for the next domain */
+    bool row_pending;              /* the lexer's row is for the next domain */
     uint8_t domain[NAME_SIZE_MAX]; /* the last that a row named */
     bool warned_of_columns, warned_of_encoding;
     struct csv_entry entry;
@@ -45,16 +45,16 @@ static const char *field_cell(const struct csv *csv, enum csv_field field)
     return cell(csv, csv->header.place[field]);
 }
 
-static bool blame_column(const struct csv *csv, size_t column, struct error *error)
+static bool locate_column(const struct csv *csv, size_t column, struct error *error)
 {
     if (column < csv->header.width && *csv->header.columns[column].heading)
         error_format(error, "column \"%.60s\": %s", csv->header.columns[column].heading, error->text);
     else
         error_format(error, "column %zu: %s", column + 1, error->text);
-    return csv_lexer_blame(&csv->lexer, error);
+    return csv_lexer_locate(&csv->lexer, error);
 }
 
-#define refuse(csv, column, error, ...) (error_format(error, __VA_ARGS__), blame_column(csv, column, error))
+#define refuse(csv, column, error, ...) (error_format(error, __VA_ARGS__), locate_column(csv, column, error))
 
 #define warn(csv, line, format, ...) \
     log_warning("%s:%zu: " format, text_file_name((csv)->lexer.file), (line), __VA_ARGS__)
@@ -69,7 +69,7 @@ static bool is_set(enum csv_field field)
     return field == CSV_HOSTS || field == CSV_DS || field == CSV_STATUSES || is_ds_part(field);
 }
 
-/* Some of the four, such as an "algorithm" alone, are not a DS record. */
+/* A DS record needs all four columns, so an "algorithm" column alone is about something else. */
 static void drop_incomplete_ds_parts(struct header *header)
 {
     bool complete = true;
@@ -111,7 +111,7 @@ static void warn_of_unknown_columns(struct csv *csv)
     buffer_free(&list);
 }
 
-static bool adopt_header(struct csv *csv, struct error *error)
+static bool use_header(struct csv *csv, struct error *error)
 {
     struct header *header = &csv->header;
     arena_clear(&header->arena);
@@ -142,7 +142,7 @@ static bool read_header(struct csv *csv, size_t line, struct error *error)
     if (result == TEXT_FAILED)
         return false;
     if (line)
-        return adopt_header(csv, error);
+        return use_header(csv, error);
     return error_set(error,
                      "%s:1: there is no header with a \"domain\" column; a CSV file needs one, such as "
                      "\"domain,name servers,ds\"",
@@ -184,7 +184,7 @@ static bool is_header_again(const struct csv *csv)
            (score && strcmp(domain, csv->header.columns[csv->header.place[CSV_DOMAIN]].heading) == 0);
 }
 
-static bool says_nothing(const struct csv *csv)
+static bool is_blank_row(const struct csv *csv)
 {
     if (strncmp(cell(csv, 0), "# ", 2) == 0)
         return true;
@@ -220,8 +220,8 @@ static bool read_domain(struct csv *csv, struct error *error)
     if (!*text)
         return *csv->domain || refuse(csv, column, error, "it is empty, and no row above names a domain");
     if (!name_parse_typed(text, csv->domain, error))
-        return blame_column(csv, column, error);
-    /* Or else a row of totals would add a delegation. */
+        return locate_column(csv, column, error);
+    /* Otherwise a row such as "Total" would add a delegation. */
     if (!csv->origin && name_label_count(csv->domain) == 1 && !strchr(text, '.'))
         return refuse(csv, column, error,
                       "\"%.80s\" is not a full name; a top-level domain needs its final dot", text);
@@ -246,9 +246,9 @@ static enum text_read read_row(struct csv *csv, struct error *error)
     while ((result = csv_lexer_read(&csv->lexer, error)) == TEXT_LINE) {
         warn_of_encoding(csv);
         if (is_header_again(csv)) {
-            if (!adopt_header(csv, error))
+            if (!use_header(csv, error))
                 return TEXT_FAILED;
-        } else if (!says_nothing(csv)) {
+        } else if (!is_blank_row(csv)) {
             return check_shape(csv, error) && read_domain(csv, error) ? TEXT_LINE : TEXT_FAILED;
         }
     }
@@ -267,7 +267,7 @@ static bool join_ds_part(struct csv *csv, enum csv_field part, struct error *err
             return refuse(csv, column, error, "\"%.40s\" is not a plain number", text);
     }
     buffer_printf(&csv->joined_ds, "%s ", text);
-    return csv_ds_check_unrounded(text, error) || blame_column(csv, column, error);
+    return csv_ds_check_unrounded(text, error) || locate_column(csv, column, error);
 }
 
 static bool add_ds_parts(struct csv *csv, struct error *error)
@@ -286,7 +286,7 @@ static bool add_ds_parts(struct csv *csv, struct error *error)
         if (!join_ds_part(csv, part, error))
             return false;
     return csv_entry_add(&csv->entry, CSV_DS, csv->joined_ds.data, error) ||
-           blame_column(csv, csv->header.place[CSV_DIGEST], error);
+           locate_column(csv, csv->header.place[CSV_DIGEST], error);
 }
 
 static bool add_cell(struct csv *csv, size_t column, struct error *error)
@@ -307,7 +307,7 @@ static bool add_cell(struct csv *csv, size_t column, struct error *error)
 }
 
 /* An empty cell at the very end of the file may be all that is left of a full one. */
-static void heed_open_end(struct csv *csv, size_t column)
+static void handle_open_end(struct csv *csv, size_t column)
 {
     const struct column *last = &csv->header.columns[column];
     struct import_row *row = &csv->entry.row;
@@ -330,22 +330,22 @@ static bool add_row(struct csv *csv, struct error *error)
 {
     for (size_t i = 0; i < csv->header.width && i < csv->lexer.row.count; i++) {
         if (!add_cell(csv, i, error))
-            return blame_column(csv, i, error);
+            return locate_column(csv, i, error);
         if (csv->lexer.row.open_ended && i + 1 == csv->lexer.row.count)
-            heed_open_end(csv, i);
+            handle_open_end(csv, i);
     }
     return add_ds_parts(csv, error);
 }
 
 enum source_read csv_next(struct csv *csv, struct import_row *row, struct arena *arena, struct error *error)
 {
-    enum text_read result = csv->row_waits ? TEXT_LINE : read_row(csv, error);
+    enum text_read result = csv->row_pending ? TEXT_LINE : read_row(csv, error);
     if (result != TEXT_LINE)
         return result == TEXT_END ? SOURCE_END : SOURCE_FAILED;
     csv_entry_start(&csv->entry, csv->domain, csv->lexer.row.line, arena);
     while (result == TEXT_LINE && name_equal(csv->domain, csv->entry.row.delegation.name))
         result = add_row(csv, error) ? read_row(csv, error) : TEXT_FAILED;
-    csv->row_waits = result == TEXT_LINE;
+    csv->row_pending = result == TEXT_LINE;
     if (result == TEXT_FAILED)
         return SOURCE_FAILED;
     *row = csv_entry_finish(&csv->entry);

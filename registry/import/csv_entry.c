@@ -174,8 +174,8 @@ static bool is_whole_ds(const char *data, struct buffer *record)
 }
 
 /*
- * Blanks part both records and the pieces of a digest. A digest of a known type ends when it is whole, and
- * any digest at a comma, semicolon or |, or where a record starts.
+ * Blanks separate both records and the pieces of a digest. A digest of a known type ends when it is whole,
+ * and any digest at a comma, semicolon or |, or where a record starts.
  */
 static bool digest_continues(struct csv_word last, const char *text)
 {
@@ -265,7 +265,7 @@ static const char *take_status(const char **cell, struct buffer *space)
 
 static bool add_status(struct csv_entry *entry, const char *text, struct error *error)
 {
-    /* Or else a slip in RDAP's spelling would pass for several statuses of the registry's own. */
+    /* Otherwise a misspelt RDAP status would be read as several statuses of the registry's own. */
     static const char *const fragments[] = {"client", "server", "prohibited", "period", "-", NULL};
     if (is_among(text, fragments))
         return error_set(error, "\"%s\" is not a whole status; check the words around it", text);

@@ -27,7 +27,7 @@ struct csv_entry {
 void csv_entry_free(struct csv_entry *entry);
 void csv_entry_start(struct csv_entry *entry, const uint8_t *domain, size_t line, struct arena *arena);
 
-/* Heeds neither the domain nor the parts of a DS record. Errors do not name the file, line or column. */
+/* Ignores the domain and the four DS columns. Errors do not name the file, line or column. */
 bool csv_entry_add(struct csv_entry *entry, enum csv_field field, const char *cell, struct error *error);
 
 /* Sets are sorted and without repeats. Points into the arena. */

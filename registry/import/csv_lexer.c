@@ -15,7 +15,7 @@ void csv_lexer_free(struct csv_lexer *lexer)
     free(lexer->starts);
 }
 
-bool csv_lexer_blame(const struct csv_lexer *lexer, struct error *error)
+bool csv_lexer_locate(const struct csv_lexer *lexer, struct error *error)
 {
     return error_wrap(error, "%s:%zu", text_file_name(lexer->file), lexer->row.line);
 }
@@ -78,7 +78,7 @@ static bool continue_cell(struct csv_lexer *lexer, const char **at, struct error
         return result == TEXT_LINE;
     error_format(error, "column %zu: the quotation mark is not closed; is the file cut short?",
                  lexer->row.count + 1);
-    return csv_lexer_blame(lexer, error);
+    return csv_lexer_locate(lexer, error);
 }
 
 /* Leaves `at` after the closing quotation mark. */
@@ -141,7 +141,7 @@ static bool split_row(struct csv_lexer *lexer, const char *at, struct error *err
         if (lexer->row.count == LIMIT_CSV_COLUMNS || lexer->cells.size > LIMIT_CSV_ROW_BYTES) {
             error_format(error, "the row has more than %d cells or %d bytes", LIMIT_CSV_COLUMNS,
                          LIMIT_CSV_ROW_BYTES);
-            return csv_lexer_blame(lexer, error);
+            return csv_lexer_locate(lexer, error);
         }
         if (!add_cell(lexer, &at, error))
             return false;

@@ -31,8 +31,8 @@ enum text_read csv_lexer_read(struct csv_lexer *lexer, struct error *error);
 /* "" past the end of the row. */
 const char *csv_lexer_cell(const struct csv_lexer *lexer, size_t column);
 
-/* Puts "FILE:LINE: " for the row before the error, and is false. */
-bool csv_lexer_blame(const struct csv_lexer *lexer, struct error *error);
+/* Puts the row's "FILE:LINE: " before the error, and returns false. */
+bool csv_lexer_locate(const struct csv_lexer *lexer, struct error *error);
 
 /* A run of characters in a cell. */
 struct csv_word {

@@ -14,7 +14,7 @@
 
 enum {
     /* A title, such as "Domain NS list", can pass for a record. */
-    CONVINCING_RECORDS = 3
+    RECORDS_FOR_ZONE = 3
 };
 
 struct source {
@@ -29,13 +29,13 @@ struct source {
 /* What a line would be in a zone file. */
 enum line_kind {
     LINE_COMMENT,
-    LINE_FOREIGN,
+    LINE_OTHER,
     LINE_RECORD,
     LINE_SOA_OR_DIRECTIVE,
 };
 
-struct clues {
-    size_t records, foreign_lines;
+struct detection {
+    size_t records, other_lines;
     bool after_header, in_quotes;
 };
 
@@ -54,9 +54,9 @@ static enum line_kind classify_words(struct zone_words words, bool indented)
     if (is_directive(words.next))
         return LINE_SOA_OR_DIRECTIVE;
     if (!indented && strpbrk(zone_words_take(&words), ",|\""))
-        return LINE_FOREIGN;
+        return LINE_OTHER;
     if (!zone_record_head(&words, &head, &ignored) || head.is_unknown)
-        return LINE_FOREIGN;
+        return LINE_OTHER;
     return head.type == DNS_TYPE_SOA && strchr(words.next, '.') ? LINE_SOA_OR_DIRECTIVE : LINE_RECORD;
 }
 
@@ -80,39 +80,39 @@ static enum line_kind classify(const char *line)
  * A header can also be a comment (";domain;ns") or a record ("domain<tab>ns<tab>ds"). The first line after
  * it that is no comment then decides. SOURCE_DETECT leaves the question open.
  */
-static enum source_format weigh(struct clues *clues, const char *line, bool is_header)
+static enum source_format detect_by_line(struct detection *detection, const char *line, bool is_header)
 {
     enum line_kind kind = classify(line);
-    bool in_cell = clues->in_quotes;
+    bool in_cell = detection->in_quotes;
     if (kind == LINE_SOA_OR_DIRECTIVE)
         return SOURCE_ZONE;
     is_header = is_header && !(kind == LINE_RECORD && strchr(line, '.'));
-    clues->after_header |= is_header;
-    for (const char *at = line; clues->after_header && (at = strchr(at, '"')); at++)
-        clues->in_quotes = !clues->in_quotes;
+    detection->after_header |= is_header;
+    for (const char *at = line; detection->after_header && (at = strchr(at, '"')); at++)
+        detection->in_quotes = !detection->in_quotes;
     if (in_cell || kind == LINE_COMMENT || (is_header && kind == LINE_RECORD))
         return SOURCE_DETECT;
-    if (clues->after_header)
+    if (detection->after_header)
         return kind == LINE_RECORD ? SOURCE_ZONE : SOURCE_CSV;
-    clues->records += kind == LINE_RECORD;
-    clues->foreign_lines += kind == LINE_FOREIGN;
-    return clues->records == CONVINCING_RECORDS ? SOURCE_ZONE : SOURCE_DETECT;
+    detection->records += kind == LINE_RECORD;
+    detection->other_lines += kind == LINE_OTHER;
+    return detection->records == RECORDS_FOR_ZONE ? SOURCE_ZONE : SOURCE_DETECT;
 }
 
 /* Tells a zone file from CSV by its first lines, and rewinds it. `layout` is from csv_header_find. */
 static enum source_format source_detect(struct text_file *file, struct csv_layout layout)
 {
-    struct clues clues = {0};
+    struct detection detection = {0};
     enum source_format format = SOURCE_DETECT;
     struct error ignored;
     char *line = NULL;
     text_file_look_ahead(file);
     while (format == SOURCE_DETECT && text_file_read(file, &line, &ignored) == TEXT_LINE)
-        format = weigh(&clues, line, text_file_line(file) == layout.header_line);
+        format = detect_by_line(&detection, line, text_file_line(file) == layout.header_line);
     text_file_rewind(file);
     if (format != SOURCE_DETECT)
         return format;
-    return !clues.records && (clues.after_header || clues.foreign_lines) ? SOURCE_CSV : SOURCE_ZONE;
+    return !detection.records && (detection.after_header || detection.other_lines) ? SOURCE_CSV : SOURCE_ZONE;
 }
 
 static bool start_reading(struct source *source, const char *path, enum source_format format,

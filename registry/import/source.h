@@ -1,4 +1,4 @@
-/* What is to be imported, be it a zone or a spreadsheet's CSV, as rows. */
+/* A zone or a CSV file, as rows to import. */
 #pragma once
 
 #include "base/error.h"

@@ -31,7 +31,7 @@ static void keep_unknown(struct parent *parent, const struct zone_record *record
 {
     if (!parent->last_file_name || strcmp(parent->last_file_name, record->file_name) != 0)
         parent->last_file_name = arena_copy_text(&parent->arena, record->file_name);
-    const char *made = record->head.made_type;
+    const char *made = record->head.scripted_type;
     struct unknown_record unknown = {
         .file_name = parent->last_file_name,
         .type = arena_printf(&parent->arena, "%.40s%s%.40s", record->head.type_text, made ? " " : "",
@@ -42,7 +42,7 @@ static void keep_unknown(struct parent *parent, const struct zone_record *record
     buffer_add(&parent->unknown, &unknown, sizeof(unknown));
 }
 
-static bool judge_unknown(const struct parent *parent, const char *file_name, struct error *error)
+static bool check_unknown(const struct parent *parent, const char *file_name, struct error *error)
 {
     const struct unknown_record *records = (const void *)parent->unknown.data;
     const size_t count = parent->unknown.size / sizeof(*records);
@@ -140,7 +140,7 @@ struct zone *zone_read_file(struct text_file *file, const char *path, const uint
     struct zone_summary summary;
     bool ok = parent.zone && zone_reader_run(file, path, origin, &consumer, &summary, error) &&
               finish(parent.zone, &summary, text_file_name(file), error) &&
-              judge_unknown(&parent, text_file_name(file), error);
+              check_unknown(&parent, text_file_name(file), error);
     buffer_free(&parent.octets);
     buffer_free(&parent.unknown);
     arena_clear(&parent.arena);

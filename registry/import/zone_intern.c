@@ -13,7 +13,7 @@ enum {
     FIRST_BUCKET_BITS = 8,
 };
 
-/* An id counts words from the start of `entries`. There lie the value, this, and padding to a whole word. */
+/* An id is an offset into `entries`, in words. At it are the value, this struct, and padding to a word. */
 struct entry {
     uint32_t next_in_bucket;
     uint32_t head;
@@ -126,8 +126,7 @@ static uint32_t append_entry(struct intern_table *table, struct intern_key key)
     return id;
 }
 
-/* A key that is found moves to the front, so that the few in frequent use are reached without
- * cache misses. */
+/* A key that is found moves to the front, so that frequent keys are reached without cache misses. */
 uint32_t intern_add(struct intern_table *table, struct intern_key key)
 {
     if (table->count >> table->bucket_bits)

@@ -25,7 +25,7 @@ void zone_lexer_close(struct zone_lexer *lexer)
     buffer_free(&lexer->words);
 }
 
-bool zone_lexer_blame(const struct zone_lexer *lexer, size_t line, struct error *error)
+bool zone_lexer_locate(const struct zone_lexer *lexer, size_t line, struct error *error)
 {
     return error_wrap(error, "%s:%zu", text_file_name(lexer->file), line);
 }
@@ -137,7 +137,7 @@ static bool looks_like_directive(const char *line)
            starts_with_word(line, "$ORIGIN");
 }
 
-/* A forgotten quotation mark must not swallow the records up to the next one. */
+/* A missing quotation mark must not hide the records up to the next one. */
 static bool continue_string(struct zone_lexer *lexer, const char **line, struct zone_entry *entry,
                             struct error *error)
 {
@@ -205,8 +205,8 @@ static void read_windows_heading(struct zone_heading *heading, const char *line)
         end && strcmp(text, "unknown") != 0 && name_parse(text, NAME_ROOT, heading->zone, &(struct error){0});
 }
 
-/* dig says in comments alone how a transfer went. */
-static bool heed_comment(struct zone_lexer *lexer, const char *line, struct error *error)
+/* Only comments tell which tool wrote the file, and whether dig's transfer failed. */
+static bool read_comment(struct zone_lexer *lexer, const char *line, struct error *error)
 {
     lexer->heading.transfer |= announces_transfer(line);
     lexer->heading.cloudflare |= starts_with(line, ";; SOA Record");
@@ -235,10 +235,10 @@ static bool add_line(struct zone_lexer *lexer, const char *line, struct zone_ent
         *entry = (struct zone_entry){.line = number, .indented = blank_size(line) > 0};
     bool is_comment = *line == ';' && !lexer->open_quote;
     if (lexer->open_quote && !continue_string(lexer, &line, entry, error))
-        return zone_lexer_blame(lexer, entry->line, error);
+        return zone_lexer_locate(lexer, entry->line, error);
     bool ok =
-        is_comment ? heed_comment(lexer, line, error) : split_line(lexer, line, &entry->words.count, error);
-    return ok || zone_lexer_blame(lexer, number, error);
+        is_comment ? read_comment(lexer, line, error) : split_line(lexer, line, &entry->words.count, error);
+    return ok || zone_lexer_locate(lexer, number, error);
 }
 
 enum text_read zone_lexer_read(struct zone_lexer *lexer, struct zone_entry *entry, struct error *error)
@@ -247,10 +247,11 @@ enum text_read zone_lexer_read(struct zone_lexer *lexer, struct zone_entry *entr
     do {
         char *line = NULL;
         enum text_read result = text_file_read(lexer->file, &line, error);
-        bool runaway = result == TEXT_END || (result == TEXT_LINE && lexer->words.size > LIMIT_LINE_BYTES);
-        if (is_open(lexer) && runaway) {
+        bool unterminated =
+            result == TEXT_END || (result == TEXT_LINE && lexer->words.size > LIMIT_LINE_BYTES);
+        if (is_open(lexer) && unterminated) {
             refuse_open(lexer, error);
-            zone_lexer_blame(lexer, entry->line, error);
+            zone_lexer_locate(lexer, entry->line, error);
             return TEXT_FAILED;
         }
         if (result != TEXT_LINE)

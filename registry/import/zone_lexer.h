@@ -42,8 +42,8 @@ void zone_lexer_close(struct zone_lexer *lexer);
 /* TEXT_LINE stands for an entry. An error names the file and line. */
 enum text_read zone_lexer_read(struct zone_lexer *lexer, struct zone_entry *entry, struct error *error);
 
-/* Puts "FILE:LINE: " before the error, and is false. */
-bool zone_lexer_blame(const struct zone_lexer *lexer, size_t line, struct error *error);
+/* Puts "FILE:LINE: " before the error, and returns false. */
+bool zone_lexer_locate(const struct zone_lexer *lexer, size_t line, struct error *error);
 
 /* Splits text that must be complete in itself. The words lie in `space`. */
 bool zone_words_split(const char *text, struct buffer *space, struct zone_words *words, struct error *error);

@@ -37,12 +37,12 @@ struct zone_source {
     const char *path;
     struct zone_lexer lexer;
     struct scope scope;
-    size_t dotless_origin_line; /* of a $ORIGIN that was taken as absolute until the next entry tells */
+    size_t dotless_origin_line; /* of a $ORIGIN without a final dot, until the next entry is read */
 };
 
 static bool read_file(struct zone_source *source, struct error *error);
 
-static void remember(struct optional_name *place, const uint8_t *name)
+static void set_name(struct optional_name *place, const uint8_t *name)
 {
     place->known = true;
     memcpy(place->name, name, name_size(name));
@@ -59,7 +59,7 @@ static bool can_be_read_twice(const char *path)
     return !is_standard_input(path) && stat(path, &status) == 0 && S_ISREG(status.st_mode);
 }
 
-/* Faults are passed over here, since the reading proper reports them. */
+/* Errors are ignored here, since the main pass reports them. */
 static void look_ahead_for_apex(struct reader *reader)
 {
     struct error ignored;
@@ -90,7 +90,7 @@ static bool find_apex(struct zone_source *source)
     if (!reader->apex.known)
         look_ahead_for_apex(reader);
     if (!reader->apex.known && source->lexer.heading.windows)
-        remember(&reader->apex, source->lexer.heading.zone);
+        set_name(&reader->apex, source->lexer.heading.zone);
     return reader->apex.known;
 }
 
@@ -141,12 +141,11 @@ static bool take_name_into(struct zone_source *source, struct zone_words *words,
     uint8_t name[NAME_SIZE_MAX];
     if (!take_name(source, words, name, error))
         return false;
-    remember(place, name);
+    set_name(place, name);
     return true;
 }
 
-/* Cloudflare writes the apex without its final dot. A relative name counts so only where it cannot be meant.
- */
+/* Cloudflare omits the apex's final dot. That is assumed only where no relative name can be meant. */
 static bool is_dotless_apex(const struct zone_source *source, const char *text, uint8_t *name)
 {
     const struct optional_name *apex = &source->reader->apex;
@@ -164,7 +163,7 @@ static bool take_owner(struct zone_source *source, struct zone_words *words, uin
     uint8_t name[NAME_SIZE_MAX];
     if (type != DNS_TYPE_SOA || !is_dotless_apex(source, words->next, name))
         return take_name_into(source, words, &source->scope.owner, error);
-    remember(&source->scope.owner, name);
+    set_name(&source->scope.owner, name);
     return true;
 }
 
@@ -193,12 +192,12 @@ static bool read_soa(struct zone_source *source, const uint8_t *owner, struct zo
         return error_set(error,
                          "the SOA serial is %u here and %u before, so the file mixes versions of the zone",
                          serial, reader->serial);
-    remember(&reader->apex, owner);
+    set_name(&reader->apex, owner);
     reader->serial = serial;
     return true;
 }
 
-/* It more likely divides two names than belongs to one. */
+/* An unescaped comma more likely separates two names than belongs to one. */
 static bool has_bare_comma(const char *word)
 {
     while ((word = strpbrk(word, ",\\")) && *word != ',' && word[1])
@@ -224,7 +223,7 @@ bool zone_reader_name(struct zone_record *record, uint8_t name[NAME_SIZE_MAX], s
 }
 
 /* The record's own, or else that of $TTL (RFC 2308 §4), or else the last one stated (RFC 1035 §5.1). */
-static uint32_t settle_ttl(struct reader *reader, uint32_t stated)
+static uint32_t effective_ttl(struct reader *reader, uint32_t stated)
 {
     if (stated != ZONE_NO_TTL)
         reader->last_ttl = stated;
@@ -268,7 +267,7 @@ static bool read_record(struct zone_source *source, struct zone_entry *entry, st
         return false;
     if (!source->scope.owner.known)
         return error_set(error, "the first record starts with a blank, so it has no owner");
-    record.head.ttl = settle_ttl(source->reader, record.head.ttl);
+    record.head.ttl = effective_ttl(source->reader, record.head.ttl);
     return deliver(source, &record, error);
 }
 
@@ -301,7 +300,7 @@ static bool read_generate(struct zone_source *source, struct zone_entry *entry, 
     struct zone_range range;
     if (!zone_record_head(words, &record.head, error))
         return false;
-    record.head.ttl = settle_ttl(reader, record.head.ttl);
+    record.head.ttl = effective_ttl(reader, record.head.ttl);
     if (!reader->consumer->needs(&record.head))
         return true;
     if (!zone_generate_range(range_text, &range, error))
@@ -331,7 +330,7 @@ static bool read_origin(struct zone_source *source, struct zone_entry *entry, st
 }
 
 /* Azure's portal writes the apex in $ORIGIN without its final dot, and then the SOA record for "@". */
-static bool settle_dotless_origin(struct zone_source *source, struct zone_entry next, struct error *error)
+static bool resolve_dotless_origin(struct zone_source *source, struct zone_entry next, struct error *error)
 {
     const struct optional_name *apex = &source->reader->apex;
     uint8_t *origin = source->scope.origin.name;
@@ -351,7 +350,7 @@ static bool settle_dotless_origin(struct zone_source *source, struct zone_entry 
         error_format(error, "this $ORIGIN is longer than 255 octets");
     else
         return true;
-    return zone_lexer_blame(&source->lexer, line, error);
+    return zone_lexer_locate(&source->lexer, line, error);
 }
 
 static bool read_directive(struct zone_source *source, struct zone_entry *entry, struct error *error)
@@ -429,7 +428,7 @@ static bool read_include(struct zone_source *source, struct zone_entry *entry, s
     struct buffer path = {0};
     bool ok = open_include(source, &entry->words, &included, &path, error)
                   ? read_file(&included, error)
-                  : zone_lexer_blame(&source->lexer, entry->line, error);
+                  : zone_lexer_locate(&source->lexer, entry->line, error);
     zone_lexer_close(&included.lexer);
     buffer_free(&path);
     return ok;
@@ -439,7 +438,7 @@ static bool read_entry(struct zone_source *source, struct zone_entry *entry, str
 {
     bool directive = *entry->words.next == '$';
     if (source->dotless_origin_line && strcasecmp(entry->words.next, "$TTL") != 0 &&
-        !settle_dotless_origin(source, *entry, error))
+        !resolve_dotless_origin(source, *entry, error))
         return false;
     if (entry->may_hide_ns && !source->reader->warned_of_string) {
         log_warning(
@@ -450,7 +449,7 @@ static bool read_entry(struct zone_source *source, struct zone_entry *entry, str
     if (directive && !entry->has_line_break && strcasecmp(entry->words.next, "$INCLUDE") == 0)
         return read_include(source, entry, error);
     bool ok = directive ? read_directive(source, entry, error) : read_record(source, entry, error);
-    return ok || zone_lexer_blame(&source->lexer, entry->line, error);
+    return ok || zone_lexer_locate(&source->lexer, entry->line, error);
 }
 
 static bool read_file(struct zone_source *source, struct error *error)
@@ -462,7 +461,7 @@ static bool read_file(struct zone_source *source, struct error *error)
     while ((result = zone_lexer_read(lexer, &entry, error)) == TEXT_LINE) {
         if (!read_entry(source, &entry, error))
             return false;
-        /* What is left of a host's name or an address can pass for a whole one. */
+        /* A truncated host name or address can look like a whole one. */
         if (!text_file_line_ended(lexer->file))
             log_warning("%s:%zu: the last line has no line ending; check that the file is not cut short",
                         text_file_name(lexer->file), text_file_line(lexer->file));
@@ -473,7 +472,7 @@ static bool read_file(struct zone_source *source, struct error *error)
         return true;
     error_format(error,
                  "the transfer lacks its closing SOA record, so it is incomplete; fetch the zone again");
-    return zone_lexer_blame(lexer, text_file_line(lexer->file), error);
+    return zone_lexer_locate(lexer, text_file_line(lexer->file), error);
 }
 
 static bool finish(struct zone_source *top, struct zone_summary *summary, struct error *error)
@@ -501,7 +500,7 @@ bool zone_reader_run(struct text_file *file, const char *path, const uint8_t *or
         .last_ttl = ZONE_NO_TTL,
     };
     if (origin)
-        remember(&reader.apex, origin);
+        set_name(&reader.apex, origin);
     struct zone_source top = {.reader = &reader, .path = path, .lexer.file = file};
     bool ok = read_file(&top, error) && finish(&top, summary, error);
     buffer_free(&top.lexer.words);

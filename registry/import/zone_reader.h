@@ -29,8 +29,7 @@ struct zone_summary {
     uint32_t serial;
 };
 
-/* `file` was opened from `path` and is at its first line. `origin` may be NULL: it is then the
- * SOA's owner. */
+/* `file` was opened from `path` and is at its first line. A NULL `origin` stands for the SOA's owner. */
 bool zone_reader_run(struct text_file *file, const char *path, const uint8_t *origin,
                      const struct zone_consumer *consumer, struct zone_summary *summary, struct error *error);
 

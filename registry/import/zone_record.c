@@ -127,13 +127,13 @@ static bool parse_class(const char *word, uint16_t *code)
     return find_mnemonic(classes, word, code) || parse_numbered(word, "CLASS", code);
 }
 
-static bool shapes_zone(const char *word)
+static bool is_ns_ds_or_soa(const char *word)
 {
     uint16_t type = 0;
     return parse_type(word, &type) && (type == DNS_TYPE_NS || type == DNS_TYPE_DS || type == DNS_TYPE_SOA);
 }
 
-/* With such a type still to come, the word before `rest` is a misspelt class or an owner after a blank. */
+/* If NS, DS or SOA follows, `word` is no type but a misspelt class, or an owner after a stray blank. */
 static bool can_be_new_type(const char *word, struct zone_words rest)
 {
     uint16_t code = 0;
@@ -145,7 +145,7 @@ static bool can_be_new_type(const char *word, struct zone_words rest)
     while (rest.count > 1 &&
            (isdigit((unsigned char)*rest.next) || is_age(rest.next) || parse_class(rest.next, &code)))
         zone_words_take(&rest);
-    return rest.count == 1 || !shapes_zone(rest.next);
+    return rest.count == 1 || !is_ns_ds_or_soa(rest.next);
 }
 
 static bool read_type(const char *word, const struct zone_words *rest, struct zone_record_head *head,
@@ -153,12 +153,12 @@ static bool read_type(const char *word, const struct zone_words *rest, struct zo
 {
     head->type_text = word;
     head->is_unknown = false;
-    head->made_type = NULL;
+    head->scripted_type = NULL;
     if (parse_type(word, &head->type))
         return true;
     if (bsearch(word, pseudo_types, COUNT_OF(pseudo_types), sizeof(*pseudo_types), compare_mnemonic)) {
-        head->is_unknown = rest->count > 1 && shapes_zone(rest->next);
-        head->made_type = head->is_unknown ? rest->next : NULL;
+        head->is_unknown = rest->count > 1 && is_ns_ds_or_soa(rest->next);
+        head->scripted_type = head->is_unknown ? rest->next : NULL;
         return true;
     }
     head->is_unknown = true;

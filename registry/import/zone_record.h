@@ -18,9 +18,8 @@ struct zone_record_head {
     uint32_t ttl; /* or ZONE_NO_TTL */
     uint16_t type;
     const char *type_text;
-    bool is_unknown; /* it may be a misspelt DS or NS, or it has `made_type` */
-    const char
-        *made_type; /* NS, DS or SOA if the server makes such data when asked, as for LUA DS; or NULL */
+    bool is_unknown;           /* it may be a misspelt DS or NS, or it has `scripted_type` */
+    const char *scripted_type; /* NS, DS or SOA if a script yields such data, as in LUA DS; or NULL */
 };
 
 bool zone_record_ttl(const char *word, uint32_t *ttl, struct error *error);
@@ -28,7 +27,7 @@ bool zone_record_ttl(const char *word, uint32_t *ttl, struct error *error);
 /* Takes the TTL and class, both optional and in either order, and the type. */
 bool zone_record_head(struct zone_words *words, struct zone_record_head *head, struct error *error);
 
-/* Is false. */
+/* Sets the error for an unknown type, and returns false. */
 bool zone_record_refuse_type(const char *word, struct error *error);
 
 /* Whether the data is in the form of RFC 3597 §5. */

@@ -98,7 +98,7 @@ static uint32_t find_name(const struct zone *zone, const uint8_t *name)
     return intern_find(&zone->names, (struct intern_key){parent, name + 1, *name});
 }
 
-static const uint8_t *spell_name(const struct zone *zone, uint32_t id, uint8_t name[NAME_SIZE_MAX])
+static const uint8_t *wire_name(const struct zone *zone, uint32_t id, uint8_t name[NAME_SIZE_MAX])
 {
     for (uint8_t *at = name; id; id = parent_of(zone, id)) {
         struct intern_key label = intern_key(&zone->names, id);
@@ -195,11 +195,11 @@ static void warn(struct warnings *warnings, const struct zone *zone, uint32_t id
 {
     uint8_t name[NAME_SIZE_MAX];
     if (warnings->count++ < LIMIT_ZONE_WARNINGS)
-        log_warning("%s: ignored %s: %s", warnings->file_name, name_text(spell_name(zone, id, name)).text,
+        log_warning("%s: ignored %s: %s", warnings->file_name, name_text(wire_name(zone, id, name)).text,
                     warnings->fault);
 }
 
-static void sum_up(const struct warnings *warnings)
+static void warn_of_rest(const struct warnings *warnings)
 {
     if (warnings->count > LIMIT_ZONE_WARNINGS)
         log_warning("%s: ignored %zu more names: %s", warnings->file_name,
@@ -247,8 +247,8 @@ static void number_delegations(struct zone *zone, const char *file_name)
         }
     }
     buffer_truncate(&zone->delegations, kept * sizeof(*ids));
-    sum_up(&outside);
-    sum_up(&occluded);
+    warn_of_rest(&outside);
+    warn_of_rest(&occluded);
 }
 
 static void warn_of_stray_ds(const struct zone *zone, const char *file_name)
@@ -257,7 +257,7 @@ static void warn_of_stray_ds(const struct zone *zone, const char *file_name)
     for (uint32_t id = intern_next(&zone->names, 0); id; id = intern_next(&zone->names, id))
         if (!node_of(zone, id)->hosts && node_of(zone, id)->has_ds)
             warn(&stray, zone, id);
-    sum_up(&stray);
+    warn_of_rest(&stray);
 }
 
 void zone_table_finish(struct zone *zone, const uint8_t *apex, const uint32_t *serial, const char *file_name)
@@ -304,7 +304,7 @@ bool zone_find(const struct zone *zone, const uint8_t *name, size_t *index)
 static const uint8_t *copy_name(const struct zone *zone, uint32_t id, struct arena *arena)
 {
     uint8_t name[NAME_SIZE_MAX];
-    return name_copy(arena, spell_name(zone, id, name));
+    return name_copy(arena, wire_name(zone, id, name));
 }
 
 static void collect_glue(const struct zone *zone, struct name_server *host, struct arena *arena)

@@ -32,17 +32,17 @@ END $$;
 -- Whoever activates a member holds the others' locks, so the list is whole once it stays the same under ours.
 CREATE OR REPLACE FUNCTION with_their_groups(names text[]) RETURNS text[] LANGUAGE plpgsql AS $$
 DECLARE
-    held text[];
+    locked text[];
     wanted text[];
 BEGIN
     LOOP
         wanted := as_set(names || ARRAY(SELECT other.name FROM member named JOIN member other USING (group_key)
                                         WHERE named.name = ANY (names)));
-        IF wanted = held THEN
-            RETURN held;
+        IF wanted = locked THEN
+            RETURN locked;
         END IF;
         PERFORM FROM schedule WHERE name = ANY (wanted) ORDER BY name FOR UPDATE;
-        held := wanted;
+        locked := wanted;
     END LOOP;
 END $$;
 
@@ -90,7 +90,8 @@ CREATE OR REPLACE FUNCTION join_group(domain text, key text, new_head text) RETU
 $$;
 
 -- A new member starts as its primary is, but never with its DS set: a digest covers the owner's name.
-CREATE OR REPLACE FUNCTION take_after(domain text, model text, with_hosts boolean) RETURNS void LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION inherit_from_primary(domain text, model text, with_hosts boolean)
+RETURNS void LANGUAGE sql AS $$
     UPDATE delegation d SET automation = m.automation, tech = m.tech, registrant = m.registrant,
         hosts = CASE WHEN with_hosts THEN m.hosts ELSE d.hosts END
     FROM delegation m WHERE d.name = domain AND m.name = model;

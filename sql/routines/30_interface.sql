@@ -1,4 +1,4 @@
--- The functions that a registry calls. docs/reference/sql.md is their contract; 90_roles.sql lets them run as their owner.
+-- The functions that a registry calls, as docs/reference/sql.md describes them. 90_roles.sql runs them as their owner.
 
 -- The caller has made the schedule row. No name server at all leaves a domain that is only registered.
 CREATE OR REPLACE FUNCTION write_delegation(key text, name_servers text[], glue text[], zone text)

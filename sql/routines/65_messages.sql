@@ -10,11 +10,11 @@ CREATE OR REPLACE FUNCTION close_channel(old_name text) RETURNS bigint LANGUAGE 
 $$;
 
 CREATE OR REPLACE FUNCTION retry_messages_now(for_receiver text) RETURNS bigint LANGUAGE sql AS $$
-    WITH hastened AS (
+    WITH retried AS (
         UPDATE message SET ready_at = now() WHERE id IN (
             SELECT id FROM message WHERE receiver = for_receiver AND ready_at > now() FOR UPDATE SKIP LOCKED)
         RETURNING 1)
-    SELECT count(*) FROM hastened
+    SELECT count(*) FROM retried
 $$;
 
 CREATE OR REPLACE FUNCTION event_json(m message) RETURNS jsonb LANGUAGE sql STABLE AS $$
@@ -38,7 +38,7 @@ CREATE OR REPLACE FUNCTION take_webhook(ready_by timestamptz) RETURNS SETOF json
     ORDER BY ready_at LIMIT 1 FOR UPDATE SKIP LOCKED
 $$;
 
--- When an address may next be written to: once its alerts have stopped coming, and within its allowance of 8 mails.
+-- When an address may next be written to: once no more events are coming, and within its allowance of 8 mails.
 CREATE OR REPLACE FUNCTION mail_time(oldest message, gathering boolean) RETURNS timestamptz LANGUAGE sql STABLE AS $$
     SELECT greatest(
         (SELECT least(time + agent_duration('digest_gather'), oldest.time + interval '1 hour') FROM message
@@ -48,7 +48,7 @@ CREATE OR REPLACE FUNCTION mail_time(oldest message, gathering boolean) RETURNS 
          WHERE address = lower_ascii(oldest.recipient)))
 $$;
 
--- All that waits for one address, in one style. A run that ends after it does not gather.
+-- All that waits for one address, either as a registrant or not. A single run does not wait for more events.
 CREATE OR REPLACE FUNCTION take_mail(ready_by timestamptz) RETURNS SETOF json LANGUAGE plpgsql AS $$
 DECLARE
     oldest message;
@@ -79,7 +79,7 @@ BEGIN
     FROM (SELECT id, event_json(m) AS event FROM message m
           WHERE receiver = 'mail' AND lower_ascii(recipient) = lower_ascii(oldest.recipient)
             AND (audience = 'registrant') = (oldest.audience = 'registrant')
-          ORDER BY id LIMIT 20000 FOR UPDATE SKIP LOCKED) letter;
+          ORDER BY id LIMIT 20000 FOR UPDATE SKIP LOCKED) mail;
 END $$;
 
 CREATE OR REPLACE FUNCTION messages_done(ids bigint[]) RETURNS void LANGUAGE sql AS $$
@@ -90,7 +90,7 @@ CREATE OR REPLACE FUNCTION messages_done(ids bigint[]) RETURNS void LANGUAGE sql
     SET rested_at = greatest(mailbox.rested_at, now()) + agent_duration('digest_interval')
 $$;
 
--- True if they are given up. A report is, after some tries, since its agent domain is the child's to get right.
+-- True if they are given up. A report is given up after some tries, since only the child can mend its agent domain.
 CREATE OR REPLACE FUNCTION messages_failed(ids bigint[], why text, hopeless boolean)
 RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN

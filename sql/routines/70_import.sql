@@ -11,7 +11,7 @@ BEGIN
     RETURN NOT EXISTS (SELECT FROM delegation) AND NOT EXISTS (SELECT FROM departed);
 END $$;
 
--- RFC 1982 §3.2. Of two serials that are half the circle apart, neither is known to be the newer.
+-- RFC 1982 §3.2. Of two serials that differ by exactly 2^31, neither is the newer.
 CREATE OR REPLACE FUNCTION note_serial(zone text, new_serial bigint, force boolean) RETURNS void LANGUAGE sql AS $$
     SELECT refuse(format('the serial of %s is %s, which is %s %s, the last one imported; if this edition is the '
                          'present one, import it with --force', zone, new_serial,
@@ -50,7 +50,7 @@ BEGIN
     CREATE TEMP TABLE import_effect (name text COLLATE "C", action text, what text) ON COMMIT DROP;
 END $$;
 
-CREATE OR REPLACE FUNCTION import_refuse_repeats(file text) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION import_check_rows(file text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     DELETE FROM incoming WHERE line IN (
         SELECT line FROM (SELECT line, row_number() OVER (
@@ -74,12 +74,12 @@ CREATE OR REPLACE FUNCTION is_rightly_missing(d delegation) RETURNS boolean LANG
 $$;
 
 -- What EPP has done within a day is likely to be newer than the file. DS sets have a rule of their own.
--- It follows import_compare, under whose locks no further command can slip in.
+-- It runs after import_compare, whose locks keep further EPP commands out.
 CREATE OR REPLACE FUNCTION import_spare_epp() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     WITH deleted AS (SELECT name FROM departed WHERE superseded IS NOT NULL AND time > now() - interval '1 day'),
          not_changed AS (DELETE FROM differing WHERE name IN (TABLE deleted)),
-         not_added AS (DELETE FROM newcomers WHERE name IN (TABLE deleted)),
+         not_added AS (DELETE FROM new_rows WHERE name IN (TABLE deleted)),
          gone AS (DELETE FROM incoming WHERE name IN (TABLE deleted) RETURNING name)
     INSERT INTO import_effect SELECT name, 'spared', 'deleted over EPP' FROM gone;
     WITH spared AS (
@@ -92,13 +92,13 @@ BEGIN
     INSERT INTO import_effect SELECT name, 'spared', 'changed over EPP' FROM spared;
 END $$;
 
--- Locks the names in import_effect, and strikes out those that another channel has meanwhile given a reason to stay.
+-- Locks the names in import_effect, and drops from it those that another channel has meanwhile moved or put on hold.
 CREATE OR REPLACE FUNCTION import_confirm_removals(parents text[]) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     ANALYZE import_effect;
-    WITH held AS MATERIALIZED (
+    WITH locked AS MATERIALIZED (
         SELECT name FROM schedule WHERE name IN (SELECT name FROM import_effect) ORDER BY name FOR UPDATE)
-    DELETE FROM import_effect e WHERE NOT EXISTS (SELECT FROM held WHERE name = e.name);
+    DELETE FROM import_effect e WHERE NOT EXISTS (SELECT FROM locked WHERE name = e.name);
     DELETE FROM import_effect e
     WHERE (SELECT parent <> ALL (parents) OR is_rightly_missing(d) FROM delegation d WHERE d.name = e.name);
 END $$;
@@ -106,8 +106,8 @@ END $$;
 -- Removes the names in import_effect. As in remove_delegation, a delegation and its schedule row go in one statement.
 CREATE OR REPLACE FUNCTION import_drop() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    WITH held AS (DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect) RETURNING name),
-         gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM held) RETURNING *)
+    WITH locked AS (DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect) RETURNING name),
+         gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM locked) RETURNING *)
     INSERT INTO departed (name, automation, suspended, statuses, signed_at, signed_for, hosts, ds, lagging)
     SELECT name, automation, suspended, statuses, signed_at, signed_for, hosts, ds, superseded FROM gone
     ON CONFLICT (name) DO UPDATE SET
@@ -151,11 +151,11 @@ CREATE OR REPLACE FUNCTION glue_for(glue text[], hosts text[]) RETURNS text[] LA
     SELECT ARRAY(SELECT entry FROM unnest(glue) entry WHERE split_part(entry, ' ', 1) = ANY (hosts))
 $$;
 
--- Picks out and locks the stored delegations about which the file may have news. The new names are settled here
+-- Selects and locks the stored delegations from which the file may differ. The new names are determined here
 -- too, so that one that is deleted while the import goes on does not count as new.
 CREATE OR REPLACE FUNCTION import_compare(zone text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    CREATE TEMP TABLE newcomers ON COMMIT DROP AS
+    CREATE TEMP TABLE new_rows ON COMMIT DROP AS
     SELECT * FROM incoming i WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name);
     CREATE TEMP TABLE differing ON COMMIT DROP AS
     SELECT i.*, CASE WHEN d.ds <> '{}' THEN d.normal_ttl END AS ttl_before, d.hosts AS hosts_before
@@ -165,7 +165,7 @@ BEGIN
        OR (i.ds_ttl IS NOT NULL AND i.ds_ttl IS DISTINCT FROM d.normal_ttl)
        OR i.automation <> d.automation OR i.statuses <> d.statuses OR i.registrar <> coalesce(d.registrar, '')
        OR i.tech <> coalesce(d.tech, '') OR i.registrant <> coalesce(d.registrant, '');
-    ANALYZE differing, newcomers (name);
+    ANALYZE differing, new_rows (name);
     PERFORM FROM schedule WHERE name IN (SELECT name FROM differing) ORDER BY name FOR UPDATE;
 END $$;
 
@@ -199,15 +199,15 @@ BEGIN
     PERFORM touch(names, 'change');
 END $$;
 
--- Whether the parent is yet to get a set of ours, so that files may yet show it.
+-- Whether a DS change of ours is still waiting to be delivered to the parent, so that a later file may show it.
 CREATE OR REPLACE FUNCTION is_publishing(domain text) RETURNS boolean LANGUAGE sql STABLE AS $$
     SELECT EXISTS (SELECT FROM waiting_for(domain) o JOIN change c ON c.id = o.change
                    WHERE kind <> 'ttl' AND NOT is_learnt(channel)
                      AND receiver = coalesce(way_to_parent(parent), receiver))
 $$;
 
--- An edition shows the present set of these names, which they also had earlier. It may be older than the return to that
--- set, but not three editions in a row.
+-- An edition (a version of the parent zone) shows the present DS set of these names, which they also had earlier.
+-- It may date from that earlier time, so replaced sets are forgotten only once three editions in a row show it.
 CREATE OR REPLACE FUNCTION note_shown(names text[], edition text) RETURNS void LANGUAGE sql AS $$
     UPDATE delegation d SET
         shown_since = coalesce(shown_since, now()), shown_in = shown_in || edition,
@@ -244,8 +244,9 @@ BEGIN
       AND NOT EXISTS (SELECT FROM change WHERE name = d.name AND kind <> 'ttl' AND time > now() - interval '1 day');
 END $$;
 
--- A set that we have replaced since the file last caught up is lag. Any other is the parent's own doing.
-CREATE OR REPLACE FUNCTION import_ds(force boolean, excerpt_of text, restoring boolean)
+-- If the file has a DS set that we have replaced since it last showed ours, it is only lagging. Any other set was
+-- changed at the parent. `transfer_of` is the zone if the rows are from a transfer, which lists only what changed.
+CREATE OR REPLACE FUNCTION import_ds(force boolean, transfer_of text, restoring boolean)
 RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     removals bigint;
@@ -257,7 +258,7 @@ BEGIN
            CASE WHEN NOT restoring THEN array_position(d.superseded, ds_digest(i.ds)) END AS lag
     FROM differing i JOIN delegation d USING (name) WHERE i.ds IS NOT NULL
         -- A zone file may have the NS records of a name whose DS records `export` still leaves out.
-        AND (restoring OR line > 0 OR excerpt_of IS NOT NULL OR i.ds <> '{}' OR is_in_zone(d.hosts, d.statuses));
+        AND (restoring OR line > 0 OR transfer_of IS NOT NULL OR i.ds <> '{}' OR is_in_zone(d.hosts, d.statuses));
     ANALYZE compared;
     SELECT count(*) INTO removals FROM compared WHERE NOT same AND lag IS NULL AND ds = '{}';
     IF is_more_than_a_few(removals) AND NOT force THEN
@@ -265,10 +266,10 @@ BEGIN
             removals, secure, 'the ' || source || ' would remove the DS sets of %s of its %s secure delegations',
             'if that is meant, ' || command)
         FROM (SELECT count(*), 'file', 'import' FROM incoming JOIN delegation d USING (name) WHERE d.ds <> '{}'
-              HAVING excerpt_of IS NULL
+              HAVING transfer_of IS NULL
               UNION ALL
-              SELECT count(*), 'transfer', 'refresh' FROM delegation WHERE parent = excerpt_of AND ds <> '{}'
-              HAVING excerpt_of IS NOT NULL) counted (secure, source, command);
+              SELECT count(*), 'transfer', 'refresh' FROM delegation WHERE parent = transfer_of AND ds <> '{}'
+              HAVING transfer_of IS NOT NULL) counted (secure, source, command);
     END IF;
     INSERT INTO import_effect SELECT name, 'changed', 'DS set' FROM compared
     WHERE CASE WHEN same OR lag IS NOT NULL THEN false WHEN restoring THEN restore_ds(name, ds)
@@ -284,7 +285,7 @@ BEGIN
         AND NOT (restoring AND way_to_parent(d.parent) IS NOT DISTINCT FROM 'serving');
 END $$;
 
--- Follows import_ds, which has settled what the parent is known to have.
+-- Follows import_ds, which has recorded what the parent is known to have.
 CREATE OR REPLACE FUNCTION import_void_moved() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM void_after_move(name, i.ds) FROM differing i
@@ -310,7 +311,7 @@ BEGIN
                CASE WHEN signed_at IS NOT NULL AND mark_holds(was.hosts, signed_for, i.hosts, i.ds) THEN signed_at END,
                signed_for,
                coalesce(CASE WHEN is_served AND i.ds = was.ds THEN was.lagging END, '{}')
-        FROM newcomers i LEFT JOIN departed was USING (name)
+        FROM new_rows i LEFT JOIN departed was USING (name)
         WHERE NOT EXISTS (SELECT FROM delegation WHERE name = i.name)
         RETURNING name
     ), noted AS (INSERT INTO import_effect SELECT name, 'added' FROM new LIMIT 100
@@ -329,7 +330,7 @@ RETURNS json LANGUAGE plpgsql AS $$
 DECLARE
     added bigint;
 BEGIN
-    -- The signer's zone gives the DS sets; which names there are, and the serial, are the primary's to say.
+    -- The signer's zone gives the DS sets; the names and the serial come from the primary alone.
     IF restoring AND restore_served_zones(zone) THEN
         complete := false;
         serial := NULL;
@@ -339,7 +340,7 @@ BEGIN
     PERFORM note_serial(zone, serial, force OR transfer); -- a transfer has been checked against the copy
     ANALYZE incoming;
     IF EXISTS (SELECT FROM incoming WHERE line > 0) THEN
-        PERFORM import_refuse_repeats(file);
+        PERFORM import_check_rows(file);
     END IF;
     PERFORM ensure_registrar(registrar)
     FROM (SELECT DISTINCT registrar FROM incoming WHERE registrar IS NOT NULL ORDER BY 1) named;
@@ -352,13 +353,13 @@ BEGIN
     PERFORM import_compare(zone);
     PERFORM import_spare_epp()
     WHERE NOT (force OR transfer OR restoring) AND EXISTS (SELECT FROM registration UNION ALL SELECT FROM departed);
-    PERFORM restore_queues(zone), restore_low_ttls(), restore_streaks(), restore_list_held(zone) WHERE restoring;
+    PERFORM restore_queues(zone), restore_low_ttls(), restore_streaks(), restore_list_undelegated(zone) WHERE restoring;
     PERFORM import_fields(zone);
     PERFORM import_ds(force, CASE WHEN transfer THEN zone END, restoring);
     PERFORM import_void_moved();
     PERFORM import_note_lag(serial) WHERE NOT transfer;
     added := import_add(zone);
-    PERFORM restore_low_ttls_of_newcomers() WHERE restoring;
+    PERFORM restore_low_ttls_of_new_rows() WHERE restoring;
     PERFORM declare_parent(name) FROM (SELECT zone AS name WHERE zone IS NOT NULL
                                        UNION SELECT name_above(name) FROM incoming
                                        WHERE zone IS NULL AND added > 0) parents;

@@ -1,7 +1,7 @@
 -- What `import --after-restore` adds to an import. The file has what the parent publishes, and the store is old.
 
--- Their copies are old too, and are not served until they have been fetched afresh. Signers may have seen versions that
--- are lost, so the serial leaps further than those can have gone. True if `parent` is such a zone.
+-- The copies of served zones are old too, and are not served until they have been fetched afresh. Signers may have seen
+-- versions that are lost, so the serial is raised above any that those can have had. True if `parent` is served.
 -- The rows are locked before the import's own lock, as a transfer does.
 CREATE OR REPLACE FUNCTION restore_served_zones(parent text) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
@@ -37,11 +37,11 @@ BEGIN
 END $$;
 
 -- The same for the names that the backup lacks, once they have been added.
-CREATE OR REPLACE FUNCTION restore_low_ttls_of_newcomers() RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION restore_low_ttls_of_new_rows() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     UPDATE delegation d SET low_ttl = i.ds_ttl, normal_ttl = ttl_setting('default_ttl'), set_by = 'import',
         low_until = now() + make_interval(secs => ttl_setting('low_ttl_period'))
-    FROM newcomers i WHERE d.name = i.name AND d.set_by IS NULL AND i.ds_ttl = ttl_setting('low_ttl')
+    FROM new_rows i WHERE d.name = i.name AND d.set_by IS NULL AND i.ds_ttl = ttl_setting('low_ttl')
         AND i.ds_ttl < ttl_setting('default_ttl');
 END $$;
 
@@ -54,8 +54,8 @@ BEGIN
                    ORDER BY name FOR UPDATE OF schedule);
 END $$;
 
--- No zone can tell whether these sets are still right.
-CREATE OR REPLACE FUNCTION restore_list_held(zone text) RETURNS void LANGUAGE plpgsql AS $$
+-- Lists the secure domains that are not in the zone, since no file can confirm their DS sets.
+CREATE OR REPLACE FUNCTION restore_list_undelegated(zone text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO import_effect SELECT name, 'spared', 'not in the zone, so it keeps the DS set of the backup'
     FROM delegation d WHERE parent = zone AND ds <> '{}' AND NOT is_in_zone(hosts, statuses)

@@ -37,7 +37,7 @@ CREATE OR REPLACE FUNCTION may_still_move(names text[]) RETURNS boolean LANGUAGE
     FROM delegation JOIN transfer USING (name) WHERE name = ANY (names)
 $$;
 
-CREATE OR REPLACE FUNCTION hand_over(key text, gainer text) RETURNS void LANGUAGE sql AS $$
+CREATE OR REPLACE FUNCTION change_sponsor(key text, gainer text) RETURNS void LANGUAGE sql AS $$
     SELECT set_registrar(key, gainer);
     INSERT INTO registration (name, transferred_at) VALUES (key, now())
     ON CONFLICT (name) DO UPDATE SET transferred_at = now();
@@ -55,7 +55,7 @@ BEGIN
     UPDATE transfer SET act_at = now(), status = ending WHERE name = ANY (names);
     SELECT * INTO STRICT t FROM transfer WHERE name = names[1];
     PERFORM set_statuses(name, array_remove(statuses, 'pendingTransfer')) FROM delegation WHERE name = ANY (names);
-    PERFORM hand_over(name, t.gainer) FROM unnest(names) name WHERE ending LIKE '%Approved';
+    PERFORM change_sponsor(name, t.gainer) FROM unnest(names) name WHERE ending LIKE '%Approved';
     PERFORM queue_transfer_message(t.gainer, transfer_json(t)) WHERE ending <> 'clientCancelled';
     PERFORM queue_transfer_message(t.loser, transfer_json(t)) WHERE ending NOT IN ('clientApproved', 'clientRejected');
     RETURN (SELECT transfer_json(named) FROM transfer named WHERE name = key);
@@ -70,7 +70,7 @@ BEGIN
     FOR key IN SELECT name FROM transfer WHERE status = 'pending' AND act_at <= now() LIMIT most LOOP
         names := as_set(moving_with(key) || members_of(key_of(key)));
         CONTINUE WHEN cardinality(names) > (
-            SELECT count(*) FROM (SELECT FROM schedule WHERE name = ANY (names) FOR UPDATE SKIP LOCKED) held);
+            SELECT count(*) FROM (SELECT FROM schedule WHERE name = ANY (names) FOR UPDATE SKIP LOCKED) locked);
         PERFORM end_transfer(key, 'serverApproved')
         FROM transfer WHERE name = key AND status = 'pending' AND act_at <= now();
     END LOOP;

@@ -140,7 +140,7 @@ END $$;
 
 -- A name that stayed in the store while it was on hold comes back with whatever DS set the primary has. In a served
 -- zone that is no change at the primary, and ours stays, unless the name servers differ too.
-CREATE OR REPLACE FUNCTION receiving_mind_returned(z zone) RETURNS void LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION receiving_handle_returned(z zone) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     CREATE TEMP TABLE returned ON COMMIT DROP AS
     SELECT name, i.hosts <> d.hosts AS moved
@@ -152,18 +152,18 @@ BEGIN
                                                   AND NOT own);
 END $$;
 
--- The primary of a served zone never has our DS sets, so none of its own changes is lag, and what it has for a
--- delegation that comes back may be long out of date.
-CREATE OR REPLACE FUNCTION receiving_mind_served(z zone) RETURNS void LANGUAGE plpgsql AS $$
+-- The primary of a served zone never gets our DS sets. So a DS change there is always meant, and is never lag; but the
+-- set that it has for a removed delegation that returns may be long out of date.
+CREATE OR REPLACE FUNCTION receiving_handle_served(z zone) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     -- The schedule row is the lock, and a verdict takes it first too.
-    WITH held AS MATERIALIZED (
+    WITH locked AS MATERIALIZED (
         SELECT name FROM incoming i JOIN delegation d USING (name) JOIN schedule s USING (name)
         LEFT JOIN returned USING (name)
         WHERE z.soa IS NOT NULL AND d.superseded <> '{}' AND i.ds IS NOT NULL AND coalesce(moved, EXISTS (
             SELECT FROM delta WHERE type = 43 AND reversed = reverse(i.name) GROUP BY data HAVING count(*) = 1))
         ORDER BY name FOR UPDATE OF s)
-    UPDATE delegation SET superseded = '{}' WHERE name IN (TABLE held);
+    UPDATE delegation SET superseded = '{}' WHERE name IN (TABLE locked);
     UPDATE incoming i SET ds = was.ds FROM departed was
     WHERE was.name = i.name AND was.hosts = i.hosts AND ds_digest(i.ds) = ANY (was.lagging)
       AND NOT EXISTS (SELECT FROM delegation WHERE name = i.name);
@@ -198,8 +198,8 @@ BEGIN
     PERFORM pg_advisory_xact_lock(lock_space(), lock_number('import')), begin_import();
     PERFORM receiving_find_touched(z);
     PERFORM receiving_fill_incoming(z);
-    PERFORM receiving_mind_returned(z);
-    PERFORM receiving_mind_served(z) WHERE z.served;
+    PERFORM receiving_handle_returned(z);
+    PERFORM receiving_handle_served(z) WHERE z.served;
     PERFORM receiving_remove(z);
     effect := finish_import(z.name, z.name, false, z.forced, true, serial);
     -- Each version of the copy is an edition, also for the sets that it leaves as they were.

@@ -78,7 +78,7 @@ static enum epp_code serve_frame(struct session *session, struct stream *stream)
     const enum frame_read read = frame_read(stream, FRAME_BYTES, &command, &error);
     if (read == FRAME_READ)
         code = session_answer(session, &command, &response);
-    else if (read == FRAME_UNFIT)
+    else if (read == FRAME_BAD_LENGTH)
         session_refuse_frame(session, &error, &response);
     xmlDoc *document = xml_parse(response.data, response.size, &error);
     REQUIRE(document || read == FRAME_LOST);
@@ -90,7 +90,7 @@ static enum epp_code serve_frame(struct session *session, struct stream *stream)
 
 bool fuzz_session(struct rdata input, struct arena *arena)
 {
-    struct session session = {.registry = registry(arena), .guard = login_guard_new()};
+    struct session session = {.registry = registry(arena), .limits = login_limits_new()};
     struct stream stream = connection_that_sends(input, arena);
     bool accepted = true;
     current = &session;
@@ -100,7 +100,7 @@ bool fuzz_session(struct rdata input, struct arena *arena)
     accepted = accepted && session.registrar;
     current = NULL;
     login_end(&session);
-    login_guard_free(session.guard);
+    login_limits_free(session.limits);
     stream_close(&stream);
     return accepted;
 }

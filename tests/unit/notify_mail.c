@@ -23,26 +23,26 @@ static json_t *event_of(const char *kind, const char *what, const char *domain)
                      "2026-01-31T12:00:00.5+00:00");
 }
 
-static bool write_letter(const char *audience, json_t *events)
+static bool write_mail(const char *audience, json_t *events)
 {
     buffer_free(&subject);
     buffer_free(&body);
-    json_t *letter = json_pack("{ss ss so}", "to", "a@b.test", "audience", audience, "events", events);
+    json_t *mail = json_pack("{ss ss so}", "to", "a@b.test", "audience", audience, "events", events);
     struct templates *templates = templates_load(".", &error);
-    bool good = templates && mail_letter_write(templates, letter, "c@d.test", &subject, &body, &error);
+    bool good = templates && mail_text_write(templates, mail, "c@d.test", &subject, &body, &error);
     templates_free(templates);
-    json_decref(letter);
+    json_decref(mail);
     return good;
 }
 
 static bool write_one(const char *audience, const char *kind, const char *what, const char *domain)
 {
-    return write_letter(audience, json_pack("[o]", event_of(kind, what, domain)));
+    return write_mail(audience, json_pack("[o]", event_of(kind, what, domain)));
 }
 
 static const struct {
     const char *audience, *kind, *what, *subject;
-} letters[] = {
+} mails[] = {
     {"operator", "problem", "would-break", "problem with x.test: would-break"},
     {"tech", "escalation", "locked", "problem with x.test: locked"},
     {"tech", "resolved", "", "is resolved"},
@@ -55,22 +55,22 @@ static const struct {
     {"registrant", "resolved", "", "is over"},
 };
 
-START_TEST(letter_suits_its_reader)
+START_TEST(mail_suits_its_reader)
 {
-    ck_assert(write_one(letters[_i].audience, letters[_i].kind, letters[_i].what, "x.test"));
-    ASSERT_CONTAINS(subject.data, letters[_i].subject);
+    ck_assert(write_one(mails[_i].audience, mails[_i].kind, mails[_i].what, "x.test"));
+    ASSERT_CONTAINS(subject.data, mails[_i].subject);
     ASSERT_CONTAINS(body.data, "because a@b.test");
     ASSERT_CONTAINS(body.data, "opt out");
-    if (strcmp(letters[_i].audience, "registrant") == 0)
+    if (strcmp(mails[_i].audience, "registrant") == 0)
         ck_assert(!strstr(body.data, "DNS") && !strstr(body.data, "DS") && !strstr(body.data, "DETAIL"));
 }
 END_TEST
 
-START_TEST(unknown_letters_are_refused)
+START_TEST(unknown_mails_are_refused)
 {
     ck_assert(!write_one("tech", "other", "", "x.test"));
     ck_assert(!write_one("other", "resolved", "", "x.test"));
-    ck_assert(!write_letter("tech", json_array()));
+    ck_assert(!write_mail("tech", json_array()));
 }
 END_TEST
 
@@ -91,7 +91,7 @@ START_TEST(digest_counts_merges_and_ends)
         json_object_set_new(event, "id", json_integer(i));
         json_array_append_new(events, event);
     }
-    ck_assert(write_letter("operator", events));
+    ck_assert(write_mail("operator", events));
     ASSERT_CONTAINS(subject.data, "20002 notices");
     ck_assert(strstr(body.data, "  10001  locked\n  10001  replay\n"));
     ck_assert(strstr(body.data, "and 2 more"));
@@ -241,8 +241,8 @@ END_TEST
 SUITE(mail)
 {
     tcase_add_checked_fixture(tests, folder_enter, folder_leave);
-    ADD_TABLE(tests, letter_suits_its_reader, letters);
-    tcase_add_test(tests, unknown_letters_are_refused);
+    ADD_TABLE(tests, mail_suits_its_reader, mails);
+    tcase_add_test(tests, unknown_mails_are_refused);
     tcase_add_test(tests, values_are_inert);
     tcase_add_test(tests, digest_counts_merges_and_ends);
     tcase_add_test(tests, template_is_overridden);

@@ -92,8 +92,9 @@ BEGIN
     INSERT INTO import_effect SELECT name, 'spared', 'changed over EPP' FROM spared;
 END $$;
 
--- Locks the names in import_effect, and drops from it those that another channel has meanwhile moved or put on hold.
-CREATE OR REPLACE FUNCTION import_confirm_removals(parents text[]) RETURNS void LANGUAGE plpgsql AS $$
+-- Locks and removes the names in import_effect, except those that another channel has meanwhile given another parent
+-- or made rightly missing.
+CREATE OR REPLACE FUNCTION import_drop(parents text[]) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     ANALYZE import_effect;
     WITH locked AS MATERIALIZED (
@@ -101,11 +102,7 @@ BEGIN
     DELETE FROM import_effect e WHERE NOT EXISTS (SELECT FROM locked WHERE name = e.name);
     DELETE FROM import_effect e
     WHERE (SELECT parent <> ALL (parents) OR is_rightly_missing(d) FROM delegation d WHERE d.name = e.name);
-END $$;
-
--- Removes the names in import_effect. As in remove_delegation, a delegation and its schedule row go in one statement.
-CREATE OR REPLACE FUNCTION import_drop() RETURNS void LANGUAGE plpgsql AS $$
-BEGIN
+    -- As in remove_delegation, a delegation and its schedule row go in one statement.
     WITH locked AS (DELETE FROM schedule WHERE name IN (SELECT name FROM import_effect) RETURNING name),
          gone AS (DELETE FROM delegation WHERE name IN (SELECT name FROM locked) RETURNING *)
     INSERT INTO departed (name, automation, suspended, statuses, signed_at, signed_for, hosts, ds, lagging)
@@ -143,8 +140,7 @@ BEGIN
                                     || parent, 'if it is complete, import')
         FROM delegation d LEFT JOIN import_effect e USING (name) WHERE parent = ANY (parents) GROUP BY parent;
     END IF;
-    PERFORM import_confirm_removals(parents);
-    PERFORM import_drop();
+    PERFORM import_drop(parents);
 END $$;
 
 CREATE OR REPLACE FUNCTION glue_for(glue text[], hosts text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$

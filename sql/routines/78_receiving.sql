@@ -185,10 +185,7 @@ BEGIN
                                     'if that is meant, refresh')
         FROM delegation WHERE parent = z.name;
     END IF;
-    IF removals > 0 THEN
-        PERFORM import_confirm_removals(ARRAY[z.name]);
-        PERFORM import_drop();
-    END IF;
+    PERFORM import_drop(ARRAY[z.name]) WHERE removals > 0;
 END $$;
 
 CREATE OR REPLACE FUNCTION receiving_import(z zone, serial bigint) RETURNS json LANGUAGE plpgsql AS $$

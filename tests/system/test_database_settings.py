@@ -124,7 +124,7 @@ def test_opt_outs_that_a_turkish_locale_stored_still_hold(agent, make):
         INSERT INTO channel VALUES ('mail')""")
     agent.run("status")
     assert database.sql("SET search_path = cdsagent; SELECT can_alert('tech', 'INFO@a.example'),"
-                        "can_alert('tech', 'a@Ü.example'), can_tell('tech', 'b@a.example')") == ["f|f|t"]
+                        "can_alert('tech', 'a@Ü.example'), can_alert('tech', 'b@a.example')") == ["f|f|t"]
 
 
 def test_no_sql_leaves_case_or_character_classes_to_the_locale():

@@ -4,7 +4,7 @@ import contextlib
 
 import pytest
 
-from harness.following import Bind, apex, await_zone, delegated, follow, refresh
+from harness.following import Bind, StandingPrimary, apex, await_zone, delegated, follow, refresh
 from harness.outbox import made_up
 from harness.process import until
 from harness.serving import AGENT, CLIENT, Client
@@ -120,3 +120,21 @@ def test_name_on_hold_outlasts_a_transfer(agent, database, bind, served, back, k
         agent.run("run", "--once")
         await_zone(database, ZONE, primary_serial=serial)
         assert stored(database) == ds
+
+
+def test_transfer_may_remove_a_few_or_a_tenth_and_no_more(agent, database, folder):
+    zone, names = "guarded.test.", [f"d{number}.guarded.test." for number in range(120)]
+    with contextlib.closing(StandingPrimary(folder, "127.53.8.1", apex(zone))) as primary:
+        def refusal(serial, count, secure):
+            primary.records = [*apex(zone, serial=serial), *delegated(*names[:count]),
+                               *(f"{name} 60 IN DS 1 13 2 {'AB' * 32}" for name in names[:secure])]
+            return refresh(database, zone)["error"] or ""
+
+        follow(agent, "parent", zone, primary)
+        agent.run("pause")
+        agent.daemon()
+        await_zone(database, zone, primary_serial=1)
+        assert refusal(2, 120, 20) == ""
+        assert "removes 13 of its 120 delegations, which is over a tenth" in refusal(3, 107, 20)
+        assert "the transfer would remove the DS sets of 11 of its 20 secure" in refusal(4, 120, 9)
+        assert refusal(5, 108, 10) == ""

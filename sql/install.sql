@@ -55,7 +55,11 @@ BEGIN
         LEFT JOIN pg_rewrite r ON (r.tableoid, r.oid) = (classid, objid) AND rulename = '_RETURN')
     SELECT format('%s depends on %s, which this cdsagent changes or removes: drop it, and create it again afterwards',
                   pg_describe_object(class, id, 0), cause) INTO loss
-    FROM lost WHERE NOT internal AND (class, id) NOT IN (SELECT class, id FROM routine_objects(names)) LIMIT 1;
+    FROM lost WHERE NOT internal AND (class, id) NOT IN (
+        SELECT class, id FROM routine_objects(names)
+        UNION ALL -- the members of a composite type belong to a relation
+        SELECT c.tableoid, c.oid FROM routine_objects(names) JOIN pg_class c ON kind = 'TYPE' AND reltype = id)
+    LIMIT 1;
     IF FOUND THEN
         RAISE invalid_parameter_value USING MESSAGE = loss;
     END IF;

@@ -136,15 +136,15 @@ static void close_mail(void *tool)
     mailer_free(tool);
 }
 
-static bool deliver_mail(struct outbox_worker *outbox, const json_t *letter, enum delivery *result)
+static bool deliver_mail(struct outbox_worker *outbox, const json_t *mail, enum delivery *result)
 {
     struct error why;
-    *result = mailer_send(outbox->tool, letter, &outbox->worker.stopping, &why);
-    const json_t *events = json_object_get(letter, "events");
+    *result = mailer_send(outbox->tool, mail, &outbox->worker.stopping, &why);
+    const json_t *events = json_object_get(mail, "events");
     struct buffer ids = {0};
     for (size_t i = 0; i < json_array_size(events); i++)
         sql_array_add(&ids, item_id(json_array_get(events, i)).text);
-    bool ok = store_result(outbox, sql_array_text(&ids), member_text(letter, "to"), *result, why.text);
+    bool ok = store_result(outbox, sql_array_text(&ids), member_text(mail, "to"), *result, why.text);
     buffer_free(&ids);
     return ok;
 }

@@ -47,19 +47,26 @@ static struct layout layout_of(uint16_t type)
     }
 }
 
+void message_write_opt(uint8_t out[MESSAGE_OPT_SIZE], unsigned rcode, bool dnssec_ok)
+{
+    memset(out, 0, MESSAGE_OPT_SIZE);
+    wire_put_u16(out + 1, DNS_TYPE_OPT);
+    wire_put_u16(out + 3, LIMIT_UDP_PAYLOAD);
+    out[5] = (uint8_t)(rcode >> 4);
+    wire_put_u16(out + 7, dnssec_ok ? FLAG_DNSSEC_OK : 0);
+}
+
 size_t message_write_query(uint8_t out[MESSAGE_QUERY_MAX], uint16_t id, struct question question)
 {
     static const uint8_t header[MESSAGE_HEADER_SIZE] = {[5] = 1, [11] = 1};
-    static const uint8_t edns[] = {
-        0, 0, DNS_TYPE_OPT, LIMIT_UDP_PAYLOAD >> 8, LIMIT_UDP_PAYLOAD & 0xFF, 0, 0, 0x80, 0, 0, 0};
     size_t size = name_size(question.name);
     memcpy(out, header, sizeof(header));
     wire_put_u16(out, id);
     uint8_t *at = mempcpy(out + sizeof(header), question.name, size);
     wire_put_u16(at, question.type);
     wire_put_u16(at + 2, DNS_CLASS_IN);
-    memcpy(at + 4, edns, sizeof(edns));
-    return sizeof(header) + size + 4 + sizeof(edns);
+    message_write_opt(at + 4, RCODE_NOERROR, true);
+    return sizeof(header) + size + 4 + MESSAGE_OPT_SIZE;
 }
 
 bool message_name_at(struct rdata wire, size_t *at, uint8_t out[NAME_SIZE_MAX])

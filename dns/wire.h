@@ -24,6 +24,7 @@ enum dns_type {
 enum {
     DNS_CLASS_IN = 1,
     OPTION_REPORT_CHANNEL = 18,
+    FLAG_DNSSEC_OK = 0x8000, /* among an OPT record's flags */
 };
 
 /* In a header's second pair of octets. */

@@ -90,7 +90,7 @@ static enum delivery ask(struct attempt *attempt, ldns_pkt *request)
 
 static enum delivery query(struct attempt *attempt, struct question question, struct message *answer)
 {
-    const enum delivery result = ask(attempt, update_message_query(question));
+    const enum delivery result = ask(attempt, packet_new(LDNS_PACKET_QUERY, question));
     if (result != DELIVERY_DONE)
         return result;
     const struct rdata wire = attempt->reply.wire;

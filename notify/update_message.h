@@ -1,12 +1,8 @@
 /* The messages that go to the parent's primary, not yet signed. The caller frees each. */
 #pragma once
 
-#include "dns/message.h"
+#include "dns/packet.h"
 #include "notify/update.h"
-
-#include <ldns/ldns.h>
-
-ldns_pkt *update_message_query(struct question question);
 
 /* Changes nothing, and succeeds only if `zone` has NS records at `name`. */
 ldns_pkt *update_message_require_delegation(const uint8_t *zone, const uint8_t *name);

@@ -1,22 +1,8 @@
 #include "notify/update_primary.h"
 
 #include "base/clock.h"
-#include "dns/message.h"
+#include "dns/packet.h"
 #include "dns/xfr/primary_link.h"
-
-#include <stdlib.h>
-
-static bool encode(const ldns_pkt *request, struct buffer *wire, struct error *error)
-{
-    uint8_t *data = NULL;
-    size_t size = 0;
-    const bool fits =
-        ldns_pkt2wire(&data, request, &size) == LDNS_STATUS_OK && size <= UINT16_MAX - TSIG_RECORD_MAX;
-    if (fits)
-        buffer_add(wire, data, size);
-    free(data);
-    return fits || error_set(error, "the change does not fit in a DNS message");
-}
 
 static bool tells_of_content(unsigned rcode)
 {
@@ -36,19 +22,19 @@ static const char *advice(unsigned rcode, bool is_update)
     return "its log should say why";
 }
 
-static void explain_refusal(const struct primary *primary, const ldns_pkt *request, unsigned rcode,
+/* The request is our own, and its first name is the zone or the name that was asked about. */
+static void explain_refusal(const struct primary *primary, const uint8_t *request, unsigned rcode,
                             struct error *error)
 {
-    const bool is_update = ldns_pkt_get_opcode(request) == LDNS_PACKET_UPDATE;
-    const ldns_rr *question = ldns_rr_list_rr(ldns_pkt_question(request), 0);
+    const bool is_update = LDNS_OPCODE_WIRE(request) == LDNS_PACKET_UPDATE;
     error_format(error, "%s for %s %s %s; %s", message_rcode_name(rcode),
                  is_update ? "an update of the zone" : "a query about",
-                 name_text(ldns_rdf_data(ldns_rr_owner(question))).text, tsig_key_phrase(primary->key).text,
+                 name_text(request + MESSAGE_HEADER_SIZE).text, tsig_key_phrase(primary->key).text,
                  advice(rcode, is_update));
 }
 
 /* The zone section is not compared, since a reply to an UPDATE may leave it out (RFC 2136 §3.8). */
-static enum delivery judge(struct primary_link *link, const ldns_pkt *request, struct primary_reply *reply,
+static enum delivery judge(struct primary_link *link, const uint8_t *request, struct primary_reply *reply,
                            struct error *error)
 {
     reply->rcode = LDNS_RCODE_WIRE(reply->wire.data);
@@ -67,19 +53,20 @@ enum delivery primary_ask(const struct primary *primary, ldns_pkt *request, stru
                           struct arena *arena, struct error *error)
 {
     *reply = (struct primary_reply){0};
-    struct buffer wire = {0};
+    struct buffer wire = packet_finish(request);
     enum delivery result = DELIVERY_REFUSED;
-    if (encode(request, &wire, error)) {
+    if (wire.size > UINT16_MAX - TSIG_RECORD_MAX) {
+        error_format(error, "the change does not fit in a DNS message");
+    } else {
         struct primary_link link;
         struct rdata got;
         result = DELIVERY_UNREACHABLE;
         if (primary_link_ask(&link, primary, &wire, error) && primary_link_receive(&link, &got, error)) {
             reply->wire = rdata_copy(arena, got.data, got.size);
-            result = judge(&link, request, reply, error);
+            result = judge(&link, (const uint8_t *)wire.data, reply, error);
         }
         primary_link_close(&link);
     }
     buffer_free(&wire);
-    ldns_pkt_free(request);
     return result;
 }

@@ -35,7 +35,7 @@ static void reach_update_server(struct doctor *doctor)
                                     .cancel = -1};
     struct primary_reply reply;
     struct error error;
-    primary_ask(&primary, update_message_query((struct question){NAME_ROOT, DNS_TYPE_SOA}), &reply,
+    primary_ask(&primary, packet_new(LDNS_PACKET_QUERY, (struct question){NAME_ROOT, DNS_TYPE_SOA}), &reply,
                 &doctor->arena, &error);
     if (reply.wire.size)
         doctor_warn(doctor, "update-server", "import the parent zone, and run this again",

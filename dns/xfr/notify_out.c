@@ -3,9 +3,9 @@
 #include "base/clock.h"
 #include "base/datagram.h"
 #include "dns/notify.h"
+#include "dns/packet.h"
 #include "dns/tsig/tsig.h"
 #include "dns/wire.h"
-#include "dns/xfr/transfer_request.h"
 
 #include <errno.h>
 #include <string.h>
@@ -21,11 +21,11 @@ struct pending_update {
 static bool send_notice(struct pending_update *pending_update, struct error *error)
 {
     const struct resource *soa = &pending_update->notice->soa;
-    struct buffer message = {0};
-    transfer_request_begin(&message, NOTIFY_OPCODE_BITS | FLAG_AUTHORITATIVE,
-                           (struct question){soa->owner, DNS_TYPE_SOA});
-    transfer_request_add_soa(&message, SECTION_ANSWER, soa->ttl, soa->data);
-    pending_update->id = wire_u16((const uint8_t *)message.data);
+    ldns_pkt *packet = packet_new(LDNS_PACKET_NOTIFY, (struct question){soa->owner, DNS_TYPE_SOA});
+    ldns_pkt_set_aa(packet, true);
+    packet_add(packet, LDNS_SECTION_ANSWER, LDNS_RR_CLASS_IN, *soa);
+    pending_update->id = ldns_pkt_id(packet);
+    struct buffer message = packet_finish(packet);
     tsig_sign(&pending_update->tsig, pending_update->notice->key, &message, clock_now());
     pending_update->socket =
         datagram_connect(&pending_update->notice->target, &pending_update->notice->source);

@@ -2,13 +2,11 @@
 
 #include "base/clock.h"
 #include "base/limits.h"
+#include "dns/packet.h"
 #include "dns/serial.h"
 #include "dns/wire.h"
 #include "dns/xfr/primary_link.h"
 #include "dns/xfr/transfer_reader.h"
-#include "dns/xfr/transfer_request.h"
-
-#include <ldns/ldns.h>
 
 enum {
     MS_PER_HOUR = 3600 * 1000
@@ -26,15 +24,15 @@ struct exchange {
 static bool ask(struct exchange *exchange, const struct primary *primary, const uint32_t *since,
                 struct error *error)
 {
-    struct buffer request = {0};
-    transfer_request_begin(&request, 0, exchange->question);
+    ldns_pkt *packet = packet_new(LDNS_PACKET_QUERY, exchange->question);
     if (since) {
         /* Two names and five numbers, of which only the serial matters (RFC 1995 §3). */
         uint8_t soa[2 + 5 * sizeof(uint32_t)] = {0};
-        wire_put_u16(soa + 2, (uint16_t)(*since >> 16));
-        wire_put_u16(soa + 4, (uint16_t)*since);
-        transfer_request_add_soa(&request, SECTION_AUTHORITY, 0, (struct rdata){soa, sizeof(soa)});
+        ldns_write_uint32(soa + 2, *since);
+        packet_add(packet, LDNS_SECTION_AUTHORITY, LDNS_RR_CLASS_IN,
+                   (struct resource){exchange->question.name, DNS_TYPE_SOA, 0, {soa, sizeof(soa)}});
     }
+    struct buffer request = packet_finish(packet);
     exchange->began_ms = clock_steady_ms();
     const bool sent = primary_link_ask(&exchange->link, primary, &request, error);
     buffer_free(&request);

@@ -14,10 +14,8 @@ enum {
     RECORD_FIXED_SIZE = 10,
     POINTER = 0xC000,
     PLAIN_UDP_SIZE = 512,
-    OPT_SIZE = 11,
     OPT_PAYLOAD_FROM_END = 8,
     OPT_FLAGS_FROM_END = 4,
-    FLAG_DNSSEC_OK = 0x8000,
     TSIG_FIXED_SIZE = 110,
     TRANSFER_MESSAGE_SIZE = 16000, /* within the reach of a pointer */
 };
@@ -122,7 +120,7 @@ static bool fits_datagram(const struct query *query)
 {
     const size_t offered = edns_field(query, OPT_PAYLOAD_FROM_END);
     const size_t signature = query->tsig.key ? name_size(query->tsig.key->name) + TSIG_FIXED_SIZE : 0;
-    const size_t size = query->out.size + signature + (query->request.has_edns ? OPT_SIZE : 0);
+    const size_t size = query->out.size + signature + (query->request.has_edns ? MESSAGE_OPT_SIZE : 0);
     return size <= PLAIN_UDP_SIZE || (size <= offered && size <= LIMIT_UDP_PAYLOAD);
 }
 
@@ -136,12 +134,9 @@ static void end_message(struct query *query, enum query_rcode rcode)
     if (flags & FLAG_TRUNCATED || !(flags & FLAG_AUTHORITATIVE))
         begin_message(query);
     if (query->request.has_edns) {
-        buffer_add_char(&query->out, 0);
-        buffer_add_u16(&query->out, DNS_TYPE_OPT);
-        buffer_add_u16(&query->out, LIMIT_UDP_PAYLOAD);
-        buffer_add_u32(&query->out, (uint32_t)(rcode >> 4) << 24 |
-                                        (edns_field(query, OPT_FLAGS_FROM_END) & FLAG_DNSSEC_OK));
-        buffer_add_u16(&query->out, 0);
+        uint8_t opt[MESSAGE_OPT_SIZE];
+        message_write_opt(opt, rcode, edns_field(query, OPT_FLAGS_FROM_END) & FLAG_DNSSEC_OK);
+        buffer_add(&query->out, opt, sizeof(opt));
         query->counts[SECTION_ADDITIONAL]++;
     }
     uint8_t *header = (uint8_t *)query->out.data;

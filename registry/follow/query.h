@@ -1,4 +1,10 @@
-/* One request to the zone server, and the messages of its response. */
+/*
+ * One request to the zone server, and the messages of its response.
+ *
+ * They are written without ldns. It tells a message's size only once that is encoded, while a transfer must
+ * know when each is full. It is also about 45 times slower: 300 records take it 511 µs, and query_add 11 µs
+ * (`make bench ARGS=reader`). The unit tests have ldns read what is written here.
+ */
 #pragma once
 
 #include "base/stream.h"

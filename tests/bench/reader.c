@@ -1,10 +1,10 @@
-/* Times our message reader and signature check against those of ldns, on a signed DNSKEY reply. */
+/* Times our code against ldns: reading and validating a signed DNSKEY reply, and writing messages. */
 #include "base/memory.h"
-#include "dns/message.h"
+#include "dns/packet.h"
 #include "dns/signature.h"
 #include "dns/wire.h"
+#include "registry/follow/query.h"
 
-#include <ldns/ldns.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -13,6 +13,8 @@ enum {
     RUNS = 7,
     READS = 50000,
     CHECKS = 1000,
+    TRANSFER_MESSAGES = 100,
+    DELEGATIONS = 100, /* in one message of a transfer */
 };
 
 static const char zone[] = "child.example.";
@@ -24,6 +26,7 @@ struct sample {
     ldns_rr_list *records, *signatures, *signer;
     struct signed_rrset set;
     struct rdata key;
+    struct resource delegations[3 * DELEGATIONS];
 };
 
 static ldns_rr *add_key(ldns_key_list *secrets, uint16_t flags)
@@ -107,6 +110,59 @@ static bool verify_with_ldns(const struct sample *sample)
     return ldns_verify(sample->records, sample->signatures, sample->signer, NULL) == LDNS_STATUS_OK;
 }
 
+static bool write_query_with_ours(const struct sample *sample)
+{
+    uint8_t wire[MESSAGE_QUERY_MAX];
+    return message_write_query(wire, 1, sample->question);
+}
+
+static bool finish(ldns_pkt *packet)
+{
+    struct buffer wire = packet_finish(packet);
+    const bool written = wire.size;
+    buffer_free(&wire);
+    return written;
+}
+
+static bool write_query_with_ldns(const struct sample *sample)
+{
+    ldns_pkt *packet = packet_new(LDNS_PACKET_QUERY, sample->question);
+    ldns_pkt_set_edns_do(packet, true);
+    return finish(packet);
+}
+
+/* Each has two NS records and a DS record. */
+static void make_delegations(struct sample *sample, struct arena *arena)
+{
+    static const uint8_t host[] = "\3ns1\4host\7example";
+    static const uint8_t ds[36];
+    for (size_t i = 0; i < COUNT_OF(sample->delegations); i++) {
+        const uint8_t *owner = (const uint8_t *)arena_printf(arena, "\10name%04zu\5child\7example", i / 3);
+        sample->delegations[i] = i % 3 < 2 ? (struct resource){owner, DNS_TYPE_NS, 60, {host, sizeof(host)}}
+                                           : (struct resource){owner, DNS_TYPE_DS, 60, {ds, sizeof(ds)}};
+    }
+}
+
+static bool write_transfer_with_ours(const struct sample *sample)
+{
+    uint8_t wire[MESSAGE_QUERY_MAX];
+    struct query query = {0};
+    const size_t size = message_write_query(wire, 1, sample->question);
+    const bool read = query_read(&query, (struct rdata){wire, size}, NULL);
+    for (size_t i = 0; read && i < COUNT_OF(sample->delegations); i++)
+        query_add(&query, SECTION_ANSWER, &sample->delegations[i]);
+    query_clear(&query);
+    return read;
+}
+
+static bool write_transfer_with_ldns(const struct sample *sample)
+{
+    ldns_pkt *packet = packet_new(LDNS_PACKET_QUERY, sample->question);
+    for (size_t i = 0; i < COUNT_OF(sample->delegations); i++)
+        packet_add(packet, LDNS_SECTION_ANSWER, LDNS_RR_CLASS_IN, sample->delegations[i]);
+    return finish(packet);
+}
+
 /* Processor time, and the best of several runs, so that other work on the machine counts for little. */
 static bool report(const char *label, bool (*work)(const struct sample *), const struct sample *sample,
                    int calls)
@@ -130,12 +186,17 @@ int main(void)
     static struct arena arena;
     static struct sample sample;
     bool ok = make_sample(&sample, &arena);
+    make_delegations(&sample, &arena);
     if (ok)
         printf("A reply of %zu octets, with two P-256 keys and one signature:\n", sample.wire.size);
     ok = ok && report("message_read and message_rrset", read_with_ours, &sample, READS) &&
          report("ldns_wire2pkt", read_with_ldns, &sample, READS) &&
          report("signature_verify", verify_with_ours, &sample, CHECKS) &&
-         report("ldns_verify", verify_with_ldns, &sample, CHECKS);
+         report("ldns_verify", verify_with_ldns, &sample, CHECKS) &&
+         report("a query by message_write_query", write_query_with_ours, &sample, READS) &&
+         report("a query by ldns", write_query_with_ldns, &sample, READS) &&
+         report("300 records by query_add", write_transfer_with_ours, &sample, TRANSFER_MESSAGES) &&
+         report("300 records by ldns", write_transfer_with_ldns, &sample, TRANSFER_MESSAGES);
     if (!ok)
         fputs("The sample could not be made, read or validated.\n", stderr);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;

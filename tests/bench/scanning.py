@@ -135,7 +135,7 @@ def quick(stage):
 
 
 def reader(stage):
-    stage.table.heading("reader: one signed DNSKEY reply")
+    stage.table.heading("reader: one signed DNSKEY reply, a query, and a message of a transfer")
     stage.timed(stage.options.build / "bench-reader")
     for label, figure in re.findall(r"^(.*?) +([\d.]+) us$", stage.output.read_text(), re.M):
         stage.table.add(label, float(figure), "us")

@@ -1,9 +1,9 @@
 /* The messages of a transfer, a part each: as AXFR and as IXFR, then as a catalog, and under TSIG. */
 #include "base/memory.h"
+#include "dns/packet.h"
 #include "dns/tsig/tsig.h"
 #include "dns/wire.h"
 #include "dns/xfr/transfer_reader.h"
-#include "dns/xfr/transfer_request.h"
 #include "registry/catalog/catalog.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -51,10 +51,10 @@ static void require_unverified(struct rdata input, struct arena *arena)
 {
     const struct key_ring *keys = fuzz_keys(arena);
     struct tsig_client client = {0};
-    struct buffer request = {0};
+    struct buffer request =
+        packet_finish(packet_new(LDNS_PACKET_QUERY, (struct question){FUZZ_PARENT, DNS_TYPE_SOA}));
     struct error error;
     enum tsig_check check;
-    transfer_request_begin(&request, 0, (struct question){FUZZ_PARENT, DNS_TYPE_SOA});
     tsig_sign(&client, key_ring_find_typed(keys, "key"), &request, FUZZ_NOW);
     do
         check = tsig_check(&client, fuzz_part(&input, arena), FUZZ_NOW, &error);

@@ -6,6 +6,7 @@
 #include "tests/unit/support.h"
 
 #include <stdlib.h>
+#include <time.h>
 
 #define HEADER(flags, questions, answers, extras) \
     "1234" flags "000" #questions "000" #answers "0000 000" #extras
@@ -78,6 +79,35 @@ START_TEST(mutated_request_never_gets_a_larger_reply)
             ck_abort_msg("a wrong reply to %s", test_hex_text((struct rdata){data, size}));
         free(data);
     }
+}
+END_TEST
+
+/* The name keeps its case, and of the request's flags and options none comes back. */
+START_TEST(acknowledgement_repeats_the_question)
+{
+    struct notification notification;
+    struct notify_reply reply;
+    ck_assert(notify_read(test_hex(HEADER("2100", 1, 0, 1) "014100 003B 0001" OPT("00", "0004 000C 0000")),
+                          &notification, &reply));
+    ck_assert_str_eq(test_hex_text((struct rdata){reply.data, reply.size}),
+                     test_hex_text(test_hex(HEADER("A400", 1, 0, 1) "014100 003B 0001" OPT("00", "0000"))));
+}
+END_TEST
+
+/* Compressing this name would take ldns over 10 ms each time. Processor time is the same on a busy machine.
+ */
+START_TEST(name_of_many_labels_is_cheap_to_acknowledge)
+{
+    struct notification notification = {0};
+    struct notify_reply reply;
+    for (size_t i = 0; i < NAME_SIZE_MAX / 2; i++)
+        memcpy(notification.zone + 2 * i, "\1a", 2);
+    uint8_t data[NOTIFY_MESSAGE_MAX];
+    const struct rdata wire = {data, notify_write(data, 7, &notification)};
+    const clock_t start = clock();
+    for (int i = 0; i < 500; i++)
+        ck_assert(notify_read(wire, &notification, &reply));
+    ck_assert_int_lt(clock() - start, CLOCKS_PER_SEC);
 }
 END_TEST
 
@@ -178,6 +208,8 @@ SUITE(notify)
 {
     ADD_TABLE(tests, request_gets_its_reply, requests);
     ADD_TABLE(tests, mutated_request_never_gets_a_larger_reply, requests);
+    tcase_add_test(tests, acknowledgement_repeats_the_question);
+    tcase_add_test(tests, name_of_many_labels_is_cheap_to_acknowledge);
     tcase_add_test(tests, longest_notification_reads_back_and_is_acknowledged);
     tcase_add_test(tests, dsync_is_written_in_both_forms_and_read);
     tcase_add_test(tests, unusable_dsync_is_refused);

@@ -1,8 +1,7 @@
 #include "base/clock.h"
+#include "dns/packet.h"
 #include "dns/tsig/responder.h"
 #include "dns/tsig/tsig.h"
-#include "dns/xfr/transfer_request.h"
-#include "notify/update_message.h"
 #include "tests/unit/zone_folder.h"
 
 #define SECRET "//8gYSB0ZXN0IHNlY3JldA=="
@@ -73,9 +72,8 @@ static struct rdata request_wire;
 
 static struct buffer new_message(void)
 {
-    struct buffer message = {0};
-    transfer_request_begin(&message, 0, (struct question){test_name("child.test"), DNS_TYPE_DS});
-    return message;
+    return packet_finish(
+        packet_new(LDNS_PACKET_QUERY, (struct question){test_name("child.test"), DNS_TYPE_DS}));
 }
 
 static struct rdata signed_request(const struct tsig_key *with, int64_t now)
@@ -95,7 +93,7 @@ static void sign_request(void)
 
 static struct rdata signed_reply(const char *name, const char *secret, const char *algorithm)
 {
-    ldns_pkt *reply = update_message_query((struct question){test_name("child.test"), DNS_TYPE_DS});
+    ldns_pkt *reply = packet_new(LDNS_PACKET_QUERY, (struct question){test_name("child.test"), DNS_TYPE_DS});
     const ldns_rdf *mac = ldns_rr_rdf(ldns_pkt_tsig(request), 3);
     ck_assert_int_eq(ldns_pkt_tsig_sign(reply, name, secret, 300, algorithm, mac), LDNS_STATUS_OK);
     uint8_t *data;

@@ -128,10 +128,18 @@ static enum delivery discover_zone(struct attempt *attempt)
     return DELIVERY_DONE;
 }
 
+/* The refusal may be unsigned, so it is no more than a reason to look for another zone. */
+static bool is_wrong_zone(const struct attempt *attempt)
+{
+    const unsigned rcode = attempt->reply.rcode;
+    return (rcode == LDNS_RCODE_NOTAUTH || rcode == LDNS_RCODE_NOTZONE) &&
+           attempt->error->kind == ERROR_REFUSED;
+}
+
 static enum delivery send_to_right_zone(struct attempt *attempt)
 {
     const enum delivery result = ask(attempt, update_message_replace(attempt->zone, attempt->change));
-    if (!attempt->reply.disowns_zone || !attempt->updater)
+    if (!is_wrong_zone(attempt) || !attempt->updater)
         return result;
     const struct error refusal = *attempt->error;
     const uint8_t *tried = name_copy(attempt->arena, attempt->zone);

@@ -27,10 +27,10 @@ static void explain_refusal(const struct primary *primary, const uint8_t *reques
                             struct error *error)
 {
     const bool is_update = LDNS_OPCODE_WIRE(request) == LDNS_PACKET_UPDATE;
-    error_format(error, "%s for %s %s %s; %s", message_rcode_name(rcode),
-                 is_update ? "an update of the zone" : "a query about",
-                 name_text(request + MESSAGE_HEADER_SIZE).text, tsig_key_phrase(primary->key).text,
-                 advice(rcode, is_update));
+    error_write(error, ERROR_REFUSED, "%s for %s %s %s; %s", message_rcode_name(rcode),
+                is_update ? "an update of the zone" : "a query about",
+                name_text(request + MESSAGE_HEADER_SIZE).text, tsig_key_phrase(primary->key).text,
+                advice(rcode, is_update));
 }
 
 /* The zone section is not compared, since a reply to an UPDATE may leave it out (RFC 2136 §3.8). */
@@ -44,7 +44,6 @@ static enum delivery judge(struct primary_link *link, const uint8_t *request, st
     if (tells_of_content(reply->rcode))
         return check == TSIG_VERIFIED ? DELIVERY_DONE : DELIVERY_UNREACHABLE;
     /* Knot DNS ties keys to zones, and so does not sign its refusal of a zone or a key that it lacks. */
-    reply->disowns_zone = reply->rcode == LDNS_RCODE_NOTAUTH || reply->rcode == LDNS_RCODE_NOTZONE;
     explain_refusal(link->primary, request, reply->rcode, error);
     return DELIVERY_REFUSED;
 }

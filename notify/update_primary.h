@@ -9,12 +9,12 @@
 struct primary_reply {
     struct rdata wire;
     unsigned rcode;
-    bool disowns_zone; /* perhaps unsigned, so no more than a reason to look for another zone */
 };
 
 /*
  * Signs, sends and frees `request`, within one timeout. DELIVERY_DONE stands for a reply, verified if there
- * is a key, that tells of the zone's content: NOERROR, NXDOMAIN, YXRRSET or NXRRSET.
+ * is a key, that tells of the zone's content: NOERROR, NXDOMAIN, YXRRSET or NXRRSET. Any other RCODE gives an
+ * error of the kind ERROR_REFUSED, unless it is the signature that the primary rejects.
  */
 enum delivery primary_ask(const struct primary *primary, ldns_pkt *request, struct primary_reply *reply,
                           struct arena *arena, struct error *error);

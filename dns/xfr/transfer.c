@@ -18,7 +18,6 @@ struct exchange {
     struct message message; /* the latest */
     bool verified;          /* all messages so far */
     uint64_t bytes, began_ms;
-    unsigned refusal; /* the RCODE of a first message that refuses */
 };
 
 static bool ask(struct exchange *exchange, const struct primary *primary, const uint32_t *since,
@@ -39,18 +38,21 @@ static bool ask(struct exchange *exchange, const struct primary *primary, const 
     return sent;
 }
 
-static bool explain_refusal(struct exchange *exchange, unsigned rcode, struct error *error)
+/* ERROR_REFUSED stands for the RCODEs with which a primary declines a kind of request, such as IXFR. */
+static bool explain_refusal(const struct exchange *exchange, unsigned rcode, struct error *error)
 {
     if (exchange->bytes)
         return error_set(error, "it gave up with %s", message_rcode_name(rcode));
-    exchange->refusal = rcode;
+    const bool declined =
+        rcode == LDNS_RCODE_NOTIMPL || rcode == LDNS_RCODE_FORMERR || rcode == LDNS_RCODE_REFUSED;
     const struct tsig_key *key = exchange->link.primary->key;
     const uint16_t type = exchange->question.type;
     const char *transfer = type == LDNS_RR_TYPE_IXFR ? "IXFR" : "AXFR";
-    return error_set(error, "%s for %s of %s %s; check that it serves the zone, %sand allows this",
-                     message_rcode_name(rcode), type == DNS_TYPE_SOA ? "the SOA record" : transfer,
-                     name_text(exchange->question.name).text, tsig_key_phrase(key).text,
-                     key ? "knows that key, " : "");
+    return error_set_kind(error, declined ? ERROR_REFUSED : ERROR_OTHER,
+                          "%s for %s of %s %s; check that it serves the zone, %sand allows this",
+                          message_rcode_name(rcode), type == DNS_TYPE_SOA ? "the SOA record" : transfer,
+                          name_text(exchange->question.name).text, tsig_key_phrase(key).text,
+                          key ? "knows that key, " : "");
 }
 
 static bool receive(struct exchange *exchange, struct error *error)
@@ -118,15 +120,13 @@ static bool read_to_end(struct exchange *exchange, struct transfer_reader *reade
     return exchange->verified || error_set(error, "the transfer's last message is not signed");
 }
 
-static bool fetch(const struct primary *primary, struct transfer_reader reader, unsigned *refusal,
-                  struct error *error)
+static bool fetch(const struct primary *primary, struct transfer_reader *reader, struct error *error)
 {
     struct exchange exchange = {
-        .question = {reader.transfer->zone, reader.since ? LDNS_RR_TYPE_IXFR : LDNS_RR_TYPE_AXFR}};
-    const bool ok = ask(&exchange, primary, reader.since, error) && read_to_end(&exchange, &reader, error);
+        .question = {reader->transfer->zone, reader->since ? LDNS_RR_TYPE_IXFR : LDNS_RR_TYPE_AXFR}};
+    const bool ok = ask(&exchange, primary, reader->since, error) && read_to_end(&exchange, reader, error);
     primary_link_close(&exchange.link);
-    buffer_free(&reader.space);
-    *refusal = exchange.refusal;
+    buffer_free(&reader->space);
     return ok;
 }
 
@@ -134,12 +134,11 @@ bool transfer_fetch(const struct primary *primary, struct transfer *transfer, st
                     struct error *error)
 {
     struct transfer_reader reader = {.transfer = transfer, .since = transfer->serial, .arena = arena};
-    unsigned refusal = RCODE_NOERROR;
-    if (fetch(primary, reader, &refusal, error))
+    if (fetch(primary, &reader, error))
         return true;
-    if (!reader.since ||
-        (refusal != LDNS_RCODE_NOTIMPL && refusal != LDNS_RCODE_FORMERR && refusal != LDNS_RCODE_REFUSED))
+    /* A refusal after the first record is that of `take`, and no reason to hand records over again. */
+    if (!reader.since || error->kind != ERROR_REFUSED || reader.stage != STAGE_OPENING)
         return blame(primary, error);
-    reader.since = NULL;
-    return fetch(primary, reader, &refusal, error) || blame(primary, error);
+    reader = (struct transfer_reader){.transfer = transfer, .arena = arena};
+    return fetch(primary, &reader, error) || blame(primary, error);
 }

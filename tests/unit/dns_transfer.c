@@ -156,6 +156,26 @@ START_TEST(stream_is_followed_or_refused)
 }
 END_TEST
 
+static bool refuse(void *calls, const struct resource *record, bool removed, struct error *why)
+{
+    (void)record, (void)removed;
+    ++*(int *)calls;
+    return error_set_kind(why, ERROR_REFUSED, "not this record");
+}
+
+START_TEST(refusal_by_the_caller_starts_no_axfr)
+{
+    int calls = 0;
+    struct transfer transfer = {
+        .zone = test_name("test"), .serial = &(uint32_t){3}, .take = refuse, .context = &calls};
+    const pthread_t server = start("5 3 5 a.test 5 / 5 a.test 5");
+    const bool ok = transfer_fetch(&primary, &transfer, &test_arena, &error);
+    stop(server);
+    ck_assert(!ok && calls == 1);
+    ASSERT_CONTAINS(error.text, "not this record");
+}
+END_TEST
+
 START_TEST(serial_is_asked_for)
 {
     uint32_t serial = 0;
@@ -268,6 +288,7 @@ END_TEST
 SUITE(transfer)
 {
     ADD_TABLE(tests, stream_is_followed_or_refused, streams);
+    tcase_add_test(tests, refusal_by_the_caller_starts_no_axfr);
     tcase_add_test(tests, serial_is_asked_for);
     tcase_add_loop_test(tests, notify_is_acknowledged_or_refused, 0, 2);
     ADD_TABLE(tests, names_in_data_are_expanded, records);

@@ -1,6 +1,7 @@
 /* Events as signed JSON, posted to one URL. */
 #pragma once
 
+#include "base/buffer.h"
 #include "base/settings.h"
 #include "notify/delivery.h"
 
@@ -19,3 +20,9 @@ enum delivery webhook_send(struct webhook *webhook, const json_t *event, const a
 
 /* Connects, and makes no request. Only webhook_free may follow. */
 bool webhook_probe(struct webhook *webhook, uint64_t timeout_ms, struct error *error);
+
+/* The event with `text` added, for the caller to free; NULL if it is not an object that can be written. */
+char *webhook_body(const json_t *event);
+
+/* Appends HMAC-SHA256 of "TIMESTAMP.BODY", in lower-case hexadecimal. */
+void webhook_sign(const char *secret, int64_t timestamp, const char *body, struct buffer *out);

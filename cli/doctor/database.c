@@ -6,7 +6,7 @@
 #include "notify/outbox_worker.h"
 #include "sql/cluster/folder.h"
 #include "sql/cluster/private_cluster.h"
-#include "sql/cluster/program.h"
+#include "sql/cluster/process.h"
 #include "sql/schema.h"
 
 #include <errno.h>

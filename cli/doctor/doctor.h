@@ -35,14 +35,9 @@ void doctor_report(struct doctor *doctor, const char *check, enum health health,
 #define doctor_fail(doctor, check, fix, ...) \
     doctor_report((doctor), (check), HEALTH_FAILED, (fix), __VA_ARGS__)
 
-/* False if OpenSSL lacks so much that nothing else can be tried. */
-bool doctor_algorithms(struct doctor *doctor);
-
 /* Call it before changing user, as the daemon does, since the default state-dir goes by the user. */
 void doctor_locate_database(struct doctor *doctor);
 
 void doctor_database(struct doctor *doctor);
 void doctor_resolver(struct doctor *doctor);
-void doctor_ipv6(struct doctor *doctor);
 void doctor_primaries(struct doctor *doctor);
-void doctor_receivers(struct doctor *doctor);

@@ -3,8 +3,6 @@
 #include "dns/wire.h"
 #include "dns/xfr/transfer.h"
 #include "notify/update.h"
-#include "notify/update_message.h"
-#include "notify/update_primary.h"
 #include "registry/follow/plan.h"
 
 static const char fix_update[] = "check that the primary runs, has this key, and lets it update DS records";

@@ -19,8 +19,17 @@ struct tsig_key {
  */
 bool tsig_key_read(const char *path, struct tsig_key *key, struct error *error);
 
-/* The same for a file of one key or more. Each lasts only for its call. */
-typedef bool tsig_key_taker(void *context, const struct tsig_key *key, struct error *error);
-bool tsig_key_read_each(const char *path, tsig_key_taker *take, void *context, struct error *error);
-
 void tsig_key_wipe(struct tsig_key *key);
+
+/* The keys of the setting tsig-keys, by name. It never changes once loaded, so any thread may use it. */
+struct key_ring;
+
+/* `paths` is a list as in the settings, or NULL for no key. A file may hold several keys. */
+struct key_ring *key_ring_load(const char *paths, struct error *error);
+
+/* Wipes them. Takes NULL. */
+void key_ring_free(struct key_ring *ring);
+
+/* NULL if there is none, or if `typed` is no name. */
+const struct tsig_key *key_ring_find(const struct key_ring *ring, const uint8_t *name);
+const struct tsig_key *key_ring_find_typed(const struct key_ring *ring, const char *typed);

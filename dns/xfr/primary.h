@@ -2,8 +2,10 @@
 #pragma once
 
 #include "base/address.h"
+#include "base/stream.h"
 #include "dns/rrset.h"
-#include "dns/tsig/key_ring.h"
+#include "dns/tsig/key.h"
+#include "dns/tsig/tsig.h"
 
 #include <jansson.h>
 
@@ -39,3 +41,21 @@ bool primary_from_json(const json_t *item, const struct key_ring *ring, struct p
 
 /* From "3 1 1 HEX". False also for the usages that rest on public authorities (RFC 7672 §3.1.3). */
 bool primary_parse_tlsa(const char *text, struct rdata *tlsa, struct arena *arena, struct error *error);
+
+/* One request to a primary and the messages of its response, on a connection of their own. */
+struct primary_link {
+    const struct primary *primary;
+    struct stream stream;
+    struct tsig_client tsig; /* for the caller to check each message with */
+    uint16_t id, opcode;
+    uint8_t *received;
+};
+
+/* Connects, signs and sends. One timeout starts here. The link is to be closed whatever the result. */
+bool primary_link_ask(struct primary_link *link, const struct primary *primary, struct buffer *request,
+                      struct error *error);
+
+/* A message whose header is that of a reply to the request. It lasts until the next call. */
+bool primary_link_receive(struct primary_link *link, struct rdata *wire, struct error *error);
+
+void primary_link_close(struct primary_link *link);

@@ -1,6 +1,7 @@
 /* Fetches a zone by AXFR (RFC 5936) or IXFR (RFC 1995), in bounded memory. Calls block. */
 #pragma once
 
+#include "dns/message.h"
 #include "dns/resource.h"
 #include "dns/xfr/primary.h"
 
@@ -35,3 +36,29 @@ bool transfer_ask_serial(const struct primary *primary, const uint8_t *zone, uin
  * forgotten. */
 bool transfer_fetch(const struct primary *primary, struct transfer *transfer, struct arena *arena,
                     struct error *error);
+
+enum transfer_stage {
+    STAGE_OPENING,
+    STAGE_UNDECIDED, /* the second record tells a full transfer from an incremental one */
+    STAGE_LISTING,
+    STAGE_REMOVING,
+    STAGE_ADDING,
+    STAGE_ENDED,
+};
+
+/*
+ * The part of transfer_fetch that does no I/O: it follows the records through the messages (RFC 5936 §2.2,
+ * RFC 1995 §4). The first three members are set, and the rest zeroed. The caller frees `space`.
+ */
+struct transfer_reader {
+    struct transfer *transfer;
+    const uint32_t *since; /* the serial that was sent, or NULL */
+    struct arena *arena;
+
+    enum transfer_stage stage;
+    uint32_t reached; /* the serial that the differences so far lead to */
+    uint64_t record_count;
+    struct buffer space;
+};
+
+bool transfer_reader_take(struct transfer_reader *reader, const struct message *message, struct error *error);

@@ -2,7 +2,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
-#include "registry/catalog/scope.h"
+#include "registry/catalog/property.h"
 #include "registry/catalog/value.h"
 
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "base/parse.h"
-#include "registry/catalog/prefix.h"
+#include "registry/catalog/access.h"
 #include "registry/catalog/value.h"
 #include "registry/import/zone_reader.h"
 

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "dns/name.h"
 #include "dns/wire.h"
-#include "registry/catalog/prefix.h"
+#include "registry/catalog/access.h"
 
 #include <ldns/ldns.h>
 #include <string.h>

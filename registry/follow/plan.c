@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "dns/xfr/primary.h"
 #include "registry/catalog/access.h"
-#include "registry/catalog/scope.h"
+#include "registry/catalog/property.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/settings.h"
-#include "dns/tsig/key_ring.h"
+#include "dns/tsig/key.h"
 #include "sql/database.h"
 
 /* It never changes, so any thread may use it. */

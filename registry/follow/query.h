@@ -10,7 +10,7 @@
 #include "base/stream.h"
 #include "dns/message.h"
 #include "dns/resource.h"
-#include "dns/tsig/responder.h"
+#include "dns/tsig/tsig.h"
 
 enum query_rcode {
     QUERY_NOERROR = 0,

@@ -3,16 +3,213 @@
 #include "base/acceptor.h"
 #include "base/clock.h"
 #include "base/datagram.h"
+#include "base/log.h"
+#include "base/member.h"
 #include "base/memory.h"
 #include "base/progress.h"
 #include "base/rate.h"
 #include "base/thread.h"
+#include "dns/serial.h"
 #include "dns/wire.h"
+#include "registry/catalog/access.h"
+#include "registry/follow/rows.h"
 
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/param.h>
 #include <unistd.h>
+
+static bool respond(struct query *query, enum query_rcode rcode)
+{
+    return query_respond(query, rcode, &(struct error){0});
+}
+
+/* It only makes us ask a primary, so its address will do, or else its key. */
+static bool is_from_primary(const struct answerer *answerer, const struct query *query, const json_t *zone)
+{
+    const json_t *primaries = json_object_get(zone, "primaries");
+    for (size_t i = 0; i < json_array_size(primaries); i++) {
+        const json_t *item = json_array_get(primaries, i);
+        const char *key = member_or_null(item, "key");
+        struct address address;
+        if ((address_parse(member_text(item, "address"), &address) &&
+             address_compare(&address, &query->from) == 0) ||
+            (key && query->tsig.key && key_ring_find_typed(answerer->keys, key) == query->tsig.key))
+            return true;
+    }
+    return false;
+}
+
+static enum query_rcode take_notification(const struct answerer *answerer, const struct query *query,
+                                          const json_t *zone)
+{
+    if (query->type != DNS_TYPE_SOA)
+        return QUERY_NOTIMP;
+    if (!zone || !is_from_primary(answerer, query, zone))
+        return zone ? QUERY_REFUSED : QUERY_NOTAUTH;
+    directory_note_notification(answerer->directory, query->name);
+    worker_wake(answerer->zone_sync);
+    return QUERY_NOERROR;
+}
+
+static bool is_allowed(const struct query *query, const json_t *list)
+{
+    return access_allows(list, &query->from, query->tsig.key ? query->tsig.key->name : NULL);
+}
+
+static json_t *read_state(PGconn *connection, const uint8_t *apex, const uint8_t *owner, struct error *error)
+{
+    return database_json(connection, "SELECT served_state($1, $2)",
+                         PARAMETERS(name_text(apex).text, owner ? name_text(owner).text : NULL), error);
+}
+
+static enum query_rcode add_ds(struct query *query, const json_t *state, struct resource soa)
+{
+    const json_t *records = json_object_get(state, "ds");
+    if (member_is_true(state, "below_cut"))
+        return QUERY_REFUSED;
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        const json_t *record = json_array_get(records, i);
+        query_add(query, SECTION_ANSWER,
+                  &(struct resource){query->name, DNS_TYPE_DS, (uint32_t)member_number(record, "ttl"),
+                                     rows_data(member_text(record, "data"), &query->arena)});
+    }
+    soa.ttl = MIN(soa.ttl, wire_u32(soa.data.data + soa.data.size - sizeof(uint32_t))); /* RFC 2308 §3 */
+    if (!json_array_size(records))
+        query_add(query, SECTION_AUTHORITY, &soa);
+    return member_is_true(state, "exists") ? QUERY_NOERROR : QUERY_NXDOMAIN;
+}
+
+/* Over UDP an IXFR gets the SOA record alone, which sends the client to TCP (RFC 1995 §2). */
+static enum query_rcode look_up(const struct answerer *answerer, struct query *query, const uint8_t *apex)
+{
+    struct error error;
+    const bool for_ds = query->type == DNS_TYPE_DS;
+    PGconn *connection = connections_take(answerer->for_queries, &error);
+    json_t *state = connection ? read_state(connection, apex, for_ds ? query->name : NULL, &error) : NULL;
+    if (connection)
+        connections_give(answerer->for_queries, connection);
+    enum query_rcode rcode = json_is_object(state) ? QUERY_NOERROR : QUERY_SERVFAIL;
+    const struct resource soa = rows_soa(apex, state, &query->arena);
+    if (rcode == QUERY_NOERROR && for_ds)
+        rcode = add_ds(query, state, soa);
+    else if (rcode == QUERY_NOERROR)
+        query_add(query, SECTION_ANSWER, &soa);
+    json_decref(state);
+    return rcode;
+}
+
+static bool send_record(void *context, const struct resource *record, struct error *error)
+{
+    struct query *query = context;
+    if (query_is_full(query, record) && stream_is_cancelled(query->stream))
+        return error_set(error, "the agent is stopping");
+    if (query_is_full(query, record) && !query_respond(query, QUERY_NOERROR, error))
+        return false;
+    query_add(query, SECTION_ANSWER, record);
+    return true;
+}
+
+/* Without the steps from the client's version, it gets the whole zone (RFC 1995 §4). */
+static bool send_version(struct query *query, PGconn *connection, const json_t *state, const uint32_t *theirs,
+                         struct error *error)
+{
+    /* Each half of a step starts with its SOA record (type 6). Of DS records (43), only our own
+     * are served. */
+    static const char steps_sql[] = "SELECT reverse(reversed), type, ttl, data FROM zone_step "
+                                    "WHERE zone = $1 AND previous >= $2 ORDER BY previous, added, type <> 6";
+    static const char zone_sql[] =
+        "SELECT reverse(reversed), type, ttl, data FROM zone_record WHERE zone = $1 AND own = (type = 43)";
+    const struct resource soa = rows_soa(query->name, state, &query->arena);
+    const uint32_t behind = theirs ? serial_of(soa.data) - *theirs : 0;
+    const struct number_text id = sql_number(member_number(state, "id"));
+    const struct number_text from = sql_number(member_number(state, "serial") - behind);
+    bool has_steps = false;
+    query_add(query, SECTION_ANSWER, &soa);
+    if (theirs && !serial_is_newer(serial_of(soa.data), *theirs))
+        return query_respond(query, QUERY_NOERROR, error);
+    if (theirs &&
+        !database_ask(connection, "SELECT true FROM zone_step WHERE zone = $1 AND previous = $2 LIMIT 1",
+                      PARAMETERS(id.text, from.text), &has_steps, error))
+        return false;
+    bool sent = has_steps ? rows_stream(connection, steps_sql, PARAMETERS(id.text, from.text), send_record,
+                                        query, error)
+                          : rows_stream(connection, zone_sql, PARAMETERS(id.text), send_record, query, error);
+    sent = sent && send_record(query, &soa, error) && query_respond(query, QUERY_NOERROR, error);
+    if (sent)
+        log_info("%s: serial %u went to %s by %s", name_text(query->name).text, serial_of(soa.data),
+                 address_text(&query->from).text, has_steps ? "IXFR" : "AXFR");
+    return sent;
+}
+
+/* It is read in one snapshot, so it is one version however long the client takes. */
+static bool transfer(const struct answerer *answerer, struct query *query)
+{
+    struct error error = {.text = "it has expired, or has not been transferred yet"};
+    uint32_t theirs = 0;
+    const bool incremental = query->type == QUERY_TYPE_IXFR;
+    if (incremental && !query_serial(query, &theirs))
+        return respond(query, QUERY_FORMERR);
+    query->stream->has_proven_itself = true;
+    PGconn *connection = connections_take(answerer->for_transfers, &error);
+    json_t *state = connection && database_script(connection, "BEGIN ISOLATION LEVEL REPEATABLE READ", &error)
+                        ? read_state(connection, query->name, NULL, &error)
+                        : NULL;
+    const bool sent =
+        json_is_object(state) && send_version(query, connection, state, incremental ? &theirs : NULL, &error);
+    if (connection && PQtransactionStatus(connection) == PQTRANS_INTRANS)
+        database_script(connection, "COMMIT", &(struct error){0});
+    if (connection)
+        connections_give(answerer->for_transfers, connection);
+    const bool begun = json_is_object(state);
+    json_decref(state);
+    if (!sent)
+        log_warning("%s: no transfer to %s: %s", name_text(query->name).text, address_text(&query->from).text,
+                    error.text);
+    return sent || (!begun && respond(query, QUERY_SERVFAIL));
+}
+
+static bool answer_for_zone(const struct answerer *answerer, struct query *query, const uint8_t *apex,
+                            const json_t *zone)
+{
+    const json_t *readers = json_object_get(zone, "allow_query");
+    const bool wants_transfer = query->type == QUERY_TYPE_AXFR || query->type == QUERY_TYPE_IXFR;
+    if (!zone || member_is_true(zone, "is_catalog"))
+        return respond(query, wants_transfer ? QUERY_NOTAUTH : QUERY_REFUSED);
+    if (wants_transfer && !is_allowed(query, json_object_get(zone, "allow_transfer"))) {
+        log_debug("%s: allow-transfer refuses %s", name_text(apex).text, address_text(&query->from).text);
+        return respond(query, QUERY_REFUSED);
+    }
+    if (wants_transfer && query->stream)
+        return transfer(answerer, query);
+    if (query->type == QUERY_TYPE_AXFR)
+        return respond(query, QUERY_NOTIMP); /* RFC 5936 §4.2 */
+    const bool may_ask = wants_transfer || ((query->type == DNS_TYPE_SOA || query->type == DNS_TYPE_DS) &&
+                                            (!json_is_array(readers) || is_allowed(query, readers)));
+    return respond(query, may_ask ? look_up(answerer, query, apex) : QUERY_REFUSED);
+}
+
+/* A DS set is in the nearest zone above its name (RFC 4035 §3.1.4.1). */
+static json_t *find_zone(const struct answerer *answerer, const struct query *query, const uint8_t **apex)
+{
+    json_t *zone = NULL;
+    for (*apex = query->name; query->type == DNS_TYPE_DS && !zone && **apex;)
+        zone = directory_find(answerer->directory, *apex = name_parent(*apex));
+    return zone ? zone : directory_find(answerer->directory, *apex = query->name);
+}
+
+bool answer_query(const struct answerer *answerer, struct query *query)
+{
+    if (query->fault || !directory_is_loaded(answerer->directory))
+        return respond(query, query->fault ? query->fault : QUERY_SERVFAIL);
+    const uint8_t *apex = NULL;
+    json_t *zone = find_zone(answerer, query, &apex);
+    bool ok = query->is_notify ? respond(query, take_notification(answerer, query, zone))
+                               : answer_for_zone(answerer, query, apex, zone);
+    json_decref(zone);
+    return ok;
+}
 
 struct zone_server {
     const struct answerer *answerer;

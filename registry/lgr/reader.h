@@ -76,15 +76,8 @@ const char *lgr_new_name(struct lgr_reader *reader, const xmlNode *node);
 bool lgr_check_rules_are_defined(struct lgr_reader *reader);
 void lgr_forget_symbols(struct lgr_reader *reader);
 
-/* read_classes.c. The rule set owns each set. `extra` lists the attributes that the element's
- * place allows. */
+/* These are in read_rules.c. The rule set owns each class. */
 USet *lgr_new_class(struct lgr_reader *reader, const xmlNode *node);
 bool lgr_add_range(struct lgr_reader *reader, const xmlNode *node, USet *set, uint32_t first, uint32_t last);
-bool lgr_is_class(const xmlNode *node);
-USet *lgr_read_class(struct lgr_reader *reader, const xmlNode *node, const char *extra);
-
-bool lgr_read_meta(struct lgr_reader *reader, const xmlNode *meta);
-bool lgr_read_data(struct lgr_reader *reader, const xmlNode *data);
-bool lgr_read_rule(struct lgr_reader *reader, const xmlNode *node);
-bool lgr_read_action(struct lgr_reader *reader, const xmlNode *node);
+bool lgr_read_rules(struct lgr_reader *reader, const xmlNode *rules);
 void lgr_add_default_actions(struct lgr_reader *reader);

@@ -2,9 +2,7 @@
 
 #include "base/memory.h"
 #include "sql/cluster/file.h"
-#include "sql/cluster/log.h"
 #include "sql/cluster/process.h"
-#include "sql/cluster/program.h"
 #include "sql/cluster/wait.h"
 
 #include <errno.h>

@@ -2,17 +2,224 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "sql/cluster/account.h"
 #include "sql/cluster/file.h"
 #include "sql/cluster/folder.h"
-#include "sql/cluster/server.h"
+#include "sql/cluster/process.h"
 #include "sql/cluster/wait.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libpq-fe.h>
+#include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <sys/wait.h>
 #include <unistd.h>
+
+/* Only one process at a time may start or stop it. */
+struct cluster_server {
+    int folder;
+    struct cluster_account account;
+    char conninfo[128];
+    pid_t last_seen;
+};
+
+/*
+ * Every process of a server inherits a lock on the folder. Unlike a process ID in a file, that cannot be
+ * stale: it is free exactly when they have all gone.
+ */
+
+#define PORT "5432"
+#define SOCKET_NAME ".s.PGSQL." PORT
+#define OPEN_FILE_PATH "/proc/self/fd/%d"
+
+static const char pid_file[] = "postmaster.pid";
+
+/* `folder` stays the caller's. */
+static bool cluster_server_init(struct cluster_server *server, int folder, struct error *error)
+{
+    char path[32];
+    snprintf(path, sizeof(path), OPEN_FILE_PATH, folder);
+    if (!cluster_file_is_at(folder, AT_FDCWD, path))
+        return error_set(error, "it is reached through /proc, which is not mounted");
+    *server = (struct cluster_server){.folder = folder};
+    snprintf(server->conninfo, sizeof(server->conninfo),
+             "host=%s port=" PORT " user=" CLUSTER_SUPERUSER " dbname=postgres", path);
+    return cluster_account_for_existing(folder, &server->account, error);
+}
+
+/* A new descriptor that holds the lock, or -1 while a server does. */
+static int lock_folder(const struct cluster_server *server)
+{
+    const int folder = cluster_file_open_folder(server->folder, ".");
+    if (folder < 0 || flock(folder, LOCK_EX | LOCK_NB) == 0)
+        return folder;
+    cluster_file_close(folder);
+    return -1;
+}
+
+static bool has_processes(const struct cluster_server *server)
+{
+    const int folder = lock_folder(server);
+    cluster_file_close(folder);
+    return folder < 0;
+}
+
+/* The kernel's word on which process of the folder's owner listens on the socket; 0 if we can see none. */
+static pid_t listening_process(const struct cluster_server *server)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    snprintf(address.sun_path, sizeof(address.sun_path), OPEN_FILE_PATH "/" SOCKET_NAME, server->folder);
+    struct ucred peer = {0};
+    socklen_t size = sizeof(peer);
+    struct stat folder;
+    const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    const bool proven = probe >= 0 &&
+                        connect(probe, (const struct sockaddr *)&address, sizeof(address)) == 0 &&
+                        getsockopt(probe, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+                        fstat(server->folder, &folder) == 0 && peer.uid == folder.st_uid;
+    cluster_file_close(probe);
+    return proven ? peer.pid : 0;
+}
+
+/* The file is asked first, since the server logs each connection that comes too early. */
+static bool is_ready(const struct cluster_server *server)
+{
+    char text[PATH_MAX];
+    if (!cluster_file_read(server->folder, pid_file, text, sizeof(text)) || !strstr(text, "\nready"))
+        return false;
+    snprintf(text, sizeof(text), "%s connect_timeout=10", server->conninfo);
+    return PQping(text) == PQPING_OK;
+}
+
+/* The server is our child only when orphans fall to us, as they do to the first process of a container. */
+static void reap(struct cluster_server *server)
+{
+    if (server->last_seen > 0 && getpid() == 1)
+        waitpid(server->last_seen, NULL, WNOHANG);
+    server->last_seen = 0;
+}
+
+static bool may_work_in_folder(const struct cluster_server *server, long pid)
+{
+    char path[64], command[PATH_MAX];
+    snprintf(path, sizeof(path), "/proc/%ld/cwd", pid);
+    if (cluster_file_is_at(server->folder, AT_FDCWD, path))
+        return true;
+    if (errno == 0 || errno == ENOENT)
+        return false;
+    snprintf(path, sizeof(path), "/proc/%ld/cmdline", pid);
+    return !cluster_file_read(AT_FDCWD, path, command, sizeof(command)) || strstr(command, "postgres") ||
+           strstr(command, "postmaster");
+}
+
+/*
+ * PostgreSQL believes its lock files for as long as any process of its user has the ID in them, even a zombie
+ * or a stranger after a reboot. Those of a server that was started by hand must stay.
+ */
+static void remove_stale_lock_files(const struct cluster_server *server)
+{
+    char text[32];
+    if (cluster_file_read(server->folder, pid_file, text, sizeof(text)) &&
+        may_work_in_folder(server, labs(strtol(text, NULL, 10)))) /* negative in single-user mode */
+        return;
+    unlinkat(server->folder, pid_file, 0);
+    unlinkat(server->folder, SOCKET_NAME ".lock", 0);
+}
+
+static bool find_postgres(const struct cluster_server *server, struct cluster_program *postgres,
+                          struct error *error)
+{
+    char text[32];
+    if (!cluster_file_read(server->folder, CLUSTER_VERSION_FILE, text, sizeof(text)))
+        return error_set(error, CLUSTER_VERSION_FILE ": %s", strerror(errno));
+    return cluster_program_find("postgres", strtoul(text, NULL, 10), postgres, error);
+}
+
+static bool launch(struct cluster_server *server, int locked_folder, int log, struct error *error)
+{
+    struct cluster_program postgres;
+    if (!find_postgres(server, &postgres, error))
+        return false;
+    reap(server);
+    remove_stale_lock_files(server);
+    const char *const arguments[] = {
+        postgres.path, "-D", CLUSTER_FOLDER_PATH, "-k", CLUSTER_FOLDER_PATH, "-p", PORT, "-h", "", NULL,
+    };
+    const struct cluster_process process = {arguments, &server->account, locked_folder, log};
+    return cluster_process_detach(&process, error);
+}
+
+/* A server that is there but not ready may be starting, or stopping so that we must start the next. */
+static bool bring_up(struct cluster_server *server, int log, struct error *error)
+{
+    const struct cluster_wait wait = cluster_wait_begin();
+    bool launched = false;
+    do {
+        const int folder = lock_folder(server);
+        if (folder >= 0) {
+            launched =
+                launched ? error_set(error, "PostgreSQL did not start") : launch(server, folder, log, error);
+            close(folder);
+            if (!launched)
+                return false;
+        }
+        if (is_ready(server))
+            return true;
+    } while (cluster_wait_more(&wait));
+    return error_set(error, "PostgreSQL accepts no connections after %d s", CLUSTER_WAIT_SECONDS);
+}
+
+static bool bring_up_or_quote_log(struct cluster_server *server, struct error *error)
+{
+    const int log = cluster_log_open(server->folder, &server->account, error);
+    if (log < 0)
+        return false;
+    const off_t start = lseek(log, 0, SEEK_END);
+    const bool ready = bring_up(server, log, error);
+    if (!ready)
+        cluster_log_quote(log, start, error);
+    close(log);
+    return ready;
+}
+
+/* Returns once a server accepts connections, whoever started it. */
+static bool cluster_server_start(struct cluster_server *server, struct error *error)
+{
+    cluster_log_trim(server->folder);
+    if (!is_ready(server) && !bring_up_or_quote_log(server, error))
+        return false;
+    server->last_seen = listening_process(server);
+    return true;
+}
+
+/* Returns once all its processes have gone. A server that no agent started is left running. */
+static bool cluster_server_stop(struct cluster_server *server, struct error *error)
+{
+    const int fast_shutdown = SIGINT;
+    const struct cluster_wait wait = cluster_wait_begin();
+    pid_t signalled = 0;
+    while (has_processes(server)) {
+        if (!signalled) {
+            signalled = listening_process(server);
+            if (signalled && kill(signalled, fast_shutdown) != 0 && errno != ESRCH)
+                return error_set(error, "cannot stop PostgreSQL: %s", strerror(errno));
+            if (!signalled && is_ready(server) && !listening_process(server))
+                return error_set(error, "PostgreSQL runs in another process namespace, and is left running");
+        }
+        if (!cluster_wait_more(&wait))
+            return error_set(error, "PostgreSQL has not stopped after %d s", CLUSTER_WAIT_SECONDS);
+    }
+    reap(server);
+    cluster_log_trim(server->folder);
+    return true;
+}
 
 #define CONTEXT "the private database in %s/" CLUSTER_FOLDER_NAME
 

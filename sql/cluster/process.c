@@ -1,14 +1,93 @@
 #include "sql/cluster/process.h"
 
+#include "base/buffer.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/parse.h"
+#include "sql/cluster/file.h"
+
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+enum {
+    MOST_BYTES = 1 << 20,
+    KEPT_BYTES = 16 << 10,
+    QUOTED_BYTES = 1 << 10,
+};
+
+/* Each is followed by a version and "/bin". */
+static const char *const prefixes[] = {"/usr/lib/postgresql/", "/usr/pgsql-"};
+
+static bool take_from(const char *folder, size_t length, const char *name, struct cluster_program *program)
+{
+    struct cluster_program found;
+    const int size = snprintf(found.path, sizeof(found.path), "%.*s/%s", (int)length, folder, name);
+    if (size < 0 || (size_t)size >= sizeof(found.path) || access(found.path, X_OK) != 0)
+        return false;
+    *program = found;
+    return true;
+}
+
+static bool find_under(const char *prefix, const char *name, unsigned long wanted,
+                       struct cluster_program *program)
+{
+    char pattern[64];
+    snprintf(pattern, sizeof(pattern), "%s[0-9]*/bin", prefix);
+    glob_t folders = {0};
+    glob(pattern, 0, NULL, &folders);
+    unsigned long best = 0;
+    for (size_t i = 0; i < folders.gl_pathc; i++) {
+        const char *folder = folders.gl_pathv[i];
+        const unsigned long version = strtoul(folder + strlen(prefix), NULL, 10);
+        const bool better = wanted == CLUSTER_NEWEST_VERSION ? version > best : version == wanted;
+        if (better && take_from(folder, strlen(folder), name, program))
+            best = version;
+    }
+    globfree(&folders);
+    return best != 0;
+}
+
+/* Relative entries are passed over, since the program starts in another folder. */
+static bool find_on_path(const char *name, struct cluster_program *program)
+{
+    const char *entry = getenv("PATH");
+    while (entry && *entry) {
+        const size_t length = strcspn(entry, ":");
+        if (*entry == '/' && take_from(entry, length, name, program))
+            return true;
+        entry += length + strspn(entry + length, ":");
+    }
+    return false;
+}
+
+bool cluster_program_find(const char *name, unsigned long version, struct cluster_program *program,
+                          struct error *error)
+{
+    for (size_t i = 0; i < COUNT_OF(prefixes); i++)
+        if (find_under(prefixes[i], name, version, program))
+            return true;
+    if (find_on_path(name, program))
+        return true;
+    if (version == CLUSTER_NEWEST_VERSION)
+        return error_set(error,
+                         "PostgreSQL's %s is not in %s*/bin, in %s*/bin or on the PATH; install the server "
+                         "(on Debian, the package postgresql), or set `database`",
+                         name, prefixes[0], prefixes[1]);
+    return error_set(error,
+                     "it was made by PostgreSQL %lu, whose %s is not in %s%lu/bin, in %s%lu/bin or on the "
+                     "PATH; install that version",
+                     version, name, prefixes[0], version, prefixes[1], version);
+}
 
 /*
  * We fork a go-between, which forks the program. The program is then nobody's zombie, and its exit status
@@ -204,4 +283,53 @@ bool cluster_process_run(const struct cluster_process *process, struct error *er
 bool cluster_process_detach(const struct cluster_process *process, struct error *error)
 {
     return start(process, false, error);
+}
+
+static const char log_name[] = "server.log";
+
+int cluster_log_open(int folder, const struct cluster_account *account, struct error *error)
+{
+    const int log = cluster_file_open(folder, log_name, O_RDWR | O_APPEND | O_CREAT);
+    if (log >= 0 && cluster_account_give(account, log))
+        return log;
+    error_format(error, "%s: %s", log_name, strerror(errno));
+    cluster_file_close(log);
+    return -1;
+}
+
+/* The last lines past `start` that fit in `text`. */
+static char *read_tail(int log, off_t start, char *text, size_t size)
+{
+    const off_t earliest = lseek(log, 0, SEEK_END) - (off_t)(size - 1);
+    const bool cut = earliest > start;
+    const ssize_t length = pread(log, text, size - 1, cut ? earliest : start);
+    text[length < 0 ? 0 : length] = '\0';
+    char *first_end = strchr(text, '\n');
+    return cut && first_end && first_end[1] ? first_end + 1 : text;
+}
+
+void cluster_log_trim(int folder)
+{
+    const int log = cluster_file_open(folder, log_name, O_RDWR | O_APPEND);
+    if (log >= 0 && lseek(log, 0, SEEK_END) > MOST_BYTES) {
+        char text[KEPT_BYTES];
+        const char *tail = read_tail(log, 0, text, sizeof(text));
+        if (ftruncate(log, 0) != 0 || write(log, tail, strlen(tail)) < 0)
+            log_warning("cannot shorten the private database's %s: %s", log_name, strerror(errno));
+    }
+    cluster_file_close(log);
+}
+
+void cluster_log_quote(int log, off_t start, struct error *error)
+{
+    char text[QUOTED_BYTES];
+    char *rest = read_tail(log, start, text, sizeof(text));
+    struct buffer quote = {0};
+    while (rest) {
+        const char *line = parse_trim(strsep(&rest, "\n"));
+        if (*line)
+            buffer_printf(&quote, "%s%s", quote.size ? " | " : ": ", line);
+    }
+    error_format(error, "%s%s", error->text, buffer_text(&quote));
+    buffer_free(&quote);
 }

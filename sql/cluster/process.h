@@ -1,7 +1,23 @@
-/* Runs a PostgreSQL program in a session of its own, with none of our descriptors, signals or environment. */
+/* Finds PostgreSQL's server programs, which distributions keep off the PATH, runs them, and keeps their
+ * output. */
 #pragma once
 
+#include "base/error.h"
 #include "sql/cluster/account.h"
+
+#include <limits.h>
+
+enum {
+    CLUSTER_NEWEST_VERSION = 0,
+};
+
+struct cluster_program {
+    char path[PATH_MAX];
+};
+
+/* `version` is a major version. One on the PATH is taken on trust: it refuses a cluster of another. */
+bool cluster_program_find(const char *name, unsigned long version, struct cluster_program *program,
+                          struct error *error);
 
 /*
  * The program's name for its folder. Unlike the real path, it is short enough for a socket, needs no quoting,
@@ -9,6 +25,7 @@
  */
 #define CLUSTER_FOLDER_PATH "/proc/self/fd/3"
 
+/* It runs in a session of its own, with none of our descriptors, signals or environment. */
 struct cluster_process {
     const char *const *arguments; /* the program's path first, NULL last */
     const struct cluster_account *account;
@@ -19,3 +36,12 @@ struct cluster_process {
 /* Both are safe in a process with threads, and leave no child to be reaped. */
 bool cluster_process_run(const struct cluster_process *process, struct error *error);
 bool cluster_process_detach(const struct cluster_process *process, struct error *error);
+
+/* Opens the file that takes the server's output, for reading and appending; -1 on failure. */
+int cluster_log_open(int folder, const struct cluster_account *account, struct error *error);
+
+/* Cuts a log that has grown too long down to its last lines. The server may be writing to it. */
+void cluster_log_trim(int folder);
+
+/* Adds to the error the last lines of `log` that lie past `start`. */
+void cluster_log_quote(int log, off_t start, struct error *error);

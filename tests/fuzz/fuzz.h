@@ -3,7 +3,7 @@
 
 #include "base/settings.h"
 #include "dns/message.h"
-#include "dns/tsig/key_ring.h"
+#include "dns/tsig/key.h"
 
 /* Whether the product took the input as good. `arena` is cleared afterwards. */
 typedef bool fuzz_reader(struct rdata input, struct arena *arena);

@@ -1,9 +1,9 @@
 /* The messages of a transfer, a part each: as AXFR and as IXFR, then as a catalog, and under TSIG. */
+#include "dns/xfr/transfer.h"
 #include "base/memory.h"
 #include "dns/packet.h"
 #include "dns/tsig/tsig.h"
 #include "dns/wire.h"
-#include "dns/xfr/transfer_reader.h"
 #include "registry/catalog/catalog.h"
 #include "tests/fuzz/fuzz.h"
 

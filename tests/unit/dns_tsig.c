@@ -1,6 +1,5 @@
 #include "base/clock.h"
 #include "dns/packet.h"
-#include "dns/tsig/responder.h"
 #include "dns/tsig/tsig.h"
 #include "tests/unit/zone_folder.h"
 

@@ -1,5 +1,4 @@
 #include "notify/webhook.h"
-#include "notify/webhook_body.h"
 #include "tests/unit/support.h"
 
 #include <stdlib.h>

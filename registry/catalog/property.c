@@ -1,7 +1,8 @@
-/* The properties that list servers: primaries and notify. */
+#include "registry/catalog/property.h"
+
+#include "base/limits.h"
 #include "base/parse.h"
 #include "registry/catalog/access.h"
-#include "registry/catalog/property.h"
 #include "registry/catalog/value.h"
 
 #include <string.h>
@@ -177,7 +178,7 @@ static size_t add_addresses(struct servers *servers, struct tree_node node, uint
     return set.count;
 }
 
-static void read_label(struct servers *servers, struct tree_node node)
+static void read_server_label(struct servers *servers, struct tree_node node)
 {
     struct tree *tree = servers->tree;
     struct tree_node target = tree_follow_cname(tree, node);
@@ -201,22 +202,211 @@ static void read_label(struct servers *servers, struct tree_node node)
 static json_t *read_servers(struct tree *tree, struct tree_node node, bool primaries)
 {
     struct servers servers = {.tree = tree, .list = json_array(), .primaries = primaries};
-    read_label(&servers, node);
+    read_server_label(&servers, node);
     struct tree_node below = tree_follow_dname(tree, node);
     for (struct tree_node label = {0}; tree_next(tree, below, &label);)
-        read_label(&servers, label);
+        read_server_label(&servers, label);
     if (servers.set)
         return servers.list;
     json_decref(servers.list);
     return NULL;
 }
 
-json_t *property_primaries(struct tree *tree, struct tree_node node)
+static json_t *property_primaries(struct tree *tree, struct tree_node node)
 {
     return read_servers(tree, node, true);
 }
 
-json_t *property_notify(struct tree *tree, struct tree_node node)
+static json_t *property_notify(struct tree *tree, struct tree_node node)
 {
     return read_servers(tree, node, false);
+}
+
+struct list {
+    struct tree *tree;
+    json_t *entries;
+    bool foreign; /* there are records that no access list has */
+    bool hollow;  /* an alias leads to neither APL nor TXT */
+};
+
+static json_t *no_address(void)
+{
+    return json_pack("[ss]", "!0.0.0.0/0", "!::/0");
+}
+
+json_t *property_deny_all(void)
+{
+    return json_pack("[{so sn}]", "prefixes", no_address(), "keys");
+}
+
+static json_t *read_prefixes(struct tree *tree, struct tree_node node)
+{
+    struct tree_set set = tree_records(tree, node, LDNS_RR_TYPE_APL);
+    if (!set.count)
+        return NULL;
+    if (set.count > 1) {
+        tree_note(tree, node, "there are %u APL records, which counts as one that denies all", set.count);
+        return no_address();
+    }
+    bool skipped = false;
+    json_t *prefixes = value_prefixes(tree_data(tree, set, 0), &skipped);
+    if (skipped)
+        tree_note(tree, node, "a prefix is neither IPv4 nor IPv6, and is ignored");
+    tree_claim(tree, node, json_array_size(prefixes));
+    return prefixes;
+}
+
+static json_t *read_keys(struct tree *tree, struct tree_node node)
+{
+    struct tree_set set = tree_records(tree, node, LDNS_RR_TYPE_TXT);
+    json_t *keys = set.count ? json_array() : NULL;
+    for (size_t i = 0; i < set.count && tree_claim(tree, node, 1); i++)
+        json_array_append_new(keys, value_key(tree_data(tree, set, i)));
+    return keys;
+}
+
+static void read_list_label(struct list *list, struct tree_node node)
+{
+    struct tree_node target = tree_follow_cname(list->tree, node);
+    json_t *prefixes = read_prefixes(list->tree, target);
+    json_t *keys = read_keys(list->tree, target);
+    list->foreign |= tree_has_others(list->tree, target, LDNS_RR_TYPE_APL, LDNS_RR_TYPE_TXT);
+    if (prefixes || keys) {
+        tree_claim(list->tree, node, 1);
+        json_array_append_new(list->entries, json_pack("{so? so?}", "prefixes", prefixes, "keys", keys));
+    } else {
+        list->hollow |= !tree_same(node, target);
+    }
+}
+
+static struct list read_list(struct tree *tree, struct tree_node node)
+{
+    struct list list = {.tree = tree, .entries = json_array()};
+    size_t dead_aliases = tree->dead_aliases;
+    read_list_label(&list, node);
+    struct tree_node below = tree_follow_dname(tree, node);
+    for (struct tree_node label = {0}; tree_next(tree, below, &label);)
+        read_list_label(&list, label);
+    list.hollow |= dead_aliases != tree->dead_aliases;
+    return list;
+}
+
+static json_t *deny_instead(struct list *list, struct tree_node node, const char *why)
+{
+    tree_note(list->tree, node, "%s, so nobody is allowed", why);
+    json_decref(list->entries);
+    return property_deny_all();
+}
+
+/* The entry that an alias has lost may have been a denial, so the others cannot stand without it. */
+static const char hollow[] = "an alias leads to no APL or TXT record";
+
+static json_t *property_allow_query(struct tree *tree, struct tree_node node)
+{
+    struct list list = read_list(tree, node);
+    if (list.hollow)
+        return deny_instead(&list, node, hollow);
+    if (json_array_size(list.entries))
+        return list.entries;
+    json_decref(list.entries);
+    return NULL;
+}
+
+static json_t *property_allow_transfer(struct tree *tree, struct tree_node node)
+{
+    struct list list = read_list(tree, node);
+    if (list.hollow)
+        return deny_instead(&list, node, hollow);
+    if (list.foreign)
+        return deny_instead(&list, node, "there are records other than APL, TXT and aliases");
+    return json_array_size(list.entries) ? list.entries
+                                         : deny_instead(&list, node, "there is no APL or TXT record");
+}
+
+const struct property_kind property_kinds[PROPERTY_COUNT] = {
+    {"primaries", "primaries", property_primaries, false},
+    {"notify", "notify", property_notify, false},
+    {"allow-query", "allow_query", property_allow_query, true},
+    {"allow-transfer", "allow_transfer", property_allow_transfer, true},
+};
+
+struct pool pool_open(struct tree *tree)
+{
+    return (struct pool){.tree = tree, .by_text = json_object(), .by_node = json_object()};
+}
+
+void pool_close(struct pool *pool)
+{
+    json_decref(pool->by_text);
+    json_decref(pool->by_node);
+}
+
+/* Gives up early, since shared parts can make the text far larger than the value is in memory. */
+static int add_text(const char *text, size_t size, void *context)
+{
+    struct buffer *buffer = context;
+    buffer_add(buffer, text, size);
+    return buffer->size > LIMIT_CATALOG_PROPERTY_BYTES ? -1 : 0;
+}
+
+struct pooled pool_add(struct pool *pool, struct tree_node node, json_t *value)
+{
+    if (!value)
+        return (struct pooled){0};
+    struct buffer text = {0};
+    if (json_dump_callback(value, add_text, &text, JSON_COMPACT | JSON_ENCODE_ANY) != 0)
+        tree_break(pool->tree, node, "the property takes more than %d bytes", LIMIT_CATALOG_PROPERTY_BYTES);
+    struct pooled pooled = {json_object_get(pool->by_text, buffer_text(&text)), text.size};
+    if (!pooled.value) {
+        json_object_set_nocheck(pool->by_text, buffer_text(&text), value);
+        pooled.value = value;
+        pool->bytes += text.size;
+    }
+    if (pool->bytes > LIMIT_CATALOG_DISTINCT_BYTES)
+        tree_break(pool->tree, node, "the different properties take more than %d MiB in all",
+                   LIMIT_CATALOG_DISTINCT_BYTES >> 20);
+    tree_spend_octets(pool->tree, text.size);
+    json_decref(value);
+    buffer_free(&text);
+    return pooled;
+}
+
+static struct pooled read_anew(struct pool *pool, enum property property, struct tree_node node)
+{
+    pool->tree->items = 0;
+    return pool_add(pool, node, property_kinds[property].read(pool->tree, node));
+}
+
+/* What many members reach through aliases is read once. A property depends on these two nodes alone. */
+static struct pooled read_property(struct pool *pool, enum property property, struct tree_node node)
+{
+    struct tree_node target = tree_follow_cname(pool->tree, node);
+    struct tree_node below = tree_follow_dname(pool->tree, node);
+    if (!tree_exists(target) || !tree_exists(below) || !(target.aliased || below.aliased))
+        return read_anew(pool, property, node);
+    struct tree_node child = {0};
+    if (!tree_has_others(pool->tree, target, 0, 0) && !target.aliased)
+        target = (struct tree_node){0};
+    if (!tree_next(pool->tree, below, &child))
+        below = (struct tree_node){0};
+    char key[64];
+    snprintf(key, sizeof(key), "%d %u %u %u %u", property, target.end, target.depth, below.end, below.depth);
+    const json_t *known = json_object_get(pool->by_node, key);
+    if (known)
+        return (struct pooled){json_array_get(known, 1),
+                               (size_t)json_integer_value(json_array_get(known, 0))};
+    struct pooled pooled = read_anew(pool, property, node);
+    json_object_set_new(pool->by_node, key, json_pack("[I O*]", (json_int_t)pooled.bytes, pooled.value));
+    return pooled;
+}
+
+struct scope scope_read(struct pool *pool, struct tree_node below)
+{
+    struct scope scope = {0};
+    for (enum property property = 0; property < PROPERTY_COUNT; property++) {
+        struct tree_node node = tree_child(pool->tree, below, property_kinds[property].label);
+        if (tree_exists(node))
+            scope.properties[property] = read_property(pool, property, node);
+    }
+    return scope;
 }

@@ -23,3 +23,7 @@ size_t crypto_digest(enum crypto_hash hash, struct rdata head, struct rdata tail
 
 /* False too for an algorithm that we lack, and for a key or signature of the wrong shape. */
 bool crypto_verify(struct rdata key, struct rdata message, struct rdata signature);
+
+/* Whether a known signature of that algorithm verifies, and a wrong one does not. A system's policy may turn
+ * off some that the program knows. */
+bool self_test_algorithm(uint8_t algorithm);

@@ -5,7 +5,6 @@
 #pragma once
 
 #include "dns/message.h"
-#include "dns/resource.h"
 
 #include <ldns/ldns.h>
 

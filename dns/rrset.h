@@ -19,6 +19,15 @@ struct rrset {
     size_t count;
 };
 
+/* One record of a zone, of class IN and of any type. Names in the data are uncompressed, and in lower case
+ * where the canonical form has them so. */
+struct resource {
+    const uint8_t *owner;
+    uint16_t type;
+    uint32_t ttl;
+    struct rdata data;
+};
+
 int rdata_compare(struct rdata a, struct rdata b);
 bool rdata_equal(struct rdata a, struct rdata b);
 struct rdata rdata_copy(struct arena *arena, const void *data, size_t size);

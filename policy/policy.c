@@ -1,5 +1,5 @@
+#include "dns/crypto.h"
 #include "dns/ds.h"
-#include "dns/self_test.h"
 #include "policy/judgement.h"
 
 #include <string.h>

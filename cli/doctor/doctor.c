@@ -3,7 +3,7 @@
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "daemon/config_check.h"
-#include "dns/self_test.h"
+#include "dns/crypto.h"
 #include "notify/hook.h"
 #include "notify/mail/mail.h"
 #include "notify/webhook.h"

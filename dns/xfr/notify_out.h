@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/address.h"
-#include "dns/resource.h"
+#include "dns/rrset.h"
 #include "dns/tsig/key.h"
 
 struct soa_notice {

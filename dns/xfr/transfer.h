@@ -2,7 +2,6 @@
 #pragma once
 
 #include "dns/message.h"
-#include "dns/resource.h"
 #include "dns/xfr/primary.h"
 
 enum transfer_kind {
@@ -62,3 +61,11 @@ struct transfer_reader {
 };
 
 bool transfer_reader_take(struct transfer_reader *reader, const struct message *message, struct error *error);
+
+/*
+ * Takes a record of any type out of its message, so that it can be put in another. `record` is of class IN,
+ * with its owner lowered. The result points into it and into `space`, which is emptied first. False if the
+ * data lacks a field, or the type has no place in a zone.
+ */
+bool expand_record(const struct message *message, const struct record *record, struct resource *resource,
+                   struct buffer *space);

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "base/limits.h"
-#include "dns/resource.h"
+#include "dns/name.h"
+#include "dns/rrset.h"
 
 #include <jansson.h>
 

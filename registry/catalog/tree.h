@@ -1,7 +1,8 @@
 /* A catalog's records as a tree of names, in which CNAME and DNAME records are followed. */
 #pragma once
 
-#include "dns/resource.h"
+#include "dns/name.h"
+#include "dns/rrset.h"
 
 #include <jansson.h>
 #include <ldns/ldns.h>

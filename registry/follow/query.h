@@ -9,7 +9,6 @@
 
 #include "base/stream.h"
 #include "dns/message.h"
-#include "dns/resource.h"
 #include "dns/tsig/tsig.h"
 
 enum query_rcode {

@@ -1,7 +1,8 @@
 /* Records of a zone, as the database hands them out one at a time. */
 #pragma once
 
-#include "dns/resource.h"
+#include "dns/name.h"
+#include "dns/rrset.h"
 #include "sql/database.h"
 
 /* The record lasts only for the call. */

@@ -2,10 +2,31 @@
 #pragma once
 
 #include "base/sockets.h"
-#include "registry/follow/directory.h"
+#include "dns/name.h"
 #include "registry/follow/query.h"
 #include "sql/connections.h"
+#include "sql/database.h"
 #include "sql/worker.h"
+
+#include <pthread.h>
+
+/* What the listeners need to know of the followed zones. It is in memory, so that a request from an unknown
+ * client costs no SQL statement. All its functions are safe in any thread. */
+struct directory {
+    pthread_mutex_t lock;
+    json_t *zones; /* their properties by name; NULL until loaded */
+    json_int_t version;
+    json_t *notified; /* an object with the names of zones as keys */
+};
+
+void directory_init(struct directory *directory);
+void directory_clear(struct directory *directory);
+
+/* Loads it if it has changed, and stores the notifications. `waiting` is set if some could not be
+ * stored yet. */
+bool directory_exchange(struct directory *directory, PGconn *connection, bool *waiting, struct error *error);
+
+bool directory_is_loaded(struct directory *directory);
 
 struct answerer {
     const struct key_ring *keys;

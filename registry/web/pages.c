@@ -2,7 +2,7 @@
 #include "base/parse.h"
 #include "dns/name.h"
 #include "policy/survey.h"
-#include "registry/web/assessment.h"
+#include "registry/web/request.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
 #include "dns/wire.h"
 #include "policy/json.h"
 #include "registry/fields.h"
-#include "registry/web/assessment.h"
+#include "registry/web/request.h"
 #include "sql/stored_delegation.h"
 
 #include <ctype.h>

@@ -57,3 +57,14 @@ const char *web_url(struct web_request *request, const char *path, const char *n
 /* A stored name without its final dot: as it is, and with U-labels. */
 const char *web_ascii_name(struct web_request *request, const char *stored);
 const char *web_unicode_name(struct web_request *request, const char *stored);
+
+/* The envelope of draft-bertoldi-regext-rdap-reliability-scoring: a third party's while it is fresh, else the
+ * agent's own. NULL if there is none to publish. It is freed with the request. */
+json_t *assessment_of_domain(struct web_request *request, const json_t *domain);
+json_t *assessment_of_registrar(struct web_request *request, const json_t *registrar);
+
+/* Whether that would be a third party's. */
+bool assessment_is_imported(const struct web_request *request, const json_t *subject);
+
+/* For a page. */
+void assessment_show_imported(struct web_request *request, const json_t *envelope);

@@ -6,7 +6,7 @@
 #include "policy/survey.h"
 #include "policy/verdict.h"
 #include "registry/fields.h"
-#include "registry/web/assessment.h"
+#include "registry/web/request.h"
 
 #include <string.h>
 

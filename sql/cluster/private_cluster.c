@@ -2,7 +2,6 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "sql/cluster/account.h"
 #include "sql/cluster/file.h"
 #include "sql/cluster/folder.h"
 #include "sql/cluster/process.h"

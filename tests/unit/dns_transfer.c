@@ -1,4 +1,3 @@
-#include "dns/expand.h"
 #include "dns/xfr/notify_out.h"
 #include "dns/xfr/transfer.h"
 #include "tests/unit/support.h"

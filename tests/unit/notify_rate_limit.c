@@ -1,7 +1,7 @@
 /* The rate table, and the limits on notifications that are built on it. */
 #include "base/limits.h"
 #include "base/rate.h"
-#include "notify/rate_limit.h"
+#include "notify/listener.h"
 #include "tests/unit/support.h"
 
 START_TEST(burst_is_followed_by_one_each_interval)

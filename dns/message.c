@@ -97,16 +97,16 @@ bool message_name_at(struct rdata wire, size_t *at, uint8_t out[NAME_SIZE_MAX])
     return false;
 }
 
-static bool is_response(struct rdata wire, uint16_t id)
+bool message_is_reply(struct rdata wire, uint16_t id, unsigned opcode_bits)
 {
     return wire.size >= MESSAGE_HEADER_SIZE && wire_u16(wire.data) == id &&
-           (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) == FLAG_RESPONSE;
+           (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) == (FLAG_RESPONSE | opcode_bits);
 }
 
 bool message_is_bare_error(struct rdata wire, uint16_t id)
 {
     struct message message;
-    if (!is_response(wire, id) || (wire.size > MESSAGE_HEADER_SIZE && wire_u16(wire.data + 4)))
+    if (!message_is_reply(wire, id, 0) || (wire.size > MESSAGE_HEADER_SIZE && wire_u16(wire.data + 4)))
         return false;
     return wire_u16(wire.data + 2) & (FLAG_TRUNCATED | MASK_RCODE) ||
            (message_read_continuation(wire, &message) && message.rcode);
@@ -116,7 +116,7 @@ bool message_answers(struct rdata wire, uint16_t id, struct question question)
 {
     uint8_t name[NAME_SIZE_MAX];
     size_t at = MESSAGE_HEADER_SIZE;
-    if (!is_response(wire, id) || wire_u16(wire.data + 4) != 1 || !message_name_at(wire, &at, name) ||
+    if (!message_is_reply(wire, id, 0) || wire_u16(wire.data + 4) != 1 || !message_name_at(wire, &at, name) ||
         at + 4 > wire.size)
         return false;
     name_to_lower(name);
@@ -178,6 +178,17 @@ bool message_plain_name(struct rdata data, size_t *at, uint8_t out[NAME_SIZE_MAX
     memcpy(out, data.data + *at, end - *at + 1);
     *at = end + 1;
     return true;
+}
+
+size_t message_plain_question(struct rdata wire, uint8_t name[NAME_SIZE_MAX], uint16_t *type)
+{
+    size_t at = MESSAGE_HEADER_SIZE;
+    if (wire.size < at || wire_u16(wire.data + 4) != 1 || !message_plain_name(wire, &at, name) ||
+        at + 4 > wire.size)
+        return 0;
+    name_to_lower(name);
+    *type = wire_u16(wire.data + at);
+    return at + 4;
 }
 
 bool message_check_rdata(uint16_t type, struct rdata rdata)

@@ -27,8 +27,12 @@ enum message_section {
 
 enum message_rcode {
     RCODE_NOERROR = 0,
+    RCODE_FORMERR = 1,
+    RCODE_SERVFAIL = 2,
     RCODE_NXDOMAIN = 3,
+    RCODE_NOTIMP = 4,
     RCODE_REFUSED = 5,
+    RCODE_NOTAUTH = 9,
     RCODE_BADVERS = 16,
     RCODE_BADCOOKIE = 23,
 };
@@ -69,6 +73,9 @@ void message_write_opt(uint8_t out[MESSAGE_OPT_SIZE], unsigned rcode, bool dnsse
 /* With RD clear, EDNS and DO set. Returns its size. */
 size_t message_write_query(uint8_t out[MESSAGE_QUERY_MAX], uint16_t id, struct question question);
 
+/* Whether the octets have the header of a response with this ID, and these bits under MASK_OPCODE. */
+bool message_is_reply(struct rdata wire, uint16_t id, unsigned opcode_bits);
+
 /* Whether the octets are a response with this ID and this question, in any letter case. */
 bool message_answers(struct rdata wire, uint16_t id, struct question question);
 
@@ -78,7 +85,7 @@ bool message_answers(struct rdata wire, uint16_t id, struct question question);
  */
 bool message_is_bare_error(struct rdata wire, uint16_t id);
 
-/* For octets that either of those accepts. */
+/* For octets that one of those accepts. */
 bool message_is_truncated(struct rdata wire);
 
 /* False if anything runs past its end, or a record of a type that we use lacks one of its fields. */
@@ -97,6 +104,10 @@ bool message_check_rdata(uint16_t type, struct rdata rdata);
 
 /* Reads an uncompressed name at `*at`, in the case that it has, and moves past it. */
 bool message_plain_name(struct rdata data, size_t *at, uint8_t out[NAME_SIZE_MAX]);
+
+/* Reads the only question, and returns where it ends, or 0. A compressed name is refused, since it could make
+ * a reply longer than its request. */
+size_t message_plain_question(struct rdata wire, uint8_t name[NAME_SIZE_MAX], uint16_t *type);
 
 /* False unless the message has a well-formed Report-Channel option (RFC 9567 §5) that is not the root. */
 bool message_report_channel(const struct message *message, uint8_t agent_domain[NAME_SIZE_MAX]);

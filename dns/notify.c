@@ -6,20 +6,10 @@
 
 #include <string.h>
 
-enum {
-    QUESTION_FIXED_SIZE = 4
-};
-
-/* A compressed name is refused, since it could make a reply longer than its request. */
 static bool read_question(struct rdata wire, uint8_t name[NAME_SIZE_MAX], uint16_t *type)
 {
-    size_t at = MESSAGE_HEADER_SIZE;
-    if (wire.size < at || wire_u16(wire.data + 4) != 1 || !message_plain_name(wire, &at, name) ||
-        at + QUESTION_FIXED_SIZE > wire.size || wire_u16(wire.data + at + 2) != DNS_CLASS_IN)
-        return false;
-    name_to_lower(name);
-    *type = wire_u16(wire.data + at);
-    return true;
+    const size_t end = message_plain_question(wire, name, type);
+    return end && wire_u16(wire.data + end - 2) == DNS_CLASS_IN;
 }
 
 /* RFC 9859 §4.3. */
@@ -69,7 +59,7 @@ bool notify_read(struct rdata wire, struct notification *notification, struct no
         return false;
     bool ours = (wire_u16(wire.data + 2) & MASK_OPCODE) == NOTIFY_OPCODE_BITS &&
                 (type == DNS_TYPE_CDS || type == DNS_TYPE_CDNSKEY);
-    unsigned rcode = message.edns_version ? RCODE_BADVERS : ours ? RCODE_NOERROR : LDNS_RCODE_NOTIMPL;
+    unsigned rcode = message.edns_version ? RCODE_BADVERS : ours ? RCODE_NOERROR : RCODE_NOTIMP;
     write_reply(&message, type, rcode, reply);
     if (!message_report_channel(&message, notification->agent_domain))
         notification->agent_domain[0] = 0;
@@ -98,9 +88,8 @@ bool notify_read_reply(struct rdata wire, uint16_t id, const uint8_t *zone, unsi
     uint8_t name[NAME_SIZE_MAX];
     uint16_t type = 0;
     struct message message;
-    if (!read_question(wire, name, &type) || wire_u16(wire.data) != id || !name_equal(name, zone) ||
-        (wire_u16(wire.data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) != (FLAG_RESPONSE | NOTIFY_OPCODE_BITS) ||
-        !message_read(wire, &message))
+    if (!message_is_reply(wire, id, NOTIFY_OPCODE_BITS) || !read_question(wire, name, &type) ||
+        !name_equal(name, zone) || !message_read(wire, &message))
         return false;
     *rcode = message.rcode;
     return true;

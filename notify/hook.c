@@ -17,7 +17,6 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
-#include <sys/types.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -29,15 +28,18 @@ enum {
     LONGEST_PAUSE_MS = 50,
 };
 
-struct hook_command {
+struct run {
+    struct arena arena;
     const char *program; /* an executable file */
     char **arguments;    /* the program as it was written first, NULL last */
-};
 
-struct hook_process {
-    pid_t id;        /* of its process group too */
-    int output;      /* its standard output and error; does not block */
-    int lifeline[2]; /* see tie_to_us */
+    pid_t id;         /* of its process group too */
+    int output;       /* its standard output and error; does not block */
+    int kill_pipe[2]; /* see kill_when_we_exit */
+
+    bool output_ended;
+    char tail[QUOTED_BYTES + 1];
+    size_t tail_size, output_size;
 };
 
 #define BLANKS " \t"
@@ -95,23 +97,22 @@ static const char *find_on_path(const char *name, struct arena *arena)
  * The path of an existing file is taken whole. Any other text is split at blanks, except inside '...' or
  * "...", and no other character is special. A program without a slash is looked for here, then on the PATH.
  */
-static bool hook_command_parse(const char *text, struct hook_command *command, struct arena *arena,
-                               struct error *error)
+static bool parse_command(const char *text, struct run *run, struct error *error)
 {
-    command->arguments = ARENA_ARRAY(arena, char *, strlen(text) / 2 + 2);
+    run->arguments = ARENA_ARRAY(&run->arena, char *, strlen(text) / 2 + 2);
     if (is_file(text))
-        command->arguments[0] = arena_copy_text(arena, text);
-    else if (!split(text, command->arguments, arena, error))
+        run->arguments[0] = arena_copy_text(&run->arena, text);
+    else if (!split(text, run->arguments, &run->arena, error))
         return false;
-    const char *name = command->arguments[0];
+    const char *name = run->arguments[0];
     if (!name || !*name)
         return error_set(error, "the command names no program");
-    command->program = strchr(name, '/') || is_file(name) ? name : find_on_path(name, arena);
-    if (!command->program)
+    run->program = strchr(name, '/') || is_file(name) ? name : find_on_path(name, &run->arena);
+    if (!run->program)
         return error_set(error, "cannot run %s: it is not on the PATH", name);
-    if (!is_executable(command->program))
+    if (!is_executable(run->program))
         return error_set(error, "cannot run %s: %s", name, strerror(errno));
-    return is_file(command->program) || error_set(error, "cannot run %s: it is not a file", name);
+    return is_file(run->program) || error_set(error, "cannot run %s: it is not a file", name);
 }
 
 /* Unlike a pipe, a file in memory cannot block us or raise SIGPIPE, whatever the program does. */
@@ -153,7 +154,7 @@ static void set_attributes(posix_spawnattr_t *attributes)
 }
 
 /* Returns 0 or an errno value. */
-static int spawn(const struct hook_command *command, int input, int output, pid_t *id, struct arena *arena)
+static int spawn(struct run *run, int input, int output)
 {
     posix_spawnattr_t attributes;
     posix_spawn_file_actions_t actions;
@@ -163,8 +164,8 @@ static int spawn(const struct hook_command *command, int input, int output, pid_
                           posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO) == 0 &&
                           posix_spawn_file_actions_adddup2(&actions, output, STDERR_FILENO) == 0 &&
                           posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1) == 0;
-    const int failure = prepared ? posix_spawn(id, command->program, &actions, &attributes,
-                                               command->arguments, environment_without_postgres(arena))
+    const int failure = prepared ? posix_spawn(&run->id, run->program, &actions, &attributes, run->arguments,
+                                               environment_without_postgres(&run->arena))
                                  : ENOMEM;
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
@@ -176,56 +177,53 @@ static int spawn(const struct hook_command *command, int input, int output, pid_
  * the kernel closes either for us, it sends SIGKILL to the hook's group. PR_SET_PDEATHSIG would miss the
  * hook's children.
  */
-static void tie_to_us(const struct hook_process *process)
+static void kill_when_we_exit(const struct run *run)
 {
-    for (size_t i = 0; i < COUNT_OF(process->lifeline); i++) {
-        fcntl(process->lifeline[i], F_SETOWN, -process->id);
-        fcntl(process->lifeline[i], F_SETSIG, SIGKILL);
-        fcntl(process->lifeline[i], F_SETFL, O_ASYNC);
+    for (size_t i = 0; i < COUNT_OF(run->kill_pipe); i++) {
+        fcntl(run->kill_pipe[i], F_SETOWN, -run->id);
+        fcntl(run->kill_pipe[i], F_SETSIG, SIGKILL);
+        fcntl(run->kill_pipe[i], F_SETFL, O_ASYNC);
     }
 }
 
-/* Once it has ended or been killed. What it has left running is left alone. */
-static void hook_process_close(const struct hook_process *process)
+/* Call it once the hook has ended or been killed. What it has left running is left alone. */
+static void close_pipes(const struct run *run)
 {
-    for (size_t i = 0; i < COUNT_OF(process->lifeline); i++)
-        fcntl(process->lifeline[i], F_SETFL, 0);
-    close(process->lifeline[0]);
-    close(process->lifeline[1]);
-    close(process->output);
+    for (size_t i = 0; i < COUNT_OF(run->kill_pipe); i++)
+        fcntl(run->kill_pipe[i], F_SETFL, 0);
+    close(run->kill_pipe[0]);
+    close(run->kill_pipe[1]);
+    close(run->output);
 }
 
-static int spawn_with_pipe(const struct hook_command *command, int input, struct hook_process *process,
-                           struct arena *arena)
+static int spawn_with_pipe(struct run *run, int input)
 {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
         return errno;
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
-    *process = (struct hook_process){.output = ends[0], .lifeline = {-1, -1}};
-    const int failure = pipe2(process->lifeline, O_CLOEXEC) == 0
-                            ? spawn(command, input, ends[1], &process->id, arena)
-                            : errno;
+    run->output = ends[0];
+    run->kill_pipe[0] = run->kill_pipe[1] = -1;
+    const int failure = pipe2(run->kill_pipe, O_CLOEXEC) == 0 ? spawn(run, input, ends[1]) : errno;
     close(ends[1]);
     if (failure)
-        hook_process_close(process);
+        close_pipes(run);
     else
-        tie_to_us(process);
+        kill_when_we_exit(run);
     return failure;
 }
 
-/* With default signals, none of our descriptors, and our environment less the PG* variables. */
-static bool hook_process_start(const struct hook_command *command, const char *input,
-                               struct hook_process *process, struct arena *arena, struct error *error)
+/* It gets default signals, none of our descriptors, and our environment less the PG* variables. */
+static bool start(struct run *run, const char *input, struct error *error)
 {
     const int file = open_input(input);
     if (file < 0)
-        return error_set(error, "cannot store the input for %s: %s", command->program, strerror(errno));
-    const int failure = spawn_with_pipe(command, file, process, arena);
+        return error_set(error, "cannot store the input for %s: %s", run->program, strerror(errno));
+    const int failure = spawn_with_pipe(run, file);
     close(file);
     const bool lacks_interpreter = failure == ENOEXEC || failure == ENOENT;
     return !failure ||
-           error_set(error, "cannot run %s: %s%s", command->program, strerror(failure),
+           error_set(error, "cannot run %s: %s%s", run->program, strerror(failure),
                      lacks_interpreter ? "; a script must start with #! and its interpreter's path" : "");
 }
 
@@ -249,27 +247,18 @@ static void reap_in_background(pid_t id)
 }
 
 /* Kills the process and its group, and sees to it that the process is reaped. */
-static void hook_process_kill(const struct hook_process *process)
+static void kill_group(const struct run *run)
 {
-    kill(-process->id, SIGKILL);
-    kill(process->id, SIGKILL); /* it may have joined another group */
+    kill(-run->id, SIGKILL);
+    kill(run->id, SIGKILL); /* it may have joined another group */
     for (const uint64_t began_ms = clock_steady_ms(); clock_steady_ms() - began_ms < DYING_MS;) {
-        if (waitpid(process->id, NULL, WNOHANG) != 0)
+        if (waitpid(run->id, NULL, WNOHANG) != 0)
             return;
         clock_sleep_ms(1);
     }
     /* It has become another user, or hangs in the kernel. */
-    reap_in_background(process->id);
+    reap_in_background(run->id);
 }
-
-struct run {
-    const char *name;
-    struct hook_process process;
-    bool output_ended;
-    char tail[QUOTED_BYTES + 1];
-    size_t tail_size;
-    size_t output_size;
-};
 
 static void keep_tail(struct run *run, const char *data, size_t size)
 {
@@ -284,7 +273,7 @@ static void keep_tail(struct run *run, const char *data, size_t size)
 static bool read_output(struct run *run)
 {
     char data[READ_BYTES];
-    const ssize_t size = read(run->process.output, data, sizeof(data));
+    const ssize_t size = read(run->output, data, sizeof(data));
     if (size > 0)
         keep_tail(run, data, (size_t)size);
     run->output_ended = size == 0;
@@ -295,7 +284,7 @@ static bool read_output(struct run *run)
 static void pause_for_output(struct run *run, uint64_t spent_ms)
 {
     const uint64_t pause_ms = 1 + spent_ms / 16;
-    struct pollfd watch = {.fd = run->output_ended ? -1 : run->process.output, .events = POLLIN};
+    struct pollfd watch = {.fd = run->output_ended ? -1 : run->output, .events = POLLIN};
     if (poll(&watch, 1, pause_ms < LONGEST_PAUSE_MS ? (int)pause_ms : LONGEST_PAUSE_MS) > 0)
         read_output(run);
 }
@@ -303,10 +292,10 @@ static void pause_for_output(struct run *run, uint64_t spent_ms)
 static enum delivery judge_exit(const struct run *run, int status, struct error *error)
 {
     if (WIFSIGNALED(status))
-        error_format(error, "%s was ended by signal %d (%s)", run->name, WTERMSIG(status),
+        error_format(error, "%s was ended by signal %d (%s)", run->arguments[0], WTERMSIG(status),
                      strsignal(WTERMSIG(status)));
     else if (WEXITSTATUS(status) != 0)
-        error_format(error, "%s exited with status %d", run->name, WEXITSTATUS(status));
+        error_format(error, "%s exited with status %d", run->arguments[0], WEXITSTATUS(status));
     else
         return DELIVERY_DONE;
     return DELIVERY_REFUSED;
@@ -319,22 +308,22 @@ static enum delivery supervise(struct run *run, uint64_t timeout_ms, const atomi
     const uint64_t began_ms = clock_boot_ms();
     int status = 0;
     pid_t ended = 0;
-    while ((ended = waitpid(run->process.id, &status, WNOHANG)) == 0) {
+    while ((ended = waitpid(run->id, &status, WNOHANG)) == 0) {
         const uint64_t spent_ms = clock_boot_ms() - began_ms;
         if (spent_ms >= timeout_ms || (cancel && atomic_load(cancel))) {
-            hook_process_kill(&run->process);
+            kill_group(run);
             if (spent_ms >= timeout_ms)
-                error_format(error, "%s was killed at its time limit of %" PRIu64 " ms", run->name,
+                error_format(error, "%s was killed at its time limit of %" PRIu64 " ms", run->arguments[0],
                              timeout_ms);
             else
-                error_format(error, "%s was killed, as the delivery was cancelled", run->name);
+                error_format(error, "%s was killed, as the delivery was cancelled", run->arguments[0]);
             return DELIVERY_UNREACHABLE;
         }
         pause_for_output(run, spent_ms);
     }
     if (ended > 0)
         return judge_exit(run, status, error);
-    error_format(error, "cannot learn how %s ended: %s", run->name, strerror(errno));
+    error_format(error, "cannot learn how %s ended: %s", run->arguments[0], strerror(errno));
     return DELIVERY_UNREACHABLE;
 }
 
@@ -353,27 +342,22 @@ static void quote_output(struct run *run, struct error *error)
 enum delivery hook_run(const char *command, const char *input, uint64_t timeout_ms, const atomic_bool *cancel,
                        struct error *error)
 {
-    struct arena arena = {0};
-    struct hook_command parsed;
     struct run run = {0};
     enum delivery result = DELIVERY_UNREACHABLE;
-    if (hook_command_parse(command, &parsed, &arena, error) &&
-        hook_process_start(&parsed, input, &run.process, &arena, error)) {
-        run.name = parsed.arguments[0];
+    if (parse_command(command, &run, error) && start(&run, input, error)) {
         result = supervise(&run, timeout_ms, cancel, error);
         if (result != DELIVERY_DONE)
             quote_output(&run, error);
-        hook_process_close(&run.process);
+        close_pipes(&run);
     }
-    arena_clear(&arena);
+    arena_clear(&run.arena);
     return result;
 }
 
 bool hook_check(const char *command, struct error *error)
 {
-    struct arena arena = {0};
-    struct hook_command parsed;
-    const bool ok = hook_command_parse(command, &parsed, &arena, error);
-    arena_clear(&arena);
+    struct run run = {0};
+    const bool ok = parse_command(command, &run, error);
+    arena_clear(&run.arena);
     return ok;
 }

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "dns/packet.h"
 #include "dns/wire.h"
 
 #include <stdlib.h>
@@ -10,6 +11,33 @@
 enum {
     ZONES_REMEMBERED = 64,
 };
+
+/* The zone in which the children of `parent` turned out to be. */
+struct known_zone {
+    bool valid;
+    uint8_t parent[NAME_SIZE_MAX], zone[NAME_SIZE_MAX];
+};
+
+struct updater {
+    struct primary primary;
+    struct tsig_key key;
+    struct known_zone zones[ZONES_REMEMBERED];
+    size_t zones_found; /* ever; the oldest gives way */
+};
+
+struct attempt {
+    const struct primary *primary;
+    struct updater *updater; /* NULL if the zone is certain */
+    const struct ds_change *change;
+    const uint8_t *zone;
+    struct rdata reply; /* the latest, and its RCODE */
+    unsigned rcode;
+    struct rrset found;
+    struct arena *arena;
+    struct error *error;
+};
+
+#define refuse(attempt, ...) (error_format((attempt)->error, __VA_ARGS__), DELIVERY_REFUSED)
 
 /* RFC 2136 §2 gives new names to the sections of a query. */
 #define PREREQUISITES LDNS_SECTION_ANSWER
@@ -34,7 +62,7 @@ static ldns_pkt *new_update(const uint8_t *zone)
 }
 
 /* Changes nothing, and succeeds only if `zone` has NS records at `name`. */
-static ldns_pkt *update_message_require_delegation(const uint8_t *zone, const uint8_t *name)
+static ldns_pkt *new_delegation_test(const uint8_t *zone, const uint8_t *name)
 {
     ldns_pkt *message = new_update(zone);
     add_empty(message, PREREQUISITES, (struct question){name, DNS_TYPE_NS}, LDNS_RR_CLASS_ANY); /* §2.4.1 */
@@ -42,7 +70,7 @@ static ldns_pkt *update_message_require_delegation(const uint8_t *zone, const ui
 }
 
 /* Changes nothing, and succeeds only if the NS set is `hosts` (RFC 2136 §2.4.2). */
-static ldns_pkt *update_message_require_hosts(const uint8_t *zone, const struct ds_change *change)
+static ldns_pkt *new_hosts_test(const uint8_t *zone, const struct ds_change *change)
 {
     ldns_pkt *message = new_update(zone);
     add_set(message, PREREQUISITES, (struct question){change->name, DNS_TYPE_NS}, change->hosts, 0);
@@ -51,11 +79,11 @@ static ldns_pkt *update_message_require_hosts(const uint8_t *zone, const struct 
 
 /* Replaces the DS set if it is `before`, and if the NS set is `hosts`. Without those, the name must be
  * delegated unless the new set is empty. */
-static ldns_pkt *update_message_replace(const uint8_t *zone, const struct ds_change *change)
+static ldns_pkt *new_replacement(const uint8_t *zone, const struct ds_change *change)
 {
     const struct question ds = {change->name, DNS_TYPE_DS};
-    ldns_pkt *message = change->hosts.count   ? update_message_require_hosts(zone, change)
-                        : change->after.count ? update_message_require_delegation(zone, change->name)
+    ldns_pkt *message = change->hosts.count   ? new_hosts_test(zone, change)
+                        : change->after.count ? new_delegation_test(zone, change->name)
                                               : new_update(zone);
     if (change->before.count)
         add_set(message, PREREQUISITES, ds, change->before, 0); /* §2.4.2 */
@@ -84,79 +112,67 @@ static const char *advice(unsigned rcode, bool is_update)
     return "its log should say why";
 }
 
-/* The request is our own, and its first name is the zone or the name that was asked about. */
-static void explain_refusal(const struct primary *primary, const uint8_t *request, unsigned rcode,
-                            struct error *error)
+/*
+ * The zone section is not compared, since a reply to an UPDATE may leave it out (RFC 2136 §3.8). A refusal
+ * need not be signed: Knot DNS ties keys to zones, and does not sign for a zone or a key that it lacks.
+ */
+static enum delivery judge(struct attempt *attempt, struct primary_link *link, const uint8_t *request)
 {
-    const bool is_update = LDNS_OPCODE_WIRE(request) == LDNS_PACKET_UPDATE;
-    error_write(error, ERROR_REFUSED, "%s for %s %s %s; %s", message_rcode_name(rcode),
-                is_update ? "an update of the zone" : "a query about",
-                name_text(request + MESSAGE_HEADER_SIZE).text, tsig_key_phrase(primary->key).text,
-                advice(rcode, is_update));
-}
-
-/* The zone section is not compared, since a reply to an UPDATE may leave it out (RFC 2136 §3.8). */
-static enum delivery judge(struct primary_link *link, const uint8_t *request, struct primary_reply *reply,
-                           struct error *error)
-{
-    reply->rcode = LDNS_RCODE_WIRE(reply->wire.data);
-    const enum tsig_check check = tsig_check(&link->tsig, reply->wire, clock_now(), error);
+    attempt->rcode = LDNS_RCODE_WIRE(attempt->reply.data);
+    const enum tsig_check check = tsig_check(&link->tsig, attempt->reply, clock_now(), attempt->error);
     if (check == TSIG_REJECTED)
         return DELIVERY_REFUSED;
-    if (tells_of_content(reply->rcode))
+    if (tells_of_content(attempt->rcode))
         return check == TSIG_VERIFIED ? DELIVERY_DONE : DELIVERY_UNREACHABLE;
-    /* Knot DNS ties keys to zones, and so does not sign its refusal of a zone or a key that it lacks. */
-    explain_refusal(link->primary, request, reply->rcode, error);
+    const bool is_update = LDNS_OPCODE_WIRE(request) == LDNS_PACKET_UPDATE;
+    error_write(attempt->error, ERROR_REFUSED, "%s for %s %s %s; %s", message_rcode_name(attempt->rcode),
+                is_update ? "an update of the zone" : "a query about",
+                name_text(request + MESSAGE_HEADER_SIZE).text, tsig_key_phrase(attempt->primary->key).text,
+                advice(attempt->rcode, is_update));
     return DELIVERY_REFUSED;
 }
 
-enum delivery primary_ask(const struct primary *primary, ldns_pkt *request, struct primary_reply *reply,
-                          struct arena *arena, struct error *error)
+static enum delivery exchange(struct attempt *attempt, struct buffer *request)
 {
-    *reply = (struct primary_reply){0};
-    struct buffer wire = packet_finish(request);
-    enum delivery result = DELIVERY_REFUSED;
-    if (wire.size > UINT16_MAX - TSIG_RECORD_MAX) {
-        error_format(error, "the change does not fit in a DNS message");
-    } else {
-        struct primary_link link;
-        struct rdata got;
-        result = DELIVERY_UNREACHABLE;
-        if (primary_link_ask(&link, primary, &wire, error) && primary_link_receive(&link, &got, error)) {
-            reply->wire = rdata_copy(arena, got.data, got.size);
-            result = judge(&link, (const uint8_t *)wire.data, reply, error);
-        }
-        primary_link_close(&link);
+    struct primary fenced = *attempt->primary;
+    struct primary_link link;
+    struct rdata reply;
+    enum delivery result = DELIVERY_UNREACHABLE;
+    fenced.fence = attempt->change->fence;
+    if (primary_link_ask(&link, &fenced, request, attempt->error) &&
+        primary_link_receive(&link, &reply, attempt->error)) {
+        attempt->reply = rdata_copy(attempt->arena, reply.data, reply.size);
+        result = judge(attempt, &link, (const uint8_t *)request->data);
     }
+    primary_link_close(&link);
+    return result;
+}
+
+/*
+ * Signs, sends and frees `request`, within one timeout. DELIVERY_DONE stands for a reply, verified if there
+ * is a key, that tells of the zone's content. Any other RCODE gives an error of the kind ERROR_REFUSED,
+ * unless it is the signature that the primary rejects.
+ */
+static enum delivery ask(struct attempt *attempt, ldns_pkt *request)
+{
+    struct buffer wire = packet_finish(request);
+    attempt->rcode = RCODE_NOERROR;
+    enum delivery result = DELIVERY_REFUSED;
+    if (wire.size > UINT16_MAX - TSIG_RECORD_MAX)
+        error_format(attempt->error, "the change does not fit in a DNS message");
+    else
+        result = exchange(attempt, &wire);
     buffer_free(&wire);
     return result;
 }
 
-/* The zone in which the children of `parent` turned out to be. */
-struct known_zone {
-    bool valid;
-    uint8_t parent[NAME_SIZE_MAX], zone[NAME_SIZE_MAX];
-};
-
-struct updater {
-    struct primary primary;
-    struct tsig_key key;
-    struct known_zone zones[ZONES_REMEMBERED];
-    size_t zones_found; /* ever; the oldest gives way */
-};
-
-struct attempt {
-    const struct primary *primary;
-    struct updater *updater; /* NULL if the zone is certain */
-    const struct ds_change *change;
-    const uint8_t *zone;
-    struct primary_reply reply; /* the latest */
-    struct rrset found;
-    struct arena *arena;
-    struct error *error;
-};
-
-#define refuse(attempt, ...) (error_format((attempt)->error, __VA_ARGS__), DELIVERY_REFUSED)
+bool update_probe(const struct primary *primary, struct arena *arena, struct error *error)
+{
+    struct attempt attempt = {
+        .primary = primary, .change = &(struct ds_change){0}, .arena = arena, .error = error};
+    ask(&attempt, packet_new(LDNS_PACKET_QUERY, (struct question){NAME_ROOT, DNS_TYPE_SOA}));
+    return attempt.reply.size;
+}
 
 struct updater *updater_new(const struct endpoint *primary, const char *key_file, uint64_t timeout_ms,
                             struct error *error)
@@ -201,19 +217,12 @@ static const uint8_t *remember_zone(struct updater *updater, const uint8_t *pare
     return memcpy(known->zone, zone, name_size(zone));
 }
 
-static enum delivery ask(struct attempt *attempt, ldns_pkt *request)
-{
-    struct primary fenced = *attempt->primary;
-    fenced.fence = attempt->change->fence;
-    return primary_ask(&fenced, request, &attempt->reply, attempt->arena, attempt->error);
-}
-
 static enum delivery query(struct attempt *attempt, struct question question, struct message *answer)
 {
     const enum delivery result = ask(attempt, packet_new(LDNS_PACKET_QUERY, question));
     if (result != DELIVERY_DONE)
         return result;
-    const struct rdata wire = attempt->reply.wire;
+    const struct rdata wire = attempt->reply;
     if (!message_answers(wire, wire_u16(wire.data), question) || message_is_truncated(wire) ||
         !message_read(wire, answer) || (answer->rcode != RCODE_NOERROR && answer->rcode != RCODE_NXDOMAIN))
         return refuse(attempt, "its answer about %s is malformed", name_text(question.name).text);
@@ -251,14 +260,14 @@ static enum delivery discover_zone(struct attempt *attempt)
 /* The refusal may be unsigned, so it is no more than a reason to look for another zone. */
 static bool is_wrong_zone(const struct attempt *attempt)
 {
-    const unsigned rcode = attempt->reply.rcode;
+    const unsigned rcode = attempt->rcode;
     return (rcode == LDNS_RCODE_NOTAUTH || rcode == LDNS_RCODE_NOTZONE) &&
            attempt->error->kind == ERROR_REFUSED;
 }
 
 static enum delivery send_to_right_zone(struct attempt *attempt)
 {
-    const enum delivery result = ask(attempt, update_message_replace(attempt->zone, attempt->change));
+    const enum delivery result = ask(attempt, new_replacement(attempt->zone, attempt->change));
     if (!is_wrong_zone(attempt) || !attempt->updater)
         return result;
     const struct error refusal = *attempt->error;
@@ -270,7 +279,7 @@ static enum delivery send_to_right_zone(struct attempt *attempt)
     }
     if (name_equal(attempt->zone, tried))
         return refuse(attempt, "%s", refusal.text);
-    return ask(attempt, update_message_replace(attempt->zone, attempt->change));
+    return ask(attempt, new_replacement(attempt->zone, attempt->change));
 }
 
 static enum delivery refuse_undelegated(struct attempt *attempt)
@@ -283,17 +292,16 @@ static enum delivery refuse_undelegated(struct attempt *attempt)
 /* A query cannot tell, since it may be answered from the child's zone. */
 static enum delivery require_delegation(struct attempt *attempt)
 {
-    const enum delivery result =
-        ask(attempt, update_message_require_delegation(attempt->zone, attempt->change->name));
-    if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
+    const enum delivery result = ask(attempt, new_delegation_test(attempt->zone, attempt->change->name));
+    if (result == DELIVERY_DONE && attempt->rcode != RCODE_NOERROR)
         return refuse_undelegated(attempt);
     return result;
 }
 
 static enum delivery require_hosts(struct attempt *attempt)
 {
-    const enum delivery result = ask(attempt, update_message_require_hosts(attempt->zone, attempt->change));
-    if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
+    const enum delivery result = ask(attempt, new_hosts_test(attempt->zone, attempt->change));
+    if (result == DELIVERY_DONE && attempt->rcode != RCODE_NOERROR)
         return refuse(attempt,
                       "its NS set for %s is not the one that was asked, so the DS set was left alone; import "
                       "the zone as it is now",
@@ -317,8 +325,8 @@ static enum delivery set_ttl_only(struct attempt *attempt)
     struct ds_change again = *attempt->change;
     again.before = again.after;
     again.hosts = (struct rrset){0};
-    const enum delivery result = ask(attempt, update_message_replace(attempt->zone, &again));
-    if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
+    const enum delivery result = ask(attempt, new_replacement(attempt->zone, &again));
+    if (result == DELIVERY_DONE && attempt->rcode != RCODE_NOERROR)
         return explain_mismatch(attempt);
     return result;
 }
@@ -356,7 +364,7 @@ static enum delivery settle_failed_prerequisite(struct attempt *attempt)
 static enum delivery carry_out(struct attempt *attempt, struct rrset *found)
 {
     enum delivery result = send_to_right_zone(attempt);
-    if (result == DELIVERY_DONE && attempt->reply.rcode != RCODE_NOERROR)
+    if (result == DELIVERY_DONE && attempt->rcode != RCODE_NOERROR)
         result = settle_failed_prerequisite(attempt);
     *found = result == DELIVERY_CONFLICT ? attempt->found : (struct rrset){0};
     if (result != DELIVERY_DONE)

@@ -1,10 +1,6 @@
 /* Publishes a DS change to the parent's primary by RFC 2136 UPDATE. */
 #pragma once
 
-#include "base/address.h"
-#include "base/error.h"
-#include "dns/packet.h"
-#include "dns/rrset.h"
 #include "dns/xfr/primary.h"
 #include "notify/delivery.h"
 
@@ -32,15 +28,5 @@ enum delivery updater_send(struct updater *updater, const struct ds_change *chan
 enum delivery update_send(const struct primary *primary, const struct ds_change *change, struct rrset *found,
                           struct arena *arena, struct error *error);
 
-struct primary_reply {
-    struct rdata wire;
-    unsigned rcode;
-};
-
-/*
- * Signs, sends and frees `request`, within one timeout. DELIVERY_DONE stands for a reply, verified if there
- * is a key, that tells of the zone's content: NOERROR, NXDOMAIN, YXRRSET or NXRRSET. Any other RCODE gives an
- * error of the kind ERROR_REFUSED, unless it is the signature that the primary rejects.
- */
-enum delivery primary_ask(const struct primary *primary, ldns_pkt *request, struct primary_reply *reply,
-                          struct arena *arena, struct error *error);
+/* Whether the primary replies to a query at all, even with a refusal. */
+bool update_probe(const struct primary *primary, struct arena *arena, struct error *error);

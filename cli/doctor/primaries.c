@@ -1,6 +1,5 @@
 #include "base/member.h"
 #include "cli/doctor/doctor.h"
-#include "dns/wire.h"
 #include "dns/xfr/transfer.h"
 #include "notify/update.h"
 #include "registry/follow/plan.h"
@@ -31,11 +30,8 @@ static void reach_update_server(struct doctor *doctor)
     const struct primary primary = {.endpoint = doctor->settings->update_server,
                                     .timeout_ms = doctor->settings->timeout_ms,
                                     .cancel = -1};
-    struct primary_reply reply;
     struct error error;
-    primary_ask(&primary, packet_new(LDNS_PACKET_QUERY, (struct question){NAME_ROOT, DNS_TYPE_SOA}), &reply,
-                &doctor->arena, &error);
-    if (reply.wire.size)
+    if (update_probe(&primary, &doctor->arena, &error))
         doctor_warn(doctor, "update-server", "import the parent zone, and run this again",
                     "it answers, but no zone is known with which to try the key");
     else

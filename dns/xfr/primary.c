@@ -161,8 +161,7 @@ bool primary_link_receive(struct primary_link *link, struct rdata *wire, struct 
         !stream_read(&link->stream, link->received, wire_u16(length), error))
         return error_wrap(error, "%s", "no answer");
     *wire = (struct rdata){link->received, wire_u16(length)};
-    return (wire->size >= MESSAGE_HEADER_SIZE && wire_u16(wire->data) == link->id &&
-            (wire_u16(wire->data + 2) & (FLAG_RESPONSE | MASK_OPCODE)) == (FLAG_RESPONSE | link->opcode)) ||
+    return message_is_reply(*wire, link->id, link->opcode) ||
            error_set(error, "what it sent is not a reply to the request");
 }
 

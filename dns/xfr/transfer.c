@@ -265,8 +265,7 @@ static bool explain_refusal(const struct exchange *exchange, unsigned rcode, str
 {
     if (exchange->bytes)
         return error_set(error, "it gave up with %s", message_rcode_name(rcode));
-    const bool declined =
-        rcode == LDNS_RCODE_NOTIMPL || rcode == LDNS_RCODE_FORMERR || rcode == LDNS_RCODE_REFUSED;
+    const bool declined = rcode == RCODE_NOTIMP || rcode == RCODE_FORMERR || rcode == RCODE_REFUSED;
     const struct tsig_key *key = exchange->link.primary->key;
     const uint16_t type = exchange->question.type;
     const char *transfer = type == LDNS_RR_TYPE_IXFR ? "IXFR" : "AXFR";

@@ -16,8 +16,8 @@ struct transfer {
 
     /*
      * Gets each record but the SOA records, in order, and may end the transfer with an error. Its owner is
-     * within the zone, and the data of a type that we use has its fields. `removed` is never set in a full
-     * transfer.
+     * within the zone, its TTL is at most INT32_MAX, and the data of a type that we use has its fields.
+     * `removed` is never set in a full transfer.
      */
     bool (*take)(void *context, const struct resource *record, bool removed, struct error *error);
     void *context;

@@ -1,7 +1,7 @@
 #include "registry/catalog/value.h"
 
 #include "base/memory.h"
-#include "dns/name.h"
+#include "dns/message.h"
 #include "dns/wire.h"
 #include "registry/catalog/access.h"
 
@@ -11,9 +11,8 @@
 static bool is_name(struct rdata data)
 {
     size_t at = 0;
-    while (at < data.size && data.data[at] && data.data[at] <= NAME_LABEL_MAX)
-        at += data.data[at] + 1U;
-    return at + 1 == data.size && at < NAME_SIZE_MAX && !data.data[at];
+    uint8_t name[NAME_SIZE_MAX];
+    return message_plain_name(data, &at, name) && at == data.size;
 }
 
 static bool is_strings(struct rdata data)

@@ -10,7 +10,6 @@
 
 enum {
     FLAG_RECURSION_DESIRED = 0x0100,
-    QUESTION_FIXED_SIZE = 4,
     RECORD_FIXED_SIZE = 10,
     POINTER = 0xC000,
     PLAIN_UDP_SIZE = 512,
@@ -28,32 +27,28 @@ static void begin_message(struct query *query)
     query->last_owner_at = 0;
 }
 
-static enum query_rcode find_fault(struct query *query, struct rdata wire, const struct key_ring *keys)
+static enum message_rcode find_fault(struct query *query, struct rdata wire, const struct key_ring *keys)
 {
     const unsigned opcode = wire_u16(wire.data + 2) & MASK_OPCODE;
     if (!message_read(wire, &query->request)) {
         query->request = (struct message){.wire = wire};
-        return QUERY_FORMERR;
+        return RCODE_FORMERR;
     }
     const enum tsig_request signature = tsig_responder_begin(&query->tsig, keys, wire, clock_now());
     if (signature == TSIG_REQUEST_REFUSED || signature == TSIG_REQUEST_MALFORMED)
-        return signature == TSIG_REQUEST_REFUSED ? QUERY_NOTAUTH : QUERY_FORMERR;
+        return signature == TSIG_REQUEST_REFUSED ? RCODE_NOTAUTH : RCODE_FORMERR;
     if (query->request.edns_version)
-        return QUERY_BADVERS;
+        return RCODE_BADVERS;
     if (opcode && opcode != NOTIFY_OPCODE_BITS)
-        return QUERY_NOTIMP;
-    return wire_u16(wire.data + query->question_end - 2) == DNS_CLASS_IN ? QUERY_NOERROR : QUERY_REFUSED;
+        return RCODE_NOTIMP;
+    return wire_u16(wire.data + query->question_end - 2) == DNS_CLASS_IN ? RCODE_NOERROR : RCODE_REFUSED;
 }
 
 bool query_read(struct query *query, struct rdata wire, const struct key_ring *keys)
 {
-    size_t at = MESSAGE_HEADER_SIZE;
-    if (wire.size < at || wire_u16(wire.data + 2) & FLAG_RESPONSE || wire_u16(wire.data + 4) != 1 ||
-        !message_plain_name(wire, &at, query->name) || at + QUESTION_FIXED_SIZE > wire.size)
+    query->question_end = message_plain_question(wire, query->name, &query->type);
+    if (!query->question_end || wire_u16(wire.data + 2) & FLAG_RESPONSE)
         return false;
-    name_to_lower(query->name);
-    query->type = wire_u16(wire.data + at);
-    query->question_end = at + QUESTION_FIXED_SIZE;
     query->is_notify = (wire_u16(wire.data + 2) & MASK_OPCODE) == NOTIFY_OPCODE_BITS;
     query->fault = find_fault(query, wire, keys);
     begin_message(query);
@@ -124,10 +119,10 @@ static bool fits_datagram(const struct query *query)
     return size <= PLAIN_UDP_SIZE || (size <= offered && size <= LIMIT_UDP_PAYLOAD);
 }
 
-static void end_message(struct query *query, enum query_rcode rcode)
+static void end_message(struct query *query, enum message_rcode rcode)
 {
     unsigned flags = FLAG_RESPONSE | (rcode & MASK_RCODE) |
-                     (rcode == QUERY_NOERROR || rcode == QUERY_NXDOMAIN ? FLAG_AUTHORITATIVE : 0) |
+                     (rcode == RCODE_NOERROR || rcode == RCODE_NXDOMAIN ? FLAG_AUTHORITATIVE : 0) |
                      (wire_u16(query->request.wire.data + 2) & (MASK_OPCODE | FLAG_RECURSION_DESIRED));
     if (!query->stream && !fits_datagram(query))
         flags |= FLAG_TRUNCATED;
@@ -146,7 +141,7 @@ static void end_message(struct query *query, enum query_rcode rcode)
     tsig_responder_sign(&query->tsig, &query->out, clock_now());
 }
 
-bool query_respond(struct query *query, enum query_rcode rcode, struct error *error)
+bool query_respond(struct query *query, enum message_rcode rcode, struct error *error)
 {
     end_message(query, rcode);
     if (!query->stream)

@@ -11,17 +11,6 @@
 #include "dns/message.h"
 #include "dns/tsig/tsig.h"
 
-enum query_rcode {
-    QUERY_NOERROR = 0,
-    QUERY_FORMERR = 1,
-    QUERY_SERVFAIL = 2,
-    QUERY_NXDOMAIN = 3,
-    QUERY_NOTIMP = 4,
-    QUERY_REFUSED = 5,
-    QUERY_NOTAUTH = 9,
-    QUERY_BADVERS = 16,
-};
-
 enum {
     QUERY_TYPE_IXFR = 251,
     QUERY_TYPE_AXFR = 252,
@@ -37,7 +26,7 @@ struct query {
     uint16_t type;
     bool is_notify;
     struct tsig_responder tsig;
-    enum query_rcode fault; /* for which the request gets no other answer */
+    enum message_rcode fault; /* for which the request gets no other answer */
 
     struct arena arena;
     struct buffer out;
@@ -60,4 +49,4 @@ void query_add(struct query *query, enum message_section section, const struct r
 bool query_is_full(const struct query *query, const struct resource *record);
 
 /* Ends and signs the message. Over TCP it is sent, and the next begun. */
-bool query_respond(struct query *query, enum query_rcode rcode, struct error *error);
+bool query_respond(struct query *query, enum message_rcode rcode, struct error *error);

@@ -84,12 +84,6 @@ static const char *as_bytea(struct rdata data, struct arena *arena)
     return text;
 }
 
-/* RFC 2181 §8 */
-static struct number_text ttl_of(const struct resource *record)
-{
-    return sql_number(record->ttl > INT32_MAX ? 0 : record->ttl);
-}
-
 static bool take_record(void *context, const struct resource *record, bool removed, struct error *error)
 {
     struct refresh *refresh = context;
@@ -107,7 +101,7 @@ static bool take_record(void *context, const struct resource *record, bool remov
     bool sent = database_copy_row(refresh->connection,
                                   PARAMETERS(sql_number(refresh->record_count).text, removed ? "t" : "f",
                                              inward ? "t" : "f", sql_number(record->type).text,
-                                             ttl_of(record).text, backwards(record->owner, &scratch),
+                                             sql_number(record->ttl).text, backwards(record->owner, &scratch),
                                              as_bytea(record->data, &scratch), value_of(record, &scratch)),
                                   error);
     arena_clear(&scratch);
@@ -191,11 +185,11 @@ static void log_effect(const struct refresh *refresh, const struct transfer *tra
 static enum attempt store(struct refresh *refresh, const struct transfer *transfer, struct error *error)
 {
     PGconn *connection = refresh->connection;
-    json_t *effect =
-        database_json(connection, "SELECT finish_receiving($1, $2, $3, $4)",
-                      PARAMETERS(refresh->name, as_bytea(transfer->soa.data, &refresh->arena),
-                                 ttl_of(&transfer->soa).text, sql_boolean(transfer->kind == TRANSFER_FULL)),
-                      error);
+    json_t *effect = database_json(connection, "SELECT finish_receiving($1, $2, $3, $4)",
+                                   PARAMETERS(refresh->name, as_bytea(transfer->soa.data, &refresh->arena),
+                                              sql_number(transfer->soa.ttl).text,
+                                              sql_boolean(transfer->kind == TRANSFER_FULL)),
+                                   error);
     const bool drifted = member_is_true(effect, "drifted");
     const bool stored = effect && !drifted && !member_is_true(effect, "lost");
     /* Without fresh statistics the next statements would be planned for empty tables. */

@@ -108,7 +108,7 @@ static void directory_note_notification(struct directory *directory, const uint8
     pthread_mutex_unlock(&directory->lock);
 }
 
-static bool respond(struct query *query, enum query_rcode rcode)
+static bool respond(struct query *query, enum message_rcode rcode)
 {
     return query_respond(query, rcode, &(struct error){0});
 }
@@ -129,16 +129,16 @@ static bool is_from_primary(const struct answerer *answerer, const struct query 
     return false;
 }
 
-static enum query_rcode take_notification(const struct answerer *answerer, const struct query *query,
-                                          const json_t *zone)
+static enum message_rcode take_notification(const struct answerer *answerer, const struct query *query,
+                                            const json_t *zone)
 {
     if (query->type != DNS_TYPE_SOA)
-        return QUERY_NOTIMP;
+        return RCODE_NOTIMP;
     if (!zone || !is_from_primary(answerer, query, zone))
-        return zone ? QUERY_REFUSED : QUERY_NOTAUTH;
+        return zone ? RCODE_REFUSED : RCODE_NOTAUTH;
     directory_note_notification(answerer->directory, query->name);
     worker_wake(answerer->zone_sync);
-    return QUERY_NOERROR;
+    return RCODE_NOERROR;
 }
 
 static bool is_allowed(const struct query *query, const json_t *list)
@@ -152,11 +152,11 @@ static json_t *read_state(PGconn *connection, const uint8_t *apex, const uint8_t
                          PARAMETERS(name_text(apex).text, owner ? name_text(owner).text : NULL), error);
 }
 
-static enum query_rcode add_ds(struct query *query, const json_t *state, struct resource soa)
+static enum message_rcode add_ds(struct query *query, const json_t *state, struct resource soa)
 {
     const json_t *records = json_object_get(state, "ds");
     if (member_is_true(state, "below_cut"))
-        return QUERY_REFUSED;
+        return RCODE_REFUSED;
     for (size_t i = 0; i < json_array_size(records); i++) {
         const json_t *record = json_array_get(records, i);
         query_add(query, SECTION_ANSWER,
@@ -166,11 +166,11 @@ static enum query_rcode add_ds(struct query *query, const json_t *state, struct 
     soa.ttl = MIN(soa.ttl, wire_u32(soa.data.data + soa.data.size - sizeof(uint32_t))); /* RFC 2308 §3 */
     if (!json_array_size(records))
         query_add(query, SECTION_AUTHORITY, &soa);
-    return member_is_true(state, "exists") ? QUERY_NOERROR : QUERY_NXDOMAIN;
+    return member_is_true(state, "exists") ? RCODE_NOERROR : RCODE_NXDOMAIN;
 }
 
 /* Over UDP an IXFR gets the SOA record alone, which sends the client to TCP (RFC 1995 §2). */
-static enum query_rcode look_up(const struct answerer *answerer, struct query *query, const uint8_t *apex)
+static enum message_rcode look_up(const struct answerer *answerer, struct query *query, const uint8_t *apex)
 {
     struct error error;
     const bool for_ds = query->type == DNS_TYPE_DS;
@@ -178,11 +178,11 @@ static enum query_rcode look_up(const struct answerer *answerer, struct query *q
     json_t *state = connection ? read_state(connection, apex, for_ds ? query->name : NULL, &error) : NULL;
     if (connection)
         connections_give(answerer->for_queries, connection);
-    enum query_rcode rcode = json_is_object(state) ? QUERY_NOERROR : QUERY_SERVFAIL;
+    enum message_rcode rcode = json_is_object(state) ? RCODE_NOERROR : RCODE_SERVFAIL;
     const struct resource soa = rows_soa(apex, state, &query->arena);
-    if (rcode == QUERY_NOERROR && for_ds)
+    if (rcode == RCODE_NOERROR && for_ds)
         rcode = add_ds(query, state, soa);
-    else if (rcode == QUERY_NOERROR)
+    else if (rcode == RCODE_NOERROR)
         query_add(query, SECTION_ANSWER, &soa);
     json_decref(state);
     return rcode;
@@ -193,7 +193,7 @@ static bool send_record(void *context, const struct resource *record, struct err
     struct query *query = context;
     if (query_is_full(query, record) && stream_is_cancelled(query->stream))
         return error_set(error, "the agent is stopping");
-    if (query_is_full(query, record) && !query_respond(query, QUERY_NOERROR, error))
+    if (query_is_full(query, record) && !query_respond(query, RCODE_NOERROR, error))
         return false;
     query_add(query, SECTION_ANSWER, record);
     return true;
@@ -216,7 +216,7 @@ static bool send_version(struct query *query, PGconn *connection, const json_t *
     bool has_steps = false;
     query_add(query, SECTION_ANSWER, &soa);
     if (theirs && !serial_is_newer(serial_of(soa.data), *theirs))
-        return query_respond(query, QUERY_NOERROR, error);
+        return query_respond(query, RCODE_NOERROR, error);
     if (theirs &&
         !database_ask(connection, "SELECT true FROM zone_step WHERE zone = $1 AND previous = $2 LIMIT 1",
                       PARAMETERS(id.text, from.text), &has_steps, error))
@@ -224,7 +224,7 @@ static bool send_version(struct query *query, PGconn *connection, const json_t *
     bool sent = has_steps ? rows_stream(connection, steps_sql, PARAMETERS(id.text, from.text), send_record,
                                         query, error)
                           : rows_stream(connection, zone_sql, PARAMETERS(id.text), send_record, query, error);
-    sent = sent && send_record(query, &soa, error) && query_respond(query, QUERY_NOERROR, error);
+    sent = sent && send_record(query, &soa, error) && query_respond(query, RCODE_NOERROR, error);
     if (sent)
         log_info("%s: serial %u went to %s by %s", name_text(query->name).text, serial_of(soa.data),
                  address_text(&query->from).text, has_steps ? "IXFR" : "AXFR");
@@ -238,7 +238,7 @@ static bool transfer(const struct answerer *answerer, struct query *query)
     uint32_t theirs = 0;
     const bool incremental = query->type == QUERY_TYPE_IXFR;
     if (incremental && !query_serial(query, &theirs))
-        return respond(query, QUERY_FORMERR);
+        return respond(query, RCODE_FORMERR);
     query->stream->has_proven_itself = true;
     PGconn *connection = connections_take(answerer->for_transfers, &error);
     json_t *state = connection && database_script(connection, "BEGIN ISOLATION LEVEL REPEATABLE READ", &error)
@@ -255,7 +255,7 @@ static bool transfer(const struct answerer *answerer, struct query *query)
     if (!sent)
         log_warning("%s: no transfer to %s: %s", name_text(query->name).text, address_text(&query->from).text,
                     error.text);
-    return sent || (!begun && respond(query, QUERY_SERVFAIL));
+    return sent || (!begun && respond(query, RCODE_SERVFAIL));
 }
 
 static bool answer_for_zone(const struct answerer *answerer, struct query *query, const uint8_t *apex,
@@ -264,18 +264,18 @@ static bool answer_for_zone(const struct answerer *answerer, struct query *query
     const json_t *readers = json_object_get(zone, "allow_query");
     const bool wants_transfer = query->type == QUERY_TYPE_AXFR || query->type == QUERY_TYPE_IXFR;
     if (!zone || member_is_true(zone, "is_catalog"))
-        return respond(query, wants_transfer ? QUERY_NOTAUTH : QUERY_REFUSED);
+        return respond(query, wants_transfer ? RCODE_NOTAUTH : RCODE_REFUSED);
     if (wants_transfer && !is_allowed(query, json_object_get(zone, "allow_transfer"))) {
         log_debug("%s: allow-transfer refuses %s", name_text(apex).text, address_text(&query->from).text);
-        return respond(query, QUERY_REFUSED);
+        return respond(query, RCODE_REFUSED);
     }
     if (wants_transfer && query->stream)
         return transfer(answerer, query);
     if (query->type == QUERY_TYPE_AXFR)
-        return respond(query, QUERY_NOTIMP); /* RFC 5936 §4.2 */
+        return respond(query, RCODE_NOTIMP); /* RFC 5936 §4.2 */
     const bool may_ask = wants_transfer || ((query->type == DNS_TYPE_SOA || query->type == DNS_TYPE_DS) &&
                                             (!json_is_array(readers) || is_allowed(query, readers)));
-    return respond(query, may_ask ? look_up(answerer, query, apex) : QUERY_REFUSED);
+    return respond(query, may_ask ? look_up(answerer, query, apex) : RCODE_REFUSED);
 }
 
 /* A DS set is in the nearest zone above its name (RFC 4035 §3.1.4.1). */
@@ -290,7 +290,7 @@ static json_t *find_zone(const struct answerer *answerer, const struct query *qu
 bool answer_query(const struct answerer *answerer, struct query *query)
 {
     if (query->fault || !directory_is_loaded(answerer->directory))
-        return respond(query, query->fault ? query->fault : QUERY_SERVFAIL);
+        return respond(query, query->fault ? query->fault : RCODE_SERVFAIL);
     const uint8_t *apex = NULL;
     json_t *zone = find_zone(answerer, query, &apex);
     bool ok = query->is_notify ? respond(query, take_notification(answerer, query, zone))

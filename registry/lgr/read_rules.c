@@ -35,7 +35,7 @@ static const struct set_operator {
     {"symmetric-difference", 2, 2, "two classes", uset_complementAll},
 };
 
-static USet *lgr_read_class(struct lgr_reader *reader, const xmlNode *node, const char *extra);
+static USet *read_class(struct lgr_reader *reader, const xmlNode *node, const char *extra);
 
 USet *lgr_new_class(struct lgr_reader *reader, const xmlNode *node)
 {
@@ -69,7 +69,7 @@ static const struct set_operator *operator_of(const xmlNode *node)
     return NULL;
 }
 
-static bool lgr_is_class(const xmlNode *node)
+static bool is_class(const xmlNode *node)
 {
     return lgr_is(node, "class") || operator_of(node);
 }
@@ -164,13 +164,13 @@ static bool add_declared(struct lgr_reader *reader, const xmlNode *node, USet *s
 static bool add_combined(struct lgr_reader *reader, const xmlNode *node, const struct set_operator *operation,
                          USet *set)
 {
-    const size_t count = lgr_child_count(node);
+    const size_t count = xmlChildElementCount((xmlNode *)node);
     if (count < operation->least || count > operation->most)
         return lgr_refuse(reader, node, "<%s> takes %s", operation->name, operation->operands);
     for (const xmlNode *child = xml_first(node); child; child = xml_next(child)) {
-        if (!lgr_is_class(child))
+        if (!is_class(child))
             return lgr_refuse_element(reader, child);
-        const USet *operand = lgr_read_class(reader, child, "");
+        const USet *operand = read_class(reader, child, "");
         if (!operand)
             return false;
         (child == xml_first(node) ? uset_addAll : operation->combine)(set, operand);
@@ -195,7 +195,7 @@ static USet *read_class_reference(struct lgr_reader *reader, const xmlNode *node
 }
 
 /* `extra` lists the attributes that the element's place allows. */
-static USet *lgr_read_class(struct lgr_reader *reader, const xmlNode *node, const char *extra)
+static USet *read_class(struct lgr_reader *reader, const xmlNode *node, const char *extra)
 {
     const struct set_operator *operation = operator_of(node);
     const char *reference = lgr_attribute(reader, node, "by-ref");
@@ -243,7 +243,8 @@ static bool read_parts(struct lgr_reader *reader, const xmlNode *node, struct pa
     const bool looks = lgr_is(node, "look-behind") || lgr_is(node, "look-ahead");
     bool anchored = looks;
     pattern->kind = lgr_is(node, "choice") ? PATTERN_CHOICE : PATTERN_SEQUENCE;
-    pattern->parts = ARENA_ARRAY(&reader->set->arena, const struct pattern *, lgr_child_count(node));
+    pattern->parts =
+        ARENA_ARRAY(&reader->set->arena, const struct pattern *, xmlChildElementCount((xmlNode *)node));
     for (const xmlNode *child = xml_first(node), *previous = NULL; child;
          previous = child, child = xml_next(child)) {
         const struct pattern *part =
@@ -284,8 +285,8 @@ static bool read_rule_reference(struct lgr_reader *reader, const xmlNode *node, 
 static bool read_uncounted(struct lgr_reader *reader, const xmlNode *node, struct pattern *pattern)
 {
     const char *reference = lgr_attribute(reader, node, "by-ref");
-    if (lgr_is_class(node)) {
-        *pattern = (struct pattern){.kind = PATTERN_CLASS, .set = lgr_read_class(reader, node, "count")};
+    if (is_class(node)) {
+        *pattern = (struct pattern){.kind = PATTERN_CLASS, .set = read_class(reader, node, "count")};
         return pattern->set;
     }
     if (lgr_is(node, "char"))
@@ -353,7 +354,7 @@ static const struct pattern *read_operator(struct lgr_reader *reader, const xmlN
     return count ? repeated(reader, node, pattern, count) : pattern;
 }
 
-static bool lgr_read_rule(struct lgr_reader *reader, const xmlNode *node)
+static bool read_rule(struct lgr_reader *reader, const xmlNode *node)
 {
     struct pattern *pattern = arena_new(&reader->set->arena, sizeof(*pattern));
     const char *name = lgr_new_name(reader, node);
@@ -437,7 +438,7 @@ static bool read_trigger(struct lgr_reader *reader, const xmlNode *node, struct 
     return true;
 }
 
-static bool lgr_read_action(struct lgr_reader *reader, const xmlNode *node)
+static bool read_action(struct lgr_reader *reader, const xmlNode *node)
 {
     if (reader->set->action_count == LIMIT_LGR_ACTIONS)
         return lgr_refuse(reader, node, "there are more than %d actions", LIMIT_LGR_ACTIONS);
@@ -469,7 +470,7 @@ void lgr_add_default_actions(struct lgr_reader *reader)
 static bool read_named_class(struct lgr_reader *reader, const xmlNode *node)
 {
     const char *name = lgr_new_name(reader, node);
-    USet *set = name ? lgr_read_class(reader, node, "name") : NULL;
+    USet *set = name ? read_class(reader, node, "name") : NULL;
     if (set)
         lgr_symbol(reader, SYMBOL_CLASS, name, node)->set = set;
     return set;
@@ -478,10 +479,10 @@ static bool read_named_class(struct lgr_reader *reader, const xmlNode *node)
 static bool read_definition(struct lgr_reader *reader, const xmlNode *node)
 {
     if (lgr_is(node, "rule"))
-        return lgr_read_rule(reader, node);
+        return read_rule(reader, node);
     if (lgr_is(node, "action"))
-        return lgr_read_action(reader, node);
-    return lgr_is_class(node) ? read_named_class(reader, node) : lgr_refuse_element(reader, node);
+        return read_action(reader, node);
+    return is_class(node) ? read_named_class(reader, node) : lgr_refuse_element(reader, node);
 }
 
 bool lgr_read_rules(struct lgr_reader *reader, const xmlNode *rules)

@@ -45,14 +45,6 @@ const char *lgr_required(struct lgr_reader *reader, const xmlNode *node, const c
     return value;
 }
 
-size_t lgr_child_count(const xmlNode *node)
-{
-    size_t count = 0;
-    for (const xmlNode *child = xml_first(node); child; child = xml_next(child))
-        count++;
-    return count;
-}
-
 const char *lgr_next_word(struct lgr_reader *reader, const char **list)
 {
     if (!*list || !**list)

@@ -49,7 +49,6 @@ void lgr_complain_of_element(struct lgr_reader *reader, const xmlNode *node);
 bool lgr_is(const xmlNode *node, const char *name);
 const char *lgr_attribute(struct lgr_reader *reader, const xmlNode *node, const char *name);
 const char *lgr_required(struct lgr_reader *reader, const xmlNode *node, const char *name);
-size_t lgr_child_count(const xmlNode *node);
 
 /* Refuses other content, attributes that are not among the words of `attributes`, and a `ref` to nothing. */
 bool lgr_expect(struct lgr_reader *reader, const xmlNode *node, const char *attributes, enum content content);

@@ -63,7 +63,7 @@ static bool read_field(struct lgr_reader *reader, const xmlNode *node, const str
 }
 
 /* The `meta` section (RFC 7940 §4.3). Only its references and Unicode version bear on the rest. */
-static bool lgr_read_meta(struct lgr_reader *reader, const xmlNode *meta)
+static bool read_meta(struct lgr_reader *reader, const xmlNode *meta)
 {
     for (const xmlNode *node = xml_first(meta); node; node = xml_next(node)) {
         size_t i = 0;
@@ -138,7 +138,7 @@ static bool read_variant(struct lgr_reader *reader, const xmlNode *node, struct 
 
 static bool read_variants(struct lgr_reader *reader, const xmlNode *node, struct lgr_entry *entry)
 {
-    const size_t count = lgr_child_count(node);
+    const size_t count = xmlChildElementCount((xmlNode *)node);
     if (!count)
         return entry->source.count || lgr_refuse(reader, node, "a <char> with an empty 'cp' needs a variant");
     if (count > LIMIT_LGR_VARIANTS)
@@ -244,7 +244,7 @@ static bool read_entry(struct lgr_reader *reader, const xmlNode *node)
 }
 
 /* The `data` section: the repertoire and its variant mappings (RFC 7940 §5). */
-static bool lgr_read_data(struct lgr_reader *reader, const xmlNode *data)
+static bool read_data(struct lgr_reader *reader, const xmlNode *data)
 {
     if (!lgr_expect(reader, data, "", CONTENT_ELEMENTS))
         return false;
@@ -275,8 +275,8 @@ static bool read_root(struct lgr_reader *reader, const xmlNode *root)
         return lgr_refuse_element(reader, next);
     if (!data)
         return lgr_refuse(reader, root, "<lgr> lacks <data>");
-    if (!lgr_expect(reader, root, "", CONTENT_ELEMENTS) || (meta && !lgr_read_meta(reader, meta)) ||
-        !lgr_read_data(reader, data) || (rules && !lgr_read_rules(reader, rules)))
+    if (!lgr_expect(reader, root, "", CONTENT_ELEMENTS) || (meta && !read_meta(reader, meta)) ||
+        !read_data(reader, data) || (rules && !lgr_read_rules(reader, rules)))
         return false;
     lgr_add_default_actions(reader);
     return lgr_check_rules_are_defined(reader);

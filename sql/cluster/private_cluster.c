@@ -21,60 +21,52 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Only one process at a time may start or stop it. */
-struct cluster_server {
+#define PORT "5432"
+#define SOCKET_NAME ".s.PGSQL." PORT
+#define OPEN_FILE_PATH "/proc/self/fd/%d"
+#define CONTEXT "the private database in %s/" CLUSTER_FOLDER_NAME
+
+/*
+ * Processes agree through locks, which the kernel releases however their holder ends. The locks are on files
+ * that every cluster has, so whoever may use the cluster can take them, and nobody else.
+ *
+ * Every process of a server inherits a lock on the folder. Unlike a process ID in a file, that cannot be
+ * stale: it is free exactly when they have all gone.
+ */
+struct private_cluster {
+    struct buffer state_dir;
     int folder;
+    int control_lock; /* exclusive, to join, leave, start or stop */
+    int users_lock;   /* shared by all who have the cluster open */
     struct cluster_account account;
     char conninfo[128];
     pid_t last_seen;
 };
 
-/*
- * Every process of a server inherits a lock on the folder. Unlike a process ID in a file, that cannot be
- * stale: it is free exactly when they have all gone.
- */
-
-#define PORT "5432"
-#define SOCKET_NAME ".s.PGSQL." PORT
-#define OPEN_FILE_PATH "/proc/self/fd/%d"
-
 static const char pid_file[] = "postmaster.pid";
 
-/* `folder` stays the caller's. */
-static bool cluster_server_init(struct cluster_server *server, int folder, struct error *error)
-{
-    char path[32];
-    snprintf(path, sizeof(path), OPEN_FILE_PATH, folder);
-    if (!cluster_file_is_at(folder, AT_FDCWD, path))
-        return error_set(error, "it is reached through /proc, which is not mounted");
-    *server = (struct cluster_server){.folder = folder};
-    snprintf(server->conninfo, sizeof(server->conninfo),
-             "host=%s port=" PORT " user=" CLUSTER_SUPERUSER " dbname=postgres", path);
-    return cluster_account_for_existing(folder, &server->account, error);
-}
-
 /* A new descriptor that holds the lock, or -1 while a server does. */
-static int lock_folder(const struct cluster_server *server)
+static int lock_folder(const struct private_cluster *cluster)
 {
-    const int folder = cluster_file_open_folder(server->folder, ".");
+    const int folder = cluster_file_open_folder(cluster->folder, ".");
     if (folder < 0 || flock(folder, LOCK_EX | LOCK_NB) == 0)
         return folder;
     cluster_file_close(folder);
     return -1;
 }
 
-static bool has_processes(const struct cluster_server *server)
+static bool has_processes(const struct private_cluster *cluster)
 {
-    const int folder = lock_folder(server);
+    const int folder = lock_folder(cluster);
     cluster_file_close(folder);
     return folder < 0;
 }
 
 /* The kernel's word on which process of the folder's owner listens on the socket; 0 if we can see none. */
-static pid_t listening_process(const struct cluster_server *server)
+static pid_t listening_process(const struct private_cluster *cluster)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
-    snprintf(address.sun_path, sizeof(address.sun_path), OPEN_FILE_PATH "/" SOCKET_NAME, server->folder);
+    snprintf(address.sun_path, sizeof(address.sun_path), OPEN_FILE_PATH "/" SOCKET_NAME, cluster->folder);
     struct ucred peer = {0};
     socklen_t size = sizeof(peer);
     struct stat folder;
@@ -82,34 +74,34 @@ static pid_t listening_process(const struct cluster_server *server)
     const bool proven = probe >= 0 &&
                         connect(probe, (const struct sockaddr *)&address, sizeof(address)) == 0 &&
                         getsockopt(probe, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-                        fstat(server->folder, &folder) == 0 && peer.uid == folder.st_uid;
+                        fstat(cluster->folder, &folder) == 0 && peer.uid == folder.st_uid;
     cluster_file_close(probe);
     return proven ? peer.pid : 0;
 }
 
 /* The file is asked first, since the server logs each connection that comes too early. */
-static bool is_ready(const struct cluster_server *server)
+static bool is_ready(const struct private_cluster *cluster)
 {
     char text[PATH_MAX];
-    if (!cluster_file_read(server->folder, pid_file, text, sizeof(text)) || !strstr(text, "\nready"))
+    if (!cluster_file_read(cluster->folder, pid_file, text, sizeof(text)) || !strstr(text, "\nready"))
         return false;
-    snprintf(text, sizeof(text), "%s connect_timeout=10", server->conninfo);
+    snprintf(text, sizeof(text), "%s connect_timeout=10", cluster->conninfo);
     return PQping(text) == PQPING_OK;
 }
 
 /* The server is our child only when orphans fall to us, as they do to the first process of a container. */
-static void reap(struct cluster_server *server)
+static void reap(struct private_cluster *cluster)
 {
-    if (server->last_seen > 0 && getpid() == 1)
-        waitpid(server->last_seen, NULL, WNOHANG);
-    server->last_seen = 0;
+    if (cluster->last_seen > 0 && getpid() == 1)
+        waitpid(cluster->last_seen, NULL, WNOHANG);
+    cluster->last_seen = 0;
 }
 
-static bool may_work_in_folder(const struct cluster_server *server, long pid)
+static bool may_work_in_folder(const struct private_cluster *cluster, long pid)
 {
     char path[64], command[PATH_MAX];
     snprintf(path, sizeof(path), "/proc/%ld/cwd", pid);
-    if (cluster_file_is_at(server->folder, AT_FDCWD, path))
+    if (cluster_file_is_at(cluster->folder, AT_FDCWD, path))
         return true;
     if (errno == 0 || errno == ENOENT)
         return false;
@@ -122,66 +114,66 @@ static bool may_work_in_folder(const struct cluster_server *server, long pid)
  * PostgreSQL believes its lock files for as long as any process of its user has the ID in them, even a zombie
  * or a stranger after a reboot. Those of a server that was started by hand must stay.
  */
-static void remove_stale_lock_files(const struct cluster_server *server)
+static void remove_stale_lock_files(const struct private_cluster *cluster)
 {
     char text[32];
-    if (cluster_file_read(server->folder, pid_file, text, sizeof(text)) &&
-        may_work_in_folder(server, labs(strtol(text, NULL, 10)))) /* negative in single-user mode */
+    if (cluster_file_read(cluster->folder, pid_file, text, sizeof(text)) &&
+        may_work_in_folder(cluster, labs(strtol(text, NULL, 10)))) /* negative in single-user mode */
         return;
-    unlinkat(server->folder, pid_file, 0);
-    unlinkat(server->folder, SOCKET_NAME ".lock", 0);
+    unlinkat(cluster->folder, pid_file, 0);
+    unlinkat(cluster->folder, SOCKET_NAME ".lock", 0);
 }
 
-static bool find_postgres(const struct cluster_server *server, struct cluster_program *postgres,
+static bool find_postgres(const struct private_cluster *cluster, struct cluster_program *postgres,
                           struct error *error)
 {
     char text[32];
-    if (!cluster_file_read(server->folder, CLUSTER_VERSION_FILE, text, sizeof(text)))
+    if (!cluster_file_read(cluster->folder, CLUSTER_VERSION_FILE, text, sizeof(text)))
         return error_set(error, CLUSTER_VERSION_FILE ": %s", strerror(errno));
     return cluster_program_find("postgres", strtoul(text, NULL, 10), postgres, error);
 }
 
-static bool launch(struct cluster_server *server, int locked_folder, int log, struct error *error)
+static bool launch(struct private_cluster *cluster, int locked_folder, int log, struct error *error)
 {
     struct cluster_program postgres;
-    if (!find_postgres(server, &postgres, error))
+    if (!find_postgres(cluster, &postgres, error))
         return false;
-    reap(server);
-    remove_stale_lock_files(server);
+    reap(cluster);
+    remove_stale_lock_files(cluster);
     const char *const arguments[] = {
         postgres.path, "-D", CLUSTER_FOLDER_PATH, "-k", CLUSTER_FOLDER_PATH, "-p", PORT, "-h", "", NULL,
     };
-    const struct cluster_process process = {arguments, &server->account, locked_folder, log};
+    const struct cluster_process process = {arguments, &cluster->account, locked_folder, log};
     return cluster_process_detach(&process, error);
 }
 
 /* A server that is there but not ready may be starting, or stopping so that we must start the next. */
-static bool bring_up(struct cluster_server *server, int log, struct error *error)
+static bool bring_up(struct private_cluster *cluster, int log, struct error *error)
 {
     const struct cluster_wait wait = cluster_wait_begin();
     bool launched = false;
     do {
-        const int folder = lock_folder(server);
+        const int folder = lock_folder(cluster);
         if (folder >= 0) {
             launched =
-                launched ? error_set(error, "PostgreSQL did not start") : launch(server, folder, log, error);
+                launched ? error_set(error, "PostgreSQL did not start") : launch(cluster, folder, log, error);
             close(folder);
             if (!launched)
                 return false;
         }
-        if (is_ready(server))
+        if (is_ready(cluster))
             return true;
     } while (cluster_wait_more(&wait));
     return error_set(error, "PostgreSQL accepts no connections after %d s", CLUSTER_WAIT_SECONDS);
 }
 
-static bool bring_up_or_quote_log(struct cluster_server *server, struct error *error)
+static bool bring_up_or_quote_log(struct private_cluster *cluster, struct error *error)
 {
-    const int log = cluster_log_open(server->folder, &server->account, error);
+    const int log = cluster_log_open(cluster->folder, &cluster->account, error);
     if (log < 0)
         return false;
     const off_t start = lseek(log, 0, SEEK_END);
-    const bool ready = bring_up(server, log, error);
+    const bool ready = bring_up(cluster, log, error);
     if (!ready)
         cluster_log_quote(log, start, error);
     close(log);
@@ -189,50 +181,36 @@ static bool bring_up_or_quote_log(struct cluster_server *server, struct error *e
 }
 
 /* Returns once a server accepts connections, whoever started it. */
-static bool cluster_server_start(struct cluster_server *server, struct error *error)
+static bool start_server(struct private_cluster *cluster, struct error *error)
 {
-    cluster_log_trim(server->folder);
-    if (!is_ready(server) && !bring_up_or_quote_log(server, error))
+    cluster_log_trim(cluster->folder);
+    if (!is_ready(cluster) && !bring_up_or_quote_log(cluster, error))
         return false;
-    server->last_seen = listening_process(server);
+    cluster->last_seen = listening_process(cluster);
     return true;
 }
 
 /* Returns once all its processes have gone. A server that no agent started is left running. */
-static bool cluster_server_stop(struct cluster_server *server, struct error *error)
+static bool stop_server(struct private_cluster *cluster, struct error *error)
 {
     const int fast_shutdown = SIGINT;
     const struct cluster_wait wait = cluster_wait_begin();
     pid_t signalled = 0;
-    while (has_processes(server)) {
+    while (has_processes(cluster)) {
         if (!signalled) {
-            signalled = listening_process(server);
+            signalled = listening_process(cluster);
             if (signalled && kill(signalled, fast_shutdown) != 0 && errno != ESRCH)
                 return error_set(error, "cannot stop PostgreSQL: %s", strerror(errno));
-            if (!signalled && is_ready(server) && !listening_process(server))
+            if (!signalled && is_ready(cluster) && !listening_process(cluster))
                 return error_set(error, "PostgreSQL runs in another process namespace, and is left running");
         }
         if (!cluster_wait_more(&wait))
             return error_set(error, "PostgreSQL has not stopped after %d s", CLUSTER_WAIT_SECONDS);
     }
-    reap(server);
-    cluster_log_trim(server->folder);
+    reap(cluster);
+    cluster_log_trim(cluster->folder);
     return true;
 }
-
-#define CONTEXT "the private database in %s/" CLUSTER_FOLDER_NAME
-
-/*
- * Processes agree through locks, which the kernel releases however their holder ends. The locks are on files
- * that every cluster has, so whoever may use the cluster can take them, and nobody else.
- */
-struct private_cluster {
-    struct buffer state_dir;
-    int folder;
-    int turn;  /* held alone, to join, leave, start or stop */
-    int users; /* held by all who have the cluster open */
-    struct cluster_server server;
-};
 
 /* No connection string can override some of these, such as PGSERVICE. */
 static void forget_libpq_environment(void)
@@ -249,10 +227,10 @@ static void forget_libpq_environment(void)
     }
 }
 
-static bool take_turn(const struct private_cluster *cluster, struct error *error)
+static bool take_control_lock(const struct private_cluster *cluster, struct error *error)
 {
     const struct cluster_wait wait = cluster_wait_begin();
-    while (flock(cluster->turn, LOCK_EX | LOCK_NB) != 0) {
+    while (flock(cluster->control_lock, LOCK_EX | LOCK_NB) != 0) {
         if (errno != EWOULDBLOCK)
             return error_set(error, "cannot lock it: %s", strerror(errno));
         if (!cluster_wait_more(&wait))
@@ -262,27 +240,30 @@ static bool take_turn(const struct private_cluster *cluster, struct error *error
     return true;
 }
 
-static void end_turn(const struct private_cluster *cluster)
-{
-    flock(cluster->turn, LOCK_UN);
-}
-
 static bool open_files(struct private_cluster *cluster, const char *owner, struct error *error)
 {
     cluster->folder = cluster_folder_open(buffer_text(&cluster->state_dir), owner, error);
-    if (cluster->folder < 0 || !cluster_server_init(&cluster->server, cluster->folder, error))
+    if (cluster->folder < 0)
         return false;
-    cluster->turn = cluster_file_open(cluster->folder, CLUSTER_VERSION_FILE, O_RDONLY);
-    if (cluster->turn < 0)
+    char path[32];
+    snprintf(path, sizeof(path), OPEN_FILE_PATH, cluster->folder);
+    if (!cluster_file_is_at(cluster->folder, AT_FDCWD, path))
+        return error_set(error, "it is reached through /proc, which is not mounted");
+    snprintf(cluster->conninfo, sizeof(cluster->conninfo),
+             "host=%s port=" PORT " user=" CLUSTER_SUPERUSER " dbname=postgres", path);
+    if (!cluster_account_for_existing(cluster->folder, &cluster->account, error))
+        return false;
+    cluster->control_lock = cluster_file_open(cluster->folder, CLUSTER_VERSION_FILE, O_RDONLY);
+    if (cluster->control_lock < 0)
         return error_set(error, CLUSTER_VERSION_FILE ": %s", strerror(errno));
-    cluster->users = cluster_file_open_folder(cluster->folder, "global");
-    return cluster->users >= 0 || error_set(error, "global: %s", strerror(errno));
+    cluster->users_lock = cluster_file_open_folder(cluster->folder, "global");
+    return cluster->users_lock >= 0 || error_set(error, "global: %s", strerror(errno));
 }
 
 static void release(struct private_cluster *cluster)
 {
-    cluster_file_close(cluster->users);
-    cluster_file_close(cluster->turn);
+    cluster_file_close(cluster->users_lock);
+    cluster_file_close(cluster->control_lock);
     cluster_file_close(cluster->folder);
     buffer_free(&cluster->state_dir);
     free(cluster);
@@ -290,23 +271,23 @@ static void release(struct private_cluster *cluster)
 
 static bool join(struct private_cluster *cluster, struct error *error)
 {
-    if (!take_turn(cluster, error))
+    if (!take_control_lock(cluster, error))
         return false;
-    const bool joined = flock(cluster->users, LOCK_SH | LOCK_NB) == 0
-                            ? cluster_server_start(&cluster->server, error)
+    const bool joined = flock(cluster->users_lock, LOCK_SH | LOCK_NB) == 0
+                            ? start_server(cluster, error)
                             : error_set(error, "cannot lock it: %s", strerror(errno));
-    end_turn(cluster);
+    flock(cluster->control_lock, LOCK_UN);
     return joined;
 }
 
 static bool leave(struct private_cluster *cluster, struct error *error)
 {
-    if (!take_turn(cluster, error))
+    if (!take_control_lock(cluster, error))
         return false;
-    const bool last = flock(cluster->users, LOCK_EX | LOCK_NB) == 0;
-    flock(cluster->users, LOCK_UN);
-    const bool left = !last || cluster_server_stop(&cluster->server, error);
-    end_turn(cluster);
+    const bool last = flock(cluster->users_lock, LOCK_EX | LOCK_NB) == 0;
+    flock(cluster->users_lock, LOCK_UN);
+    const bool left = !last || stop_server(cluster, error);
+    flock(cluster->control_lock, LOCK_UN);
     return left;
 }
 
@@ -318,7 +299,7 @@ static bool name_cluster(const struct private_cluster *cluster, struct error *er
 struct private_cluster *private_cluster_open(const char *state_dir, const char *owner, struct error *error)
 {
     struct private_cluster *cluster = memory_new(sizeof(*cluster));
-    cluster->folder = cluster->turn = cluster->users = -1;
+    cluster->folder = cluster->control_lock = cluster->users_lock = -1;
     forget_libpq_environment();
     if (cluster_folder_state_dir(state_dir, &cluster->state_dir, error)) {
         if (open_files(cluster, owner, error) && join(cluster, error))
@@ -336,12 +317,12 @@ bool private_cluster_revive(struct private_cluster *cluster, struct error *error
 
 bool private_cluster_belongs_to(const struct private_cluster *cluster, uid_t user)
 {
-    return cluster->server.account.uid == user;
+    return cluster->account.uid == user;
 }
 
 const char *private_cluster_conninfo(const struct private_cluster *cluster)
 {
-    return cluster->server.conninfo;
+    return cluster->conninfo;
 }
 
 void private_cluster_close(struct private_cluster *cluster)

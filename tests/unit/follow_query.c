@@ -20,7 +20,7 @@ START_TEST(response_as_ldns_reads_it)
     for (size_t i = 0; i < COUNT_OF(owners); i++)
         query_add(&query, SECTION_ANSWER,
                   &(struct resource){test_name(owners[i]), DNS_TYPE_NS, i, test_hex("016E00")});
-    ck_assert(query_respond(&query, QUERY_NOERROR, &(struct error){0}));
+    ck_assert(query_respond(&query, RCODE_NOERROR, &(struct error){0}));
 
     ldns_pkt *response = NULL;
     ck_assert_int_eq(ldns_wire2pkt(&response, (uint8_t *)query.out.data, query.out.size), LDNS_STATUS_OK);

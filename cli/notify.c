@@ -1,7 +1,7 @@
 #include "base/log.h"
 #include "cli/commands.h"
 #include "cli/output.h"
-#include "notify/announce.h"
+#include "notify/sender.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/parse.h"
 #include "dns/name.h"
-#include "registry/lgr/rulebook.h"
+#include "registry/lgr/label_rules.h"
 
 #include <openssl/sha.h>
 #include <stdio.h>

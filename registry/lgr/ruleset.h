@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/limits.h"
+#include "registry/lgr/label_rules.h"
 #include "registry/lgr/pattern.h"
-#include "registry/lgr/rulebook.h"
 
 /* A set of variant types has a bit for each name in the file, and these two, which no action can list. */
 #define TYPE_UNNAMED (UINT64_C(1) << LIMIT_LGR_TYPES)

@@ -1,5 +1,5 @@
 /* A rule set, and in the further parts labels. Each is judged alone, and as a variant of the one before. */
-#include "registry/lgr/rulebook.h"
+#include "registry/lgr/label_rules.h"
 #include "registry/xml.h"
 #include "tests/fuzz/fuzz.h"
 

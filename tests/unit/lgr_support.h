@@ -1,7 +1,7 @@
 /* Rule sets from text, and labels in UTF-8. */
 #pragma once
 
-#include "registry/lgr/rulebook.h"
+#include "registry/lgr/label_rules.h"
 #include "tests/unit/support.h"
 
 #define LGR_START "<lgr xmlns='urn:ietf:params:xml:ns:lgr-1.0'>"

@@ -1,4 +1,4 @@
-#include "registry/lgr/rulebook.h"
+#include "registry/lgr/label_rules.h"
 
 #include "base/memory.h"
 #include "registry/lgr/index.h"

@@ -1,4 +1,4 @@
-#include "notify/announce.h"
+#include "notify/sender.h"
 
 #include "base/clock.h"
 #include "base/datagram.h"

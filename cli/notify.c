@@ -11,9 +11,9 @@ static bool notify_parent(struct call *call, struct lookups *lookups, struct fin
 {
     struct dsync dsync;
     struct endpoint reached;
-    if ((finder && !announce_check_agent(finder, notification, &call->arena, error)) ||
-        !announce_discover(lookups, notification->zone, &dsync, &call->arena, error) ||
-        !announce_send(lookups, call->settings, &dsync, notification, &reached, error))
+    if ((finder && !sender_check_agent(finder, notification, &call->arena, error)) ||
+        !sender_discover(lookups, notification->zone, &dsync, &call->arena, error) ||
+        !sender_notify(lookups, call->settings, &dsync, notification, &reached, error))
         return false;
     if (!call->json) {
         printf("%s  acknowledged by %s (%s)\n", name_text(notification->zone).text,

@@ -22,30 +22,30 @@ enum {
     RSA_SHA512_LEAST_BITS = 1024,
 };
 
-/* What OpenSSL is slow to set up. A curve's key is given a new point for each check, so it is a
- * thread's own. */
-struct workspace {
+/* These are slow for OpenSSL to set up. Each thread has its own, since a curve's key is given a new point for
+ * each check. */
+struct cache {
     EVP_MD *hashes[CRYPTO_HASH_COUNT];
     EVP_MD_CTX *hasher;
     EVP_PKEY *p256, *p384;
 };
 
-static pthread_key_t workspace_key;
+static pthread_key_t cache_key;
 
-static void free_workspace(void *pointer)
+static void free_cache(void *pointer)
 {
-    struct workspace *workspace = pointer;
+    struct cache *cache = pointer;
     for (size_t i = 0; i < CRYPTO_HASH_COUNT; i++)
-        EVP_MD_free(workspace->hashes[i]);
-    EVP_MD_CTX_free(workspace->hasher);
-    EVP_PKEY_free(workspace->p256);
-    EVP_PKEY_free(workspace->p384);
-    free(workspace);
+        EVP_MD_free(cache->hashes[i]);
+    EVP_MD_CTX_free(cache->hasher);
+    EVP_PKEY_free(cache->p256);
+    EVP_PKEY_free(cache->p384);
+    free(cache);
 }
 
-static void create_workspace_key(void)
+static void create_cache_key(void)
 {
-    if (pthread_key_create(&workspace_key, free_workspace) != 0)
+    if (pthread_key_create(&cache_key, free_cache) != 0)
         memory_require(NULL);
 }
 
@@ -69,42 +69,42 @@ static EVP_PKEY *empty_key_on(const char *curve)
     return memory_require(key_from_parameters("EC", builder));
 }
 
-static struct workspace *own_workspace(void)
+static struct cache *thread_cache(void)
 {
     static const char *const names[CRYPTO_HASH_COUNT] = {"SHA1", "SHA256", "SHA384", "SHA512"};
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, create_workspace_key);
-    struct workspace *workspace = pthread_getspecific(workspace_key);
-    if (workspace)
-        return workspace;
-    workspace = memory_new(sizeof(*workspace));
+    pthread_once(&once, create_cache_key);
+    struct cache *cache = pthread_getspecific(cache_key);
+    if (cache)
+        return cache;
+    cache = memory_new(sizeof(*cache));
     for (size_t i = 0; i < CRYPTO_HASH_COUNT; i++)
-        workspace->hashes[i] = EVP_MD_fetch(NULL, names[i], NULL);
+        cache->hashes[i] = EVP_MD_fetch(NULL, names[i], NULL);
     ERR_clear_error();
-    memory_require(workspace->hashes[CRYPTO_SHA256]);
-    workspace->hasher = memory_require(EVP_MD_CTX_new());
-    workspace->p256 = empty_key_on("P-256");
-    workspace->p384 = empty_key_on("P-384");
-    pthread_setspecific(workspace_key, workspace);
-    return workspace;
+    memory_require(cache->hashes[CRYPTO_SHA256]);
+    cache->hasher = memory_require(EVP_MD_CTX_new());
+    cache->p256 = empty_key_on("P-256");
+    cache->p384 = empty_key_on("P-384");
+    pthread_setspecific(cache_key, cache);
+    return cache;
 }
 
 bool crypto_has_hash(enum crypto_hash hash)
 {
-    return own_workspace()->hashes[hash] != NULL;
+    return thread_cache()->hashes[hash] != NULL;
 }
 
 size_t crypto_digest(enum crypto_hash hash, struct rdata head, struct rdata tail, uint8_t *digest)
 {
-    struct workspace *workspace = own_workspace();
+    struct cache *cache = thread_cache();
     unsigned size = 0;
-    if (!workspace->hashes[hash])
+    if (!cache->hashes[hash])
         return 0;
     /* With the algorithm in hand, only memory can be lacking; a made-up digest must never be published. */
-    if (!EVP_DigestInit_ex2(workspace->hasher, workspace->hashes[hash], NULL) ||
-        !EVP_DigestUpdate(workspace->hasher, head.data, head.size) ||
-        !EVP_DigestUpdate(workspace->hasher, tail.data, tail.size) ||
-        !EVP_DigestFinal_ex(workspace->hasher, digest, &size))
+    if (!EVP_DigestInit_ex2(cache->hasher, cache->hashes[hash], NULL) ||
+        !EVP_DigestUpdate(cache->hasher, head.data, head.size) ||
+        !EVP_DigestUpdate(cache->hasher, tail.data, tail.size) ||
+        !EVP_DigestFinal_ex(cache->hasher, digest, &size))
         memory_require(NULL);
     return size;
 }
@@ -117,7 +117,7 @@ static bool verify_digest(EVP_PKEY *key, enum crypto_hash hash, struct rdata mes
     /* An RSA signature names its hash; ECDSA takes any digest, and saying which costs time. */
     bool valid = size && context && EVP_PKEY_verify_init(context) == 1 &&
                  (EVP_PKEY_get_base_id(key) != EVP_PKEY_RSA ||
-                  EVP_PKEY_CTX_set_signature_md(context, own_workspace()->hashes[hash]) == 1) &&
+                  EVP_PKEY_CTX_set_signature_md(context, thread_cache()->hashes[hash]) == 1) &&
                  EVP_PKEY_verify(context, signature.data, signature.size, digest, size) == 1;
     EVP_PKEY_CTX_free(context);
     return valid;
@@ -160,7 +160,7 @@ static bool verify_ecdsa(size_t width, struct rdata material, struct rdata messa
 {
     if (material.size != 2 * width || signature.size != 2 * width)
         return false;
-    EVP_PKEY *key = width == P256_BYTES ? own_workspace()->p256 : own_workspace()->p384;
+    EVP_PKEY *key = width == P256_BYTES ? thread_cache()->p256 : thread_cache()->p384;
     uint8_t point[1 + 2 * P384_BYTES] = {POINT_CONVERSION_UNCOMPRESSED};
     memcpy(point + 1, material.data, material.size);
     if (EVP_PKEY_set1_encoded_public_key(key, point, 1 + material.size) != 1)

@@ -166,7 +166,7 @@ bool name_parse_typed(const char *text, uint8_t out[NAME_SIZE_MAX], struct error
     char *copy = memory_copy_text(text);
     bool ok = name_parse(parse_trim(copy), NAME_ROOT, out, error);
     free(copy);
-    /* Whoever means an odd octet writes it with an escape. */
+    /* An unusual octet is accepted only as an escape, since it is otherwise likely to be a typing error. */
     if (ok && !strchr(text, '\\') && strchr(name_text(out).text, '\\'))
         return error_set(error, "\"%.300s\" is not a domain name: it has a character that names do not",
                          text);

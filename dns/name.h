@@ -46,7 +46,8 @@ bool name_join(const uint8_t *head, const uint8_t *tail, uint8_t out[NAME_SIZE_M
  */
 bool name_parse(const char *text, const uint8_t *origin, uint8_t out[NAME_SIZE_MAX], struct error *error);
 
-/* As a person types it: with or without the final dot, and with no character that a slip would add. */
+/* As a person types it: with or without the final dot, and with no character that is likely to be a typing
+ * error. */
 bool name_parse_typed(const char *text, uint8_t out[NAME_SIZE_MAX], struct error *error);
 
 /* With the final dot. Any octet but a letter, a digit, -, _, / or * is written as \DDD. */

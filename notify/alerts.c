@@ -1,4 +1,4 @@
-/* The receivers that tell people and their systems: report queries, mail and the webhook. */
+/* The receivers of alerts: report queries, mail and the webhook. */
 #include "base/log.h"
 #include "base/member.h"
 #include "dns/wire.h"
@@ -53,10 +53,10 @@ static void *open_reports(const struct settings *settings, struct error *error)
     return memory_new(sizeof(struct lookups));
 }
 
-static void close_reports(void *tool)
+static void close_reports(void *state)
 {
-    lookups_close(tool);
-    free(tool);
+    lookups_close(state);
+    free(state);
 }
 
 static const uint8_t *query_name(const json_t *report, struct arena *arena)
@@ -89,7 +89,7 @@ static bool send_reports(struct outbox_worker *outbox, const json_t *reports, st
         else
             ok = store_one(outbox, asked[count], DELIVERY_HOPELESS, "its name would be over 255 octets");
     }
-    lookups_ask_all(outbox->tool, RESOLVER_FRESH, questions, answers, count, arena);
+    lookups_ask_all(outbox->state, RESOLVER_FRESH, questions, answers, count, arena);
     for (size_t i = 0; ok && i < count; i++)
         ok = store_one(outbox, asked[i],
                        answers[i].result.security == SECURITY_FAILED ? DELIVERY_REFUSED : DELIVERY_DONE,
@@ -99,7 +99,7 @@ static bool send_reports(struct outbox_worker *outbox, const json_t *reports, st
 
 static bool deliver_reports(struct outbox_worker *outbox, const json_t *reports, enum delivery *result)
 {
-    struct lookups *lookups = outbox->tool;
+    struct lookups *lookups = outbox->state;
     *result = DELIVERY_DONE;
     if (!lookups->resolver && !lookups_open(lookups, outbox->worker.env.settings, &outbox->worker.error)) {
         lookups_close(lookups);
@@ -131,15 +131,15 @@ static void *open_mail(const struct settings *settings, struct error *error)
     return mailer_new(settings, error);
 }
 
-static void close_mail(void *tool)
+static void close_mail(void *state)
 {
-    mailer_free(tool);
+    mailer_free(state);
 }
 
 static bool deliver_mail(struct outbox_worker *outbox, const json_t *mail, enum delivery *result)
 {
     struct error why;
-    *result = mailer_send(outbox->tool, mail, &outbox->worker.stopping, &why);
+    *result = mailer_send(outbox->state, mail, &outbox->worker.stopping, &why);
     const json_t *events = json_object_get(mail, "events");
     struct buffer ids = {0};
     for (size_t i = 0; i < json_array_size(events); i++)
@@ -169,15 +169,15 @@ static void *open_webhook(const struct settings *settings, struct error *error)
     return webhook_new(settings, error);
 }
 
-static void close_webhook(void *tool)
+static void close_webhook(void *state)
 {
-    webhook_free(tool);
+    webhook_free(state);
 }
 
 static bool deliver_to_webhook(struct outbox_worker *outbox, const json_t *event, enum delivery *result)
 {
     struct error why;
-    *result = webhook_send(outbox->tool, event, &outbox->worker.stopping, &why);
+    *result = webhook_send(outbox->state, event, &outbox->worker.stopping, &why);
     return store_one(outbox, event, *result, why.text);
 }
 

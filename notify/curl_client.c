@@ -54,8 +54,9 @@ static int close_socket(void *context, curl_socket_t closing)
     return close(closing);
 }
 
-/* Even after giving up, libcurl says QUIT and waits minutes for the answer, unless it reads an end. */
-static void stop_listening(const struct client *client)
+/* Even after giving up, libcurl says QUIT and waits minutes for the answer, unless it reads the end of the
+ * stream. */
+static void shut_down_reading(const struct client *client)
 {
     for (unsigned i = 0; i < client->socket_count; i++)
         shutdown(client->sockets[i], SHUT_RD);
@@ -71,25 +72,25 @@ static bool is_late(const struct client *client)
     return clock_steady_ms() >= client->deadline_ms;
 }
 
-static int watch(void *context, curl_off_t to_get, curl_off_t got, curl_off_t to_send, curl_off_t sent)
+static int on_progress(void *context, curl_off_t to_get, curl_off_t got, curl_off_t to_send, curl_off_t sent)
 {
     (void)to_get, (void)got, (void)to_send, (void)sent;
     const struct client *client = context;
     if (!is_cancelled(client) && !is_late(client))
         return 0;
-    stop_listening(client);
+    shut_down_reading(client);
     return 1;
 }
 
 static void set_callbacks(struct client *client)
 {
     CURL *curl = client->curl;
-    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, client->complaint);
+    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, client->error_text);
     curl_easy_setopt(curl, CURLOPT_OPENSOCKETFUNCTION, open_socket);
     curl_easy_setopt(curl, CURLOPT_OPENSOCKETDATA, client);
     curl_easy_setopt(curl, CURLOPT_CLOSESOCKETFUNCTION, close_socket);
     curl_easy_setopt(curl, CURLOPT_CLOSESOCKETDATA, client);
-    curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, watch);
+    curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, on_progress);
     curl_easy_setopt(curl, CURLOPT_XFERINFODATA, client);
     curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
 }
@@ -120,7 +121,7 @@ void client_close(struct client *client)
 {
     if (!client->curl)
         return;
-    stop_listening(client);
+    shut_down_reading(client);
     curl_easy_cleanup(client->curl);
     client->curl = NULL;
 }
@@ -130,7 +131,7 @@ bool client_perform(struct client *client, uint64_t timeout_ms, const atomic_boo
 {
     client->cancel = cancel;
     client->deadline_ms = clock_steady_ms() + timeout_ms;
-    client->complaint[0] = '\0';
+    client->error_text[0] = '\0';
     CURLcode code = is_cancelled(client) ? CURLE_ABORTED_BY_CALLBACK : curl_easy_perform(client->curl);
     bool cancelled = is_cancelled(client);
     client->cancel = NULL;
@@ -140,7 +141,7 @@ bool client_perform(struct client *client, uint64_t timeout_ms, const atomic_boo
         return error_set(error, "cancelled");
     if (is_late(client))
         return error_set(error, "no answer in time");
-    error_format(error, "%s", client->complaint[0] ? client->complaint : curl_easy_strerror(code));
+    error_format(error, "%s", client->error_text[0] ? client->error_text : curl_easy_strerror(code));
     client_make_printable(error);
     return false;
 }

@@ -14,7 +14,7 @@ enum {
 /* Must not move once it is open. */
 struct client {
     CURL *curl;
-    char complaint[CURL_ERROR_SIZE];
+    char error_text[CURL_ERROR_SIZE];
     curl_socket_t sockets[CLIENT_SOCKETS];
     unsigned socket_count;
     const atomic_bool *cancel;

@@ -21,7 +21,7 @@
 #include <unistd.h>
 
 enum {
-    DYING_MS = 500,
+    KILL_WAIT_MS = 500,
     QUOTED_BYTES = 400,
     READ_BYTES = 16 << 10,
     LAST_READS = 64, /* empty the largest pipe, though a child that was left behind may keep filling it */
@@ -251,7 +251,7 @@ static void kill_group(const struct run *run)
 {
     kill(-run->id, SIGKILL);
     kill(run->id, SIGKILL); /* it may have joined another group */
-    for (const uint64_t began_ms = clock_steady_ms(); clock_steady_ms() - began_ms < DYING_MS;) {
+    for (const uint64_t began_ms = clock_steady_ms(); clock_steady_ms() - began_ms < KILL_WAIT_MS;) {
         if (waitpid(run->id, NULL, WNOHANG) != 0)
             return;
         clock_sleep_ms(1);
@@ -280,7 +280,7 @@ static bool read_output(struct run *run)
     return size > 0;
 }
 
-/* Short at first, so that a quick program is not kept waiting for, and a slow one costs little. */
+/* The pause grows, so that a quick program's exit is seen at once and a slow program costs few wake-ups. */
 static void pause_for_output(struct run *run, uint64_t spent_ms)
 {
     const uint64_t pause_ms = 1 + spent_ms / 16;
@@ -302,8 +302,8 @@ static enum delivery judge_exit(const struct run *run, int status, struct error 
 }
 
 /* Waits for the program and not for the end of its output, which its children may hold open. */
-static enum delivery supervise(struct run *run, uint64_t timeout_ms, const atomic_bool *cancel,
-                               struct error *error)
+static enum delivery await_exit(struct run *run, uint64_t timeout_ms, const atomic_bool *cancel,
+                                struct error *error)
 {
     const uint64_t began_ms = clock_boot_ms();
     int status = 0;
@@ -345,7 +345,7 @@ enum delivery hook_run(const char *command, const char *input, uint64_t timeout_
     struct run run = {0};
     enum delivery result = DELIVERY_UNREACHABLE;
     if (parse_command(command, &run, error) && start(&run, input, error)) {
-        result = supervise(&run, timeout_ms, cancel, error);
+        result = await_exit(&run, timeout_ms, cancel, error);
         if (result != DELIVERY_DONE)
             quote_output(&run, error);
         close_pipes(&run);

@@ -17,11 +17,11 @@ enum {
     SECOND_US = 1000000,
     MINUTE_US = 60 * SECOND_US,
     LENGTH_SIZE = 2,
-    READS_A_TURN = 64,
+    READS_PER_POLL = 64,
 };
 
 struct rate_limit {
-    struct rate_table *sources, *zones, *complaints;
+    struct rate_table *sources, *zones, *reports;
     uint64_t zone_interval_us;
 };
 
@@ -32,7 +32,7 @@ struct rate_limit *rate_limit_new(const struct settings *settings)
     limit->zones = rate_table_new(limit->zone_interval_us, settings->notify_rate_per_zone);
     limit->sources =
         rate_table_new(SECOND_US / settings->notify_rate_per_source, settings->notify_rate_per_source);
-    limit->complaints = rate_table_new(SECOND_US, 1);
+    limit->reports = rate_table_new(SECOND_US, 1);
     return limit;
 }
 
@@ -40,14 +40,14 @@ void rate_limit_free(struct rate_limit *limit)
 {
     rate_table_free(limit->sources);
     rate_table_free(limit->zones);
-    rate_table_free(limit->complaints);
+    rate_table_free(limit->reports);
     free(limit);
 }
 
 /*
- * A zone over its limit is scanned at its next turn. So a stranger who uses up a zone's limit delays its
- * operator's notification, but cannot make it void. One that finds the next turn booked still asks for a
- * scan, no sooner than that turn: the schedule holds one time for a zone, and an earlier scan may have
+ * A zone over its limit is scanned as soon as the limit allows. So a third party who uses up a zone's limit
+ * delays its operator's notification, but cannot cancel it. If that time is already reserved, a scan is still
+ * requested, for no sooner than then: the schedule holds one time for a zone, and an earlier scan may have
  * replaced it.
  */
 struct admission rate_limit_admit(struct rate_limit *limit, const struct address *from,
@@ -63,7 +63,7 @@ struct admission rate_limit_admit(struct rate_limit *limit, const struct address
     return (struct admission){.scan = scan,
                               .delay_ms = (wait_us + 999) / 1000,
                               .limited = (!scan || wait_us) && *notification->agent_domain &&
-                                         !rate_book(limit->complaints, &source, sizeof(source), now_us, 0)};
+                                         !rate_book(limit->reports, &source, sizeof(source), now_us, 0)};
 }
 
 struct connection {
@@ -86,8 +86,8 @@ struct listener {
     struct deadline_queue connections; /* all of them, oldest first */
 };
 
-static void pass_on(struct listener *listener, const struct address *from, struct rdata wire,
-                    struct notify_reply *reply)
+static void pass_to_client(struct listener *listener, const struct address *from, struct rdata wire,
+                           struct notify_reply *reply)
 {
     struct buffer other = {0};
     if (listener->client.other(listener->client.context, from, wire, &other) &&
@@ -104,7 +104,7 @@ static void take_message(struct listener *listener, const struct address *from, 
     struct notification notification;
     if (!notify_read(wire, &notification, reply)) {
         if (reply->size)
-            pass_on(listener, from, wire, reply);
+            pass_to_client(listener, from, wire, reply);
         return;
     }
     struct admission admission = rate_limit_admit(listener->limit, from, &notification, clock_steady_us());
@@ -136,11 +136,11 @@ static void read_datagrams(uv_poll_t *poll, int status, int events)
     (void)events;
     if (status < 0)
         uv_poll_start(poll, UV_READABLE, read_datagrams); /* libuv stops watching after an error */
-    for (unsigned turn = 0; turn < READS_A_TURN && read_datagram(poll->data, descriptor_of(poll)); turn++)
+    for (unsigned i = 0; i < READS_PER_POLL && read_datagram(poll->data, descriptor_of(poll)); i++)
         continue;
 }
 
-static void hang_up(struct deadline *deadline)
+static void close_connection(struct deadline *deadline)
 {
     struct connection *connection = CONTAINER_OF(deadline, struct connection, deadline);
     list_remove(&deadline->link);
@@ -179,11 +179,11 @@ static void read_stream(uv_poll_t *poll, int status, int events)
         ok = size <= LIMIT_NOTIFY_BYTES && answer_first(connection, size);
     }
     if (!ok)
-        hang_up(&connection->deadline);
+        close_connection(&connection->deadline);
 }
 
-/* The oldest connection gives way, the source's own first, so that idle ones cannot lock others out. */
-static void make_room(struct listener *listener, const struct address *source)
+/* The oldest connection is closed, the source's own first, so that idle ones cannot lock others out. */
+static void evict_if_full(struct listener *listener, const struct address *source)
 {
     struct list *all = &listener->connections.deadlines;
     struct connection *own_oldest = NULL;
@@ -197,12 +197,12 @@ static void make_room(struct listener *listener, const struct address *source)
         }
     }
     if (own_oldest && own_count >= LIMIT_NOTIFY_CONNECTIONS_PER_SOURCE)
-        hang_up(&own_oldest->deadline);
+        close_connection(&own_oldest->deadline);
     else if (count >= LIMIT_NOTIFY_CONNECTIONS)
-        hang_up(LIST_POP(all, struct deadline, link));
+        close_connection(LIST_POP(all, struct deadline, link));
 }
 
-/* One at a turn, so that each gets to be read before the next can push it out. */
+/* One is accepted in each iteration of the loop, so that it is read before the next can evict it. */
 static void accept_connection(uv_poll_t *poll, int status, int events)
 {
     (void)status;
@@ -217,7 +217,7 @@ static void accept_connection(uv_poll_t *poll, int status, int events)
     connection->from = from;
     connection->source = address_source(&from);
     connection->descriptor = descriptor;
-    make_room(listener, &connection->source);
+    evict_if_full(listener, &connection->source);
     connection->poll = loop_watch(listener->loop, connection, descriptor, read_stream);
     deadline_start(&listener->connections, &connection->deadline, clock_steady_ms());
 }
@@ -228,7 +228,7 @@ struct listener *listener_start(const struct sockets *sockets, const struct sett
     struct listener *listener = memory_new(sizeof(*listener));
     *listener = (struct listener){.client = client, .loop = loop_new(), .limit = rate_limit_new(settings)};
     listener->stop = loop_async(listener->loop, listener, loop_stop_on_call);
-    deadline_queue_init(&listener->connections, listener->loop, LIMIT_NOTIFY_CONNECTION_MS, hang_up);
+    deadline_queue_init(&listener->connections, listener->loop, LIMIT_NOTIFY_CONNECTION_MS, close_connection);
     for (size_t i = 0; i < sockets->count; i++) {
         listener->polls[2 * i] = loop_watch(listener->loop, listener, sockets->udp[i], read_datagrams);
         listener->polls[2 * i + 1] = loop_watch(listener->loop, listener, sockets->tcp[i], accept_connection);
@@ -244,7 +244,7 @@ void listener_stop(struct listener *listener)
     uv_async_send(listener->stop);
     pthread_join(listener->thread, NULL);
     while (!list_empty(&listener->connections.deadlines))
-        hang_up(LIST_POP(&listener->connections.deadlines, struct deadline, link));
+        close_connection(LIST_POP(&listener->connections.deadlines, struct deadline, link));
     for (size_t i = 0; i < COUNT_OF(listener->polls); i++)
         loop_close_handle(listener->polls[i]);
     deadline_queue_close(&listener->connections);

@@ -36,13 +36,13 @@ bool outbox_worker_prepare(struct outbox_worker *outbox, size_t number, const st
                            struct error *error)
 {
     outbox->receiver = receivers[number];
-    return !outbox->receiver->is_set(settings) || (outbox->tool = outbox->receiver->open(settings, error));
+    return !outbox->receiver->is_set(settings) || (outbox->state = outbox->receiver->open(settings, error));
 }
 
 void outbox_worker_clear(struct outbox_worker *outbox)
 {
-    if (outbox->tool)
-        outbox->receiver->close(outbox->tool);
+    if (outbox->state)
+        outbox->receiver->close(outbox->state);
 }
 
 bool outbox_worker_run(struct outbox_worker *outbox, const char *sql, int count, const char *const *values)
@@ -61,7 +61,7 @@ uint64_t outbox_worker_longest_dns_ms(const struct settings *settings)
 }
 
 /* The transaction is idle during a delivery. The server ends it, and frees its rows, if this agent hangs. */
-static bool limit_silence(struct outbox_worker *outbox)
+static bool limit_idle_time(struct outbox_worker *outbox)
 {
     const struct settings *settings = outbox->worker.env.settings;
     uint64_t limit_ms = settings->lease_ms + outbox->receiver->longest_ms(settings);
@@ -71,7 +71,7 @@ static bool limit_silence(struct outbox_worker *outbox)
                              PARAMETERS(sql_number((int64_t)limit_ms).text));
 }
 
-/* Any answer shows that the transaction stands, unless it has lain unread. */
+/* Any answer shows that the transaction is still open, unless this agent was suspended before reading it. */
 bool outbox_worker_still_holds(struct outbox_worker *outbox, struct error *error)
 {
     const uint64_t asked_ms = clock_boot_ms();
@@ -81,13 +81,13 @@ bool outbox_worker_still_holds(struct outbox_worker *outbox, struct error *error
            error_set(error, "this agent was out of touch for longer than its lease");
 }
 
-/* A new start may follow a repair, so nothing is left to sit out its back-off. */
+/* A restart may follow a repair, so all that waits for a retry is tried at once. */
 static bool begin(struct worker *worker)
 {
     struct outbox_worker *outbox = CONTAINER_OF(worker, struct outbox_worker, worker);
     progress_allow(outbox->receiver->longest_ms(worker->env.settings));
     if (!receivers_register(worker->connection, worker->env.settings, &worker->error) ||
-        !limit_silence(outbox) ||
+        !limit_idle_time(outbox) ||
         !database_script(worker->connection, "LISTEN cdsagent_outbox", &worker->error))
         return false;
     PGresult *row = database_query(worker->connection, "SELECT now(), retry_now($1), retry_messages_now($1)",
@@ -125,6 +125,6 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
 void outbox_worker_start(struct outbox_worker *outbox, const struct worker_env *env)
 {
     static const struct worker_job job = {begin, step, NULL};
-    if (outbox->tool && !env->settings->dry_run)
+    if (outbox->state && !env->settings->dry_run)
         worker_start(&outbox->worker, env, &job);
 }

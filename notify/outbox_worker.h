@@ -10,12 +10,12 @@ struct outbox_worker;
 struct receiver {
     const char *name;
     bool (*is_set)(const struct settings *settings);
-    const char *register_sql; /* has things queued for it, given its name; NULL if they always are */
+    const char *register_sql; /* starts the queueing of its items, given its name; NULL if they always are */
     const char *take_sql; /* locks and returns the next item, given the time by which a retry must be due */
 
-    /* The outbox worker's `tool`, made before any thread starts. `open` returns NULL with an error. */
+    /* The outbox worker's `state`, made before any thread starts. `open` returns NULL with an error. */
     void *(*open)(const struct settings *settings, struct error *error);
-    void (*close)(void *tool);
+    void (*close)(void *state);
 
     /* Delivers the item and stores the result. False only if the database fails. */
     bool (*deliver)(struct outbox_worker *outbox, const json_t *item, enum delivery *result);
@@ -34,27 +34,26 @@ extern const struct receiver report_receiver, mail_receiver, webhook_receiver; /
 struct outbox_worker {
     struct worker worker;
     const struct receiver *receiver;
-    void *tool;
+    void *state;
     char ready_by[64];
     unsigned unreachable_count; /* in a row */
 };
 
-/* Has things queued, from now on, for each receiver that the settings name. */
+/* Makes the database queue items, from now on, for each receiver that the settings name. */
 bool receivers_register(PGconn *connection, const struct settings *settings, struct error *error);
 
-/* How many outbox_workers these settings start. */
+/* How many outbox workers these settings start. */
 size_t receivers_count(const struct settings *settings);
 
-/* Checks the settings for a zeroed outbox worker, numbered from 0. One whose receiver is not set stays idle.
- */
+/* Checks the settings for the receiver `number`, from 0. `outbox` is zeroed. It stays idle if the receiver
+ * is not set. */
 bool outbox_worker_prepare(struct outbox_worker *outbox, size_t number, const struct settings *settings,
                            struct error *error);
 
-/* Unless the environment is a daemon's, it ends when it has tried everything once. In a dry run it stays
- * idle. */
+/* Outside a daemon, it ends when it has tried everything once. In a dry run it stays idle. */
 void outbox_worker_start(struct outbox_worker *outbox, const struct worker_env *env);
 
-/* Once its worker has been joined. */
+/* Call it after its thread has been joined. */
 void outbox_worker_clear(struct outbox_worker *outbox);
 
 /* A `longest_ms` for a few DNS exchanges or look-ups. */

@@ -29,7 +29,7 @@ static bool store_result(struct outbox_worker *outbox, const json_t *change, enu
                              PARAMETERS(receiver, item_id(change).text, why->text));
 }
 
-struct update_tool {
+struct update_state {
     struct updater *updater; /* for update-server, or NULL */
     struct key_ring *ring;   /* for the primaries of followed zones */
 };
@@ -46,31 +46,32 @@ static bool has_update(const struct settings *settings)
 
 static void close_update(void *context)
 {
-    struct update_tool *tool = context;
-    updater_free(tool->updater);
-    key_ring_free(tool->ring);
-    free(tool);
+    struct update_state *state = context;
+    updater_free(state->updater);
+    key_ring_free(state->ring);
+    free(state);
 }
 
-static bool open_updater(struct update_tool *tool, const struct settings *settings, struct error *error)
+static bool open_updater(struct update_state *state, const struct settings *settings, struct error *error)
 {
     if (!settings->update_key)
         return error_set(error, "update-server needs update-key, the file with the TSIG key");
-    tool->updater = updater_new(&settings->update_server, settings->update_key, settings->timeout_ms, error);
-    return tool->updater != NULL;
+    state->updater = updater_new(&settings->update_server, settings->update_key, settings->timeout_ms, error);
+    return state->updater != NULL;
 }
 
 static void *open_update(const struct settings *settings, struct error *error)
 {
-    struct update_tool *tool = memory_new(sizeof(*tool));
-    tool->ring = key_ring_load(settings->tsig_keys, error);
-    if (tool->ring && (!has_update_server(settings) || open_updater(tool, settings, error)))
-        return tool;
-    close_update(tool);
+    struct update_state *state = memory_new(sizeof(*state));
+    state->ring = key_ring_load(settings->tsig_keys, error);
+    if (state->ring && (!has_update_server(settings) || open_updater(state, settings, error)))
+        return state;
+    close_update(state);
     return NULL;
 }
 
-/* One primary may take the longest time, and may be started until that much has passed. */
+/* With several primaries, another is tried until the longest time for one has passed, and may then take that
+ * time itself. */
 static uint64_t longest_update_ms(const struct settings *settings)
 {
     return outbox_worker_longest_dns_ms(settings) * (settings_follow_zones(settings) ? 2 : 1);
@@ -80,7 +81,7 @@ static enum delivery send_to_primaries(const struct outbox_worker *outbox, const
                                        const struct ds_change *change, struct rrset *found,
                                        struct arena *arena, struct error *error)
 {
-    const struct update_tool *tool = outbox->tool;
+    const struct update_state *state = outbox->state;
     const struct settings *settings = outbox->worker.env.settings;
     const uint64_t last_start_ms =
         clock_steady_ms() + longest_update_ms(settings) - outbox_worker_longest_dns_ms(settings);
@@ -89,7 +90,7 @@ static enum delivery send_to_primaries(const struct outbox_worker *outbox, const
     for (size_t i = 0; i < json_array_size(primaries) && (!i || clock_steady_ms() < last_start_ms); i++) {
         struct primary primary;
         enum delivery result = DELIVERY_REFUSED;
-        if (primary_from_json(json_array_get(primaries, i), tool->ring, &primary, arena, error)) {
+        if (primary_from_json(json_array_get(primaries, i), state->ring, &primary, arena, error)) {
             primary.timeout_ms = settings->timeout_ms;
             result = update_send(&primary, change, found, arena, error);
         }
@@ -112,16 +113,16 @@ static bool may_send(void *outbox, struct error *error)
 static enum delivery send_update(struct outbox_worker *outbox, const json_t *json, struct rrset *found,
                                  struct arena *arena, struct error *error)
 {
-    const struct update_tool *tool = outbox->tool;
+    const struct update_state *state = outbox->state;
     const json_t *primaries = json_object_get(json, "primaries");
-    if (json_is_array(primaries) ? member_is_true(json, "withheld") : !tool->updater)
+    if (json_is_array(primaries) ? member_is_true(json, "withheld") : !state->updater)
         return DELIVERY_DONE;
     uint8_t name[NAME_SIZE_MAX];
     uint8_t parent[NAME_SIZE_MAX];
     struct ds_change change = {.name = name,
                                .parent = parent,
                                .ttl = (uint32_t)member_number(json, "ds_ttl"),
-                               .fence = {may_send, outbox}};
+                               .send_check = {may_send, outbox}};
     const json_t *hosts = json_object_get(json, "name_servers");
     error_format(error, "the stored change is damaged");
     if (!name_parse(member_text(json, "domain"), NULL, name, error) ||
@@ -131,7 +132,7 @@ static enum delivery send_update(struct outbox_worker *outbox, const json_t *jso
         !json_read_rrset(json_object_get(json, "ds"), DNS_TYPE_DS, &change.after, arena))
         return DELIVERY_REFUSED;
     return json_is_array(primaries) ? send_to_primaries(outbox, primaries, &change, found, arena, error)
-                                    : updater_send(tool->updater, &change, found, arena, error);
+                                    : updater_send(state->updater, &change, found, arena, error);
 }
 
 static bool store_conflict(struct worker *worker, const json_t *change, const char *found)
@@ -187,7 +188,7 @@ static bool deliver_to_hook(struct outbox_worker *outbox, const json_t *change, 
     char *input = memory_require(json_dumps(change, JSON_COMPACT));
     *result =
         outbox_worker_still_holds(outbox, &why)
-            ? hook_run(outbox->tool, input, worker->env.settings->hook_timeout_ms, &worker->stopping, &why)
+            ? hook_run(outbox->state, input, worker->env.settings->hook_timeout_ms, &worker->stopping, &why)
             : DELIVERY_UNREACHABLE;
     free(input);
     return store_result(outbox, change, *result, &why);

@@ -22,9 +22,9 @@ static bool pick_record(struct rrset records, struct dsync *dsync)
     return false;
 }
 
-/* Each turn moves the _dsync label up, or drops the labels before it, so the search ends. */
-bool announce_discover(struct lookups *lookups, const uint8_t *child, struct dsync *dsync,
-                       struct arena *arena, struct error *error)
+/* Each iteration moves the _dsync label up, or drops the labels before it, so the search ends. */
+bool sender_discover(struct lookups *lookups, const uint8_t *child, struct dsync *dsync, struct arena *arena,
+                     struct error *error)
 {
     const uint8_t *parent = name_parent(child);
     const uint8_t *name = child;
@@ -49,8 +49,8 @@ bool announce_discover(struct lookups *lookups, const uint8_t *child, struct dsy
     return error_set(error, "the name is too long to have a DSYNC record");
 }
 
-bool announce_check_agent(struct finder *finder, const struct notification *notification, struct arena *arena,
-                          struct error *error)
+bool sender_check_agent(struct finder *finder, const struct notification *notification, struct arena *arena,
+                        struct error *error)
 {
     struct delegation delegation;
     if (!finder_find(finder, notification->zone, &delegation, arena, error))
@@ -95,7 +95,7 @@ static bool send_to(const struct endpoint *to, const struct notification *notifi
     return answered && rcode == RCODE_NOERROR;
 }
 
-bool announce_send(struct lookups *lookups, const struct settings *settings, const struct dsync *dsync,
+bool sender_notify(struct lookups *lookups, const struct settings *settings, const struct dsync *dsync,
                    const struct notification *notification, struct endpoint *reached, struct error *error)
 {
     struct arena arena = {0};

@@ -7,13 +7,13 @@
 #include "scanner/lookup.h"
 
 /* Section 4.1. */
-bool announce_discover(struct lookups *lookups, const uint8_t *child, struct dsync *dsync,
-                       struct arena *arena, struct error *error);
+bool sender_discover(struct lookups *lookups, const uint8_t *child, struct dsync *dsync, struct arena *arena,
+                     struct error *error);
 
 /* Section 4.2.1: whether the parent's NS set for the zone allows the agent domain. */
-bool announce_check_agent(struct finder *finder, const struct notification *notification, struct arena *arena,
-                          struct error *error);
+bool sender_check_agent(struct finder *finder, const struct notification *notification, struct arena *arena,
+                        struct error *error);
 
 /* Tries each address of the target until one acknowledges, and leaves that one in `reached`. */
-bool announce_send(struct lookups *lookups, const struct settings *settings, const struct dsync *dsync,
+bool sender_notify(struct lookups *lookups, const struct settings *settings, const struct dsync *dsync,
                    const struct notification *notification, struct endpoint *reached, struct error *error);

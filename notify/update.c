@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-    ZONES_REMEMBERED = 64,
+    ZONES_CACHED = 64,
 };
 
 /* The zone in which the children of `parent` turned out to be. */
@@ -21,8 +21,8 @@ struct known_zone {
 struct updater {
     struct primary primary;
     struct tsig_key key;
-    struct known_zone zones[ZONES_REMEMBERED];
-    size_t zones_found; /* ever; the oldest gives way */
+    struct known_zone zones[ZONES_CACHED];
+    size_t zones_found; /* in all; the oldest entry is replaced first */
 };
 
 struct attempt {
@@ -94,7 +94,7 @@ static ldns_pkt *new_replacement(const uint8_t *zone, const struct ds_change *ch
     return message;
 }
 
-static bool tells_of_content(unsigned rcode)
+static bool is_about_content(unsigned rcode)
 {
     return rcode == LDNS_RCODE_NOERROR || rcode == LDNS_RCODE_NXDOMAIN || rcode == LDNS_RCODE_YXRRSET ||
            rcode == LDNS_RCODE_NXRRSET;
@@ -122,7 +122,7 @@ static enum delivery judge(struct attempt *attempt, struct primary_link *link, c
     const enum tsig_check check = tsig_check(&link->tsig, attempt->reply, clock_now(), attempt->error);
     if (check == TSIG_REJECTED)
         return DELIVERY_REFUSED;
-    if (tells_of_content(attempt->rcode))
+    if (is_about_content(attempt->rcode))
         return check == TSIG_VERIFIED ? DELIVERY_DONE : DELIVERY_UNREACHABLE;
     const bool is_update = LDNS_OPCODE_WIRE(request) == LDNS_PACKET_UPDATE;
     error_write(attempt->error, ERROR_REFUSED, "%s for %s %s %s; %s", message_rcode_name(attempt->rcode),
@@ -134,12 +134,12 @@ static enum delivery judge(struct attempt *attempt, struct primary_link *link, c
 
 static enum delivery exchange(struct attempt *attempt, struct buffer *request)
 {
-    struct primary fenced = *attempt->primary;
+    struct primary checked = *attempt->primary;
     struct primary_link link;
     struct rdata reply;
     enum delivery result = DELIVERY_UNREACHABLE;
-    fenced.fence = attempt->change->fence;
-    if (primary_link_ask(&link, &fenced, request, attempt->error) &&
+    checked.send_check = attempt->change->send_check;
+    if (primary_link_ask(&link, &checked, request, attempt->error) &&
         primary_link_receive(&link, &reply, attempt->error)) {
         attempt->reply = rdata_copy(attempt->arena, reply.data, reply.size);
         result = judge(attempt, &link, (const uint8_t *)request->data);
@@ -193,25 +193,25 @@ void updater_free(struct updater *updater)
     free(updater);
 }
 
-static struct known_zone *recall_zone(struct updater *updater, const uint8_t *parent)
+static struct known_zone *find_cached_zone(struct updater *updater, const uint8_t *parent)
 {
-    for (size_t i = 0; i < ZONES_REMEMBERED; i++)
+    for (size_t i = 0; i < ZONES_CACHED; i++)
         if (updater->zones[i].valid && name_equal(updater->zones[i].parent, parent))
             return &updater->zones[i];
     return NULL;
 }
 
-static void forget_zone(struct updater *updater, const uint8_t *parent)
+static void uncache_zone(struct updater *updater, const uint8_t *parent)
 {
-    struct known_zone *known = recall_zone(updater, parent);
+    struct known_zone *known = find_cached_zone(updater, parent);
     if (known)
         known->valid = false;
 }
 
-static const uint8_t *remember_zone(struct updater *updater, const uint8_t *parent, const uint8_t *zone)
+static const uint8_t *cache_zone(struct updater *updater, const uint8_t *parent, const uint8_t *zone)
 {
-    forget_zone(updater, parent);
-    struct known_zone *known = &updater->zones[updater->zones_found++ % ZONES_REMEMBERED];
+    uncache_zone(updater, parent);
+    struct known_zone *known = &updater->zones[updater->zones_found++ % ZONES_CACHED];
     known->valid = true;
     memcpy(known->parent, parent, name_size(parent));
     return memcpy(known->zone, zone, name_size(zone));
@@ -253,7 +253,7 @@ static enum delivery discover_zone(struct attempt *attempt)
     if (!find_soa(&answer, SECTION_ANSWER, parent, &soa) &&
         !find_soa(&answer, SECTION_AUTHORITY, parent, &soa))
         return refuse(attempt, "it names no zone that holds %s", name_text(parent).text);
-    attempt->zone = remember_zone(attempt->updater, parent, soa.owner);
+    attempt->zone = cache_zone(attempt->updater, parent, soa.owner);
     return DELIVERY_DONE;
 }
 
@@ -331,7 +331,7 @@ static enum delivery set_ttl_only(struct attempt *attempt)
     return result;
 }
 
-/* Glue or a wildcard can keep a name in being after its delegation has gone, and that is no conflict. */
+/* Glue or a wildcard can make a name still exist after its delegation has gone, and that is no conflict. */
 static enum delivery report_conflict(struct attempt *attempt)
 {
     const enum delivery result = attempt->found.count ? DELIVERY_DONE : require_delegation(attempt);
@@ -343,7 +343,7 @@ static enum delivery report_conflict(struct attempt *attempt)
     return DELIVERY_CONFLICT;
 }
 
-static enum delivery settle_failed_prerequisite(struct attempt *attempt)
+static enum delivery handle_failed_prerequisite(struct attempt *attempt)
 {
     const struct ds_change *change = attempt->change;
     const struct question question = {change->name, DNS_TYPE_DS};
@@ -361,11 +361,11 @@ static enum delivery settle_failed_prerequisite(struct attempt *attempt)
     return report_conflict(attempt);
 }
 
-static enum delivery carry_out(struct attempt *attempt, struct rrset *found)
+static enum delivery send_change(struct attempt *attempt, struct rrset *found)
 {
     enum delivery result = send_to_right_zone(attempt);
     if (result == DELIVERY_DONE && attempt->rcode != RCODE_NOERROR)
-        result = settle_failed_prerequisite(attempt);
+        result = handle_failed_prerequisite(attempt);
     *found = result == DELIVERY_CONFLICT ? attempt->found : (struct rrset){0};
     if (result != DELIVERY_DONE)
         error_format(attempt->error, "primary %s: %s", endpoint_text(&attempt->primary->endpoint).text,
@@ -378,22 +378,22 @@ enum delivery update_send(const struct primary *primary, const struct ds_change 
 {
     struct attempt attempt = {
         .primary = primary, .change = change, .zone = change->parent, .arena = arena, .error = error};
-    return carry_out(&attempt, found);
+    return send_change(&attempt, found);
 }
 
 enum delivery updater_send(struct updater *updater, const struct ds_change *change, struct rrset *found,
                            struct arena *arena, struct error *error)
 {
     const uint8_t *parent = name_parent(change->name);
-    const struct known_zone *known = recall_zone(updater, parent);
+    const struct known_zone *known = find_cached_zone(updater, parent);
     struct attempt attempt = {.primary = &updater->primary,
                               .updater = updater,
                               .change = change,
                               .zone = known ? known->zone : change->parent,
                               .arena = arena,
                               .error = error};
-    const enum delivery result = carry_out(&attempt, found);
+    const enum delivery result = send_change(&attempt, found);
     if (result == DELIVERY_REFUSED) /* the zone may have been split since it was found */
-        forget_zone(updater, parent);
+        uncache_zone(updater, parent);
     return result;
 }

@@ -12,7 +12,7 @@ struct ds_change {
     struct rrset before, after;
     uint32_t ttl;
     struct rrset hosts; /* the NS set that the parent must have; empty if any will do */
-    struct fence fence;
+    struct send_check send_check;
 };
 
 /* Reads the key file, and sends nothing. */

@@ -46,7 +46,7 @@ static PGconn *reach(struct store *store, struct error *error)
     if (connection || !store->cluster)
         return connection;
     pthread_mutex_lock(&store->reviving);
-    bool revived = private_cluster_revive(store->cluster, error);
+    bool revived = private_cluster_restart(store->cluster, error);
     pthread_mutex_unlock(&store->reviving);
     return revived ? database_connect(store->conninfo, error) : NULL;
 }

@@ -291,7 +291,7 @@ static void check_server(struct doctor *doctor, const char *conninfo)
     free(probe);
 }
 
-static void check_unborn_cluster(struct doctor *doctor, const char *state_dir)
+static void check_missing_cluster(struct doctor *doctor, const char *state_dir)
 {
     struct cluster_program program;
     struct error error;
@@ -311,7 +311,7 @@ static bool cluster_is_absent(const char *state_dir, struct arena *arena)
 static bool check_private_cluster(struct doctor *doctor, const char *state_dir, struct error *error)
 {
     if (cluster_is_absent(state_dir, &doctor->arena)) {
-        check_unborn_cluster(doctor, state_dir);
+        check_missing_cluster(doctor, state_dir);
         return true;
     }
     struct private_cluster *cluster = private_cluster_open(state_dir, doctor->settings->user, error);

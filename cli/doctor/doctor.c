@@ -65,7 +65,7 @@ static const char *missing_essential(void)
 }
 
 /* False if OpenSSL lacks so much that nothing else can be tried. */
-static bool doctor_algorithms(struct doctor *doctor)
+static bool check_algorithms(struct doctor *doctor)
 {
     const char *library = OpenSSL_version(OPENSSL_VERSION);
     const char *missing = missing_essential();
@@ -108,7 +108,7 @@ static int find_source(union socket_address *source)
     return problem;
 }
 
-static void doctor_ipv6(struct doctor *doctor)
+static void check_ipv6(struct doctor *doctor)
 {
     static const char fix[] = "give this machine IPv6, or set address-families = ipv4";
     if (!(doctor->settings->address_families & ADDRESS_IPV6))
@@ -172,7 +172,7 @@ static void check_registry(struct doctor *doctor, const struct registry_settings
     epp_client_free(client);
 }
 
-static void doctor_receivers(struct doctor *doctor)
+static void check_receivers(struct doctor *doctor)
 {
     const struct settings *settings = doctor->settings;
     if (settings->hook)
@@ -211,13 +211,13 @@ bool command_doctor(struct call *call)
 {
     struct doctor doctor = {.settings = call->settings, .json = call->json};
     doctor_locate_database(&doctor);
-    if (check_user(&doctor, call) && doctor_algorithms(&doctor)) {
+    if (check_user(&doctor, call) && check_algorithms(&doctor)) {
         check_settings(&doctor);
         doctor_database(&doctor);
         doctor_resolver(&doctor);
-        doctor_ipv6(&doctor);
+        check_ipv6(&doctor);
         doctor_primaries(&doctor);
-        doctor_receivers(&doctor);
+        check_receivers(&doctor);
     }
     json_decref(doctor.members);
     arena_clear(&doctor.arena);

@@ -7,7 +7,7 @@
 static const char fix_update[] = "check that the primary runs, has this key, and lets it update DS records";
 
 /* It deletes the DS set of a name on the condition that there is none, and so can change nothing. */
-static struct ds_change idle_change(const uint8_t *zone, struct arena *arena)
+static struct ds_change no_op_change(const uint8_t *zone, struct arena *arena)
 {
     uint8_t name[NAME_SIZE_MAX];
     const bool fits = name_join((const uint8_t *)"\017cdsagent-doctor", zone, name);
@@ -16,7 +16,7 @@ static struct ds_change idle_change(const uint8_t *zone, struct arena *arena)
 
 static void try_update_server(struct doctor *doctor, struct updater *updater, const uint8_t *zone)
 {
-    const struct ds_change change = idle_change(zone, &doctor->arena);
+    const struct ds_change change = no_op_change(zone, &doctor->arena);
     struct error error;
     if (updater_send(updater, &change, &(struct rrset){0}, &doctor->arena, &error) == DELIVERY_DONE)
         doctor_ok(doctor, "update-server", "it takes updates of %s", name_text(zone).text);
@@ -76,38 +76,38 @@ static bool allows_transfer(const struct primary *primary, const uint8_t *zone, 
            (transfer_fetch(primary, &transfer, arena, error) || began);
 }
 
-struct trial {
+struct primary_test {
     struct primary primary;
     bool passed;
     struct error error;
 };
 
-static void try_primary(struct doctor *doctor, struct trial *trial, const uint8_t *zone, bool updated)
+static void try_primary(struct doctor *doctor, struct primary_test *test, const uint8_t *zone, bool updated)
 {
     struct arena *arena = &doctor->arena;
-    const struct ds_change change = idle_change(zone, arena);
-    trial->primary.timeout_ms = doctor->settings->timeout_ms;
-    trial->passed = allows_transfer(&trial->primary, zone, arena, &trial->error) &&
-                    (!updated || update_send(&trial->primary, &change, &(struct rrset){0}, arena,
-                                             &trial->error) == DELIVERY_DONE);
+    const struct ds_change change = no_op_change(zone, arena);
+    test->primary.timeout_ms = doctor->settings->timeout_ms;
+    test->passed = allows_transfer(&test->primary, zone, arena, &test->error) &&
+                   (!updated || update_send(&test->primary, &change, &(struct rrset){0}, arena,
+                                            &test->error) == DELIVERY_DONE);
 }
 
 /* The daemon tries a zone's primaries in turn, so one that works makes the others' faults warnings. */
-static void report_trials(struct doctor *doctor, const struct trial *trials, size_t count, const char *zone,
-                          bool updated)
+static void report_tests(struct doctor *doctor, const struct primary_test *tests, size_t count,
+                         const char *zone, bool updated)
 {
     const char *uses = updated ? "transfers and updates" : "transfers";
     const char *fix =
         arena_printf(&doctor->arena, "check that it runs, has this key, and allows it %s", uses);
     enum health fault = HEALTH_FAILED;
     for (size_t i = 0; i < count; i++)
-        fault = trials[i].passed ? HEALTH_WARNING : fault;
-    for (const struct trial *trial = trials; trial < trials + count; trial++) {
-        if (trial->passed)
+        fault = tests[i].passed ? HEALTH_WARNING : fault;
+    for (const struct primary_test *test = tests; test < tests + count; test++) {
+        if (test->passed)
             doctor_ok(doctor, "primary", "%s: %s allows %s", zone,
-                      endpoint_text(&trial->primary.endpoint).text, uses);
+                      endpoint_text(&test->primary.endpoint).text, uses);
         else
-            doctor_report(doctor, "primary", fault, fix, "%s: %s", zone, trial->error.text);
+            doctor_report(doctor, "primary", fault, fix, "%s: %s", zone, test->error.text);
     }
 }
 
@@ -116,14 +116,14 @@ static void check_followed_zone(struct doctor *doctor, const struct plan *plan, 
     const json_t *primaries = json_object_get(json_object_get(row, "properties"), "primaries");
     const size_t count = json_array_size(primaries);
     const bool updated = !member_is_true(row, "is_catalog") && !member_is_true(row, "served");
-    struct trial *trials = ARENA_ARRAY(&doctor->arena, struct trial, count);
+    struct primary_test *tests = ARENA_ARRAY(&doctor->arena, struct primary_test, count);
     uint8_t zone[NAME_SIZE_MAX];
     for (size_t i = 0; i < count; i++)
-        if (name_parse(member_text(row, "name"), NULL, zone, &trials[i].error) &&
-            primary_from_json(json_array_get(primaries, i), plan->keys, &trials[i].primary, &doctor->arena,
-                              &trials[i].error))
-            try_primary(doctor, &trials[i], zone, updated);
-    report_trials(doctor, trials, count, member_text(row, "name"), updated);
+        if (name_parse(member_text(row, "name"), NULL, zone, &tests[i].error) &&
+            primary_from_json(json_array_get(primaries, i), plan->keys, &tests[i].primary, &doctor->arena,
+                              &tests[i].error))
+            try_primary(doctor, &tests[i], zone, updated);
+    report_tests(doctor, tests, count, member_text(row, "name"), updated);
 }
 
 static void check_followed_zones(struct doctor *doctor)

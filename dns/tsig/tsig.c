@@ -229,7 +229,7 @@ static void explain_clocks(int64_t theirs, int64_t now, struct error *error)
                  imaxabs(theirs - now), theirs < now ? "behind" : "ahead of");
 }
 
-/* Most of these come unsigned (§5.3.2), so they decide nothing but the words of a failure. */
+/* Most of these come unsigned (§5.3.2), so they decide only the text of the error. */
 static void explain_rejection(const struct tsig_key *key, const struct tsig_record *record, int64_t now,
                               struct error *error)
 {

@@ -47,7 +47,7 @@ enum tsig_search {
 /* `wire` may be any octets. */
 enum tsig_search tsig_record_find(struct rdata wire, struct tsig_record *record);
 
-/* `prior` is the MAC of the request or of the message before, or NULL. The next two end and free a digest. */
+/* `prior` is the MAC of the request or of the message before, or NULL. Verifying frees the digest. */
 EVP_MAC_CTX *tsig_digest_new(const struct tsig_key *key, const struct tsig_mac *prior);
 
 /* With `continued`, only the record's timers are covered (§5.3.1). */

@@ -12,10 +12,10 @@
 #include <unistd.h>
 
 /* An acknowledgement that does not verify may be forged, so the wait goes on (RFC 8945 §5.4). */
-static bool await_reply(const struct soa_notice *notice, int socket, uint16_t id, struct tsig_client *tsig,
+static bool await_reply(const struct soa_notify *notify, int socket, uint16_t id, struct tsig_client *tsig,
                         struct error *error)
 {
-    const uint64_t deadline_ms = clock_steady_ms() + notice->timeout_ms;
+    const uint64_t deadline_ms = clock_steady_ms() + notify->timeout_ms;
     uint8_t data[LIMIT_NOTIFY_BYTES];
     error_format(error, "no answer");
     for (ssize_t size; (size = datagram_await(socket, data, deadline_ms)) >= 0;) {
@@ -28,7 +28,7 @@ static bool await_reply(const struct soa_notice *notice, int socket, uint16_t id
             return false;
         if (rcode != RCODE_NOERROR)
             error_format(error, "%s for a NOTIFY %s", message_rcode_name(rcode),
-                         tsig_key_phrase(notice->key).text);
+                         tsig_key_phrase(notify->key).text);
         if (check == TSIG_VERIFIED)
             return rcode == RCODE_NOERROR;
     }
@@ -37,22 +37,22 @@ static bool await_reply(const struct soa_notice *notice, int socket, uint16_t id
     return false;
 }
 
-bool soa_notify_send(const struct soa_notice *notice, struct error *error)
+bool soa_notify_send(const struct soa_notify *notify, struct error *error)
 {
     struct tsig_client tsig;
-    ldns_pkt *packet = packet_new(LDNS_PACKET_NOTIFY, (struct question){notice->soa.owner, DNS_TYPE_SOA});
+    ldns_pkt *packet = packet_new(LDNS_PACKET_NOTIFY, (struct question){notify->soa.owner, DNS_TYPE_SOA});
     const uint16_t id = ldns_pkt_id(packet);
     ldns_pkt_set_aa(packet, true);
-    packet_add(packet, LDNS_SECTION_ANSWER, LDNS_RR_CLASS_IN, notice->soa);
+    packet_add(packet, LDNS_SECTION_ANSWER, LDNS_RR_CLASS_IN, notify->soa);
     struct buffer message = packet_finish(packet);
-    tsig_sign(&tsig, notice->key, &message, clock_now());
-    const int socket = datagram_connect(&notice->target, &notice->source);
+    tsig_sign(&tsig, notify->key, &message, clock_now());
+    const int socket = datagram_connect(&notify->target, &notify->source);
     const bool ok = socket >= 0 && send(socket, message.data, message.size, 0) >= 0
-                        ? await_reply(notice, socket, id, &tsig, error)
+                        ? await_reply(notify, socket, id, &tsig, error)
                         : error_set(error, "cannot send: %s", strerror(errno));
     buffer_free(&message);
     tsig_client_clear(&tsig);
     if (socket >= 0)
         close(socket);
-    return ok || error_wrap(error, "secondary %s", endpoint_text(&notice->target).text);
+    return ok || error_wrap(error, "secondary %s", endpoint_text(&notify->target).text);
 }

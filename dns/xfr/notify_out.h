@@ -5,7 +5,7 @@
 #include "dns/rrset.h"
 #include "dns/tsig/key.h"
 
-struct soa_notice {
+struct soa_notify {
     struct endpoint target;
     struct address source;      /* to send from; of no family for any */
     const struct tsig_key *key; /* or NULL */
@@ -14,4 +14,4 @@ struct soa_notice {
 };
 
 /* One datagram. Blocks until it is acknowledged, refused, or the time is up. */
-bool soa_notify_send(const struct soa_notice *notice, struct error *error);
+bool soa_notify_send(const struct soa_notify *notify, struct error *error);

@@ -128,8 +128,8 @@ static bool send_request(struct primary_link *link, struct buffer *request, stru
 {
     tsig_sign(&link->tsig, link->primary->key, request, clock_now());
     /* After the signing, so that its time bounds how late the primary may still take it (RFC 8945 §5.2.3). */
-    const struct fence *fence = &link->primary->fence;
-    if (fence->is_open && !fence->is_open(fence->context, error))
+    const struct send_check *check = &link->primary->send_check;
+    if (check->allows && !check->allows(check->context, error))
         return false;
     return stream_write_message(&link->stream, request, error) || error_wrap(error, "%s", "cannot send");
 }
@@ -154,7 +154,7 @@ bool primary_link_ask(struct primary_link *link, const struct primary *primary, 
 bool primary_link_receive(struct primary_link *link, struct rdata *wire, struct error *error)
 {
     uint8_t length[2];
-    /* A primary that never lets us wait would hide the cancellation. */
+    /* A read sees a cancellation only while it waits, which it need never do for a fast primary. */
     if (stream_is_cancelled(&link->stream))
         return error_set(error, "the agent is stopping");
     if (!stream_read(&link->stream, length, sizeof(length), error) ||

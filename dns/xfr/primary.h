@@ -1,4 +1,4 @@
-/* A zone's primary, and the way to it: TCP or TLS, with or without TSIG. */
+/* A zone's primary, and how to reach it: by TCP or TLS, with or without TSIG. */
 #pragma once
 
 #include "base/address.h"
@@ -14,9 +14,9 @@ enum {
     PRIMARY_TLS_PORT = 853, /* RFC 9103 §7.3 */
 };
 
-/* Is asked once a request has been signed, and may keep it from being sent. */
-struct fence {
-    bool (*is_open)(void *context, struct error *error); /* or NULL */
+/* This is called after a request has been signed. If it returns false, the request is not sent. */
+struct send_check {
+    bool (*allows)(void *context, struct error *error); /* or NULL */
     void *context;
 };
 
@@ -27,7 +27,7 @@ struct primary {
     const char *tls_name;       /* or NULL */
     uint64_t timeout_ms;        /* for connecting, and for each message */
     int cancel;                 /* as in struct stream */
-    struct fence fence;
+    struct send_check send_check;
 };
 
 /*

@@ -16,8 +16,9 @@ enum {
 
 /*
  * The types whose names may be compressed (RFC 3597 §4) or are lowered (RFC 4034 §6.2), and others whose
- * fields we rely on. A digit stands for so many octets, N for a name, K for a name that keeps its case (RFC
- * 6840 §5.1), S for a string, T for one string or more, P for the data of A6, and * for whatever is left.
+ * fields we rely on. ldns is not used, for the reason in dns/message.h. A digit stands for so many octets, N
+ * for a name, K for a name that keeps its case (RFC 6840 §5.1), S for a string, T for one string or more, P
+ * for the data of A6, and * for whatever is left.
  */
 static const char *const forms[] = {
     [2] = "N",          /* NS */
@@ -300,7 +301,7 @@ static bool receive(struct exchange *exchange, struct error *error)
     return true;
 }
 
-static bool blame(const struct primary *primary, struct error *error)
+static bool name_primary(const struct primary *primary, struct error *error)
 {
     return error_wrap(error, "primary %s", endpoint_text(&primary->endpoint).text);
 }
@@ -325,7 +326,7 @@ bool transfer_ask_serial(const struct primary *primary, const uint8_t *zone, uin
     const bool ok = ask(&exchange, primary, NULL, error) && receive(&exchange, error) &&
                     read_serial(&exchange, serial, error);
     primary_link_close(&exchange.link);
-    return ok || blame(primary, error);
+    return ok || name_primary(primary, error);
 }
 
 static bool read_to_end(struct exchange *exchange, struct transfer_reader *reader, struct error *error)
@@ -359,7 +360,7 @@ bool transfer_fetch(const struct primary *primary, struct transfer *transfer, st
         return true;
     /* A refusal after the first record is that of `take`, and no reason to hand records over again. */
     if (!reader.since || error->kind != ERROR_REFUSED || reader.stage != STAGE_OPENING)
-        return blame(primary, error);
+        return name_primary(primary, error);
     reader = (struct transfer_reader){.transfer = transfer, .arena = arena};
-    return fetch(primary, &reader, error) || blame(primary, error);
+    return fetch(primary, &reader, error) || name_primary(primary, error);
 }

@@ -34,7 +34,7 @@ json_t *prefix_json(const struct prefix *prefix)
                         prefix->length);
 }
 
-/* Whatever its sign. */
+/* It makes no difference whether the prefix is negated. */
 static bool prefix_covers(const struct prefix *prefix, const struct address *client)
 {
     size_t whole = prefix->length / 8;

@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* What a member may take properties from. */
-struct giver {
+struct property_source {
     struct scope scope;
     const char *name; /* as `from` has it */
 };
@@ -17,8 +17,8 @@ struct giver {
 struct reading {
     struct tree tree;
     struct pool pool;
-    struct giver catalog;
-    struct buffer groups; /* of struct giver */
+    struct property_source catalog;
+    struct buffer groups; /* of struct property_source */
     json_t *group_places; /* indexes into `groups`, by name */
     struct pooled deny_all, nothing;
     size_t expanded_bytes;
@@ -35,7 +35,7 @@ static struct tree_node records_at(struct tree *tree, struct tree_node below, co
     return tree_follow_cname(tree, tree_child(tree, below, label));
 }
 
-static void check_frame(struct tree *tree, struct tree_node apex, struct tree_node below)
+static void check_required_records(struct tree *tree, struct tree_node apex, struct tree_node below)
 {
     if (!tree_records(tree, apex, LDNS_RR_TYPE_SOA).count)
         tree_break(tree, apex, "there is no SOA record (RFC 9432 §4)");
@@ -65,18 +65,19 @@ static void read_group(struct reading *reading, struct tree_node node)
     if (json_object_get(reading->group_places, name))
         tree_break(tree, node, "the group \"%.80s\" is listed under another label too (%s)", name,
                    PROPERTY_DRAFT);
-    struct giver group = {scope_read(&reading->pool, tree_follow_dname(tree, node)),
-                          arena_printf(&tree->arena, "group %s", name)};
+    struct property_source group = {scope_read(&reading->pool, tree_follow_dname(tree, node)),
+                                    arena_printf(&tree->arena, "group %s", name)};
     json_object_set_new(reading->group_places, name,
                         json_integer((json_int_t)(reading->groups.size / sizeof(group))));
     buffer_add(&reading->groups, &group, sizeof(group));
     json_decref(value);
 }
 
-static const struct giver *find_group(const struct reading *reading, const json_t *name)
+static const struct property_source *find_group(const struct reading *reading, const json_t *name)
 {
     const json_t *place = json_object_get(reading->group_places, json_string_value(name));
-    return place ? (const struct giver *)(const void *)reading->groups.data + json_integer_value(place)
+    return place ? (const struct property_source *)(const void *)reading->groups.data +
+                       json_integer_value(place)
                  : NULL;
 }
 
@@ -91,7 +92,7 @@ static struct pooled read_group_names(struct reading *reading, struct tree_node 
     struct tree_node node = records_at(tree, below, "group");
     struct tree_set set = tree_records(tree, node, LDNS_RR_TYPE_TXT);
     tree->items = 0;
-    if (!set.count || !tree_claim(tree, node, set.count))
+    if (!set.count || !tree_count_items(tree, node, set.count))
         return reading->nothing;
     json_t **names = memory_resize(NULL, set.count, sizeof(json_t *));
     for (size_t i = 0; i < set.count; i++)
@@ -104,15 +105,15 @@ static struct pooled read_group_names(struct reading *reading, struct tree_node 
     return pool_add(&reading->pool, node, list);
 }
 
-/* Of groups that disagree, the first gives the servers. No order may widen an access list, so none gives
- * that. */
+/* If groups disagree about servers, the first applies. If they disagree about an access list, nobody is
+ * allowed, since the order of groups must not widen access. */
 static struct pooled inherit(struct reading *reading, struct tree_node node, const json_t *groups,
                              enum property property, const char **from)
 {
     const struct property_kind *kind = &property_kinds[property];
-    const struct giver *first = NULL;
+    const struct property_source *first = NULL;
     for (size_t i = 0; i < json_array_size(groups); i++) {
-        const struct giver *group = find_group(reading, json_array_get(groups, i));
+        const struct property_source *group = find_group(reading, json_array_get(groups, i));
         if (!group || !group->scope.properties[property].value)
             continue;
         first = first ? first : group;
@@ -213,10 +214,10 @@ static json_t *read_catalog(struct reading *reading, struct tree_node apex)
 {
     struct tree *tree = &reading->tree;
     struct tree_node below = tree_follow_dname(tree, apex);
-    check_frame(tree, apex, below);
+    check_required_records(tree, apex, below);
     reading->deny_all = pool_add(&reading->pool, apex, property_deny_all());
     reading->nothing = pool_add(&reading->pool, apex, json_array());
-    reading->catalog = (struct giver){scope_read(&reading->pool, below), "catalog"};
+    reading->catalog = (struct property_source){scope_read(&reading->pool, below), "catalog"};
     struct tree_node groups = tree_follow_dname(tree, tree_child(tree, below, "groups"));
     for (struct tree_node node = {0}; tree_next(tree, groups, &node);)
         read_group(reading, node);

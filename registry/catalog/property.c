@@ -77,8 +77,8 @@ static bool is_better(const struct offer *offer, const struct offer *best)
     return offer->usable != best->usable ? offer->usable : offer->port < best->port;
 }
 
-static void weigh_offer(struct tree *tree, struct tree_node node, enum transport transport, uint16_t port,
-                        struct offer *best)
+static void consider_tlsa(struct tree *tree, struct tree_node node, enum transport transport, uint16_t port,
+                          struct offer *best)
 {
     struct offer offer = {port ? transport : TRANSPORT_UNKNOWN, port,
                           .tlsa = tree_records(tree, node, LDNS_RR_TYPE_TLSA)};
@@ -98,20 +98,20 @@ static void weigh_offer(struct tree *tree, struct tree_node node, enum transport
 }
 
 /* Misplaced TLSA records, and aliases that may stand for some, still say that clear text is not meant. */
-static void weigh_offers(struct tree *tree, struct tree_node below, struct offer *best)
+static void consider_tlsa_below(struct tree *tree, struct tree_node below, struct offer *best)
 {
-    size_t failed_aliases = tree->outside_aliases + tree->dead_aliases;
+    size_t failed_aliases = tree->outside_aliases + tree->dangling_aliases;
     for (struct tree_node protocol = {0}; tree_next(tree, below, &protocol);) {
         const uint8_t *label = tree_name(tree, protocol);
         if (label[1] != '_')
             continue;
-        weigh_offer(tree, tree_follow_cname(tree, protocol), TRANSPORT_UNKNOWN, 0, best);
+        consider_tlsa(tree, tree_follow_cname(tree, protocol), TRANSPORT_UNKNOWN, 0, best);
         struct tree_node ports = tree_follow_dname(tree, protocol);
         for (struct tree_node port = {0}; tree_next(tree, ports, &port);)
-            weigh_offer(tree, tree_follow_cname(tree, port), transport_of(label),
-                        port_of(tree_name(tree, port)), best);
+            consider_tlsa(tree, tree_follow_cname(tree, port), transport_of(label),
+                          port_of(tree_name(tree, port)), best);
     }
-    if (best->transport == TRANSPORT_TCP && failed_aliases != tree->outside_aliases + tree->dead_aliases)
+    if (best->transport == TRANSPORT_TCP && failed_aliases != tree->outside_aliases + tree->dangling_aliases)
         best->transport = TRANSPORT_UNKNOWN;
 }
 
@@ -119,12 +119,12 @@ static void weigh_offers(struct tree *tree, struct tree_node below, struct offer
 static struct offer find_offer(struct tree *tree, struct tree_node node, struct tree_node target)
 {
     struct offer best = {0};
-    size_t dead_aliases = tree->dead_aliases;
-    weigh_offers(tree, tree_follow_dname(tree, node), &best);
+    size_t dangling_aliases = tree->dangling_aliases;
+    consider_tlsa_below(tree, tree_follow_dname(tree, node), &best);
     if (best.transport == TRANSPORT_TCP && !tree_same(node, target))
-        weigh_offers(tree, tree_follow_dname(tree, target), &best);
-    weigh_offer(tree, target, TRANSPORT_UNKNOWN, 0, &best);
-    if (best.transport == TRANSPORT_TCP && dead_aliases != tree->dead_aliases)
+        consider_tlsa_below(tree, tree_follow_dname(tree, target), &best);
+    consider_tlsa(tree, target, TRANSPORT_UNKNOWN, 0, &best);
+    if (best.transport == TRANSPORT_TCP && dangling_aliases != tree->dangling_aliases)
         best.transport = TRANSPORT_UNKNOWN;
     return best;
 }
@@ -170,7 +170,7 @@ static json_t *read_key(struct tree *tree, struct tree_node node)
 static size_t add_addresses(struct servers *servers, struct tree_node node, uint16_t type, json_t *attributes)
 {
     struct tree_set set = tree_records(servers->tree, node, type);
-    for (size_t i = 0; i < set.count && tree_claim(servers->tree, node, 1); i++) {
+    for (size_t i = 0; i < set.count && tree_count_items(servers->tree, node, 1); i++) {
         json_t *server = json_pack("{so}", "address", value_address(tree_data(servers->tree, set, i)));
         json_object_update(server, attributes);
         json_array_append_new(servers->list, server);
@@ -225,8 +225,8 @@ static json_t *property_notify(struct tree *tree, struct tree_node node)
 struct list {
     struct tree *tree;
     json_t *entries;
-    bool foreign; /* there are records that no access list has */
-    bool hollow;  /* an alias leads to neither APL nor TXT */
+    bool has_other_types;    /* there are records that no access list has */
+    bool has_dangling_alias; /* an alias leads to neither APL nor TXT */
 };
 
 static json_t *no_address(void)
@@ -252,7 +252,7 @@ static json_t *read_prefixes(struct tree *tree, struct tree_node node)
     json_t *prefixes = value_prefixes(tree_data(tree, set, 0), &skipped);
     if (skipped)
         tree_note(tree, node, "a prefix is neither IPv4 nor IPv6, and is ignored");
-    tree_claim(tree, node, json_array_size(prefixes));
+    tree_count_items(tree, node, json_array_size(prefixes));
     return prefixes;
 }
 
@@ -260,7 +260,7 @@ static json_t *read_keys(struct tree *tree, struct tree_node node)
 {
     struct tree_set set = tree_records(tree, node, LDNS_RR_TYPE_TXT);
     json_t *keys = set.count ? json_array() : NULL;
-    for (size_t i = 0; i < set.count && tree_claim(tree, node, 1); i++)
+    for (size_t i = 0; i < set.count && tree_count_items(tree, node, 1); i++)
         json_array_append_new(keys, value_key(tree_data(tree, set, i)));
     return keys;
 }
@@ -270,24 +270,24 @@ static void read_list_label(struct list *list, struct tree_node node)
     struct tree_node target = tree_follow_cname(list->tree, node);
     json_t *prefixes = read_prefixes(list->tree, target);
     json_t *keys = read_keys(list->tree, target);
-    list->foreign |= tree_has_others(list->tree, target, LDNS_RR_TYPE_APL, LDNS_RR_TYPE_TXT);
+    list->has_other_types |= tree_has_others(list->tree, target, LDNS_RR_TYPE_APL, LDNS_RR_TYPE_TXT);
     if (prefixes || keys) {
-        tree_claim(list->tree, node, 1);
+        tree_count_items(list->tree, node, 1);
         json_array_append_new(list->entries, json_pack("{so? so?}", "prefixes", prefixes, "keys", keys));
     } else {
-        list->hollow |= !tree_same(node, target);
+        list->has_dangling_alias |= !tree_same(node, target);
     }
 }
 
 static struct list read_list(struct tree *tree, struct tree_node node)
 {
     struct list list = {.tree = tree, .entries = json_array()};
-    size_t dead_aliases = tree->dead_aliases;
+    size_t dangling_aliases = tree->dangling_aliases;
     read_list_label(&list, node);
     struct tree_node below = tree_follow_dname(tree, node);
     for (struct tree_node label = {0}; tree_next(tree, below, &label);)
         read_list_label(&list, label);
-    list.hollow |= dead_aliases != tree->dead_aliases;
+    list.has_dangling_alias |= dangling_aliases != tree->dangling_aliases;
     return list;
 }
 
@@ -298,14 +298,14 @@ static json_t *deny_instead(struct list *list, struct tree_node node, const char
     return property_deny_all();
 }
 
-/* The entry that an alias has lost may have been a denial, so the others cannot stand without it. */
-static const char hollow[] = "an alias leads to no APL or TXT record";
+/* The missing entry may have been a denial, so the others must not apply without it. */
+static const char dangling_alias_text[] = "an alias leads to no APL or TXT record";
 
 static json_t *property_allow_query(struct tree *tree, struct tree_node node)
 {
     struct list list = read_list(tree, node);
-    if (list.hollow)
-        return deny_instead(&list, node, hollow);
+    if (list.has_dangling_alias)
+        return deny_instead(&list, node, dangling_alias_text);
     if (json_array_size(list.entries))
         return list.entries;
     json_decref(list.entries);
@@ -315,9 +315,9 @@ static json_t *property_allow_query(struct tree *tree, struct tree_node node)
 static json_t *property_allow_transfer(struct tree *tree, struct tree_node node)
 {
     struct list list = read_list(tree, node);
-    if (list.hollow)
-        return deny_instead(&list, node, hollow);
-    if (list.foreign)
+    if (list.has_dangling_alias)
+        return deny_instead(&list, node, dangling_alias_text);
+    if (list.has_other_types)
         return deny_instead(&list, node, "there are records other than APL, TXT and aliases");
     return json_array_size(list.entries) ? list.entries
                                          : deny_instead(&list, node, "there is no APL or TXT record");
@@ -365,13 +365,13 @@ struct pooled pool_add(struct pool *pool, struct tree_node node, json_t *value)
     if (pool->bytes > LIMIT_CATALOG_DISTINCT_BYTES)
         tree_break(pool->tree, node, "the different properties take more than %d MiB in all",
                    LIMIT_CATALOG_DISTINCT_BYTES >> 20);
-    tree_spend_octets(pool->tree, text.size);
+    tree_count_octets(pool->tree, text.size);
     json_decref(value);
     buffer_free(&text);
     return pooled;
 }
 
-static struct pooled read_anew(struct pool *pool, enum property property, struct tree_node node)
+static struct pooled read_uncached(struct pool *pool, enum property property, struct tree_node node)
 {
     pool->tree->items = 0;
     return pool_add(pool, node, property_kinds[property].read(pool->tree, node));
@@ -383,7 +383,7 @@ static struct pooled read_property(struct pool *pool, enum property property, st
     struct tree_node target = tree_follow_cname(pool->tree, node);
     struct tree_node below = tree_follow_dname(pool->tree, node);
     if (!tree_exists(target) || !tree_exists(below) || !(target.aliased || below.aliased))
-        return read_anew(pool, property, node);
+        return read_uncached(pool, property, node);
     struct tree_node child = {0};
     if (!tree_has_others(pool->tree, target, 0, 0) && !target.aliased)
         target = (struct tree_node){0};
@@ -395,7 +395,7 @@ static struct pooled read_property(struct pool *pool, enum property property, st
     if (known)
         return (struct pooled){json_array_get(known, 1),
                                (size_t)json_integer_value(json_array_get(known, 0))};
-    struct pooled pooled = read_anew(pool, property, node);
+    struct pooled pooled = read_uncached(pool, property, node);
     json_object_set_new(pool->by_node, key, json_pack("[I O*]", (json_int_t)pooled.bytes, pooled.value));
     return pooled;
 }

@@ -97,7 +97,7 @@ void tree_break(struct tree *tree, struct tree_node node, const char *format, ..
     tree->broken = true;
 }
 
-static bool spend(struct tree *tree, size_t steps)
+static bool count_steps(struct tree *tree, size_t steps)
 {
     tree->steps += steps;
     if (tree->steps > LIMIT_CATALOG_STEPS)
@@ -106,18 +106,18 @@ static bool spend(struct tree *tree, size_t steps)
     return !tree->broken;
 }
 
-bool tree_spend_octets(struct tree *tree, size_t octets)
+bool tree_count_octets(struct tree *tree, size_t octets)
 {
-    return spend(tree, 1 + octets / OCTETS_PER_STEP);
+    return count_steps(tree, 1 + octets / OCTETS_PER_STEP);
 }
 
-bool tree_claim(struct tree *tree, struct tree_node node, size_t items)
+bool tree_count_items(struct tree *tree, struct tree_node node, size_t items)
 {
     tree->items += items;
     if (tree->items > LIMIT_CATALOG_PROPERTY_ITEMS)
         tree_break(tree, node, "the property has more than %d addresses, prefixes and names",
                    LIMIT_CATALOG_PROPERTY_ITEMS);
-    return spend(tree, items);
+    return count_steps(tree, items);
 }
 
 static void add_entry(struct tree *tree, const struct resource *record)
@@ -215,7 +215,7 @@ static uint32_t seek_past(const struct tree *tree, struct tree_node node, const 
 
 static struct tree_node descend(struct tree *tree, struct tree_node parent, const uint8_t *label)
 {
-    if (!tree_exists(parent) || !spend(tree, 1))
+    if (!tree_exists(parent) || !count_steps(tree, 1))
         return (struct tree_node){0};
     struct tree_node child = {seek(tree, parent, label, 0), seek_past(tree, parent, label),
                               parent.depth + *label + 1U, parent.aliased};
@@ -250,7 +250,7 @@ struct tree_set tree_records(struct tree *tree, struct tree_node node, uint16_t 
         const char *fault = value_fault(type, entry->record->data);
         if (fault)
             tree_break(tree, node, "%s (RFC 9432 §4.2)", fault);
-        tree_spend_octets(tree, entry->record->data.size);
+        tree_count_octets(tree, entry->record->data.size);
     }
     return (struct tree_set){first, tree->broken ? 0 : end - first};
 }
@@ -272,7 +272,7 @@ struct rdata tree_single(struct tree *tree, struct tree_node node, uint16_t type
 bool tree_has_others(struct tree *tree, struct tree_node node, uint16_t type, uint16_t second_type)
 {
     uint32_t end = seek_past(tree, node, NAME_ROOT);
-    for (uint32_t at = node.first; at < end && spend(tree, 1); at++) {
+    for (uint32_t at = node.first; at < end && count_steps(tree, 1); at++) {
         uint16_t found = tree->entries[at].record->type;
         if (found != type && found != second_type && found != LDNS_RR_TYPE_CNAME &&
             found != LDNS_RR_TYPE_DNAME && !is_of_signing(found))
@@ -323,7 +323,7 @@ static struct tree_node follow_or_note(struct tree *tree, struct tree_node node,
     int aliases_left = LIMIT_CATALOG_ALIASES;
     struct tree_node end = follow(tree, node, type, &aliases_left);
     if (tree_exists(node) && !tree_exists(end)) {
-        tree->dead_aliases++;
+        tree->dangling_aliases++;
         tree_note(tree, node, "the %s %s, and is ignored", type == LDNS_RR_TYPE_CNAME ? "CNAME" : "DNAME",
                   aliases_left < 0 ? "loops or starts too long a chain" : "leads to no records");
     }

@@ -12,8 +12,8 @@ struct tree {
     struct tree_entry *entries;
     size_t count;
     size_t steps;
-    size_t items;                         /* in the property that is being read */
-    size_t outside_aliases, dead_aliases; /* met so far; a dead one loops, or leads to no records */
+    size_t items;                             /* in the property that is being read */
+    size_t outside_aliases, dangling_aliases; /* met so far; a dangling one loops, or leads to no records */
     size_t note_count;
     json_t *notes, *noted;
     struct error *error;
@@ -64,8 +64,8 @@ struct rdata tree_single(struct tree *tree, struct tree_node node, uint16_t type
 bool tree_has_others(struct tree *tree, struct tree_node node, uint16_t type, uint16_t second_type);
 
 /* These count work against the limits, and are false once the catalog is broken. */
-bool tree_spend_octets(struct tree *tree, size_t octets);
-bool tree_claim(struct tree *tree, struct tree_node node, size_t items);
+bool tree_count_octets(struct tree *tree, size_t octets);
+bool tree_count_items(struct tree *tree, struct tree_node node, size_t items);
 
 /* Both put the node's name before the text. The first reason for breaking is kept. */
 void tree_note(struct tree *tree, struct tree_node node, const char *format, ...)

@@ -21,8 +21,8 @@ enum {
     LOCKED_WAIT_MS = 100,
     LONGEST_REFRESH_MS = 3600000, /* for reading and sorting a large zone, with no wait in between */
     SPACING_MS = 200, /* for which claim_zone() holds back a notified zone that has just been tried */
-    /* The zone_sync, which adopts the plan and makes served versions; the notify_out, which sends NOTIFY;
-     * then the fetchers. */
+    /* The first worker stores the plan and makes the served versions, the second sends NOTIFY, and the rest
+     * fetch zones. */
     ZONE_SYNC = 0,
     NOTIFY_OUT = 1,
     WORKER_COUNT = 2 + LIMIT_TRANSFERS_IN,
@@ -60,8 +60,8 @@ static bool begin_sync(struct worker *worker)
         return false;
     if (!follower->adopted && !plan_adopt(follower->plan, worker->connection, &worker->error))
         return false;
-    /* Before any zone is checked, or a NOTIFY for a later version could find no zone. */
-    if (!directory_exchange(&follower->directory, worker->connection, &(bool){false}, &worker->error))
+    /* This comes before any zone is refreshed. Otherwise a NOTIFY for a later version could find no zone. */
+    if (!directory_sync(&follower->directory, worker->connection, &(bool){false}, &worker->error))
         return false;
     follower->adopted = true;
     return listen_for_zones(worker) &&
@@ -72,7 +72,7 @@ static enum worker_step sync_zones(struct worker *worker, int *wait_ms)
 {
     bool waiting = false;
     bool served = false;
-    if (!directory_exchange(&follower_of(worker)->directory, worker->connection, &waiting, &worker->error) ||
+    if (!directory_sync(&follower_of(worker)->directory, worker->connection, &waiting, &worker->error) ||
         !database_ask(worker->connection, "SELECT serve_changes()", NO_PARAMETERS, &served, &worker->error))
         return WORKER_FAILED;
     *wait_ms = served ? 0 : waiting ? LOCKED_WAIT_MS : TICK_MS;
@@ -118,14 +118,14 @@ static struct address source_for(const struct settings *settings, const struct a
 static bool notify_one(const struct plan *plan, const json_t *item, struct resource soa, struct error *error)
 {
     const char *key = member_or_null(item, "key");
-    struct soa_notice notice = {.target.port = (uint16_t)member_number(item, "port"),
+    struct soa_notify notify = {.target.port = (uint16_t)member_number(item, "port"),
                                 .key = key ? key_ring_find_typed(plan->keys, key) : NULL,
                                 .soa = soa,
                                 .timeout_ms = plan->settings->timeout_ms};
-    if (!address_parse(member_text(item, "address"), &notice.target.address) || (key && !notice.key))
+    if (!address_parse(member_text(item, "address"), &notify.target.address) || (key && !notify.key))
         return error_set(error, "tsig-keys has no key named \"%s\"", key ? key : "");
-    notice.source = source_for(plan->settings, &notice.target.address);
-    return soa_notify_send(&notice, error);
+    notify.source = source_for(plan->settings, &notify.target.address);
+    return soa_notify_send(&notify, error);
 }
 
 static bool notify_all(struct worker *worker, const json_t *announcement)
@@ -149,8 +149,8 @@ static bool notify_all(struct worker *worker, const json_t *announcement)
     return all && !worker->stopping;
 }
 
-/* A secondary that comes at once must find the zone in the directory. */
-static enum worker_step announce(struct worker *worker, int *wait_ms)
+/* A secondary that asks at once must find the zone in the directory. */
+static enum worker_step notify_secondaries(struct worker *worker, int *wait_ms)
 {
     json_t *announcement =
         directory_is_loaded(&follower_of(worker)->directory)
@@ -191,7 +191,7 @@ void follower_start(struct follower *follower, const struct sockets *transfer_li
                     const struct worker_env *env)
 {
     static const struct worker_job jobs[] = {[ZONE_SYNC] = {begin_sync, sync_zones, NULL},
-                                             [NOTIFY_OUT] = {listen_for_zones, announce, NULL},
+                                             [NOTIFY_OUT] = {listen_for_zones, notify_secondaries, NULL},
                                              {listen_for_zones, fetch, NULL}};
     for (size_t i = 0; i < WORKER_COUNT; i++) {
         follower->workers[i].follower = follower;

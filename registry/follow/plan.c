@@ -186,17 +186,17 @@ static bool adopt(PGconn *connection, const char *catalog, const json_t *rows, b
                   struct error *error)
 {
     char *text = memory_require(json_dumps(rows, JSON_COMPACT));
-    json_t *news = database_json(connection, "SELECT adopt_zones($1, $2, $3)",
-                                 PARAMETERS(catalog, text, sql_boolean(is_new)), error);
+    json_t *changes = database_json(connection, "SELECT adopt_zones($1, $2, $3)",
+                                    PARAMETERS(catalog, text, sql_boolean(is_new)), error);
     const char *source = catalog ? catalog : "settings";
-    log_lines(LOG_LEVEL_INFO, source, json_object_get(news, "begun"), " is followed");
-    log_lines(LOG_LEVEL_INFO, source, json_object_get(news, "ended"),
+    log_lines(LOG_LEVEL_INFO, source, json_object_get(changes, "begun"), " is followed");
+    log_lines(LOG_LEVEL_INFO, source, json_object_get(changes, "ended"),
               " is no longer followed, and keeps its history");
-    log_lines(LOG_LEVEL_WARNING, source, json_object_get(news, "clashing"),
+    log_lines(LOG_LEVEL_WARNING, source, json_object_get(changes, "clashing"),
               " is ignored, since the settings or another catalog have it (RFC 9432 section 5.2)");
-    *any_ended = json_array_size(json_object_get(news, "ended"));
-    bool ok = news != NULL;
-    json_decref(news);
+    *any_ended = json_array_size(json_object_get(changes, "ended"));
+    bool ok = changes != NULL;
+    json_decref(changes);
     free(text);
     return ok;
 }
@@ -298,7 +298,7 @@ bool plan_adopt(const struct plan *plan, PGconn *connection, struct error *error
            database_script(connection, "COMMIT", error);
 }
 
-/* A member that this one gives up may be waiting in another. */
+/* A member that this catalog drops may be listed in another, which then takes it over. */
 bool plan_follow_catalog(const struct plan *plan, PGconn *connection, const char *name, struct error *error)
 {
     const struct plan_catalog *catalog = plan->catalogs;

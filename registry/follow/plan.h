@@ -21,7 +21,7 @@ void plan_free(struct plan *plan);
 /* Brings the database in line with the settings, and with each catalog's last good version. */
 bool plan_adopt(const struct plan *plan, PGconn *connection, struct error *error);
 
-/* Within the transaction that has just stored a new version of it. */
+/* Within the transaction that has just stored a new version of the catalog. */
 bool plan_follow_catalog(const struct plan *plan, PGconn *connection, const char *catalog,
                          struct error *error);
 

@@ -64,7 +64,7 @@ static const char *value_of(const struct resource *record, struct arena *arena)
                : NULL;
 }
 
-static const char *backwards(const uint8_t *name, struct arena *arena)
+static const char *reversed_name(const uint8_t *name, struct arena *arena)
 {
     const struct name_text text = name_text(name);
     const size_t size = strlen(text.text);
@@ -97,13 +97,14 @@ static bool take_record(void *context, const struct resource *record, bool remov
     if (refresh->data_bytes > LIMIT_CATALOG_DATA_BYTES && refresh->is_catalog)
         return error_set(error, "a catalog may have %d MiB of data at most", LIMIT_CATALOG_DATA_BYTES >> 20);
     struct arena scratch = {0};
-    const bool inward = record->type == DNS_TYPE_NS && name_within(record->data.data, refresh->apex);
-    bool sent = database_copy_row(refresh->connection,
-                                  PARAMETERS(sql_number(refresh->record_count).text, removed ? "t" : "f",
-                                             inward ? "t" : "f", sql_number(record->type).text,
-                                             sql_number(record->ttl).text, backwards(record->owner, &scratch),
-                                             as_bytea(record->data, &scratch), value_of(record, &scratch)),
-                                  error);
+    const bool in_bailiwick = record->type == DNS_TYPE_NS && name_within(record->data.data, refresh->apex);
+    bool sent =
+        database_copy_row(refresh->connection,
+                          PARAMETERS(sql_number(refresh->record_count).text, removed ? "t" : "f",
+                                     in_bailiwick ? "t" : "f", sql_number(record->type).text,
+                                     sql_number(record->ttl).text, reversed_name(record->owner, &scratch),
+                                     as_bytea(record->data, &scratch), value_of(record, &scratch)),
+                          error);
     arena_clear(&scratch);
     return sent;
 }
@@ -144,7 +145,7 @@ static bool store_members(struct refresh *refresh, const json_t *members, const 
     return ok && (broken || plan_follow_catalog(refresh->plan, refresh->connection, refresh->name, error));
 }
 
-/* The copy of a broken one is kept, so that the IXFR which mends it has something to start from. */
+/* The copy of a broken catalog is kept, so that the IXFR which repairs it has something to start from. */
 static bool read_catalog(struct refresh *refresh, const struct resource *soa, struct error *error)
 {
     struct catalog_copy copy = {.arena = &refresh->arena};
@@ -315,11 +316,11 @@ bool refresh_zone(const struct plan *plan, PGconn *connection, const json_t *cla
     const char *why = name_parse(refresh.name, NULL, refresh.apex, error)
                           ? try_primaries(&refresh, claim, cancel)
                           : "its name is damaged";
-    bool news = false;
+    bool error_changed = false;
     /* The claim of an agent that stops ends with its connection. */
     bool ok = is_cancelled(cancel) || database_ask(connection, "SELECT release_zone($1, $2)",
-                                                   PARAMETERS(refresh.name, why), &news, error);
-    if (news && why)
+                                                   PARAMETERS(refresh.name, why), &error_changed, error);
+    if (error_changed && why)
         log_warning("%s: not refreshed, and nothing has changed: %s", refresh.name, why);
     arena_clear(&refresh.arena);
     return ok;

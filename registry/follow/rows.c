@@ -8,7 +8,7 @@ enum {
     BINARY = 1
 };
 
-static bool hand_over(const PGresult *row, row_callback *callback, void *context, struct error *error)
+static bool pass_row(const PGresult *row, row_callback *callback, void *context, struct error *error)
 {
     uint8_t owner[NAME_SIZE_MAX];
     const struct resource record = {
@@ -29,7 +29,7 @@ bool rows_stream(PGconn *connection, const char *sql, int count, const char *con
     for (PGresult *row; (row = PQgetResult(connection));) {
         if (!database_check(connection, row, error))
             return false;
-        bool ok = !PQntuples(row) || hand_over(row, callback, context, error);
+        bool ok = !PQntuples(row) || pass_row(row, callback, context, error);
         PQclear(row);
         if (!ok)
             return false;

@@ -77,7 +77,7 @@ static bool store_notifications(struct directory *directory, PGconn *connection,
     return ok;
 }
 
-bool directory_exchange(struct directory *directory, PGconn *connection, bool *waiting, struct error *error)
+bool directory_sync(struct directory *directory, PGconn *connection, bool *waiting, struct error *error)
 {
     return load(directory, connection, error) && store_notifications(directory, connection, waiting, error);
 }
@@ -113,7 +113,7 @@ static bool respond(struct query *query, enum message_rcode rcode)
     return query_respond(query, rcode, &(struct error){0});
 }
 
-/* It only makes us ask a primary, so its address will do, or else its key. */
+/* A NOTIFY only makes us query a primary, so either the primary's address or its key is enough. */
 static bool is_from_primary(const struct answerer *answerer, const struct query *query, const json_t *zone)
 {
     const json_t *primaries = json_object_get(zone, "primaries");

@@ -24,7 +24,7 @@ void directory_clear(struct directory *directory);
 
 /* Loads it if it has changed, and stores the notifications. `waiting` is set if some could not be
  * stored yet. */
-bool directory_exchange(struct directory *directory, PGconn *connection, bool *waiting, struct error *error);
+bool directory_sync(struct directory *directory, PGconn *connection, bool *waiting, struct error *error);
 
 bool directory_is_loaded(struct directory *directory);
 

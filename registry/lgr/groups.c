@@ -11,16 +11,16 @@
 #include <string.h>
 
 /* The rule sets of one parent, or with no parent those of all others. */
-struct shelf {
+struct zone_rules {
     const char *parent, *parent_index;
     const char **paths;
     size_t path_count;
-    struct rulebook *book;
+    struct label_rules *lgr;
 };
 
 struct groups {
     struct arena arena;
-    struct shelf *shelves;
+    struct zone_rules *zones;
     size_t count;
     struct placement digest;
 };
@@ -43,35 +43,35 @@ static const char *name_above(const char *name)
 }
 
 /* True if any label has a variant. */
-static bool add_index(const struct rulebook *book, const char *name, struct buffer *index)
+static bool add_index(const struct label_rules *lgr, const char *name, struct buffer *index)
 {
     bool has_variants = false;
     for (; *name; name = name_above(name)) {
-        has_variants |= rulebook_index(book, first_label(name).text, index);
+        has_variants |= label_rules_index(lgr, first_label(name).text, index);
         buffer_add_char(index, '.');
     }
     return has_variants;
 }
 
-static bool covers(const struct shelf *shelf, const char *parent)
+static bool covers(const struct zone_rules *zone, const char *parent)
 {
     struct buffer index = {0};
-    add_index(shelf->book, parent, &index);
-    bool same = strcmp(buffer_text(&index), shelf->parent_index) == 0;
+    add_index(zone->lgr, parent, &index);
+    bool same = strcmp(buffer_text(&index), zone->parent_index) == 0;
     buffer_free(&index);
     return same;
 }
 
 /* A parent's rules are those of its variants too. */
-static const struct rulebook *book_for(const struct groups *groups, const char *name)
+static const struct label_rules *rules_for(const struct groups *groups, const char *name)
 {
-    const struct rulebook *general = NULL;
+    const struct label_rules *general = NULL;
     for (size_t i = 0; groups && i < groups->count; i++) {
-        const struct shelf *shelf = &groups->shelves[i];
-        if (!shelf->parent)
-            general = shelf->book;
-        else if (covers(shelf, name_above(name)))
-            return shelf->book;
+        const struct zone_rules *zone = &groups->zones[i];
+        if (!zone->parent)
+            general = zone->lgr;
+        else if (covers(zone, name_above(name)))
+            return zone->lgr;
     }
     return general;
 }
@@ -89,14 +89,14 @@ static void set_key(struct placement *placement, struct buffer *text)
 
 struct placement groups_place(const struct groups *groups, const char *name)
 {
-    const struct rulebook *book = book_for(groups, name);
+    const struct label_rules *lgr = rules_for(groups, name);
     struct placement placement = {0};
-    if (!book)
+    if (!lgr)
         return placement;
     struct buffer index = {0};
-    placement.has_variants = rulebook_index(book, first_label(name).text, &index);
+    placement.has_variants = label_rules_index(lgr, first_label(name).text, &index);
     buffer_add_char(&index, '.');
-    placement.parent_has_variants = add_index(book, name_above(name), &index);
+    placement.parent_has_variants = add_index(lgr, name_above(name), &index);
     set_key(&placement, &index);
     return placement;
 }
@@ -104,36 +104,37 @@ struct placement groups_place(const struct groups *groups, const char *name)
 /* The rules are for internationalized labels: those for Greek do not forbid plain ASCII. */
 bool groups_admit(const struct groups *groups, const char *name, struct error *why)
 {
-    const struct rulebook *book = strncmp(name, "xn--", strlen("xn--")) == 0 ? book_for(groups, name) : NULL;
-    return !book || rulebook_judge(book, first_label(name).text, why) == DISPOSITION_ALLOCATABLE;
+    const struct label_rules *lgr =
+        strncmp(name, "xn--", strlen("xn--")) == 0 ? rules_for(groups, name) : NULL;
+    return !lgr || label_rules_judge(lgr, first_label(name).text, why) == DISPOSITION_ALLOCATABLE;
 }
 
-/* The same label under a variant of the parent is the primary's to have. */
+/* The primary's own label is always allocatable under a variant of the parent. */
 bool groups_allow(const struct groups *groups, const char *primary, const char *name)
 {
-    const struct rulebook *book = book_for(groups, name);
+    const struct label_rules *lgr = rules_for(groups, name);
     const struct label first = first_label(primary);
     const struct label second = first_label(name);
-    return book && (strcmp(first.text, second.text) == 0 ||
-                    rulebook_judge_variant(book, first.text, second.text) == DISPOSITION_ALLOCATABLE);
+    return lgr && (strcmp(first.text, second.text) == 0 ||
+                   label_rules_judge_variant(lgr, first.text, second.text) == DISPOSITION_ALLOCATABLE);
 }
 
-static struct shelf *shelf_of(struct groups *groups, const char *parent, size_t room)
+static struct zone_rules *zone_rules_of(struct groups *groups, const char *parent, size_t capacity)
 {
-    for (struct shelf *shelf = groups->shelves; shelf < groups->shelves + groups->count; shelf++)
-        if (parent && shelf->parent ? strcmp(parent, shelf->parent) == 0 : parent == shelf->parent)
-            return shelf;
-    groups->shelves[groups->count] =
-        (struct shelf){.parent = parent, .paths = ARENA_ARRAY(&groups->arena, const char *, room)};
-    return &groups->shelves[groups->count++];
+    for (struct zone_rules *zone = groups->zones; zone < groups->zones + groups->count; zone++)
+        if (parent && zone->parent ? strcmp(parent, zone->parent) == 0 : parent == zone->parent)
+            return zone;
+    groups->zones[groups->count] =
+        (struct zone_rules){.parent = parent, .paths = ARENA_ARRAY(&groups->arena, const char *, capacity)};
+    return &groups->zones[groups->count++];
 }
 
 /* Each item is FILE or PARENT=FILE. */
 static bool read_setting(struct groups *groups, const char *text, struct error *error)
 {
     char *rest = arena_copy_text(&groups->arena, text);
-    size_t room = strlen(rest) / 2 + 1;
-    groups->shelves = ARENA_ARRAY(&groups->arena, struct shelf, room);
+    size_t capacity = strlen(rest) / 2 + 1;
+    groups->zones = ARENA_ARRAY(&groups->arena, struct zone_rules, capacity);
     for (char *item; (item = parse_take_path(&rest));) {
         const char *parent = NULL;
         if (item[strcspn(item, "=/")] == '=') {
@@ -144,33 +145,33 @@ static bool read_setting(struct groups *groups, const char *text, struct error *
                 return error_set(error, "no file follows %s=", name_text(name).text);
             parent = arena_copy_text(&groups->arena, *name ? name_text(name).text : "");
         }
-        struct shelf *shelf = shelf_of(groups, parent, room);
-        shelf->paths[shelf->path_count++] = item;
+        struct zone_rules *zone = zone_rules_of(groups, parent, capacity);
+        zone->paths[zone->path_count++] = item;
     }
     return groups->count || error_set(error, "it names no file");
 }
 
-static bool load_shelf(struct groups *groups, struct shelf *shelf, struct error *error)
+static bool load_zone_rules(struct groups *groups, struct zone_rules *zone, struct error *error)
 {
-    if (!(shelf->book = rulebook_load(shelf->paths, shelf->path_count, error)))
+    if (!(zone->lgr = label_rules_load(zone->paths, zone->path_count, error)))
         return false;
     struct buffer index = {0};
-    add_index(shelf->book, shelf->parent ? shelf->parent : "", &index);
-    shelf->parent_index = arena_copy_text(&groups->arena, buffer_text(&index));
+    add_index(zone->lgr, zone->parent ? zone->parent : "", &index);
+    zone->parent_index = arena_copy_text(&groups->arena, buffer_text(&index));
     buffer_free(&index);
-    for (const struct shelf *other = groups->shelves; shelf->parent && other < shelf; other++)
-        if (other->parent && (covers(other, shelf->parent) || covers(shelf, other->parent)) &&
-            strcmp(rulebook_digest(other->book), rulebook_digest(shelf->book)) != 0)
+    for (const struct zone_rules *other = groups->zones; zone->parent && other < zone; other++)
+        if (other->parent && (covers(other, zone->parent) || covers(zone, other->parent)) &&
+            strcmp(label_rules_digest(other->lgr), label_rules_digest(zone->lgr)) != 0)
             return error_set(error, "%s and %s are variants of each other, so they need the same rule sets",
-                             other->parent, shelf->parent);
+                             other->parent, zone->parent);
     return true;
 }
 
 /* So that the order in which the setting has them makes no difference to the digest. */
-static int compare_shelves(const void *a, const void *b)
+static int compare_zones(const void *a, const void *b)
 {
-    const char *first = ((const struct shelf *)a)->parent;
-    const char *second = ((const struct shelf *)b)->parent;
+    const char *first = ((const struct zone_rules *)a)->parent;
+    const char *second = ((const struct zone_rules *)b)->parent;
     return strcmp(first ? first : "*", second ? second : "*");
 }
 
@@ -182,11 +183,11 @@ bool groups_load(const struct settings *settings, struct groups **loaded, struct
     struct groups *groups = memory_new(sizeof(*groups));
     struct buffer digests = {0};
     bool ok = read_setting(groups, settings->label_rules, error);
-    qsort(groups->shelves, groups->count, sizeof(*groups->shelves), compare_shelves);
-    for (struct shelf *shelf = groups->shelves; ok && shelf < groups->shelves + groups->count; shelf++)
-        if ((ok = load_shelf(groups, shelf, error)))
-            buffer_printf(&digests, "%s=%s,", shelf->parent ? shelf->parent : "*",
-                          rulebook_digest(shelf->book));
+    qsort(groups->zones, groups->count, sizeof(*groups->zones), compare_zones);
+    for (struct zone_rules *zone = groups->zones; ok && zone < groups->zones + groups->count; zone++)
+        if ((ok = load_zone_rules(groups, zone, error)))
+            buffer_printf(&digests, "%s=%s,", zone->parent ? zone->parent : "*",
+                          label_rules_digest(zone->lgr));
     set_key(&groups->digest, &digests);
     if (ok)
         *loaded = groups;
@@ -200,7 +201,7 @@ void groups_free(struct groups *groups)
     if (!groups)
         return;
     for (size_t i = 0; i < groups->count; i++)
-        rulebook_free(groups->shelves[i].book);
+        label_rules_free(groups->zones[i].lgr);
     arena_clear(&groups->arena);
     free(groups);
 }

@@ -7,7 +7,7 @@ struct groups;
 
 struct placement {
     char key[33];             /* the same for all names of a group; "" if its parent has no rules */
-    bool has_variants;        /* its first label has */
+    bool has_variants;        /* of its first label */
     bool parent_has_variants; /* whether or not any of them is served */
 };
 

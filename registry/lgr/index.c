@@ -208,17 +208,17 @@ bool lgr_index_build(struct lgr_index *index, struct ruleset *const *sets, size_
 }
 
 struct points lgr_index_apply(const struct lgr_index *index, struct points label,
-                              uint32_t room[INDEX_MOST_POINTS])
+                              uint32_t storage[INDEX_MOST_POINTS])
 {
     size_t count = 0;
     for (size_t i = 0; i < label.count; i++) {
         const struct points *image = point_table_get(&index->images, label.at[i]);
         if (!image)
-            room[count++] = label.at[i];
+            storage[count++] = label.at[i];
         for (size_t k = 0; image && k < image->count; k++)
-            room[count++] = image->at[k];
+            storage[count++] = image->at[k];
     }
-    return (struct points){room, count};
+    return (struct points){storage, count};
 }
 
 bool lgr_index_is_shared(const struct lgr_index *index, struct points indexed)

@@ -21,7 +21,7 @@ struct lgr_index {
 
 bool lgr_index_build(struct lgr_index *index, struct ruleset *const *sets, size_t count, struct error *error);
 struct points lgr_index_apply(const struct lgr_index *index, struct points label,
-                              uint32_t room[INDEX_MOST_POINTS]);
+                              uint32_t storage[INDEX_MOST_POINTS]);
 
 /* Whether more than one run of code points has this index label. */
 bool lgr_index_is_shared(const struct lgr_index *index, struct points indexed);

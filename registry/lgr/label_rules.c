@@ -234,61 +234,61 @@ static enum disposition lgr_judge_variant(const struct ruleset *set, struct poin
 /* Part of the digest. Change it if the same images come to give other index labels. */
 #define INDEX_FORMAT "index 1"
 
-struct rulebook {
+struct label_rules {
     struct lgr_index index;
     struct buffer digest;
     size_t count;
     struct ruleset *sets[];
 };
 
-static void take_digest(struct rulebook *book)
+static void take_digest(struct label_rules *lgr)
 {
     struct buffer description = {0};
     uint8_t digest[SHA256_DIGEST_LENGTH] = {0};
     buffer_add_text(&description, INDEX_FORMAT);
-    lgr_index_describe(&book->index, &description);
+    lgr_index_describe(&lgr->index, &description);
     SHA256((const uint8_t *)description.data, description.size, digest);
-    buffer_add_hex(&book->digest, digest, sizeof(digest));
+    buffer_add_hex(&lgr->digest, digest, sizeof(digest));
     buffer_free(&description);
 }
 
-static bool fill(struct rulebook *book, const char *const *paths, size_t count, struct error *error)
+static bool fill(struct label_rules *lgr, const char *const *paths, size_t count, struct error *error)
 {
     if (!count)
         return error_set(error, "no rule set is named");
-    for (; book->count < count; book->count++) {
-        book->sets[book->count] = ruleset_load(paths[book->count], error);
-        if (!book->sets[book->count])
+    for (; lgr->count < count; lgr->count++) {
+        lgr->sets[lgr->count] = ruleset_load(paths[lgr->count], error);
+        if (!lgr->sets[lgr->count])
             return false;
     }
-    return lgr_index_build(&book->index, book->sets, count, error);
+    return lgr_index_build(&lgr->index, lgr->sets, count, error);
 }
 
-struct rulebook *rulebook_load(const char *const *paths, size_t count, struct error *error)
+struct label_rules *label_rules_load(const char *const *paths, size_t count, struct error *error)
 {
-    struct rulebook *book = memory_new(sizeof(*book) + count * sizeof(struct ruleset *));
-    if (!fill(book, paths, count, error)) {
-        rulebook_free(book);
+    struct label_rules *lgr = memory_new(sizeof(*lgr) + count * sizeof(struct ruleset *));
+    if (!fill(lgr, paths, count, error)) {
+        label_rules_free(lgr);
         return NULL;
     }
-    take_digest(book);
-    return book;
+    take_digest(lgr);
+    return lgr;
 }
 
-void rulebook_free(struct rulebook *book)
+void label_rules_free(struct label_rules *lgr)
 {
-    if (!book)
+    if (!lgr)
         return;
-    for (size_t i = 0; i < book->count; i++)
-        ruleset_free(book->sets[i]);
-    arena_clear(&book->index.arena);
-    buffer_free(&book->digest);
-    free(book);
+    for (size_t i = 0; i < lgr->count; i++)
+        ruleset_free(lgr->sets[i]);
+    arena_clear(&lgr->index.arena);
+    buffer_free(&lgr->digest);
+    free(lgr);
 }
 
-const char *rulebook_digest(const struct rulebook *book)
+const char *label_rules_digest(const struct label_rules *lgr)
 {
-    return buffer_text(&book->digest);
+    return buffer_text(&lgr->digest);
 }
 
 static void add_utf8(struct buffer *out, struct points points)
@@ -307,26 +307,26 @@ static void add_undecodable(struct buffer *out, const char *text)
     buffer_add_hex(out, (const uint8_t *)text, strlen(text));
 }
 
-bool rulebook_index(const struct rulebook *book, const char *label, struct buffer *index)
+bool label_rules_index(const struct label_rules *lgr, const char *label, struct buffer *index)
 {
-    uint32_t label_room[LABEL_MOST_POINTS];
-    uint32_t index_room[INDEX_MOST_POINTS];
+    uint32_t label_storage[LABEL_MOST_POINTS];
+    uint32_t index_storage[INDEX_MOST_POINTS];
     struct points points;
-    if (!points_of_label(label, label_room, &points)) {
+    if (!points_of_label(label, label_storage, &points)) {
         add_undecodable(index, label);
         return false;
     }
-    const struct points indexed = lgr_index_apply(&book->index, points, index_room);
+    const struct points indexed = lgr_index_apply(&lgr->index, points, index_storage);
     add_utf8(index, indexed);
-    return lgr_index_is_shared(&book->index, indexed);
+    return lgr_index_is_shared(&lgr->index, indexed);
 }
 
 /* Of equal rulings, the one that got furthest is likeliest to be about the language that was meant. */
-static struct lgr_ruling kindest_ruling(const struct rulebook *book, struct points label)
+static struct lgr_ruling most_permissive_ruling(const struct label_rules *lgr, struct points label)
 {
-    struct lgr_ruling best = lgr_judge(book->sets[0], label);
-    for (size_t i = 1; i < book->count && best.disposition != DISPOSITION_ALLOCATABLE; i++) {
-        const struct lgr_ruling ruling = lgr_judge(book->sets[i], label);
+    struct lgr_ruling best = lgr_judge(lgr->sets[0], label);
+    for (size_t i = 1; i < lgr->count && best.disposition != DISPOSITION_ALLOCATABLE; i++) {
+        const struct lgr_ruling ruling = lgr_judge(lgr->sets[i], label);
         if (ruling.disposition > best.disposition ||
             (ruling.disposition == best.disposition && ruling.eligible > best.eligible))
             best = ruling;
@@ -334,44 +334,45 @@ static struct lgr_ruling kindest_ruling(const struct rulebook *book, struct poin
     return best;
 }
 
-enum disposition rulebook_judge(const struct rulebook *book, const char *label, struct error *why)
+enum disposition label_rules_judge(const struct label_rules *lgr, const char *label, struct error *why)
 {
-    uint32_t room[LABEL_MOST_POINTS];
+    uint32_t storage[LABEL_MOST_POINTS];
     struct points points;
-    if (!points_of_label(label, room, &points)) {
+    if (!points_of_label(label, storage, &points)) {
         error_format(why, "it is neither an A-label nor an ASCII label");
         return DISPOSITION_INVALID;
     }
-    const struct lgr_ruling ruling = kindest_ruling(book, points);
+    const struct lgr_ruling ruling = most_permissive_ruling(lgr, points);
     if (ruling.disposition != DISPOSITION_ALLOCATABLE)
         lgr_explain(&ruling, points, why);
     return ruling.disposition;
 }
 
-static bool share_index(const struct rulebook *book, struct points a, struct points b)
+static bool share_index(const struct label_rules *lgr, struct points a, struct points b)
 {
-    uint32_t rooms[2][INDEX_MOST_POINTS];
-    return points_compare(lgr_index_apply(&book->index, a, rooms[0]),
-                          lgr_index_apply(&book->index, b, rooms[1])) == 0;
+    uint32_t storage[2][INDEX_MOST_POINTS];
+    return points_compare(lgr_index_apply(&lgr->index, a, storage[0]),
+                          lgr_index_apply(&lgr->index, b, storage[1])) == 0;
 }
 
-enum disposition rulebook_judge_variant(const struct rulebook *book, const char *primary, const char *label)
+enum disposition label_rules_judge_variant(const struct label_rules *lgr, const char *primary,
+                                           const char *label)
 {
-    uint32_t rooms[2][LABEL_MOST_POINTS];
+    uint32_t storage[2][LABEL_MOST_POINTS];
     struct points from;
     struct points to;
-    if (!points_of_label(primary, rooms[0], &from) || !points_of_label(label, rooms[1], &to))
+    if (!points_of_label(primary, storage[0], &from) || !points_of_label(label, storage[1], &to))
         return DISPOSITION_INVALID;
     if (points_compare(from, to) == 0)
-        return kindest_ruling(book, to).disposition;
+        return most_permissive_ruling(lgr, to).disposition;
     enum disposition best = DISPOSITION_INVALID;
-    for (size_t i = 0; i < book->count && best != DISPOSITION_ALLOCATABLE; i++) {
-        const enum disposition disposition = lgr_judge_variant(book->sets[i], from, to);
+    for (size_t i = 0; i < lgr->count && best != DISPOSITION_ALLOCATABLE; i++) {
+        const enum disposition disposition = lgr_judge_variant(lgr->sets[i], from, to);
         if (disposition > best)
             best = disposition;
     }
-    if (best == DISPOSITION_INVALID && share_index(book, from, to) &&
-        kindest_ruling(book, to).disposition != DISPOSITION_INVALID)
+    if (best == DISPOSITION_INVALID && share_index(lgr, from, to) &&
+        most_permissive_ruling(lgr, to).disposition != DISPOSITION_INVALID)
         return DISPOSITION_BLOCKED;
     return best;
 }

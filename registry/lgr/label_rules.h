@@ -8,7 +8,7 @@
 #include "base/buffer.h"
 #include "base/error.h"
 
-struct rulebook;
+struct label_rules;
 
 enum disposition {
     DISPOSITION_INVALID,
@@ -16,25 +16,26 @@ enum disposition {
     DISPOSITION_ALLOCATABLE, /* also for the rules' `valid` and `activated` */
 };
 
-struct rulebook *rulebook_load(const char *const *paths, size_t count, struct error *error);
-void rulebook_free(struct rulebook *book);
+struct label_rules *label_rules_load(const char *const *paths, size_t count, struct error *error);
+void label_rules_free(struct label_rules *lgr);
 
 /* Text that differs whenever index labels could, and that ignores how the files were saved or ordered. */
-const char *rulebook_digest(const struct rulebook *book);
+const char *label_rules_digest(const struct label_rules *lgr);
 
 /*
  * Appends the index label (RFC 7940 §8.5): UTF-8 that is the same for labels that are variants of each other
  * under any of the rule sets, or through a chain of such. Any text has one, valid or not. False if no other
  * label shares it.
  */
-bool rulebook_index(const struct rulebook *book, const char *label, struct buffer *index);
+bool label_rules_index(const struct label_rules *lgr, const char *label, struct buffer *index);
 
-/* Of a label that is applied for, by the rule set that is kindest to it. `why` is set unless it is
+/* The disposition of a label that is applied for, by the most permissive rule set. `why` is set unless it is
  * allocatable. */
-enum disposition rulebook_judge(const struct rulebook *book, const char *label, struct error *why);
+enum disposition label_rules_judge(const struct label_rules *lgr, const char *label, struct error *why);
 
 /*
- * Of `label` as a variant of `primary`. One that only shares its index is blocked, unless it is invalid in
- * itself. One with another index is invalid.
+ * The disposition of `label` as a variant of `primary`. One that only shares its index is blocked, unless it
+ * is invalid in itself. One with another index is invalid.
  */
-enum disposition rulebook_judge_variant(const struct rulebook *book, const char *primary, const char *label);
+enum disposition label_rules_judge_variant(const struct label_rules *lgr, const char *primary,
+                                           const char *label);

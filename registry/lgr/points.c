@@ -32,7 +32,7 @@ const char *points_name(struct arena *arena, struct points points)
 }
 
 /* Punycode that gives only ASCII is no A-label (RFC 5890 §2.3.2.1), and must not pass for that ASCII. */
-static bool decode_a_label(const char *label, uint32_t *room, size_t *count)
+static bool decode_a_label(const char *label, uint32_t *storage, size_t *count)
 {
     uint32_t *decoded = NULL;
     if (idn2_to_unicode_8z4z(label, &decoded, 0) != IDN2_OK)
@@ -40,7 +40,7 @@ static bool decode_a_label(const char *label, uint32_t *room, size_t *count)
     bool beyond_ascii = false;
     size_t size = 0;
     for (; size < LABEL_MOST_POINTS && decoded[size] && point_is_scalar(decoded[size]); size++) {
-        room[size] = decoded[size];
+        storage[size] = decoded[size];
         beyond_ascii |= decoded[size] > 0x7F;
     }
     const bool whole = !decoded[size];
@@ -49,17 +49,17 @@ static bool decode_a_label(const char *label, uint32_t *room, size_t *count)
     return whole && beyond_ascii;
 }
 
-bool points_of_label(const char *label, uint32_t room[LABEL_MOST_POINTS], struct points *points)
+bool points_of_label(const char *label, uint32_t storage[LABEL_MOST_POINTS], struct points *points)
 {
     size_t count = 0;
     for (; label[count]; count++) {
         const uint8_t octet = (uint8_t)label[count];
         if (count == LABEL_MOST_POINTS || octet <= ' ' || octet > '~' || octet == '.')
             return false;
-        room[count] = octet;
+        storage[count] = octet;
     }
-    *points = (struct points){room, count};
-    return strncmp(label, "xn--", 4) == 0 ? decode_a_label(label, room, &points->count) : count > 0;
+    *points = (struct points){storage, count};
+    return strncmp(label, "xn--", 4) == 0 ? decode_a_label(label, storage, &points->count) : count > 0;
 }
 
 void **point_table_slot(struct point_table *table, uint32_t point, struct arena *arena)

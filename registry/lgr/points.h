@@ -31,8 +31,9 @@ struct points points_copy(struct arena *arena, struct points points);
 /* "U+0073 U+0073", or "nothing". */
 const char *points_name(struct arena *arena, struct points points);
 
-/* False if it is neither printable ASCII of a label's length nor sound Punycode. `room` holds the result. */
-bool points_of_label(const char *label, uint32_t room[LABEL_MOST_POINTS], struct points *points);
+/* False if it is neither printable ASCII of a label's length nor sound Punycode. The result is in
+ * `storage`. */
+bool points_of_label(const char *label, uint32_t storage[LABEL_MOST_POINTS], struct points *points);
 
 void **point_table_slot(struct point_table *table, uint32_t point, struct arena *arena);
 

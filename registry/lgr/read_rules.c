@@ -42,7 +42,7 @@ USet *lgr_new_class(struct lgr_reader *reader, const xmlNode *node)
     struct ruleset *set = reader->set;
     if (set->class_count < LIMIT_LGR_CLASSES)
         return set->classes[set->class_count++] = memory_require(uset_openEmpty());
-    lgr_complain(reader, node, "there are more than %d classes and tags", LIMIT_LGR_CLASSES);
+    lgr_set_error(reader, node, "there are more than %d classes and tags", LIMIT_LGR_CLASSES);
     return NULL;
 }
 
@@ -190,7 +190,7 @@ static USet *read_class_reference(struct lgr_reader *reader, const xmlNode *node
         return NULL;
     const struct lgr_symbol *symbol = lgr_find(reader, SYMBOL_CLASS, name);
     if (!symbol)
-        lgr_complain(reader, node, "the class '%s' is not defined before this use", name);
+        lgr_set_error(reader, node, "the class '%s' is not defined before this use", name);
     return symbol ? symbol->set : NULL;
 }
 
@@ -337,9 +337,9 @@ static const struct pattern *repeated(struct lgr_reader *reader, const xmlNode *
     repeat->parts = ARENA_ARRAY(&reader->set->arena, const struct pattern *, 1);
     repeat->parts[0] = part;
     if (part->holds & (HOLDS_EDGE | HOLDS_ANCHOR))
-        lgr_complain(reader, node, "'count' may not apply to <start>, <end> or <anchor>");
+        lgr_set_error(reader, node, "'count' may not apply to <start>, <end> or <anchor>");
     else if (!parse_count(arena_copy_text(reader->scratch, count), repeat))
-        lgr_complain(reader, node, "'%s' is not a valid count", count);
+        lgr_set_error(reader, node, "'%s' is not a valid count", count);
     else if (check_steps(reader, node, repeat))
         return repeat;
     return NULL;

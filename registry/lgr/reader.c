@@ -9,7 +9,7 @@ struct symbol_entry {
     UT_hash_handle hh;
 };
 
-void lgr_complain(struct lgr_reader *reader, const xmlNode *node, const char *format, ...)
+void lgr_set_error(struct lgr_reader *reader, const xmlNode *node, const char *format, ...)
 {
     va_list values;
     va_start(values, format);
@@ -18,13 +18,13 @@ void lgr_complain(struct lgr_reader *reader, const xmlNode *node, const char *fo
     error_format(reader->error, "line %ld: %s", xmlGetLineNo(node), why);
 }
 
-void lgr_complain_of_element(struct lgr_reader *reader, const xmlNode *node)
+void lgr_set_element_error(struct lgr_reader *reader, const xmlNode *node)
 {
     if (strcmp(xml_namespace(node), LGR_NAMESPACE) != 0)
-        lgr_complain(reader, node, "<%s> is not in the namespace " LGR_NAMESPACE, xml_name(node));
+        lgr_set_error(reader, node, "<%s> is not in the namespace " LGR_NAMESPACE, xml_name(node));
     else
-        lgr_complain(reader, node, "<%s> is not supported at this place in <%s>", xml_name(node),
-                     xml_name(node->parent));
+        lgr_set_error(reader, node, "<%s> is not supported at this place in <%s>", xml_name(node),
+                      xml_name(node->parent));
 }
 
 bool lgr_is(const xmlNode *node, const char *name)
@@ -41,7 +41,7 @@ const char *lgr_required(struct lgr_reader *reader, const xmlNode *node, const c
 {
     const char *value = lgr_attribute(reader, node, name);
     if (!value)
-        lgr_complain(reader, node, "<%s> lacks the attribute '%s'", xml_name(node), name);
+        lgr_set_error(reader, node, "<%s> lacks the attribute '%s'", xml_name(node), name);
     return value;
 }
 
@@ -114,7 +114,7 @@ bool lgr_read_range(struct lgr_reader *reader, const xmlNode *node, const char *
 
 bool lgr_read_points(struct lgr_reader *reader, const xmlNode *node, size_t most, struct points *points)
 {
-    uint32_t room[LABEL_MOST_POINTS];
+    uint32_t storage[LABEL_MOST_POINTS];
     size_t count = 0;
     const char *list = lgr_required(reader, node, "cp");
     if (!list)
@@ -122,10 +122,10 @@ bool lgr_read_points(struct lgr_reader *reader, const xmlNode *node, size_t most
     for (const char *word; (word = lgr_next_word(reader, &list)); count++) {
         if (count == most)
             return lgr_refuse(reader, node, "a sequence has more than %zu code points", most);
-        if (!lgr_read_point(reader, node, word, &room[count]))
+        if (!lgr_read_point(reader, node, word, &storage[count]))
             return false;
     }
-    *points = points_copy(&reader->set->arena, (struct points){room, count});
+    *points = points_copy(&reader->set->arena, (struct points){storage, count});
     return true;
 }
 
@@ -167,9 +167,9 @@ const char *lgr_new_name(struct lgr_reader *reader, const xmlNode *node)
         return NULL;
     const struct lgr_symbol *rule = lgr_find(reader, SYMBOL_RULE, name);
     if (!*name || strchr(name, ' '))
-        lgr_complain(reader, node, "the name '%s' is not one word", name);
+        lgr_set_error(reader, node, "the name '%s' is not one word", name);
     else if (lgr_find(reader, SYMBOL_CLASS, name) || (rule && rule->rule->pattern))
-        lgr_complain(reader, node, "the name '%s' is defined twice", name);
+        lgr_set_error(reader, node, "the name '%s' is defined twice", name);
     else
         return name;
     return NULL;
@@ -184,7 +184,7 @@ bool lgr_check_rules_are_defined(struct lgr_reader *reader)
     return true;
 }
 
-void lgr_forget_symbols(struct lgr_reader *reader)
+void lgr_free_symbols(struct lgr_reader *reader)
 {
     for (size_t kind = 0; kind < SYMBOL_KINDS; kind++)
         HASH_CLEAR(hh, reader->symbols[kind]);

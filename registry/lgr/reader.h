@@ -38,13 +38,13 @@ enum content {
     CONTENT_TEXT = 2,
 };
 
-void lgr_complain(struct lgr_reader *reader, const xmlNode *node, const char *format, ...)
+void lgr_set_error(struct lgr_reader *reader, const xmlNode *node, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* Both are false. */
-#define lgr_refuse(...) (lgr_complain(__VA_ARGS__), false)
-#define lgr_refuse_element(reader, node) (lgr_complain_of_element((reader), (node)), false)
-void lgr_complain_of_element(struct lgr_reader *reader, const xmlNode *node);
+#define lgr_refuse(...) (lgr_set_error(__VA_ARGS__), false)
+#define lgr_refuse_element(reader, node) (lgr_set_element_error((reader), (node)), false)
+void lgr_set_element_error(struct lgr_reader *reader, const xmlNode *node);
 
 bool lgr_is(const xmlNode *node, const char *name);
 const char *lgr_attribute(struct lgr_reader *reader, const xmlNode *node, const char *name);
@@ -73,7 +73,7 @@ struct lgr_rule *lgr_rule_named(struct lgr_reader *reader, const char *name, con
 /* The `name` of a rule or class that is being defined. */
 const char *lgr_new_name(struct lgr_reader *reader, const xmlNode *node);
 bool lgr_check_rules_are_defined(struct lgr_reader *reader);
-void lgr_forget_symbols(struct lgr_reader *reader);
+void lgr_free_symbols(struct lgr_reader *reader);
 
 /* These are in read_rules.c. The rule set owns each class. */
 USet *lgr_new_class(struct lgr_reader *reader, const xmlNode *node);

@@ -309,7 +309,7 @@ static bool fill(struct ruleset *set, struct error *error)
     struct arena scratch = {0};
     struct lgr_reader reader = {.set = set, .scratch = &scratch, .error = error};
     const bool read = read_root(&reader, xmlDocGetRootElement(document));
-    lgr_forget_symbols(&reader);
+    lgr_free_symbols(&reader);
     arena_clear(&scratch);
     xmlFreeDoc(document);
     return read;

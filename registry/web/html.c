@@ -52,8 +52,8 @@ void html(struct http_call *call, const char *format, ...)
     va_end(values);
 }
 
-/* On a page that exists, any further slash is an escaped one in its subject. */
-/* The way from this page to the site's root, such as "./" or "../". */
+/* The relative path to the site's root, such as "./" or "../". A page that exists is at most one level deep:
+ * any further slash was an escaped one in its subject. */
 static const char *html_root(struct http_call *call)
 {
     static const char steps[] = "../../../../../../../../";

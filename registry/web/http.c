@@ -17,7 +17,7 @@
 #include <unistd.h>
 
 enum {
-    WATCH_EVERY_MS = 200,
+    TIMEOUT_CHECK_MS = 200,
     BURST_SECONDS = 2,
     SOURCES_TO_FILL = 4, /* so one may have a quarter of the connections */
 };
@@ -31,7 +31,7 @@ struct http_server {
 
     struct worker_env env;
     struct MHD_Daemon *daemons[LIMIT_LISTEN_ENDPOINTS];
-    pthread_t watchman;
+    pthread_t timeout_thread;
     int stop;
     bool started;
     atomic_bool ended;
@@ -41,7 +41,8 @@ struct http_server {
     struct list clients;
 };
 
-/* libmicrohttpd's own timeout starts again with each byte, so a client that drips would never meet it. */
+/* libmicrohttpd's own timeout starts again with each byte, so a client that sends one byte at a time would
+ * never reach it. */
 struct client {
     struct list link;
     int socket;
@@ -193,7 +194,7 @@ static bool has_body(const struct http_call *call)
     return length[strspn(length, "0")] || *http_header(call, MHD_HTTP_HEADER_TRANSFER_ENCODING);
 }
 
-static enum http_status screen(struct http_server *server, struct http_call *call, const char *method)
+static enum http_status check_request(struct http_server *server, struct http_call *call, const char *method)
 {
     if (!is_within_rate(server, call))
         return HTTP_TOO_MANY;
@@ -261,7 +262,7 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         return MHD_YES;
     }
     allow_time(server, connection, LIMIT_HTTP_WORK_MS);
-    call.status = screen(server, &call, method);
+    call.status = check_request(server, &call, method);
     server->handle(server->context, &call);
     allow_time(server, connection, 0);
     enum MHD_Result result = respond(&call);
@@ -282,11 +283,11 @@ static void drop_late_clients(struct http_server *server)
     pthread_mutex_unlock(&server->lock);
 }
 
-static void *watch(void *argument)
+static void *enforce_timeouts(void *argument)
 {
     struct http_server *server = argument;
-    while (poll(&(struct pollfd){.fd = server->stop, .events = POLLIN}, 1, WATCH_EVERY_MS) <= 0) {
-        progress_report(WATCH_EVERY_MS);
+    while (poll(&(struct pollfd){.fd = server->stop, .events = POLLIN}, 1, TIMEOUT_CHECK_MS) <= 0) {
+        progress_report(TIMEOUT_CHECK_MS);
         drop_late_clients(server);
     }
     for (size_t i = 0; i < COUNT_OF(server->daemons); i++) {
@@ -357,7 +358,7 @@ void http_server_start(struct http_server *server, const struct sockets *sockets
         if (!server->daemons[i])
             log_error("cannot serve HTTP: there is no room for another thread or descriptor");
     }
-    server->watchman = thread_start(watch, server);
+    server->timeout_thread = thread_start(enforce_timeouts, server);
     server->started = true;
 }
 
@@ -378,7 +379,7 @@ void http_server_free(struct http_server *server)
         return;
     http_server_stop(server);
     if (server->started)
-        pthread_join(server->watchman, NULL);
+        pthread_join(server->timeout_thread, NULL);
     if (server->rates)
         rate_table_free(server->rates);
     pthread_mutex_destroy(&server->lock);

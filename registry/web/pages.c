@@ -10,7 +10,7 @@ void route_home(struct web_request *request)
 {
     struct http_call *call = request->call;
     html_begin(call, "DNSSEC automation", false);
-    html(call, "<section class=\"hero\"><h1>Why has my DS record not changed?</h1><p>See what the name "
+    html(call, "<section class=\"intro\"><h1>Why has my DS record not changed?</h1><p>See what the name "
                "servers of a domain "
                "ask for, what was decided, and what to do next.</p>");
     html_search(call, true);

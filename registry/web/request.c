@@ -32,7 +32,7 @@ void web_refuse(struct web_request *request, enum http_status status, const char
     call->status = status;
     if (request->format == FORMAT_HTML) {
         html_begin(call, http_status_text(status), false);
-        html(call, "<section class=\"hero\"><h1>%s</h1><p>%s</p>", http_status_text(status), why);
+        html(call, "<section class=\"intro\"><h1>%s</h1><p>%s</p>", http_status_text(status), why);
         html_search(call, true);
         html(call, "</section>");
         html_end(call);
@@ -59,7 +59,7 @@ json_t *web_try(struct web_request *request, const char *sql, const char *parame
     json_t *value = connection ? database_json(connection, sql, parameter != NULL, &parameter, &error) : NULL;
     if (connection)
         connections_give(request->connections, connection);
-    /* The workers warn of an outage, and not once for each visitor. */
+    /* The workers already warn of an outage, so it is not repeated for each request. */
     if (!value)
         log_debug("http: %s", error.text);
     return web_keep(request, value);

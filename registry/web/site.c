@@ -66,7 +66,7 @@ static enum format format_for(const struct http_call *call)
                : FORMAT_HTML;
 }
 
-static const char *why_screened(enum http_status status)
+static const char *refusal_text(enum http_status status)
 {
     return status == HTTP_TOO_MANY     ? "There were too many requests from your address. Try again shortly."
            : status == HTTP_BAD_METHOD ? "Nothing here can be changed; use GET or HEAD."
@@ -90,7 +90,7 @@ static void handle(void *context, struct http_call *call)
     route *follow = find_route(site, &request);
     call->for_any_origin = !site->for_operators; /* RFC 7480 §5.6 */
     if (call->status != HTTP_OK)
-        web_refuse(&request, call->status, why_screened(call->status));
+        web_refuse(&request, call->status, refusal_text(call->status));
     else if (follow)
         follow(&request);
     else if (!html_serve_asset(call))

@@ -1,5 +1,4 @@
-/* The two web sites of a daemon: the public one, and the operator's. docs/reference/web.md has their routes.
- */
+/* A daemon's two web sites: the public one, and the operator's. docs/reference/web.md has their routes. */
 #pragma once
 
 #include "base/sockets.h"

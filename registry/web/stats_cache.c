@@ -9,7 +9,7 @@
 
 enum {
     CHEAP_MS = 50,
-    BRISK_MS = 1000,
+    MODERATE_MS = 1000,
     FRESH_WAIT_MS = 100,
     FIRST_WAIT_MS = 10000,
     UNASKED_EVERY_MS = 60000,
@@ -114,12 +114,12 @@ void stats_cache_clear(struct stats_cache *cache)
     pthread_cond_destroy(&cache->renewed);
 }
 
-/* A count that was slow for once, as the first on a connection is, may well be quick the next time. */
+/* A count that was slow once, as the first on a connection is, may well be quick the next time. */
 static uint64_t longest_wait_ms(const struct stats_cache *cache, uint64_t asked_ms)
 {
     if (!cache->result)
         return FIRST_WAIT_MS;
-    return cache->cost_ms <= CHEAP_MS || (cache->cost_ms <= BRISK_MS && due_ms(cache) <= asked_ms)
+    return cache->cost_ms <= CHEAP_MS || (cache->cost_ms <= MODERATE_MS && due_ms(cache) <= asked_ms)
                ? FRESH_WAIT_MS
                : 0;
 }

@@ -1,10 +1,10 @@
-/* The result of a statement that reads every row, kept so that no request has to wait for it or can hasten it
- * much. */
+/* The result of a statement that reads every row, kept so that requests neither wait for it nor make it run
+ * much more often. */
 #pragma once
 
 #include "sql/worker.h"
 
-/* Zeroed, it is one that was never started. */
+/* A zeroed cache is one that was never started. */
 struct stats_cache {
     struct worker worker;
     const char *sql;

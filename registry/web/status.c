@@ -139,7 +139,7 @@ static size_t count_alike(const struct survey *survey, enum qtype qtype, uint8_t
 }
 
 /* With no majority, all that differ are marked. */
-static bool is_odd_one_out(const struct survey *survey, enum qtype qtype, uint8_t variety)
+static bool is_outside_majority(const struct survey *survey, enum qtype qtype, uint8_t variety)
 {
     for (size_t i = 0; i < survey->server_count && survey->inconsistent; i++) {
         const uint8_t other = survey->servers[i].signals[qtype].variety;
@@ -157,9 +157,9 @@ static json_t *signal_cell(const struct survey *survey, const struct survey_serv
     for (size_t i = 0; i < signal->tag_count; i++)
         if (!i || signal->tags[i] != signal->tags[i - 1])
             buffer_printf(&text, "%s%u", i ? ", " : "key ", signal->tags[i]);
-    json_t *cell = new_cell(is_odd_one_out(survey, qtype, signal->variety) ? "differs"
-                            : signal->variety                              ? "shown"
-                                                                           : "none",
+    json_t *cell = new_cell(is_outside_majority(survey, qtype, signal->variety) ? "differs"
+                            : signal->variety                                   ? "shown"
+                                                                                : "none",
                             signal->is_delete ? "delete"
                             : signal->variety ? buffer_text(&text)
                                               : "none");

@@ -1,4 +1,4 @@
-/* All that a domain's status page shows, as the JSON that is served in its place. docs/reference/web.md has
+/* The content of a domain's status page, which is also served as JSON. docs/reference/web.md has
  * the members. */
 #pragma once
 

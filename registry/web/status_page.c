@@ -12,12 +12,12 @@
 #include <sys/param.h>
 
 enum {
-    WIDTH = 420,
+    DRAWING_WIDTH = 420,
     BOX_WIDTH = 172,
     BOX_HEIGHT = 66,
-    ROW = 78,
-    TOP = 26,
-    ARROW_NECK = 12,
+    ROW_HEIGHT = 78,
+    TOP_MARGIN = 26,
+    ARROW_END_LENGTH = 12,
     MOST_DRAWN = 12,
 };
 
@@ -44,7 +44,7 @@ static const char *digest_name(struct http_call *call, uint8_t type)
 
 static void draw_box(struct http_call *call, int x, size_t row, const char *tone, const char *const lines[3])
 {
-    const int y = TOP + (int)row * ROW;
+    const int y = TOP_MARGIN + (int)row * ROW_HEIGHT;
     html(call,
          "<g class=\"box %s\"><rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"9\"/><text "
          "class=\"title\" x=\"%d\" "
@@ -56,12 +56,12 @@ static void draw_box(struct http_call *call, int x, size_t row, const char *tone
 
 static void draw_arrow(struct http_call *call, size_t from, size_t to, bool checked)
 {
-    const int start = TOP + (int)from * ROW + BOX_HEIGHT / 2;
-    const int end = TOP + (int)to * ROW + BOX_HEIGHT / 2;
-    const int right = WIDTH - BOX_WIDTH - 3;
+    const int start = TOP_MARGIN + (int)from * ROW_HEIGHT + BOX_HEIGHT / 2;
+    const int end = TOP_MARGIN + (int)to * ROW_HEIGHT + BOX_HEIGHT / 2;
+    const int right = DRAWING_WIDTH - BOX_WIDTH - 3;
     html(call, "<path class=\"arrow %s\" d=\"M%d %dC%d %d %d %d %d %dH%dm-7 -5l7 5l-7 5\"/>",
-         checked ? "good" : "unchecked", BOX_WIDTH + 1, start, WIDTH / 2, start, WIDTH / 2 - ARROW_NECK, end,
-         right - ARROW_NECK, end, right);
+         checked ? "good" : "unchecked", BOX_WIDTH + 1, start, DRAWING_WIDTH / 2, start,
+         DRAWING_WIDTH / 2 - ARROW_END_LENGTH, end, right - ARROW_END_LENGTH, end, right);
 }
 
 /* A set that was changed after the scan can be matched only by key tag. */
@@ -95,7 +95,7 @@ static void draw_key(struct http_call *call, const json_t *key, size_t row)
 {
     const bool named = member_is_true(key, "named");
     const bool everywhere = member_is_true(key, "everywhere");
-    draw_box(call, WIDTH - BOX_WIDTH - 1, row,
+    draw_box(call, DRAWING_WIDTH - BOX_WIDTH - 1, row,
              !everywhere ? "warning"
              : named     ? "good"
                          : "neutral",
@@ -108,7 +108,7 @@ static void draw_key(struct http_call *call, const json_t *key, size_t row)
 }
 
 /* Draws which DS record points to which key, or nothing if the status has neither. */
-static void key_drawing_show(struct http_call *call, const json_t *status)
+static void draw_keys(struct http_call *call, const json_t *status)
 {
     const json_t *keys = json_object_get(status, "keys");
     struct rrset ds = {0};
@@ -122,7 +122,7 @@ static void key_drawing_show(struct http_call *call, const json_t *status)
          "which key\">"
          "<text class=\"head\" x=\"2\" y=\"14\">In the parent</text><text class=\"head\" x=\"%d\" "
          "y=\"14\">In the zone</text>",
-         WIDTH, TOP + (int)rows * ROW - 8, WIDTH - BOX_WIDTH);
+         DRAWING_WIDTH, TOP_MARGIN + (int)rows * ROW_HEIGHT - 8, DRAWING_WIDTH - BOX_WIDTH);
     for (size_t i = 0; i < ds.count; i++)
         draw_ds(call, status, ds.records[i], i);
     for (size_t i = 0; i < json_array_size(keys); i++)
@@ -244,7 +244,7 @@ static void show_keys(struct http_call *call, const json_t *status)
 {
     const json_t *ds = json_object_get(status, "ds");
     html(call, "<section class=\"card\"><h2>DS records and keys</h2>");
-    key_drawing_show(call, status);
+    draw_keys(call, status);
     if (!json_array_size(ds))
         html(call, "<p class=\"quiet\">There is no DS record, so DNSSEC is off for this domain.</p>");
     for (size_t i = 0; i < json_array_size(ds); i++)

@@ -17,7 +17,7 @@
 #include <unistd.h>
 
 /* A cluster is made under this name, so that an interrupted initdb never looks like a finished one. */
-static const char draft_name[] = CLUSTER_FOLDER_NAME ".new";
+static const char staging_name[] = CLUSTER_FOLDER_NAME ".new";
 
 /* The first two keep a server that is started by hand, with no options, closed to other users as well. */
 static const char configuration[] = "\n# Set by cdsagent.\n"
@@ -94,7 +94,7 @@ static int open_state_dir(const char *path, struct error *error)
     return state;
 }
 
-static bool run_initdb(const char *path, int draft, const struct cluster_account *account,
+static bool run_initdb(const char *path, int staging, const struct cluster_account *account,
                        struct error *error)
 {
     const char *const arguments[] = {
@@ -107,16 +107,16 @@ static bool run_initdb(const char *path, int draft, const struct cluster_account
     if (output < 0)
         return error_set(error, "cannot run %s: %s", path, strerror(errno));
     const bool done =
-        cluster_process_run(&(struct cluster_process){arguments, account, draft, output}, error);
+        cluster_process_run(&(struct cluster_process){arguments, account, staging, output}, error);
     if (!done)
         cluster_log_quote(output, 0, error);
     close(output);
     return done;
 }
 
-static bool configure(int draft, struct error *error)
+static bool configure(int staging, struct error *error)
 {
-    const int file = cluster_file_open(draft, "postgresql.conf", O_WRONLY | O_APPEND);
+    const int file = cluster_file_open(staging, "postgresql.conf", O_WRONLY | O_APPEND);
     const bool written = file >= 0 && dprintf(file, "%s", configuration) >= 0 && fsync(file) == 0;
     cluster_file_close(file);
     return written || error_set(error, "cannot write postgresql.conf: %s", strerror(errno));
@@ -124,23 +124,23 @@ static bool configure(int draft, struct error *error)
 
 static bool publish(int state, struct error *error)
 {
-    if (renameat(state, draft_name, state, CLUSTER_FOLDER_NAME) == 0)
+    if (renameat(state, staging_name, state, CLUSTER_FOLDER_NAME) == 0)
         return fsync(state) == 0 || error_set(error, "cannot write it to disk: %s", strerror(errno));
     if (errno == ENOTEMPTY || errno == EEXIST)
         return error_set(error, "it is not empty, yet has no " CLUSTER_VERSION_FILE " as a cluster does");
-    return error_set(error, "cannot rename %s to it: %s", draft_name, strerror(errno));
+    return error_set(error, "cannot rename %s to it: %s", staging_name, strerror(errno));
 }
 
-static bool build(int state, int draft, const char *owner, struct error *error)
+static bool build(int state, int staging, const char *owner, struct error *error)
 {
     struct cluster_program initdb;
     struct cluster_account account;
     if (!cluster_program_find("initdb", CLUSTER_NEWEST_VERSION, &initdb, error) ||
         !cluster_account_for_new(owner, &account, error))
         return false;
-    if (!cluster_file_empty_folder(draft) || !cluster_account_give(&account, draft))
-        return error_set(error, "cannot prepare %s: %s", draft_name, strerror(errno));
-    return run_initdb(initdb.path, draft, &account, error) && configure(draft, error) &&
+    if (!cluster_file_empty_folder(staging) || !cluster_account_give(&account, staging))
+        return error_set(error, "cannot prepare %s: %s", staging_name, strerror(errno));
+    return run_initdb(initdb.path, staging, &account, error) && configure(staging, error) &&
            publish(state, error);
 }
 
@@ -150,35 +150,36 @@ static bool is_missing(int state)
     return faccessat(state, CLUSTER_FOLDER_NAME "/" CLUSTER_VERSION_FILE, F_OK, 0) != 0 && errno == ENOENT;
 }
 
-/* The locked draft, or -1 with errno EAGAIN while it is another process's, or an orphaned initdb's. */
-static int claim_draft(int state)
+/* The locked staging folder, or -1 with errno EAGAIN while another process or an orphaned initdb has it. */
+static int lock_staging(int state)
 {
-    if (mkdirat(state, draft_name, 0700) != 0 && errno != EEXIST)
+    if (mkdirat(state, staging_name, 0700) != 0 && errno != EEXIST)
         return -1;
-    const int draft = cluster_file_open_folder(state, draft_name);
-    if (draft >= 0 && flock(draft, LOCK_EX | LOCK_NB) == 0 && cluster_file_is_at(draft, state, draft_name))
-        return draft;
-    cluster_file_close(draft);
+    const int staging = cluster_file_open_folder(state, staging_name);
+    if (staging >= 0 && flock(staging, LOCK_EX | LOCK_NB) == 0 &&
+        cluster_file_is_at(staging, state, staging_name))
+        return staging;
+    cluster_file_close(staging);
     if (errno == 0 || errno == ENOENT)
         errno = EAGAIN;
     return -1;
 }
 
-static void release_draft(int state, int draft)
+static void release_staging(int state, int staging)
 {
-    if (cluster_file_is_at(draft, state, draft_name) && cluster_file_empty_folder(draft))
-        unlinkat(state, draft_name, AT_REMOVEDIR);
-    close(draft);
+    if (cluster_file_is_at(staging, state, staging_name) && cluster_file_empty_folder(staging))
+        unlinkat(state, staging_name, AT_REMOVEDIR);
+    close(staging);
 }
 
 static bool create_if_missing(int state, const char *owner, struct error *error)
 {
     const struct cluster_wait wait = cluster_wait_begin();
     while (is_missing(state)) {
-        const int draft = claim_draft(state);
-        if (draft >= 0) {
-            const bool exists = !is_missing(state) || build(state, draft, owner, error);
-            release_draft(state, draft);
+        const int staging = lock_staging(state);
+        if (staging >= 0) {
+            const bool exists = !is_missing(state) || build(state, staging, owner, error);
+            release_staging(state, staging);
             return exists;
         }
         if (errno != EAGAIN)

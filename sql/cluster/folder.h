@@ -1,4 +1,4 @@
-/* Where the private cluster lives, and how it comes to be there. */
+/* Finds the private cluster's folder, and creates the cluster there. */
 #pragma once
 
 #include "base/buffer.h"

@@ -62,7 +62,7 @@ static bool has_processes(const struct private_cluster *cluster)
     return folder < 0;
 }
 
-/* The kernel's word on which process of the folder's owner listens on the socket; 0 if we can see none. */
+/* Asks the kernel which process of the folder's owner listens on the socket; 0 if we can see none. */
 static pid_t listening_process(const struct private_cluster *cluster)
 {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -89,7 +89,7 @@ static bool is_ready(const struct private_cluster *cluster)
     return PQping(text) == PQPING_OK;
 }
 
-/* The server is our child only when orphans fall to us, as they do to the first process of a container. */
+/* The server is our child only when we adopt orphans, as the first process of a container does. */
 static void reap(struct private_cluster *cluster)
 {
     if (cluster->last_seen > 0 && getpid() == 1)
@@ -111,8 +111,8 @@ static bool may_work_in_folder(const struct private_cluster *cluster, long pid)
 }
 
 /*
- * PostgreSQL believes its lock files for as long as any process of its user has the ID in them, even a zombie
- * or a stranger after a reboot. Those of a server that was started by hand must stay.
+ * PostgreSQL trusts its lock files for as long as any process of its user has the ID in them, even a zombie
+ * or an unrelated one after a reboot. Those of a server that was started by hand must stay.
  */
 static void remove_stale_lock_files(const struct private_cluster *cluster)
 {
@@ -310,7 +310,7 @@ struct private_cluster *private_cluster_open(const char *state_dir, const char *
     return NULL;
 }
 
-bool private_cluster_revive(struct private_cluster *cluster, struct error *error)
+bool private_cluster_restart(struct private_cluster *cluster, struct error *error)
 {
     return join(cluster, error) || name_cluster(cluster, error);
 }

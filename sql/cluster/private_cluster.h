@@ -16,7 +16,7 @@ struct private_cluster;
 struct private_cluster *private_cluster_open(const char *state_dir, const char *owner, struct error *error);
 
 /* Starts the server again if it has gone. Safe in any one thread at a time. */
-bool private_cluster_revive(struct private_cluster *cluster, struct error *error);
+bool private_cluster_restart(struct private_cluster *cluster, struct error *error);
 
 /* For a cluster that root has opened. */
 bool private_cluster_belongs_to(const struct private_cluster *cluster, uid_t user);

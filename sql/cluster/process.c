@@ -24,9 +24,9 @@
 #include <unistd.h>
 
 enum {
-    MOST_BYTES = 1 << 20,
-    KEPT_BYTES = 16 << 10,
-    QUOTED_BYTES = 1 << 10,
+    LOG_MOST_BYTES = 1 << 20,
+    LOG_KEPT_BYTES = 16 << 10,
+    LOG_QUOTED_BYTES = 1 << 10,
 };
 
 struct user_entry {
@@ -84,7 +84,7 @@ bool cluster_account_for_new(const char *owner, struct cluster_account *account,
         *account = (struct cluster_account){.identity = CLUSTER_AS_WE_ARE};
         return true;
     }
-    /* Even a nested namespace borrows a real user's number, because initdb looks up its name. */
+    /* Even a nested namespace uses a real user's ID, because initdb looks up its name. */
     if (!find_service_user(owner, account, error))
         return false;
     if (root_is_the_only_user()) {
@@ -205,8 +205,9 @@ bool cluster_program_find(const char *name, unsigned long version, struct cluste
 }
 
 /*
- * We fork a go-between, which forks the program. The program is then nobody's zombie, and its exit status
- * reaches us through a pipe even if SIGCHLD is ignored. Both children make async-signal-safe calls only.
+ * We fork an intermediate process, which forks the program. We then need not reap the program, and its exit
+ * status reaches us through a pipe even if SIGCHLD is ignored. Both children make async-signal-safe calls
+ * only.
  */
 
 enum descriptor {
@@ -297,7 +298,7 @@ static _Noreturn void become_program(const struct launch *launch)
     report_and_exit(DESCRIPTOR_REPORT, OUTCOME_CANNOT_RUN, errno);
 }
 
-static _Noreturn void become_go_between(const struct launch *launch, int channel)
+static _Noreturn void become_intermediate(const struct launch *launch, int channel)
 {
     setsid();
     reset_signals();
@@ -313,19 +314,19 @@ static _Noreturn void become_go_between(const struct launch *launch, int channel
 }
 
 /* Signals are blocked across the fork, so that none of our handlers runs in the child. */
-static pid_t fork_go_between(const struct launch *launch, int channel)
+static pid_t fork_intermediate(const struct launch *launch, int channel)
 {
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     const pid_t child = fork();
     if (child == 0)
-        become_go_between(launch, channel);
+        become_intermediate(launch, channel);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return child;
 }
 
-/* The two children report in either order; a failure counts over the go-between's word that all ended. */
+/* The two children report in either order; a failure takes precedence over a report of the end. */
 static struct report collect_reports(int channel)
 {
     struct report result = {OUTCOME_NONE, 0}, next;
@@ -340,7 +341,7 @@ static struct report perform(const struct launch *launch)
     int channel[2];
     if (pipe2(channel, O_CLOEXEC) != 0)
         return (struct report){OUTCOME_CANNOT_RUN, errno};
-    const pid_t child = fork_go_between(launch, channel[1]);
+    const pid_t child = fork_intermediate(launch, channel[1]);
     struct report report = {OUTCOME_CANNOT_RUN, errno};
     close(channel[1]);
     if (child > 0) {
@@ -426,8 +427,8 @@ static char *read_tail(int log, off_t start, char *text, size_t size)
 void cluster_log_trim(int folder)
 {
     const int log = cluster_file_open(folder, log_name, O_RDWR | O_APPEND);
-    if (log >= 0 && lseek(log, 0, SEEK_END) > MOST_BYTES) {
-        char text[KEPT_BYTES];
+    if (log >= 0 && lseek(log, 0, SEEK_END) > LOG_MOST_BYTES) {
+        char text[LOG_KEPT_BYTES];
         const char *tail = read_tail(log, 0, text, sizeof(text));
         if (ftruncate(log, 0) != 0 || write(log, tail, strlen(tail)) < 0)
             log_warning("cannot shorten the private database's %s: %s", log_name, strerror(errno));
@@ -437,7 +438,7 @@ void cluster_log_trim(int folder)
 
 void cluster_log_quote(int log, off_t start, struct error *error)
 {
-    char text[QUOTED_BYTES];
+    char text[LOG_QUOTED_BYTES];
     char *rest = read_tail(log, start, text, sizeof(text));
     struct buffer quote = {0};
     while (rest) {

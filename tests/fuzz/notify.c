@@ -3,7 +3,7 @@
 
 #include "tests/fuzz/fuzz.h"
 
-static void require_round_attempt(const struct notification *notification)
+static void require_round_trip(const struct notification *notification)
 {
     uint8_t wire[NOTIFY_MESSAGE_MAX];
     struct notification again;
@@ -22,7 +22,7 @@ bool fuzz_notify(struct rdata input, struct arena *arena)
     const bool accepted = notify_read(input, &notification, &reply);
     REQUIRE(reply.size <= input.size);
     if (accepted)
-        require_round_attempt(&notification);
+        require_round_trip(&notification);
     /* Else two listeners could be set to answer each other for ever. */
     notify_read(rdata_copy(arena, reply.data, reply.size), &notification, &reply);
     REQUIRE(!reply.size);

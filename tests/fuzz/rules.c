@@ -5,17 +5,17 @@
 
 #include <string.h>
 
-static bool apply(const struct rulebook *book, const char *primary, const char *label)
+static bool apply(const struct label_rules *lgr, const char *primary, const char *label)
 {
     struct error why;
     struct buffer indexes[2] = {0};
-    rulebook_index(book, primary, &indexes[0]);
-    rulebook_index(book, label, &indexes[1]);
-    if (rulebook_judge_variant(book, primary, label) != DISPOSITION_INVALID)
+    label_rules_index(lgr, primary, &indexes[0]);
+    label_rules_index(lgr, label, &indexes[1]);
+    if (label_rules_judge_variant(lgr, primary, label) != DISPOSITION_INVALID)
         REQUIRE(strcmp(buffer_text(&indexes[0]), buffer_text(&indexes[1])) == 0);
     buffer_free(&indexes[0]);
     buffer_free(&indexes[1]);
-    return rulebook_judge(book, label, &why) == DISPOSITION_ALLOCATABLE;
+    return label_rules_judge(lgr, label, &why) == DISPOSITION_ALLOCATABLE;
 }
 
 bool fuzz_rules(struct rdata input, struct arena *arena)
@@ -23,13 +23,13 @@ bool fuzz_rules(struct rdata input, struct arena *arena)
     struct error error;
     const char *path = fuzz_file(fuzz_part(&input, arena), arena);
     xml_prepare();
-    struct rulebook *book = rulebook_load(&path, 1, &error);
+    struct label_rules *lgr = label_rules_load(&path, 1, &error);
     bool allocatable = false;
-    for (const char *primary = "a"; book && input.size;) {
+    for (const char *primary = "a"; lgr && input.size;) {
         const char *label = fuzz_text_part(&input, arena);
-        allocatable |= apply(book, primary, label);
+        allocatable |= apply(lgr, primary, label);
         primary = label;
     }
-    rulebook_free(book);
+    label_rules_free(lgr);
     return allocatable;
 }

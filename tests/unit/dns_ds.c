@@ -59,7 +59,7 @@ START_TEST(delete_has_two_forms)
 END_TEST
 
 static const struct {
-    const char *text, *printed, *complaint;
+    const char *text, *printed, *error_text;
 } texts[] = {
     {"65535 13 2 " HEX_32, "65535 13 2 " HEX_32},
     {"1\tECDSAP256SHA256  sha-256 0 0112233445566778899aabbccddeeff " HEX_16, "1 13 2 " HEX_32},
@@ -86,7 +86,7 @@ START_TEST(presentation_form)
     if (texts[_i].printed)
         ck_assert_str_eq(rdata_text(&test_arena, DNS_TYPE_DS, ds), texts[_i].printed);
     else
-        ASSERT_CONTAINS(error.text, texts[_i].complaint);
+        ASSERT_CONTAINS(error.text, texts[_i].error_text);
 }
 END_TEST
 

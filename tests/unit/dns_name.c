@@ -6,9 +6,9 @@
 #define LABEL_63 LABEL_61 "lm"
 #define THREE_LABELS LABEL_63 "." LABEL_63 "." LABEL_63 "."
 
-/* One of `printed` and `complaint` is set. */
+/* One of `printed` and `error_text` is set. */
 struct reading {
-    const char *text, *printed, *complaint;
+    const char *text, *printed, *error_text;
 };
 
 static const struct reading zone_names[] = {
@@ -50,7 +50,7 @@ static void assert_reading(const struct reading *expected, bool valid, const uin
         const struct name_text printed = name_text(name);
         ck_assert_str_eq(printed.text, expected->printed);
     } else {
-        ASSERT_CONTAINS(error->text, expected->complaint);
+        ASSERT_CONTAINS(error->text, expected->error_text);
     }
 }
 

@@ -94,8 +94,7 @@ START_TEST(acknowledgement_repeats_the_question)
 }
 END_TEST
 
-/* Compressing this name would take ldns over 10 ms each time. Processor time is the same on a busy machine.
- */
+/* Compressing this name would take ldns over 10 ms each time. Processor time holds on a busy machine. */
 START_TEST(name_of_many_labels_is_cheap_to_acknowledge)
 {
     struct notification notification = {0};

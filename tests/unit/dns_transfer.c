@@ -209,13 +209,13 @@ START_TEST(notify_is_acknowledged_or_refused)
     int rcode = _i ? LDNS_RCODE_REFUSED : LDNS_RCODE_NOERROR;
     pthread_t server;
     bind_port(SOCK_DGRAM);
-    const struct soa_notice notice = {
+    const struct soa_notify notify = {
         .target = primary.endpoint,
         .source = primary.endpoint.address,
         .soa = {test_name("test"), DNS_TYPE_SOA, 60, test_resized(test_hex("00"), 22)},
         .timeout_ms = 60000};
     pthread_create(&server, NULL, acknowledge, &rcode);
-    const bool ok = soa_notify_send(&notice, &error);
+    const bool ok = soa_notify_send(&notify, &error);
     stop(server);
     ck_assert_msg(_i ? !ok && strstr(error.text, "REFUSED") : ok, "%s", error.text);
 }

@@ -37,7 +37,7 @@ START_TEST(key_file_is_read)
 END_TEST
 
 static const struct {
-    const char *text, *complaint;
+    const char *text, *error_text;
 } bad_files[] = {
     {"", "key:1: the file ends without naming a key"},
     {"\nx" SECRET, "key:2: expected a key"},
@@ -56,7 +56,7 @@ START_TEST(bad_key_file_is_explained_without_the_secret)
     struct tsig_key key;
     struct error error;
     ck_assert(!read_key(bad_files[_i].text, &key, &error));
-    ASSERT_CONTAINS(error.text, bad_files[_i].complaint);
+    ASSERT_CONTAINS(error.text, bad_files[_i].error_text);
     ck_assert_ptr_null(strstr(error.text, SECRET));
 }
 END_TEST
@@ -174,7 +174,7 @@ START_TEST(altered_reply_never_verifies)
 END_TEST
 
 static const struct {
-    const char *tail, *complaint;
+    const char *tail, *error_text;
 } rejections[] = {
     {"0011 00 000000000000 012C 0000 0000 0010 0000", "BADSIG: it has another secret for the key k."},
     {"0011 00 000000000000 012C 0000 0000 0011 0000", "BADKEY: it has no hmac-sha256 key named k."},
@@ -183,12 +183,12 @@ static const struct {
     {"0011 00 000000000000 012C 0000 0000 0016 0000", "TSIG error 22"},
 };
 
-START_TEST(rejection_says_what_to_mend)
+START_TEST(rejection_says_what_to_correct)
 {
     const char *hex = arena_printf(&test_arena, "0000 A809 0000 0000 0000 0001 016B00 00FA 00FF 00000000 %s",
                                    rejections[_i].tail);
     ck_assert_int_eq(check(test_hex(hex)), TSIG_REJECTED);
-    ASSERT_CONTAINS(error.text, rejections[_i].complaint);
+    ASSERT_CONTAINS(error.text, rejections[_i].error_text);
 }
 END_TEST
 
@@ -258,9 +258,9 @@ END_TEST
 static const struct {
     const char *key;
     int skew;
-    const char *complaint;
+    const char *error_text;
     unsigned mac_size;
-} strangers[] = {
+} bad_signers[] = {
     {"other:" SECRET, 0, "BADKEY", 0},
     {"hmac-sha1:k:" SECRET, 0, "BADKEY", 0},
     {"k:AAAA", 1000, "BADSIG", 0},
@@ -270,14 +270,14 @@ static const struct {
 START_TEST(responder_says_why_it_refuses)
 {
     struct tsig_record record;
-    ck_assert(read_key(strangers[_i].key, &key, &error));
-    ck_assert_int_eq(begin(signed_request(&key, clock_now() + strangers[_i].skew)), TSIG_REQUEST_REFUSED);
+    ck_assert(read_key(bad_signers[_i].key, &key, &error));
+    ck_assert_int_eq(begin(signed_request(&key, clock_now() + bad_signers[_i].skew)), TSIG_REQUEST_REFUSED);
     ck_assert_ptr_null(responder.key);
     const struct rdata reply = respond();
     ck_assert_int_eq(check(reply), TSIG_REJECTED);
-    ASSERT_CONTAINS(error.text, strangers[_i].complaint);
+    ASSERT_CONTAINS(error.text, bad_signers[_i].error_text);
     ck_assert_int_eq(tsig_record_find(reply, &record), TSIG_FOUND);
-    ck_assert_uint_eq(record.mac.size, strangers[_i].mac_size);
+    ck_assert_uint_eq(record.mac.size, bad_signers[_i].mac_size);
     ck_assert(!record.mac.size || tsig_record_verify(&record, tsig_digest_new(&key, &client.prior), false));
 }
 END_TEST
@@ -355,9 +355,9 @@ SUITE(tsig)
     tcase_add_test(tests, ring_holds_the_keys_of_several_files);
     tcase_add_test(tests, ring_is_bounded);
     tcase_add_test(tests, ldns_verifies_a_request_and_the_stream_that_answers_it);
-    ADD_TABLE(tests, responder_says_why_it_refuses, strangers);
+    ADD_TABLE(tests, responder_says_why_it_refuses, bad_signers);
     tcase_add_test(tests, mac_may_be_truncated_to_half);
     tcase_add_test(tests, damaged_request_never_verifies);
     tcase_add_test(tests, at_most_99_later_messages_may_be_unsigned);
-    ADD_TABLE(tests, rejection_says_what_to_mend, rejections);
+    ADD_TABLE(tests, rejection_says_what_to_correct, rejections);
 }

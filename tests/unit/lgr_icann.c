@@ -8,7 +8,7 @@
 
 static const struct {
     const char *names[3], *cases;
-} books[] = {
+} lgrs[] = {
     {{"german-language"},
      HYPHENS "+straße +müller ?café ?señor +straße>strasse !strasse>straße ?müller>muller ?müller>mueller "
              "+maßstraße>massstrasse !sß>ßs !sss>ßs +ßs>sss !ßss>ssß"},
@@ -31,18 +31,18 @@ START_TEST(test_dispositions)
 {
     const char *paths[3];
     size_t count = 0;
-    for (; count < COUNT_OF(paths) && books[_i].names[count]; count++)
+    for (; count < COUNT_OF(paths) && lgrs[_i].names[count]; count++)
         paths[count] = arena_printf(&test_arena, "%s/lgr-second-level-%s-31may22-en.xml",
-                                    getenv("LABEL_RULES"), books[_i].names[count]);
-    struct rulebook *book = rulebook_load(paths, count, &lgr_error);
-    ck_assert_msg(book, "%s", lgr_error.text);
-    lgr_assert_cases(book, books[_i].cases);
+                                    getenv("LABEL_RULES"), lgrs[_i].names[count]);
+    struct label_rules *lgr = label_rules_load(paths, count, &lgr_error);
+    ck_assert_msg(lgr, "%s", lgr_error.text);
+    lgr_assert_cases(lgr, lgrs[_i].cases);
 }
 
 SUITE(lgr_icann)
 {
     if (getenv("LABEL_RULES"))
-        ADD_TABLE(tests, test_dispositions, books);
+        ADD_TABLE(tests, test_dispositions, lgrs);
     else
         fputs("lgr_icann: skipped, because LABEL_RULES does not name the folder of ICANN's rule sets\n",
               stderr);

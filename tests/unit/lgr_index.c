@@ -25,42 +25,42 @@ static const struct {
 
 START_TEST(test_groups)
 {
-    struct rulebook *book = lgr_book(groupings[_i].data, SWITCHES);
+    struct label_rules *lgr = lgr_load_text(groupings[_i].data, SWITCHES);
     const char *seen[8];
     size_t count = 0;
     for (char *words = arena_copy_text(&test_arena, groupings[_i].groups); words; count++) {
         char *labels = strsep(&words, " ");
-        seen[count] = lgr_index_of(book, strsep(&labels, ","));
+        seen[count] = lgr_index_of(lgr, strsep(&labels, ","));
         while (labels)
-            ck_assert_str_eq(lgr_index_of(book, strsep(&labels, ",")), seen[count]);
+            ck_assert_str_eq(lgr_index_of(lgr, strsep(&labels, ",")), seen[count]);
         for (size_t i = 0; i < count; i++)
             ck_assert_str_ne(seen[i], seen[count]);
     }
-    rulebook_free(book);
+    label_rules_free(lgr);
 }
 
 START_TEST(test_any_text_has_an_index)
 {
     static const char *const lone[] = {"haus",  "",       "xn--", "xn--ss-", "xn--99999999999",
                                        "ss.ss", "ss\xff", "s s"};
-    struct rulebook *book = lgr_book(MAP("00DF", "0073 0073"), "");
+    struct label_rules *lgr = lgr_load_text(MAP("00DF", "0073 0073"), "");
     struct buffer index = {0};
     for (size_t i = 0; i < COUNT_OF(lone); i++) {
         buffer_truncate(&index, 0);
-        ck_assert(!rulebook_index(book, lone[i], &index));
+        ck_assert(!label_rules_index(lgr, lone[i], &index));
         ck_assert(index.size && strcmp(index.data, "ss") != 0);
-        ck_assert_int_eq(rulebook_judge_variant(book, "xn--zca", lone[i]), DISPOSITION_INVALID);
+        ck_assert_int_eq(label_rules_judge_variant(lgr, "xn--zca", lone[i]), DISPOSITION_INVALID);
     }
-    ck_assert(rulebook_index(book, "nass", &index));
-    ck_assert(rulebook_index(book, "xn--zca", &index));
+    ck_assert(label_rules_index(lgr, "nass", &index));
+    ck_assert(label_rules_index(lgr, "xn--zca", &index));
     buffer_free(&index);
-    rulebook_free(book);
+    label_rules_free(lgr);
 }
 
-static struct rulebook *load_two(const char *first, const char *second)
+static struct label_rules *load_two(const char *first, const char *second)
 {
     const char *paths[] = {lgr_file(lgr_document(first, "")), lgr_file(lgr_document(second, ""))};
-    return rulebook_load(paths, 2, &lgr_error);
+    return label_rules_load(paths, 2, &lgr_error);
 }
 
 START_TEST(test_union)
@@ -74,15 +74,15 @@ START_TEST(test_union)
 
 START_TEST(test_digest)
 {
-    struct rulebook *books[] = {
+    struct label_rules *lgrs[] = {
         load_two(MAP("0061", "0062"), MAP("0063 0064", "0065 0066")),
         load_two(MAP("0065 0066", "0063 0064"), "<!-- saved again -->\r\n" MAP("0062", "0061")),
         load_two(MAP("0061", "0067"), MAP("0063 0064", "0065 0066")),
     };
-    ck_assert_str_eq(rulebook_digest(books[0]), rulebook_digest(books[1]));
-    ck_assert_str_ne(rulebook_digest(books[0]), rulebook_digest(books[2]));
-    for (size_t i = 0; i < COUNT_OF(books); i++)
-        rulebook_free(books[i]);
+    ck_assert_str_eq(label_rules_digest(lgrs[0]), label_rules_digest(lgrs[1]));
+    ck_assert_str_ne(label_rules_digest(lgrs[0]), label_rules_digest(lgrs[2]));
+    for (size_t i = 0; i < COUNT_OF(lgrs); i++)
+        label_rules_free(lgrs[i]);
 }
 
 SUITE(lgr_index)

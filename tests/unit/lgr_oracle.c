@@ -73,7 +73,7 @@ static void add_element(struct buffer *out, const char *name, const char *letter
 }
 
 /* NULL if a mapping came twice, or if they have no index. */
-static struct rulebook *random_book(void)
+static struct label_rules *random_rules(void)
 {
     struct buffer data = {0};
     for (size_t i = 0; i < MAPPINGS; i++)
@@ -91,11 +91,11 @@ static struct rulebook *random_book(void)
         }
         buffer_add_text(&data, "</char>");
     }
-    struct rulebook *book = lgr_try(lgr_document(data.data, rules));
+    struct label_rules *lgr = lgr_try(lgr_document(data.data, rules));
     buffer_free(&data);
-    ck_assert_msg(book || strstr(lgr_error.text, "twice") || strstr(lgr_error.text, "no index"), "%s",
+    ck_assert_msg(lgr || strstr(lgr_error.text, "twice") || strstr(lgr_error.text, "no index"), "%s",
                   lgr_error.text);
-    return book;
+    return lgr;
 }
 
 static const char *random_label(size_t letters, size_t most)
@@ -106,7 +106,7 @@ static const char *random_label(size_t letters, size_t most)
     return label;
 }
 
-static void compare_variant(const struct rulebook *book, const char *primary, const char *label)
+static void compare_variant(const struct label_rules *lgr, const char *primary, const char *label)
 {
     bool listed = false;
     bool blocked = false;
@@ -117,30 +117,30 @@ static void compare_variant(const struct rulebook *book, const char *primary, co
         listed |= same;
         blocked |= same && variants[i].blocked;
     }
-    const bool grouped = strcmp(lgr_index_of(book, primary), lgr_index_of(book, label)) == 0;
+    const bool grouped = strcmp(lgr_index_of(lgr, primary), lgr_index_of(lgr, label)) == 0;
     const enum disposition wanted = listed && !blocked ? DISPOSITION_ALLOCATABLE
                                     : grouped          ? DISPOSITION_BLOCKED
                                                        : DISPOSITION_INVALID;
-    if ((listed && !grouped) || rulebook_judge_variant(book, primary, label) != wanted)
+    if ((listed && !grouped) || label_rules_judge_variant(lgr, primary, label) != wanted)
         ck_abort_msg("%s as a variant of %s", label, primary);
 }
 
 START_TEST(test_variants)
 {
     test_seed(1);
-    for (int books = 0; books < 60;) {
-        struct rulebook *book = random_book();
-        for (int labels = 0; book && labels < 20; labels++) {
+    for (int lgrs = 0; lgrs < 60;) {
+        struct label_rules *lgr = random_rules();
+        for (int labels = 0; lgr && labels < 20; labels++) {
             const char *primary = random_label(5, 5);
             variant_count = 0;
             enumerate(primary, "", 0);
             for (size_t i = 0; i < variant_count; i++)
-                compare_variant(book, primary, variants[i].label);
+                compare_variant(lgr, primary, variants[i].label);
             for (int i = 0; i < 5; i++)
-                compare_variant(book, primary, random_label(5, 4));
+                compare_variant(lgr, primary, random_label(5, 4));
         }
-        books += book != NULL;
-        rulebook_free(book);
+        lgrs += lgr != NULL;
+        label_rules_free(lgr);
     }
 }
 
@@ -172,19 +172,19 @@ static void compare_rule(const char *xml, const char *regex)
     regex_t expression;
     ck_assert_int_eq(regcomp(&expression, arena_printf(&test_arena, "^%s$", regex), REG_EXTENDED | REG_NOSUB),
                      0);
-    struct rulebook *book = lgr_try(lgr_document(
+    struct label_rules *lgr = lgr_try(lgr_document(
         LGR_LETTERS, arena_printf(&test_arena,
                                   "<class name='bc'>0062 0063</class><rule name='r'><start/>%s<end/></rule>"
                                   "<action disp='blocked' match='r'/>",
                                   xml)));
-    ck_assert_msg(book || strstr(lgr_error.text, "steps"), "%s", lgr_error.text);
-    for (int i = 0; book && i < 40; i++) {
+    ck_assert_msg(lgr || strstr(lgr_error.text, "steps"), "%s", lgr_error.text);
+    for (int i = 0; lgr && i < 40; i++) {
         const char *label = random_label(3, 7);
-        if ((rulebook_judge(book, label, &lgr_error) == DISPOSITION_BLOCKED) !=
+        if ((label_rules_judge(lgr, label, &lgr_error) == DISPOSITION_BLOCKED) !=
             (regexec(&expression, label, 0, NULL, 0) == 0))
             ck_abort_msg("%s against %s", label, regex);
     }
-    rulebook_free(book);
+    label_rules_free(lgr);
     regfree(&expression);
 }
 

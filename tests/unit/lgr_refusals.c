@@ -112,7 +112,7 @@ static const struct refusal in_document[] = {
 static void assert_refused(const char *document, const char *place, const char *why)
 {
     const char *path = lgr_file(document);
-    ck_assert_msg(!rulebook_load(&path, 1, &lgr_error), "not refused: %s", why);
+    ck_assert_msg(!label_rules_load(&path, 1, &lgr_error), "not refused: %s", why);
     ASSERT_CONTAINS(lgr_error.text, arena_printf(&test_arena, "%s: %s", path, place));
     ASSERT_CONTAINS(lgr_error.text, why);
 }
@@ -193,7 +193,7 @@ START_TEST(test_unreadable_files)
     };
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         const char *paths[] = {lgr_file(lgr_document(A, "")), files[i].text};
-        ck_assert_ptr_null(rulebook_load(paths, 2, &lgr_error));
+        ck_assert_ptr_null(label_rules_load(paths, 2, &lgr_error));
         ASSERT_CONTAINS(lgr_error.text, files[i].why);
     }
 }

@@ -53,9 +53,9 @@ START_TEST(test_matches)
                                      "<class name='vowel'>0061 0065</class><rule name='pair'>" A B "</rule>"
                                      "<rule name='r'>%s</rule><action disp='invalid' not-match='r'/>",
                                      matches[_i].rule);
-    lgr_assert_cases(lgr_book("<range first-cp='0061' last-cp='007A' tag='ascii letter'/>"
-                              "<range first-cp='00E0' last-cp='0FFF'/><char cp='20000'/>",
-                              rules),
+    lgr_assert_cases(lgr_load_text("<range first-cp='0061' last-cp='007A' tag='ascii letter'/>"
+                                   "<range first-cp='00E0' last-cp='0FFF'/><char cp='20000'/>",
+                                   rules),
                      matches[_i].cases);
 }
 
@@ -113,7 +113,7 @@ static const struct {
 
 START_TEST(test_sets)
 {
-    lgr_assert_cases(lgr_book(sets[_i].data, sets[_i].rules), sets[_i].cases);
+    lgr_assert_cases(lgr_load_text(sets[_i].data, sets[_i].rules), sets[_i].cases);
 }
 
 static const char *repeat(const char *text, size_t count)
@@ -123,10 +123,10 @@ static const char *repeat(const char *text, size_t count)
 
 START_TEST(test_nested_repeats_do_not_backtrack)
 {
-    struct rulebook *book =
-        lgr_book(LGR_LETTERS, "<rule name='r'><start/><rule count='1+'><rule count='1+'>"
-                              "<char cp='0061' count='1+'/></rule></rule><end/></rule>" MARK("match='r'"));
-    lgr_assert_cases(book, arena_printf(&test_arena, "!%1$sa +%1$sb ?%1$saa", repeat("a", 62)));
+    struct label_rules *lgr = lgr_load_text(
+        LGR_LETTERS, "<rule name='r'><start/><rule count='1+'><rule count='1+'>"
+                     "<char cp='0061' count='1+'/></rule></rule><end/></rule>" MARK("match='r'"));
+    lgr_assert_cases(lgr, arena_printf(&test_arena, "!%1$sa +%1$sb ?%1$saa", repeat("a", 62)));
 }
 
 START_TEST(test_too_many_alignments_block)
@@ -137,9 +137,9 @@ START_TEST(test_too_many_alignments_block)
         variants = arena_printf(&test_arena, "%s<var cp='0062' when='r%d' type='t%d'/>", variants, i, i);
         rules = arena_printf(&test_arena, "%s<rule name='r%d'><any/></rule>", rules, i);
     }
-    struct rulebook *book =
-        lgr_book(arena_printf(&test_arena, "<char cp='0061'>%s</char>" B, variants), rules);
-    lgr_assert_cases(book, arena_printf(&test_arena, "+aa>bb !%s>%s", repeat("a", 63), repeat("b", 63)));
+    struct label_rules *lgr =
+        lgr_load_text(arena_printf(&test_arena, "<char cp='0061'>%s</char>" B, variants), rules);
+    lgr_assert_cases(lgr, arena_printf(&test_arena, "+aa>bb !%s>%s", repeat("a", 63), repeat("b", 63)));
 }
 
 static const struct {
@@ -153,11 +153,11 @@ static const struct {
 
 START_TEST(test_reasons)
 {
-    struct rulebook *book = lgr_book(A "<char cp='0062' when='after-a'/>",
-                                     AFTER_A "<rule name='double'>" A A "</rule>" MARK("match='double'"));
-    ck_assert_int_ne(rulebook_judge(book, reasons[_i].label, &lgr_error), DISPOSITION_ALLOCATABLE);
+    struct label_rules *lgr = lgr_load_text(A "<char cp='0062' when='after-a'/>", AFTER_A
+                                            "<rule name='double'>" A A "</rule>" MARK("match='double'"));
+    ck_assert_int_ne(label_rules_judge(lgr, reasons[_i].label, &lgr_error), DISPOSITION_ALLOCATABLE);
     ck_assert_str_eq(lgr_error.text, reasons[_i].why);
-    rulebook_free(book);
+    label_rules_free(lgr);
 }
 
 SUITE(lgr_rules)

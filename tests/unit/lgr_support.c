@@ -21,17 +21,17 @@ const char *lgr_file(const char *content)
     return arena_printf(&test_arena, "/proc/self/fd/%d", file);
 }
 
-struct rulebook *lgr_try(const char *document)
+struct label_rules *lgr_try(const char *document)
 {
     const char *path = lgr_file(document);
-    return rulebook_load(&path, 1, &lgr_error);
+    return label_rules_load(&path, 1, &lgr_error);
 }
 
-struct rulebook *lgr_book(const char *data, const char *rules)
+struct label_rules *lgr_load_text(const char *data, const char *rules)
 {
-    struct rulebook *book = lgr_try(lgr_document(data, rules));
-    ck_assert_msg(book, "%s", lgr_error.text);
-    return book;
+    struct label_rules *lgr = lgr_try(lgr_document(data, rules));
+    ck_assert_msg(lgr, "%s", lgr_error.text);
+    return lgr;
 }
 
 /* RFC 3492 §6.1. */
@@ -99,16 +99,16 @@ const char *lgr_a_label(const char *text)
     return label;
 }
 
-const char *lgr_index_of(const struct rulebook *book, const char *text)
+const char *lgr_index_of(const struct label_rules *lgr, const char *text)
 {
     struct buffer index = {0};
-    rulebook_index(book, lgr_a_label(text), &index);
+    label_rules_index(lgr, lgr_a_label(text), &index);
     const char *copy = arena_copy_text(&test_arena, buffer_text(&index));
     buffer_free(&index);
     return copy;
 }
 
-void lgr_assert_cases(struct rulebook *book, const char *cases)
+void lgr_assert_cases(struct label_rules *lgr, const char *cases)
 {
     static const char marks[] = {
         [DISPOSITION_INVALID] = '?', [DISPOSITION_BLOCKED] = '!', [DISPOSITION_ALLOCATABLE] = '+'};
@@ -117,11 +117,11 @@ void lgr_assert_cases(struct rulebook *book, const char *cases)
         char *variant = arena_copy_text(&test_arena, word + 1);
         const char *label = strsep(&variant, ">");
         const enum disposition got =
-            variant ? rulebook_judge_variant(book, lgr_a_label(label), lgr_a_label(variant))
-                    : rulebook_judge(book, lgr_a_label(label), &lgr_error);
+            variant ? label_rules_judge_variant(lgr, lgr_a_label(label), lgr_a_label(variant))
+                    : label_rules_judge(lgr, lgr_a_label(label), &lgr_error);
         ck_assert_msg(marks[got] == word[0], "%s gives %c", word, marks[got]);
         if (variant && got != DISPOSITION_INVALID)
-            ck_assert_str_eq(lgr_index_of(book, label), lgr_index_of(book, variant));
+            ck_assert_str_eq(lgr_index_of(lgr, label), lgr_index_of(lgr, variant));
     }
-    rulebook_free(book);
+    label_rules_free(lgr);
 }

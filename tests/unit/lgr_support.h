@@ -16,15 +16,15 @@ const char *lgr_document(const char *data, const char *rules);
 const char *lgr_file(const char *content);
 
 /* NULL, with `lgr_error` set, if they are refused. */
-struct rulebook *lgr_try(const char *document);
-struct rulebook *lgr_book(const char *data, const char *rules);
+struct label_rules *lgr_try(const char *document);
+struct label_rules *lgr_load_text(const char *data, const char *rules);
 
 /* With none of IDNA's checks, so that a test can spell what the rules are to refuse. */
 const char *lgr_a_label(const char *text);
-const char *lgr_index_of(const struct rulebook *book, const char *text);
+const char *lgr_index_of(const struct label_rules *lgr, const char *text);
 
 /*
  * Each word of `cases` is LABEL or PRIMARY>LABEL, after + for allocatable, ! for blocked or ? for invalid.
- * Frees the rulebook.
+ * Frees the rules.
  */
-void lgr_assert_cases(struct rulebook *book, const char *cases);
+void lgr_assert_cases(struct label_rules *lgr, const char *cases);

@@ -33,7 +33,7 @@ static enum delivery run(const char *command, const char *input, uint64_t timeou
 }
 
 static const struct {
-    const char *command, *script, *complaint;
+    const char *command, *script, *error_text;
 } failures[] = {
     {"./hook", "cat; echo end >&2; exit 3", "./hook exited with status 3: {} end"},
     {"hook", "cat /dev/stdin; exit 1", "hook exited with status 1: {}"},
@@ -60,13 +60,13 @@ START_TEST(failure_is_reported)
     write_program("hook", arena_printf(&test_arena, "#!/bin/sh\n%s\n", failures[_i].script));
     ck_assert(hook_check(failures[_i].command, &error));
     ck_assert_int_eq(run(failures[_i].command, "{}", PATIENT_MS, NULL), DELIVERY_REFUSED);
-    ASSERT_CONTAINS(error.text, failures[_i].complaint);
+    ASSERT_CONTAINS(error.text, failures[_i].error_text);
     ck_assert_uint_lt(strlen(error.text), 500);
 }
 END_TEST
 
 static const struct {
-    const char *command, *complaint;
+    const char *command, *error_text;
 } unusable[] = {
     {" ", "names no program"},
     {"./absent now", "cannot run ./absent"},
@@ -81,7 +81,7 @@ START_TEST(unusable_command_is_explained)
     folder_write("data", "", 0);
     ck_assert(!hook_check(unusable[_i].command, &error));
     ck_assert_int_eq(run(unusable[_i].command, "", PATIENT_MS, NULL), DELIVERY_UNREACHABLE);
-    ASSERT_CONTAINS(error.text, unusable[_i].complaint);
+    ASSERT_CONTAINS(error.text, unusable[_i].error_text);
 }
 END_TEST
 

@@ -21,7 +21,7 @@ START_TEST(burst_is_followed_by_one_each_interval)
 }
 END_TEST
 
-START_TEST(full_table_admits_new_keys_and_remembers_the_greedy)
+START_TEST(full_table_admits_new_keys_and_keeps_those_over_their_limit)
 {
     struct rate_table *table = rate_table_new(100, 2);
     rate_book(table, "a", 1, 0, 0);
@@ -80,6 +80,6 @@ END_TEST
 SUITE(rate_limit)
 {
     tcase_add_test(tests, burst_is_followed_by_one_each_interval);
-    tcase_add_test(tests, full_table_admits_new_keys_and_remembers_the_greedy);
+    tcase_add_test(tests, full_table_admits_new_keys_and_keeps_those_over_their_limit);
     tcase_add_test(tests, limits_sources_and_delays_zones);
 }

@@ -45,7 +45,7 @@ static const struct script {
     unsigned before, after;
     struct step steps[5];
     enum delivery result;
-    const char *complaint;
+    const char *error_text;
     unsigned found;
 } scripts[] = {
     {1, 2, {{ONE_TO_TWO}}, DELIVERY_DONE},
@@ -210,8 +210,8 @@ static void play(const struct script *script, int times)
     ck_assert_str_eq(buffer_text(&heard), expected);
     ck_assert_msg(result == script->result, "%d: %s", result, error.text);
     ck_assert(rrset_equal(found, set_of(script->found)));
-    if (script->complaint)
-        ASSERT_CONTAINS(error.text, script->complaint);
+    if (script->error_text)
+        ASSERT_CONTAINS(error.text, script->error_text);
 }
 
 START_TEST(conversation)

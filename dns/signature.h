@@ -1,4 +1,4 @@
-/* RRSIG records (RFC 4034 §3) and their validation (RFC 4035 §5.3). */
+/* RRSIG records (RFC 4034 §3), their validation (RFC 4035 §5.3), and signed denials of a type. */
 #pragma once
 
 #include "dns/rrset.h"
@@ -32,3 +32,7 @@ bool signature_names_key(struct rdata rrsig, const struct signed_rrset *set, con
 
 /* The cryptographic check alone. */
 bool signature_verify(struct rdata rrsig, const struct signed_rrset *set, struct rdata key);
+
+/* Whether the NSEC (RFC 4034 §4) or NSEC3 (RFC 5155) RRset is the apex's own and lacks `type`. Its signature
+ * is not checked. */
+bool denial_covers_apex_type(const struct signed_rrset *denial, const uint8_t *apex, uint16_t type);

@@ -1,6 +1,6 @@
 /* Whether a request comes from the holder of a key that the parent already trusts (RFC 7344 §4.1). */
-#include "dns/denial.h"
 #include "dns/ds.h"
+#include "dns/signature.h"
 #include "dns/wire.h"
 #include "policy/validation.h"
 

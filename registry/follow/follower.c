@@ -7,9 +7,8 @@
 #include "base/thread.h"
 #include "dns/wire.h"
 #include "dns/xfr/notify_out.h"
-#include "registry/follow/refresh.h"
-#include "registry/follow/rows.h"
 #include "registry/follow/server.h"
+#include "registry/follow/zone_copy.h"
 
 #include <stdlib.h>
 #include <string.h>

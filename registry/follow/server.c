@@ -12,7 +12,7 @@
 #include "dns/serial.h"
 #include "dns/wire.h"
 #include "registry/catalog/access.h"
-#include "registry/follow/rows.h"
+#include "registry/follow/zone_copy.h"
 
 #include <poll.h>
 #include <stdlib.h>

@@ -1,7 +1,8 @@
-/* One request with what it may read, and the routes that answer it. */
+/* One request: what it may read, the routes that answer it, and the writing of pages. */
 #pragma once
 
-#include "registry/web/html.h"
+#include "base/member.h"
+#include "registry/web/http.h"
 #include "registry/web/stats_cache.h"
 #include "sql/connections.h"
 
@@ -26,7 +27,6 @@ struct web_request {
 typedef void route(struct web_request *request);
 
 route route_rdap_domain, route_rdap_entity, route_rdap_help, route_rdap_other; /* rdap.c */
-route route_home, route_search, route_registrar;                               /* pages.c */
 route route_status;                                                            /* status_page.c */
 route route_overview;                                                          /* overview.c */
 route route_metrics, route_health;                                             /* metrics.c */
@@ -68,3 +68,25 @@ bool assessment_is_imported(const struct web_request *request, const json_t *sub
 
 /* For a page. */
 void assessment_show_imported(struct web_request *request, const json_t *envelope);
+
+/* Text can enter a page only escaped. This is like printf with %s, %d, %lld and %.1f alone. Each %s is
+ * escaped, for an element or a quoted attribute. */
+void html(struct http_call *call, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Links are relative, so that a proxy may serve the pages under any path. */
+void html_begin(struct http_call *call, const char *title, bool with_search);
+void html_end(struct http_call *call);
+
+void html_search(struct http_call *call, bool prominent);
+
+/* From RFC 3339. */
+void html_time(struct http_call *call, const char *time);
+
+/* With thousands set off. */
+const char *html_number(struct http_call *call, json_int_t number);
+
+/* "3 hours". */
+const char *html_duration(struct http_call *call, json_int_t seconds);
+
+/* The style sheet, the icon and robots.txt. False for any other path. */
+bool html_serve_asset(struct http_call *call);

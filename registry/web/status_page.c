@@ -4,7 +4,6 @@
 #include "dns/key.h"
 #include "dns/wire.h"
 #include "policy/json.h"
-#include "registry/web/html.h"
 #include "registry/web/request.h"
 #include "registry/web/status.h"
 

@@ -1,5 +1,5 @@
 #include "base/limits.h"
-#include "dns/denial.h"
+#include "dns/signature.h"
 #include "tests/unit/oracle.h"
 #include "tests/unit/support.h"
 

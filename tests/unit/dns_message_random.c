@@ -1,6 +1,6 @@
 /* Our reader against that of ldns, on random replies that are whole, cut short or damaged. */
-#include "dns/denial.h"
 #include "dns/message.h"
+#include "dns/signature.h"
 #include "tests/unit/oracle.h"
 #include "tests/unit/support.h"
 

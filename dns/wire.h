@@ -19,6 +19,8 @@ enum dns_type {
     DNS_TYPE_CDS = 59,
     DNS_TYPE_CDNSKEY = 60,
     DNS_TYPE_DSYNC = 66,
+    DNS_TYPE_IXFR = 251,
+    DNS_TYPE_AXFR = 252,
 };
 
 enum {

@@ -12,7 +12,6 @@
 
 enum {
     TIMEOUTS_WAITED = 5, /* as for any look-up */
-    CLASS_IN = 1,
 };
 
 struct reply {
@@ -33,7 +32,7 @@ static struct ub_result *look_up(struct doctor *doctor, struct ub_ctx *context, 
     /* Not on the stack: ub_cancel can fail, and the reply then comes during a later look-up. */
     struct reply *reply = arena_new(&doctor->arena, sizeof(*reply));
     int id = 0;
-    if (ub_resolve_async(context, name, type, CLASS_IN, reply, take_reply, &id) != 0)
+    if (ub_resolve_async(context, name, type, DNS_CLASS_IN, reply, take_reply, &id) != 0)
         return NULL;
     for (uint64_t now_ms; !reply->came && (now_ms = clock_steady_ms()) < end_ms;)
         if (poll(&(struct pollfd){.fd = ub_fd(context), .events = POLLIN}, 1, (int)(end_ms - now_ms)) > 0)

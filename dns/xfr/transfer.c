@@ -269,7 +269,7 @@ static bool explain_refusal(const struct exchange *exchange, unsigned rcode, str
     const bool declined = rcode == RCODE_NOTIMP || rcode == RCODE_FORMERR || rcode == RCODE_REFUSED;
     const struct tsig_key *key = exchange->link.primary->key;
     const uint16_t type = exchange->question.type;
-    const char *transfer = type == LDNS_RR_TYPE_IXFR ? "IXFR" : "AXFR";
+    const char *transfer = type == DNS_TYPE_IXFR ? "IXFR" : "AXFR";
     return error_set_kind(error, declined ? ERROR_REFUSED : ERROR_OTHER,
                           "%s for %s of %s %s; check that it serves the zone, %sand allows this",
                           message_rcode_name(rcode), type == DNS_TYPE_SOA ? "the SOA record" : transfer,
@@ -345,7 +345,7 @@ static bool read_to_end(struct exchange *exchange, struct transfer_reader *reade
 static bool fetch(const struct primary *primary, struct transfer_reader *reader, struct error *error)
 {
     struct exchange exchange = {
-        .question = {reader->transfer->zone, reader->since ? LDNS_RR_TYPE_IXFR : LDNS_RR_TYPE_AXFR}};
+        .question = {reader->transfer->zone, reader->since ? DNS_TYPE_IXFR : DNS_TYPE_AXFR}};
     const bool ok = ask(&exchange, primary, reader->since, error) && read_to_end(&exchange, reader, error);
     primary_link_close(&exchange.link);
     buffer_free(&reader->space);

@@ -11,11 +11,6 @@
 #include "dns/message.h"
 #include "dns/tsig/tsig.h"
 
-enum {
-    QUERY_TYPE_IXFR = 251,
-    QUERY_TYPE_AXFR = 252,
-};
-
 struct query {
     struct address from;
     struct stream *stream; /* NULL over UDP, where the response is left in `out` */

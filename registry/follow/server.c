@@ -236,7 +236,7 @@ static bool transfer(const struct answerer *answerer, struct query *query)
 {
     struct error error = {.text = "it has expired, or has not been transferred yet"};
     uint32_t theirs = 0;
-    const bool incremental = query->type == QUERY_TYPE_IXFR;
+    const bool incremental = query->type == DNS_TYPE_IXFR;
     if (incremental && !query_serial(query, &theirs))
         return respond(query, RCODE_FORMERR);
     query->stream->has_proven_itself = true;
@@ -262,7 +262,7 @@ static bool answer_for_zone(const struct answerer *answerer, struct query *query
                             const json_t *zone)
 {
     const json_t *readers = json_object_get(zone, "allow_query");
-    const bool wants_transfer = query->type == QUERY_TYPE_AXFR || query->type == QUERY_TYPE_IXFR;
+    const bool wants_transfer = query->type == DNS_TYPE_AXFR || query->type == DNS_TYPE_IXFR;
     if (!zone || member_is_true(zone, "is_catalog"))
         return respond(query, wants_transfer ? RCODE_NOTAUTH : RCODE_REFUSED);
     if (wants_transfer && !is_allowed(query, json_object_get(zone, "allow_transfer"))) {
@@ -271,7 +271,7 @@ static bool answer_for_zone(const struct answerer *answerer, struct query *query
     }
     if (wants_transfer && query->stream)
         return transfer(answerer, query);
-    if (query->type == QUERY_TYPE_AXFR)
+    if (query->type == DNS_TYPE_AXFR)
         return respond(query, RCODE_NOTIMP); /* RFC 5936 §4.2 */
     const bool may_ask = wants_transfer || ((query->type == DNS_TYPE_SOA || query->type == DNS_TYPE_DS) &&
                                             (!json_is_array(readers) || is_allowed(query, readers)));

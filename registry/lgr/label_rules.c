@@ -100,7 +100,7 @@ static const struct lgr_action *first_action(const struct ruleset *set, struct p
     return &catch_all;
 }
 
-static struct lgr_ruling lgr_judge(const struct ruleset *set, struct points label)
+static struct lgr_ruling judge(const struct ruleset *set, struct points label)
 {
     struct lgr_ruling ruling = {.disposition = DISPOSITION_INVALID};
     uint64_t types = 0;
@@ -111,7 +111,7 @@ static struct lgr_ruling lgr_judge(const struct ruleset *set, struct points labe
     return ruling;
 }
 
-static void lgr_explain(const struct lgr_ruling *ruling, struct points label, struct error *why)
+static void explain(const struct lgr_ruling *ruling, struct points label, struct error *why)
 {
     if (ruling->action)
         error_format(why, "%s", ruling->action->reason);
@@ -217,12 +217,11 @@ static enum disposition judge_alignments(const struct aligner *aligner, const st
 }
 
 /* Invalid also if the rule set does not derive `label` from `primary`. */
-static enum disposition lgr_judge_variant(const struct ruleset *set, struct points primary,
-                                          struct points label)
+static enum disposition judge_variant(const struct ruleset *set, struct points primary, struct points label)
 {
     uint64_t unused = 0;
     if (!is_eligible(set, label, &(struct lgr_ruling){0}, &unused) ||
-        lgr_judge(set, primary).disposition == DISPOSITION_INVALID)
+        judge(set, primary).disposition == DISPOSITION_INVALID)
         return DISPOSITION_INVALID;
     struct aligner aligner; /* too large to clear for each label */
     aligner.primary = primary;
@@ -324,9 +323,9 @@ bool label_rules_index(const struct label_rules *lgr, const char *label, struct 
 /* Of equal rulings, the one that got furthest is likeliest to be about the language that was meant. */
 static struct lgr_ruling most_permissive_ruling(const struct label_rules *lgr, struct points label)
 {
-    struct lgr_ruling best = lgr_judge(lgr->sets[0], label);
+    struct lgr_ruling best = judge(lgr->sets[0], label);
     for (size_t i = 1; i < lgr->count && best.disposition != DISPOSITION_ALLOCATABLE; i++) {
-        const struct lgr_ruling ruling = lgr_judge(lgr->sets[i], label);
+        const struct lgr_ruling ruling = judge(lgr->sets[i], label);
         if (ruling.disposition > best.disposition ||
             (ruling.disposition == best.disposition && ruling.eligible > best.eligible))
             best = ruling;
@@ -344,7 +343,7 @@ enum disposition label_rules_judge(const struct label_rules *lgr, const char *la
     }
     const struct lgr_ruling ruling = most_permissive_ruling(lgr, points);
     if (ruling.disposition != DISPOSITION_ALLOCATABLE)
-        lgr_explain(&ruling, points, why);
+        explain(&ruling, points, why);
     return ruling.disposition;
 }
 
@@ -367,7 +366,7 @@ enum disposition label_rules_judge_variant(const struct label_rules *lgr, const 
         return most_permissive_ruling(lgr, to).disposition;
     enum disposition best = DISPOSITION_INVALID;
     for (size_t i = 0; i < lgr->count && best != DISPOSITION_ALLOCATABLE; i++) {
-        const enum disposition disposition = lgr_judge_variant(lgr->sets[i], from, to);
+        const enum disposition disposition = judge_variant(lgr->sets[i], from, to);
         if (disposition > best)
             best = disposition;
     }

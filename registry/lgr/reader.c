@@ -92,7 +92,7 @@ bool lgr_expect(struct lgr_reader *reader, const xmlNode *node, const char *attr
     return expect_content(reader, node, content);
 }
 
-static bool lgr_read_point(struct lgr_reader *reader, const xmlNode *node, const char *text, uint32_t *point)
+static bool read_point(struct lgr_reader *reader, const xmlNode *node, const char *text, uint32_t *point)
 {
     const size_t digits = strspn(text, "0123456789ABCDEF");
     if (text[digits] || digits < 4 || digits > 6)
@@ -105,8 +105,7 @@ static bool lgr_read_point(struct lgr_reader *reader, const xmlNode *node, const
 bool lgr_read_range(struct lgr_reader *reader, const xmlNode *node, const char *const ends[2],
                     uint32_t range[2])
 {
-    if (!lgr_read_point(reader, node, ends[0], &range[0]) ||
-        !lgr_read_point(reader, node, ends[1], &range[1]))
+    if (!read_point(reader, node, ends[0], &range[0]) || !read_point(reader, node, ends[1], &range[1]))
         return false;
     return range[0] <= range[1] ||
            lgr_refuse(reader, node, "the range %s-%s runs backwards", ends[0], ends[1]);
@@ -122,7 +121,7 @@ bool lgr_read_points(struct lgr_reader *reader, const xmlNode *node, size_t most
     for (const char *word; (word = lgr_next_word(reader, &list)); count++) {
         if (count == most)
             return lgr_refuse(reader, node, "a sequence has more than %zu code points", most);
-        if (!lgr_read_point(reader, node, word, &storage[count]))
+        if (!read_point(reader, node, word, &storage[count]))
             return false;
     }
     *points = points_copy(&reader->set->arena, (struct points){storage, count});

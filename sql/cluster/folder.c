@@ -174,7 +174,7 @@ static void release_staging(int state, int staging)
 
 static bool create_if_missing(int state, const char *owner, struct error *error)
 {
-    const struct cluster_wait wait = cluster_wait_begin();
+    const uint64_t began_ms = clock_steady_ms();
     while (is_missing(state)) {
         const int staging = lock_staging(state);
         if (staging >= 0) {
@@ -184,7 +184,7 @@ static bool create_if_missing(int state, const char *owner, struct error *error)
         }
         if (errno != EAGAIN)
             return error_set(error, "cannot create it: %s", cause_and_remedy());
-        if (!cluster_wait_more(&wait))
+        if (!cluster_wait_more(began_ms))
             return error_set(error, "another process is still creating it after %d s", CLUSTER_WAIT_SECONDS);
     }
     return true;

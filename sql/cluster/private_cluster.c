@@ -150,7 +150,7 @@ static bool launch(struct private_cluster *cluster, int locked_folder, int log, 
 /* A server that is there but not ready may be starting, or stopping so that we must start the next. */
 static bool bring_up(struct private_cluster *cluster, int log, struct error *error)
 {
-    const struct cluster_wait wait = cluster_wait_begin();
+    const uint64_t began_ms = clock_steady_ms();
     bool launched = false;
     do {
         const int folder = lock_folder(cluster);
@@ -163,7 +163,7 @@ static bool bring_up(struct private_cluster *cluster, int log, struct error *err
         }
         if (is_ready(cluster))
             return true;
-    } while (cluster_wait_more(&wait));
+    } while (cluster_wait_more(began_ms));
     return error_set(error, "PostgreSQL accepts no connections after %d s", CLUSTER_WAIT_SECONDS);
 }
 
@@ -194,7 +194,7 @@ static bool start_server(struct private_cluster *cluster, struct error *error)
 static bool stop_server(struct private_cluster *cluster, struct error *error)
 {
     const int fast_shutdown = SIGINT;
-    const struct cluster_wait wait = cluster_wait_begin();
+    const uint64_t began_ms = clock_steady_ms();
     pid_t signalled = 0;
     while (has_processes(cluster)) {
         if (!signalled) {
@@ -204,7 +204,7 @@ static bool stop_server(struct private_cluster *cluster, struct error *error)
             if (!signalled && is_ready(cluster) && !listening_process(cluster))
                 return error_set(error, "PostgreSQL runs in another process namespace, and is left running");
         }
-        if (!cluster_wait_more(&wait))
+        if (!cluster_wait_more(began_ms))
             return error_set(error, "PostgreSQL has not stopped after %d s", CLUSTER_WAIT_SECONDS);
     }
     reap(cluster);
@@ -229,11 +229,11 @@ static void forget_libpq_environment(void)
 
 static bool take_control_lock(const struct private_cluster *cluster, struct error *error)
 {
-    const struct cluster_wait wait = cluster_wait_begin();
+    const uint64_t began_ms = clock_steady_ms();
     while (flock(cluster->control_lock, LOCK_EX | LOCK_NB) != 0) {
         if (errno != EWOULDBLOCK)
             return error_set(error, "cannot lock it: %s", strerror(errno));
-        if (!cluster_wait_more(&wait))
+        if (!cluster_wait_more(began_ms))
             return error_set(error, "another process is still starting or stopping it after %d s",
                              CLUSTER_WAIT_SECONDS);
     }

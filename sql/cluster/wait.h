@@ -11,19 +11,10 @@ enum {
     CLUSTER_LONGEST_PAUSE_MS = 100,
 };
 
-struct cluster_wait {
-    uint64_t began_ms;
-};
-
-static inline struct cluster_wait cluster_wait_begin(void)
+/* Sleeps a little, or is false when the time is up. `began_ms` is from clock_steady_ms. */
+static inline bool cluster_wait_more(uint64_t began_ms)
 {
-    return (struct cluster_wait){clock_steady_ms()};
-}
-
-/* Sleeps a little, or is false when the time is up. */
-static inline bool cluster_wait_more(const struct cluster_wait *wait)
-{
-    const uint64_t waited_ms = clock_steady_ms() - wait->began_ms;
+    const uint64_t waited_ms = clock_steady_ms() - began_ms;
     const uint64_t pause_ms = 1 + waited_ms / 32;
     if (waited_ms / 1000 >= CLUSTER_WAIT_SECONDS)
         return false;

@@ -1,8 +1,8 @@
+#include "registry/catalog/catalog.h"
 #include "base/log.h"
 #include "base/member.h"
 #include "cli/commands.h"
 #include "cli/output.h"
-#include "registry/catalog/file.h"
 
 typedef void item_printer(const json_t *item);
 

@@ -1,4 +1,4 @@
-/* Catalog zones (RFC 9432), with the properties of draft-axu-dnsop-catalog-zone-xfr-properties. No I/O. */
+/* Catalog zones (RFC 9432), with the properties of draft-axu-dnsop-catalog-zone-xfr-properties. */
 #pragma once
 
 #include "base/limits.h"
@@ -34,3 +34,6 @@
  */
 json_t *catalog_read(const uint8_t *apex, const struct resource *records, size_t count, json_t *notes,
                      struct error *error);
+
+/* The same from a zone file (file.c). "-" is standard input. If `origin` is NULL, it is the SOA's owner. */
+json_t *catalog_read_file(const char *path, const uint8_t *origin, json_t *notes, struct error *error);

@@ -1,5 +1,5 @@
 /* The data is parsed here, not by ldns, so that names and errors follow the rules of other zone files. */
-#include "registry/catalog/file.h"
+#include "registry/catalog/catalog.h"
 
 #include "base/limits.h"
 #include "base/parse.h"

@@ -1,9 +1,9 @@
 #include "sql/cluster/folder.h"
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "sql/cluster/file.h"
 #include "sql/cluster/process.h"
-#include "sql/cluster/wait.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -16,6 +16,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum {
+    LONGEST_PAUSE_MS = 100
+};
+
 /* A cluster is made under this name, so that an interrupted initdb never looks like a finished one. */
 static const char staging_name[] = CLUSTER_FOLDER_NAME ".new";
 
@@ -26,6 +30,16 @@ static const char configuration[] = "\n# Set by cdsagent.\n"
                                     "log_checkpoints = off\n"
                                     "log_min_messages = log\n"
                                     "log_min_error_statement = panic\n";
+
+bool cluster_wait_more(uint64_t began_ms)
+{
+    const uint64_t waited_ms = clock_steady_ms() - began_ms;
+    const uint64_t pause_ms = 1 + waited_ms / 32;
+    if (waited_ms / 1000 >= CLUSTER_WAIT_SECONDS)
+        return false;
+    clock_sleep_ms(pause_ms < LONGEST_PAUSE_MS ? (unsigned)pause_ms : LONGEST_PAUSE_MS);
+    return true;
+}
 
 static const char *absolute_from_environment(const char *name)
 {

@@ -8,6 +8,14 @@
 #define CLUSTER_VERSION_FILE "PG_VERSION"
 #define CLUSTER_SUPERUSER "postgres"
 
+enum {
+    CLUSTER_WAIT_SECONDS = 120 /* enough for recovery from a crash, or a last checkpoint, on a slow disk */
+};
+
+/* Sleeps between polls, for longer as time passes, and is false when the time is up. `began_ms` is from
+ * clock_steady_ms. */
+bool cluster_wait_more(uint64_t began_ms);
+
 /* Appends `configured`, or the default for this user if that is NULL. */
 bool cluster_folder_state_dir(const char *configured, struct buffer *path, struct error *error);
 

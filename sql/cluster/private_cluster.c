@@ -1,11 +1,11 @@
 #include "sql/cluster/private_cluster.h"
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "sql/cluster/file.h"
 #include "sql/cluster/folder.h"
 #include "sql/cluster/process.h"
-#include "sql/cluster/wait.h"
 
 #include <errno.h>
 #include <fcntl.h>

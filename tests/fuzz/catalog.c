@@ -1,6 +1,6 @@
 /* A catalog in a zone file, with each member's access lists applied. */
+#include "registry/catalog/catalog.h"
 #include "registry/catalog/access.h"
-#include "registry/catalog/file.h"
 #include "tests/fuzz/fuzz.h"
 
 bool fuzz_catalog(struct rdata input, struct arena *arena)

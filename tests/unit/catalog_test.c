@@ -1,6 +1,6 @@
 #include "base/limits.h"
 #include "registry/catalog/access.h"
-#include "registry/catalog/file.h"
+#include "registry/catalog/catalog.h"
 #include "tests/unit/zone_folder.h"
 
 #define FRAME "$ORIGIN cat.\n@ SOA invalid. invalid. 1 1 1 1 1\n@ NS invalid.\n"

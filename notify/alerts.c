@@ -23,7 +23,7 @@ static bool store_result(struct outbox_worker *outbox, const char *ids, const ch
         return outbox_worker_run(outbox, "SELECT messages_done($1)", PARAMETERS(ids));
     bool given_up = false;
     if (!database_ask(worker->connection, "SELECT messages_failed($1, $2, $3)",
-                      PARAMETERS(ids, why, sql_boolean(result == DELIVERY_HOPELESS)), &given_up,
+                      PARAMETERS(ids, why, sql_boolean(result == DELIVERY_PERMANENT_FAILURE)), &given_up,
                       &worker->error))
         return false;
     log_warning("%s: not delivered by %s, and %s: %s", subject, outbox->receiver->name,
@@ -87,7 +87,8 @@ static bool send_reports(struct outbox_worker *outbox, const json_t *reports, st
         if (questions[count].name)
             count++;
         else
-            ok = store_one(outbox, asked[count], DELIVERY_HOPELESS, "its name would be over 255 octets");
+            ok = store_one(outbox, asked[count], DELIVERY_PERMANENT_FAILURE,
+                           "its name would be over 255 octets");
     }
     lookups_ask_all(outbox->state, RESOLVER_FRESH, questions, answers, count, arena);
     for (size_t i = 0; ok && i < count; i++)

@@ -3,8 +3,8 @@
 
 enum delivery {
     DELIVERY_DONE,
-    DELIVERY_REFUSED,     /* this item failed, and others may not */
-    DELIVERY_HOPELESS,    /* this item failed, and would fail again */
-    DELIVERY_UNREACHABLE, /* the receiver cannot be started or reached, or gave no answer in time */
-    DELIVERY_CONFLICT,    /* the parent zone holds a DS set that is neither the old one nor the new */
+    DELIVERY_REFUSED,           /* this item failed, and others may not */
+    DELIVERY_PERMANENT_FAILURE, /* this item failed, and would fail again */
+    DELIVERY_UNREACHABLE,       /* the receiver cannot be started or reached, or gave no answer in time */
+    DELIVERY_CONFLICT,          /* the parent zone holds a DS set that is neither the old one nor the new */
 };

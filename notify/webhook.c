@@ -183,7 +183,7 @@ enum delivery webhook_send(struct webhook *webhook, const json_t *event, const a
     char *body = webhook_body(event);
     if (!body) {
         error_format(error, "the event is not a JSON object");
-        return DELIVERY_HOPELESS;
+        return DELIVERY_PERMANENT_FAILURE;
     }
     long status = post(webhook, body, cancel, error);
     free(body);

@@ -100,7 +100,7 @@ enum delivery mailer_send(struct mailer *mailer, const json_t *mail, const atomi
     struct mail_address to;
     struct buffer message = {0};
     if (!read_recipient(mail, &to, error) || !compose(mailer, mail, &to, &message, error))
-        return DELIVERY_HOPELESS;
+        return DELIVERY_PERMANENT_FAILURE;
     enum delivery result = smtp_send(mailer->smtp, to.text, &message, cancel, error);
     buffer_free(&message);
     return result;

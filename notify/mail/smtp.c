@@ -227,7 +227,7 @@ static enum delivery classify_failure(const struct exchange *exchange, struct er
     client_make_printable(error);
     if (exchange->stage < STAGE_RECIPIENT || exchange->refusal == REPLY_AUTHENTICATION_REQUIRED)
         return DELIVERY_UNREACHABLE;
-    return exchange->reply[0] == '5' ? DELIVERY_HOPELESS : DELIVERY_REFUSED;
+    return exchange->reply[0] == '5' ? DELIVERY_PERMANENT_FAILURE : DELIVERY_REFUSED;
 }
 
 enum delivery smtp_send(struct smtp *smtp, const char *recipient, const struct buffer *message,

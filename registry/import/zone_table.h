@@ -1,7 +1,6 @@
 /* Building a `struct zone`. Records come in any order, and the apex comes last. */
 #pragma once
 
-#include "dns/resource.h"
 #include "registry/import/zone.h"
 
 struct zone *zone_table_new(struct error *error);

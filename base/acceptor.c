@@ -98,8 +98,8 @@ static void turn_away(struct acceptor *acceptor, int socket, const struct addres
     if (clock_steady_ms() < acceptor->complain_from_ms)
         return;
     acceptor->complain_from_ms = clock_steady_ms() + COMPLAIN_EVERY_MS;
-    log_warning("%s: too many connections, so one from %s was closed", acceptor->plan.service,
-                address_text(peer).text);
+    log_event(LOG_LEVEL_WARNING, NULL, acceptor->plan.service, address_text(peer).text,
+              "too many connections, so this one was closed");
 }
 
 static void admit(struct acceptor *acceptor, int listener)

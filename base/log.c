@@ -49,7 +49,17 @@ static void add_escaped(struct buffer *line, const char *text)
     }
 }
 
-void log_write(enum log_level level, const char *format, ...)
+/* `start` is where the first part goes, which needs no separator. */
+static void add_part(struct buffer *line, size_t start, const char *separator, const char *part)
+{
+    if (part && line->size > start)
+        buffer_add_text(line, separator);
+    if (part)
+        add_escaped(line, part);
+}
+
+void log_event(enum log_level level, const char *subject, const char *operation, const char *remote,
+               const char *format, ...)
 {
     static const char *const labels[] = {"error: ", "warning: ", "", "debug: "};
     static const int priorities[] = {LOG_ERR, LOG_WARNING, LOG_INFO, LOG_DEBUG};
@@ -67,7 +77,11 @@ void log_write(enum log_level level, const char *format, ...)
         buffer_printf(&line, "<%d>%s", priorities[level], labels[level]);
     else
         buffer_printf(&line, "%s %s", timestamps ? clock_text(clock_now()).text : "cdsagent:", labels[level]);
-    add_escaped(&line, message);
+    const size_t start = line.size;
+    add_part(&line, start, "", subject);
+    add_part(&line, start, " ", operation);
+    add_part(&line, start, ", remote ", remote);
+    add_part(&line, start, ": ", message);
     buffer_add_char(&line, '\n');
     fwrite(line.data, 1, line.size, stderr);
     buffer_free(&line);

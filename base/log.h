@@ -16,9 +16,14 @@ void log_set_level(enum log_level level);
  * go to systemd's journal start with their priority instead. */
 void log_set_timestamps(bool on);
 
-void log_write(enum log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/*
+ * Writes "SUBJECT OPERATION, remote REMOTE: OUTCOME", without the parts that are NULL. The subject is a
+ * domain or a zone, the remote is the server or client at the other end, and `format` gives the outcome.
+ */
+void log_event(enum log_level level, const char *subject, const char *operation, const char *remote,
+               const char *format, ...) __attribute__((format(printf, 5, 6)));
 
-#define log_error(...) log_write(LOG_LEVEL_ERROR, __VA_ARGS__)
-#define log_warning(...) log_write(LOG_LEVEL_WARNING, __VA_ARGS__)
-#define log_info(...) log_write(LOG_LEVEL_INFO, __VA_ARGS__)
-#define log_debug(...) log_write(LOG_LEVEL_DEBUG, __VA_ARGS__)
+/* For what concerns a command or the process as a whole. */
+#define log_error(...) log_event(LOG_LEVEL_ERROR, NULL, NULL, NULL, __VA_ARGS__)
+#define log_warning(...) log_event(LOG_LEVEL_WARNING, NULL, NULL, NULL, __VA_ARGS__)
+#define log_info(...) log_event(LOG_LEVEL_INFO, NULL, NULL, NULL, __VA_ARGS__)

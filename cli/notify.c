@@ -46,7 +46,7 @@ bool command_notify(struct call *call)
         struct error error;
         memcpy(notification.zone, names[i], name_size(names[i]));
         if (!notify_parent(call, &lookups, finder, &notification, &error)) {
-            log_error("%s: %s", name_text(names[i]).text, error.text);
+            log_event(LOG_LEVEL_ERROR, name_text(names[i]).text, NULL, NULL, "%s", error.text);
             ok = false;
         }
     }

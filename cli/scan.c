@@ -124,7 +124,7 @@ static bool choose(struct sweep *sweep, const uint8_t *const *names, bool *all_f
         if (find_one(sweep, finder, names[i], &error)) {
             sweep->count++;
         } else {
-            log_error("%s: %s", name_text(names[i]).text, error.text);
+            log_event(LOG_LEVEL_ERROR, name_text(names[i]).text, NULL, NULL, "%s", error.text);
             *all_found = false;
         }
     }

@@ -407,9 +407,10 @@ static void check_progress(uv_timer_t *monitor)
             stalled = table[i].name;
     const char *before = atomic_exchange(&services->stalled, stalled);
     if (stalled && stalled != before)
-        log_error("%s: it has stalled, so this agent takes no more work and lets its lease run out", stalled);
+        log_event(LOG_LEVEL_ERROR, NULL, stalled, NULL,
+                  "it has stalled, so this agent takes no more work and lets its lease run out");
     else if (!stalled && before)
-        log_info("%s: it makes progress again", before);
+        log_event(LOG_LEVEL_INFO, NULL, before, NULL, "it makes progress again");
 }
 
 /* Once the scans of a single run are over, and the registries have been told of their changes. */

@@ -26,8 +26,8 @@ static bool store_result(struct outbox_worker *outbox, const char *ids, const ch
                       PARAMETERS(ids, why, sql_boolean(result == DELIVERY_PERMANENT_FAILURE)), &given_up,
                       &worker->error))
         return false;
-    log_warning("%s: not delivered by %s, and %s: %s", subject, outbox->receiver->name,
-                given_up ? "given up" : "kept to be tried again", why);
+    log_event(LOG_LEVEL_WARNING, subject, "delivery", NULL, "not delivered by %s, and %s: %s",
+              outbox->receiver->name, given_up ? "given up" : "kept to be tried again", why);
     return true;
 }
 

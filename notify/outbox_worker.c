@@ -124,7 +124,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
 
 void outbox_worker_start(struct outbox_worker *outbox, const struct worker_env *env)
 {
-    static const struct worker_job job = {begin, step, NULL};
+    static const struct worker_job job = {"outbox", begin, step, NULL};
     if (outbox->state && !env->settings->dry_run)
         worker_start(&outbox->worker, env, &job);
 }

@@ -18,13 +18,13 @@ static bool store_result(struct outbox_worker *outbox, const json_t *change, enu
 {
     const char *receiver = outbox->receiver->name;
     if (result == DELIVERY_DONE) {
-        log_debug("%s: change %s was delivered by %s", member_text(change, "domain"), item_id(change).text,
-                  receiver);
+        log_event(LOG_LEVEL_DEBUG, member_text(change, "domain"), "delivery", NULL,
+                  "change %s was delivered by %s", item_id(change).text, receiver);
         return outbox_worker_run(outbox, "SELECT delivery_done($1, $2)",
                                  PARAMETERS(receiver, item_id(change).text));
     }
-    log_warning("%s: not delivered by %s, and kept to be tried again: %s", member_text(change, "domain"),
-                receiver, why->text);
+    log_event(LOG_LEVEL_WARNING, member_text(change, "domain"), "delivery", NULL,
+              "not delivered by %s, and kept to be tried again: %s", receiver, why->text);
     return outbox_worker_run(outbox, "SELECT delivery_failed($1, $2, $3)",
                              PARAMETERS(receiver, item_id(change).text, why->text));
 }
@@ -142,10 +142,9 @@ static bool store_conflict(struct worker *worker, const json_t *change, const ch
                       PARAMETERS(item_id(change).text, found), &by_hand, &worker->error))
         return false;
     if (by_hand)
-        log_warning(
-            "%s: conflict: the DS set was changed by hand at the parent's primary, so it was left as it is "
-            "there, and is now the stored one",
-            member_text(change, "domain"));
+        log_event(LOG_LEVEL_WARNING, member_text(change, "domain"), "update", NULL,
+                  "conflict: the DS set was changed by hand at the parent's primary, so it was left as it is "
+                  "there, and is now the stored one");
     return true;
 }
 

@@ -183,7 +183,7 @@ bool finder_find(struct finder *finder, const uint8_t *name, struct delegation *
         return error_set(error, "the parent's servers show no delegation: %s",
                          search.problem ? search.problem : "none of them has an address");
     if (!search.referred)
-        log_warning("%s: the parent's servers serve the child too, so the NS set is the child's own",
-                    name_text(name).text);
+        log_event(LOG_LEVEL_WARNING, name_text(name).text, NULL, NULL,
+                  "the parent's servers serve the child too, so the NS set is the child's own");
     return true;
 }

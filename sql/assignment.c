@@ -118,7 +118,7 @@ static void set_result(struct assignment *assignment, json_t *result)
 
 void assignment_postpone(struct assignment *assignment, uint64_t delay_ms)
 {
-    assignment->log_line = NULL;
+    assignment->log_line = (struct verdict_line){0};
     assignment->proposal = (struct proposal){0};
     set_result(assignment, json_pack("{sI}", "delay_ms", (json_int_t)delay_ms));
 }
@@ -160,10 +160,12 @@ static void add_retry(const struct assignment *assignment, json_t *result, const
         json_object_set_new(result, "delay_ms", json_integer(1000 * (at - verdict->time)));
 }
 
-static const char *log_line(struct assignment *assignment, const struct verdict *verdict)
+static struct verdict_line line_for_log(struct assignment *assignment, const struct verdict *verdict)
 {
-    return arena_printf(&assignment->arena, "%s%s: %s", verdict_summary(verdict).text,
-                        assignment->dry_run && verdict->proposal.type ? " (dry run)" : "", verdict->detail);
+    return (struct verdict_line){
+        arena_printf(&assignment->arena, "%s%s", verdict_summary(verdict).text,
+                     assignment->dry_run && verdict->proposal.type ? " (dry run)" : ""),
+        arena_copy_text(&assignment->arena, verdict->detail)};
 }
 
 static void add_to_history(struct assignment *assignment, json_t *result, const struct evidence *evidence,
@@ -171,7 +173,7 @@ static void add_to_history(struct assignment *assignment, json_t *result, const 
 {
     member_set(result, "for_history", json_true());
     member_set(result, "evidence", json_of_evidence(evidence->delegation.policy, evidence, verdict));
-    assignment->log_line = log_line(assignment, verdict);
+    assignment->log_line = line_for_log(assignment, verdict);
 }
 
 static void add_proposal(struct assignment *assignment, json_t *result, struct proposal proposal)
@@ -312,10 +314,11 @@ void assignment_overrule(struct assignment *assignment, enum reason reason, cons
         json_object_set_new(result, "problem", json_false());
     set_result(assignment, result);
     assignment->proposal = (struct proposal){0};
-    assignment->log_line = reason == REASON_WAITING ? log_line(assignment, &verdict) : NULL;
+    assignment->log_line =
+        reason == REASON_WAITING ? line_for_log(assignment, &verdict) : (struct verdict_line){0};
 }
 
-void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *line,
+void assignment_mark_recorded(struct assignment *assignment, const char *verdict, struct verdict_line line,
                               struct rrset ds)
 {
     static const char *const spent[] = {"n", "seconds_left", "proposal", "for_history", "evidence"};

@@ -5,6 +5,10 @@
 #include "policy/policy.h"
 #include "sql/database.h"
 
+struct verdict_line {
+    const char *summary, *detail;
+};
+
 struct assignment {
     struct list link;
     struct arena arena; /* it lives in there itself */
@@ -23,12 +27,12 @@ struct assignment {
     /* Once it is concluded or postponed. */
     const char *routine_detail; /* of a verdict with nothing to record, which has no `result` yet */
     bool quick, dry_run;
-    bool unchecked;           /* so that it shows no end of a problem */
-    int64_t new_mark;         /* or 0 */
-    const char *survey;       /* in hex, or NULL to keep the last */
-    char *result;             /* the members of a scan_result, as JSON */
-    const char *log_line;     /* if the verdict goes into the history */
-    struct proposal proposal; /* none in a dry run */
+    bool unchecked;               /* so that it shows no end of a problem */
+    int64_t new_mark;             /* or 0 */
+    const char *survey;           /* in hex, or NULL to keep the last */
+    char *result;                 /* the members of a scan_result, as JSON */
+    struct verdict_line log_line; /* if the verdict goes into the history */
+    struct proposal proposal;     /* none in a dry run */
 };
 
 /* From a row of claim(). NULL if the row holds something that is not a name, an address or a DS record. */
@@ -58,5 +62,5 @@ void assignment_overrule(struct assignment *assignment, enum reason reason, cons
 
 /* For a change that the registry has confirmed as the set `ds`, and that is therefore stored already.
  * `verdict` is what assignment_write gave, and `line` the log line of that time. */
-void assignment_mark_recorded(struct assignment *assignment, const char *verdict, const char *line,
+void assignment_mark_recorded(struct assignment *assignment, const char *verdict, struct verdict_line line,
                               struct rrset ds);

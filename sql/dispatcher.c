@@ -101,7 +101,8 @@ static bool hand_out(struct dispatcher *dispatcher, const PGresult *rows)
         if ((fresh[count] = assignment_read(rows, row, &dispatcher->policy, &worker->error)))
             fresh[count++]->delegation.database_epoch = dispatcher->database_epoch;
         else if (worker->env.daemon)
-            log_error("%s", worker->error.text); /* it stays claimed, and so is reported once */
+            /* It stays claimed, and so is reported once. */
+            log_event(LOG_LEVEL_ERROR, NULL, worker->job->name, NULL, "%s", worker->error.text);
     }
     dispatcher->claimed_count += count;
     pthread_mutex_lock(&dispatcher->lock);
@@ -272,14 +273,14 @@ static void end(struct worker *worker)
         ok = inbox_flush(&dispatcher->inbox, worker->connection, false, &stored, &left, &worker->error);
     }
     if (!ok)
-        log_warning("%s", worker->error.text);
+        log_event(LOG_LEVEL_WARNING, NULL, worker->job->name, NULL, "%s", worker->error.text);
     database_run(worker->connection, "SELECT retire_agent($1)", PARAMETERS(dispatcher->agent.text), &error);
 }
 
 void dispatcher_start(struct dispatcher *dispatcher, const struct worker_env *env,
                       struct dispatch_client client, enum dispatch_kind kind, const char *only_names)
 {
-    static const struct worker_job job = {begin, step, end};
+    static const struct worker_job job = {"dispatcher", begin, step, end};
     dispatcher->client = client;
     dispatcher->kind = kind;
     dispatcher->policy = policy_from_settings(env->settings);

@@ -13,8 +13,9 @@ static void note_recorded(struct recorder *recorder, const struct assignment *as
 {
     recorder->verdict_count++;
     recorder->change_count += assignment->proposal.type != CHANGE_NONE;
-    if (assignment->log_line && !recorder->quiet)
-        log_info("%s %s", assignment->domain, assignment->log_line);
+    if (assignment->log_line.summary && !recorder->quiet)
+        log_event(LOG_LEVEL_INFO, assignment->domain, assignment->log_line.summary, NULL, "%s",
+                  assignment->log_line.detail);
 }
 
 /* One transaction. Those whose rows someone else has locked go to `busy`; the rest are finished with. */
@@ -67,7 +68,8 @@ static bool record_singly(struct recorder *recorder, struct assignment **batch, 
             continue;
         if (!worker->env.daemon || worker->error.kind == ERROR_UNAVAILABLE)
             return error_wrap(&worker->error, "%s: the verdict was not stored", batch[i]->domain);
-        log_error("%s: the verdict was not stored: %s", batch[i]->domain, worker->error.text);
+        log_event(LOG_LEVEL_ERROR, batch[i]->domain, "scan", NULL, "the verdict was not stored: %s",
+                  worker->error.text);
         assignment_postpone(batch[i], AFTER_FAILURE_MS);
         if (!record_batch(recorder, &batch[i], 1, busy))
             return false;

@@ -47,7 +47,8 @@ static void *work(void *argument)
             pause_ms = !pause_ms                         ? FIRST_PAUSE_MS
                        : pause_ms < LONGEST_PAUSE_MS / 2 ? 2 * pause_ms
                                                          : LONGEST_PAUSE_MS;
-            log_warning("%s; trying again", worker->error.text);
+            log_event(LOG_LEVEL_WARNING, NULL, worker->job->name, NULL, "%s; trying again",
+                      worker->error.text);
             for (uint64_t end = clock_steady_ms() + (uint64_t)pause_ms;
                  !worker->stopping && clock_steady_ms() < end;)
                 rest(worker, FIRST_PAUSE_MS);
@@ -57,7 +58,7 @@ static void *work(void *argument)
         if (step != WORKER_GO_ON)
             break;
         if (pause_ms)
-            log_info("the database is back");
+            log_event(LOG_LEVEL_INFO, NULL, worker->job->name, NULL, "the database is back");
         pause_ms = 0;
         rest(worker, wait_ms);
     }

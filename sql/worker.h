@@ -15,6 +15,7 @@ enum worker_step {
 struct worker;
 
 struct worker_job {
+    const char *name; /* for the log */
     /* On each new connection. */
     bool (*begin)(struct worker *worker);
     /* Sets `wait_ms` to the time until the next step. A notification or worker_wake cuts that short. */

@@ -149,8 +149,9 @@ static bool authenticate(struct request *request, const char *id)
     if (!why)
         return true;
     /* An unknown ID is not logged, since it may be a password in the wrong field. */
-    log_write(rate_limited ? LOG_LEVEL_DEBUG : LOG_LEVEL_WARNING, "epp: a login from %s as %s failed: %s",
-              address_text(&session->peer).text, json_is_object(account) ? id : "an unknown registrar", why);
+    log_event(rate_limited ? LOG_LEVEL_DEBUG : LOG_LEVEL_WARNING, NULL, "epp",
+              address_text(&session->peer).text, "a login as %s failed: %s",
+              json_is_object(account) ? id : "an unknown registrar", why);
     bool last = rate_limited || ++session->failed_logins >= session->registry->settings->epp_login_attempts;
     return request_refuse(request, last ? EPP_NOT_AUTHENTICATED_CLOSING : EPP_NOT_AUTHENTICATED, NULL, "%s",
                           rate_limited ? why : "the ID, password or certificate is wrong");
@@ -196,8 +197,8 @@ bool handle_login(struct request *request)
         login_end(session);
         return false;
     }
-    log_info("epp: %s logged in from %s%s", id, address_text(&session->peer).text,
-             new_password ? ", and changed its password" : "");
+    log_event(LOG_LEVEL_INFO, NULL, "epp", address_text(&session->peer).text, "%s logged in%s", id,
+              new_password ? ", and changed its password" : "");
     return true;
 }
 

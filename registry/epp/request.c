@@ -17,7 +17,8 @@ json_t *request_keep(struct request *request, json_t *value)
 /* The database's error is logged for the operator, and not shown to the client. */
 static void fail(struct request *request)
 {
-    log_error("epp: %s", request->fault.error.text);
+    log_event(LOG_LEVEL_ERROR, request->name, "epp", address_text(&request->session->peer).text, "%s",
+              request->fault.error.text);
     (void)request_refuse(request, EPP_FAILED, NULL,
                          "the registry's database is busy or out of reach; try again");
 }

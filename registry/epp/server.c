@@ -109,7 +109,8 @@ static void serve(void *context, struct stream *stream, const struct address *pe
                               .tls = memory_require(SSL_new(server->tls))};
     struct error error;
     if (!run_session(server, &session, stream, &error))
-        log_debug("epp: the connection from %s ended: %s", address_text(peer).text, error.text);
+        log_event(LOG_LEVEL_DEBUG, NULL, "epp", address_text(peer).text, "the connection ended: %s",
+                  error.text);
     login_end(&session);
 }
 

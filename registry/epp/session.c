@@ -167,9 +167,9 @@ static void log_command(const struct request *request, const char *server_id)
 {
     const struct verb *verb = find_verb(request->verb);
     if (verb && request->session->limits && request->session->registrar)
-        log_write(verb->transforms ? LOG_LEVEL_INFO : LOG_LEVEL_DEBUG, "epp: %s: %s%s%s: %d (%s)",
-                  request->session->registrar, verb->name, request->name ? " " : "",
-                  request->name ? request->name : "", request->reply.code, server_id);
+        log_event(verb->transforms ? LOG_LEVEL_INFO : LOG_LEVEL_DEBUG, request->name, "epp",
+                  address_text(&request->session->peer).text, "%s by %s: %d (%s)", verb->name,
+                  request->session->registrar, request->reply.code, server_id);
 }
 
 /* `root` is NULL if the fault is set already. */

@@ -91,7 +91,8 @@ static bool read_current_state(struct request *request, const char *name)
                 "label-rules: the database has adopted others than this agent's; set those, and reload");
         else if (batches < CATCH_UP_BATCHES && catch_up(request, &error))
             continue;
-        log_error("%s", error.text);
+        log_event(LOG_LEVEL_ERROR, request->name, "epp", address_text(&request->session->peer).text, "%s",
+                  error.text);
         return request_refuse(request, EPP_FAILED, NULL, "related groups are being worked out; try again");
     }
     return false;

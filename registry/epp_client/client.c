@@ -273,8 +273,8 @@ static void back_off(struct epp_client *client, const struct error *why)
     client->rest_until_ms = clock_steady_ms() + client->pause_ms;
     client->failure = *why;
     if (!stream_is_cancelled(&client->stream))
-        log_warning("registry %s: %s; the next try is in %u s", client->settings->name, why->text,
-                    (unsigned)(client->pause_ms / 1000));
+        log_event(LOG_LEVEL_WARNING, NULL, "registry", client->settings->name, "%s; the next try is in %u s",
+                  why->text, (unsigned)(client->pause_ms / 1000));
 }
 
 /* A registry may end a session and keep its connection, which would then be of no use for ever. */

@@ -21,7 +21,7 @@ struct attempt {
     struct remote remote;
     /* Of the change that is sent. The assignment may get another result before the registry confirms it. */
     struct buffer verdict;
-    const char *log_line;
+    struct verdict_line log_line;
 
     /* The open update, while we hold it. */
     bool holding, has_change, confirmed;
@@ -90,7 +90,8 @@ static bool database_failed(struct attempt *attempt)
     const struct worker *worker = &attempt->session->worker;
     if (database_is_lost(worker->connection))
         return start_over(attempt);
-    log_error("%s: %s", attempt->remote.name, worker->error.text);
+    log_event(LOG_LEVEL_ERROR, attempt->remote.name, "registry", attempt->session->registry->name, "%s",
+              worker->error.text);
     return conclude(attempt, REASON_UNREACHABLE, "shows a state that could not be stored",
                     worker->error.text);
 }
@@ -140,8 +141,9 @@ static bool look(struct attempt *attempt)
     if (result == INFO_OURS)
         return true;
     if (attempt->holding && attempt->lock)
-        log_error("%s: " CLIENT_LOCK " may be lifted, and the registry does not show the domain: %s",
-                  attempt->remote.name, attempt->remote.why.text);
+        log_event(LOG_LEVEL_ERROR, attempt->remote.name, "registry", attempt->session->registry->name,
+                  CLIENT_LOCK " may be lifted, and the registry does not show the domain: %s",
+                  attempt->remote.why.text);
     /* An account can be suspended for a while, and a lifted lock must outlast that. */
     if (!release(attempt, result == INFO_MOVED || (result == INFO_NOT_OURS && !attempt->lock), true))
         return false;
@@ -160,11 +162,12 @@ static bool restore_lock(struct attempt *attempt)
     if (!attempt->lock || remote->lock)
         return true;
     if (remote_send_lock(remote, attempt->lock) != SENT_ACCEPTED) {
-        log_error("%s: " CLIENT_LOCK " is lifted, and could not be put back yet: %s", remote->name,
-                  remote->why.text);
+        log_event(LOG_LEVEL_ERROR, attempt->remote.name, "registry", attempt->session->registry->name,
+                  CLIENT_LOCK " is lifted, and could not be put back yet: %s", remote->why.text);
         return false;
     }
-    log_info("%s: " CLIENT_LOCK " is back", remote->name);
+    log_event(LOG_LEVEL_INFO, attempt->remote.name, "registry", attempt->session->registry->name,
+              CLIENT_LOCK " is back");
     texts_add(json_object_get(remote->shown, "statuses"), CLIENT_LOCK);
     return true;
 }
@@ -215,8 +218,8 @@ static bool catch_up(struct attempt *attempt)
         return false;
     bool settled = !attempt->holding || settle(attempt, false);
     if (attempt->confirmed)
-        log_info("%s: the registry shows the change that was left open, so it is stored",
-                 attempt->remote.name);
+        log_event(LOG_LEVEL_INFO, attempt->remote.name, "registry", attempt->session->registry->name,
+                  "it shows the change that was left open, so that is stored");
     return settled && (!attempt->confirmed || start_over(attempt));
 }
 

@@ -210,8 +210,8 @@ static bool note_message(struct registry_session *session, const struct response
     struct epp_fault ignored;
     const char *text = xml_text(xml_child(response->queue, "msg"), arena);
     const char *name = domain_read_name(xml_child(response->data, "name"), arena, &ignored);
-    log_info("registry %s: message %.64s%s%s: %.1000s", session->registry->name, id, name ? " about " : "",
-             name ? name : "", text ? text : "");
+    log_event(LOG_LEVEL_INFO, name, "registry", session->registry->name, "message %.64s: %.1000s", id,
+              text ? text : "");
     return !name || database_run(session->worker.connection,
                                  "SELECT request_rescan(name) FROM delegation WHERE name = $1",
                                  PARAMETERS(name), &session->worker.error);
@@ -293,7 +293,7 @@ static void end(struct worker *worker)
 
 void registry_workers_start(struct registry_workers *all, const struct worker_env *env)
 {
-    static const struct worker_job job = {begin, step, end};
+    static const struct worker_job job = {"registry", begin, step, end};
     all->env = *env;
     for (size_t i = 0; i < all->count; i++)
         worker_start(&all->each[i].session.worker, env, &job);

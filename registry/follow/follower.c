@@ -141,8 +141,8 @@ static bool notify_all(struct worker *worker, const json_t *announcement)
         if (notify_one(follower_of(worker)->plan, item, soa, &error))
             continue;
         all = false;
-        log_write(member_number(announcement, "tries") == 1 ? LOG_LEVEL_WARNING : LOG_LEVEL_DEBUG,
-                  "%s: %s was not notified: %s", name, member_text(item, "address"), error.text);
+        log_event(member_number(announcement, "tries") == 1 ? LOG_LEVEL_WARNING : LOG_LEVEL_DEBUG, name,
+                  "notify", NULL, "%s was not notified: %s", member_text(item, "address"), error.text);
     }
     arena_clear(&arena);
     return all && !worker->stopping;
@@ -189,9 +189,10 @@ struct follower *follower_new(struct store *store, const struct settings *settin
 void follower_start(struct follower *follower, const struct sockets *transfer_listener,
                     const struct worker_env *env)
 {
-    static const struct worker_job jobs[] = {[ZONE_SYNC] = {begin_sync, sync_zones, NULL},
-                                             [NOTIFY_OUT] = {listen_for_zones, notify_secondaries, NULL},
-                                             {listen_for_zones, fetch, NULL}};
+    static const struct worker_job jobs[] = {
+        [ZONE_SYNC] = {"zone sync", begin_sync, sync_zones, NULL},
+        [NOTIFY_OUT] = {"notify", listen_for_zones, notify_secondaries, NULL},
+        {"refresh", listen_for_zones, fetch, NULL}};
     for (size_t i = 0; i < WORKER_COUNT; i++) {
         follower->workers[i].follower = follower;
         if (i != NOTIFY_OUT || transfer_listener->count)

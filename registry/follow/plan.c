@@ -177,9 +177,9 @@ void plan_free(struct plan *plan)
 static void log_lines(enum log_level level, const char *source, const json_t *lines, const char *after)
 {
     for (size_t i = 0; i < json_array_size(lines) && i < LINES_LOGGED; i++)
-        log_write(level, "%s: %s%s", source, texts_at(lines, i), after);
+        log_event(level, source, NULL, NULL, "%s%s", texts_at(lines, i), after);
     if (json_array_size(lines) > LINES_LOGGED)
-        log_write(level, "%s: and %zu more like that", source, json_array_size(lines) - LINES_LOGGED);
+        log_event(level, source, NULL, NULL, "and %zu more like that", json_array_size(lines) - LINES_LOGGED);
 }
 
 static bool adopt(PGconn *connection, const char *catalog, const json_t *rows, bool is_new, bool *any_ended,

@@ -226,8 +226,8 @@ static bool send_version(struct query *query, PGconn *connection, const json_t *
                           : rows_stream(connection, zone_sql, PARAMETERS(id.text), send_record, query, error);
     sent = sent && send_record(query, &soa, error) && query_respond(query, RCODE_NOERROR, error);
     if (sent)
-        log_info("%s: serial %u went to %s by %s", name_text(query->name).text, serial_of(soa.data),
-                 address_text(&query->from).text, has_steps ? "IXFR" : "AXFR");
+        log_event(LOG_LEVEL_INFO, name_text(query->name).text, "transfer", NULL, "serial %u went to %s by %s",
+                  serial_of(soa.data), address_text(&query->from).text, has_steps ? "IXFR" : "AXFR");
     return sent;
 }
 
@@ -253,8 +253,8 @@ static bool transfer(const struct answerer *answerer, struct query *query)
     const bool begun = json_is_object(state);
     json_decref(state);
     if (!sent)
-        log_warning("%s: no transfer to %s: %s", name_text(query->name).text, address_text(&query->from).text,
-                    error.text);
+        log_event(LOG_LEVEL_WARNING, name_text(query->name).text, "transfer", address_text(&query->from).text,
+                  "not sent: %s", error.text);
     return sent || (!begun && respond(query, RCODE_SERVFAIL));
 }
 
@@ -266,7 +266,8 @@ static bool answer_for_zone(const struct answerer *answerer, struct query *query
     if (!zone || member_is_true(zone, "is_catalog"))
         return respond(query, wants_transfer ? RCODE_NOTAUTH : RCODE_REFUSED);
     if (wants_transfer && !is_allowed(query, json_object_get(zone, "allow_transfer"))) {
-        log_debug("%s: allow-transfer refuses %s", name_text(apex).text, address_text(&query->from).text);
+        log_event(LOG_LEVEL_DEBUG, name_text(apex).text, "transfer", address_text(&query->from).text,
+                  "allow-transfer refuses it");
         return respond(query, RCODE_REFUSED);
     }
     if (wants_transfer && query->stream)

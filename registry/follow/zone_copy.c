@@ -182,7 +182,8 @@ static bool store_members(struct refresh *refresh, const json_t *members, const 
                                  : arena_printf(&refresh->arena, "the catalog is broken: %s",
                                                 xml_printable(fault->text, &refresh->arena));
     if (broken)
-        log_error("%s: %s; its last good version stays in force", refresh->name, broken);
+        log_event(LOG_LEVEL_ERROR, refresh->name, "refresh", NULL, "%s; its last good version stays in force",
+                  broken);
     bool ok = database_run(refresh->connection,
                            "UPDATE zone SET members = coalesce($2, members), broken = $3 WHERE name = $1",
                            PARAMETERS(refresh->name, text, broken), error);
@@ -221,11 +222,13 @@ static void log_effect(const struct refresh *refresh, const struct transfer *tra
 {
     const char *kind = transfer->kind == TRANSFER_FULL ? "AXFR" : "IXFR";
     if (refresh->is_catalog)
-        log_info("%s: serial %u by %s", refresh->name, serial_of(transfer->soa.data), kind);
+        log_event(LOG_LEVEL_INFO, refresh->name, NULL, NULL, "serial %u by %s", serial_of(transfer->soa.data),
+                  kind);
     else
-        log_info("%s: serial %u by %s: %lld added, %lld changed, %lld removed", refresh->name,
-                 serial_of(transfer->soa.data), kind, member_number(effect, "added"),
-                 member_number(effect, "changed"), member_number(effect, "removed"));
+        log_event(LOG_LEVEL_INFO, refresh->name, NULL, NULL,
+                  "serial %u by %s: %lld added, %lld changed, %lld removed", serial_of(transfer->soa.data),
+                  kind, member_number(effect, "added"), member_number(effect, "changed"),
+                  member_number(effect, "removed"));
 }
 
 static enum attempt store(struct refresh *refresh, const struct transfer *transfer, struct error *error)
@@ -296,7 +299,7 @@ static enum attempt fetch_changes(struct refresh *refresh, const struct primary 
     const char *why = xml_printable(error->text, &refresh->arena);
     attempt = fetch_whole_or_nothing(refresh, primary, NULL, error);
     if (attempt == ATTEMPT_DONE)
-        log_info("%s: AXFR took the place of IXFR: %s", refresh->name, why);
+        log_event(LOG_LEVEL_INFO, refresh->name, "refresh", NULL, "AXFR took the place of IXFR: %s", why);
     return attempt;
 }
 
@@ -366,7 +369,8 @@ bool refresh_zone(const struct plan *plan, PGconn *connection, const json_t *cla
     bool ok = is_cancelled(cancel) || database_ask(connection, "SELECT release_zone($1, $2)",
                                                    PARAMETERS(refresh.name, why), &error_changed, error);
     if (error_changed && why)
-        log_warning("%s: not refreshed, and nothing has changed: %s", refresh.name, why);
+        log_event(LOG_LEVEL_WARNING, refresh.name, "refresh", NULL,
+                  "not refreshed, and nothing has changed: %s", why);
     arena_clear(&refresh.arena);
     return ok;
 }

@@ -205,7 +205,7 @@ json_t *web_try(struct web_request *request, const char *sql, const char *parame
         connections_give(request->connections, connection);
     /* The workers already warn of an outage, so it is not repeated for each request. */
     if (!value)
-        log_debug("http: %s", error.text);
+        log_event(LOG_LEVEL_DEBUG, NULL, "http", NULL, "%s", error.text);
     return web_keep(request, value);
 }
 

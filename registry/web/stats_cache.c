@@ -87,7 +87,7 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
 
 void stats_cache_start(struct stats_cache *cache, const struct worker_env *env, const char *sql)
 {
-    static const struct worker_job job = {begin, step, NULL};
+    static const struct worker_job job = {"statistics", begin, step, NULL};
     cache->sql = sql;
     pthread_mutex_init(&cache->lock, NULL);
     pthread_cond_init(&cache->renewed, NULL);

@@ -78,7 +78,8 @@ bool cluster_folder_state_dir(const char *configured, struct buffer *path, struc
 
 static const char *cause_and_remedy(void)
 {
-    return errno == EACCES ? "Permission denied; run this as root, or as the folder's owner"
+    return errno == EACCES ? "Permission denied; run this as root, or as the folder's owner. If the setting "
+                             "user names someone else, hand the folder to them with chown -R"
                            : strerror(errno);
 }
 

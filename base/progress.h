@@ -16,8 +16,7 @@ enum {
 
 struct heartbeat;
 
-/* The threads of one service. It starts zeroed but for its name, and belongs to the thread that starts them.
- */
+/* The threads of one service. It starts zeroed but for its name, and is used by one thread. */
 struct progress {
     const char *name;
     struct heartbeat *threads;

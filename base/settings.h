@@ -1,5 +1,4 @@
-/* The settings, from a file of `key = value` lines and from the command line. See docs/reference/settings.md.
- */
+/* The settings of docs/reference/settings.md, from a file of `key = value` lines and the command line. */
 #pragma once
 
 #include "base/address.h"

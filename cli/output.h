@@ -1,7 +1,11 @@
 /* Printing that the commands share. */
 #pragma once
 
+#include "base/buffer.h"
 #include "cli/call.h"
+
+/* One cell, quoted as RFC 4180 asks, and with an apostrophe before whatever could start a formula. */
+void spreadsheet_add_cell(struct buffer *line, const char *text);
 
 /* On one line. */
 void output_json(const json_t *value);

@@ -2,7 +2,7 @@
 
 #include "daemon/services.h"
 #include "registry/epp/server.h"
-#include "sql/conninfo.h"
+#include "sql/database.h"
 
 static bool check_epp_server(const struct settings *settings, struct error *error)
 {
@@ -12,8 +12,7 @@ static bool check_epp_server(const struct settings *settings, struct error *erro
     return ok;
 }
 
-/* services_new stores the label rules in the database, unless it keeps to some names and has no EPP server.
- */
+/* With some names to keep to and no EPP server, services_new stores no label rules in the database. */
 static bool check_services(const struct settings *settings, struct error *error)
 {
     struct settings without_epp = *settings;

@@ -30,7 +30,8 @@ struct services {
     _Atomic(const char *) stalled;
     const char *ready_line;
     bool scanned; /* a single run has, and now delivers */
-    bool stopping;
+    bool stopping, failed;
+    struct error error;
 
     struct outbox_worker outbox_workers[RECEIVER_COUNT];
     struct registry_workers *registry_workers; /* in the registrar's role */
@@ -52,11 +53,10 @@ struct daemon_service {
     void (*start)(struct services *services);
     void (*stop)(struct services *services);
     bool (*has_ended)(const struct services *services);
-    bool (*free)(struct services *services, struct error *error); /* false if it had failed */
+    void (*free)(struct services *services);
 };
 
-/* One delegation on its way from a dispatcher to a scanner and back, by way of the registry for a registrar.
- */
+/* One delegation on its way from a dispatcher to a scanner and back, perhaps by way of a registry. */
 struct task {
     struct scan_request request;
     struct registry_job job;
@@ -173,14 +173,12 @@ static bool outbox_has_ended(const struct services *services)
     return ended;
 }
 
-static bool free_outbox(struct services *services, struct error *error)
+static void free_outbox(struct services *services)
 {
-    bool ok = true;
     for (size_t i = 0; i < RECEIVER_COUNT; i++) {
-        ok = worker_join(&services->outbox_workers[i].worker, error) && ok;
+        services->failed |= !worker_join(&services->outbox_workers[i].worker, &services->error);
         outbox_worker_clear(&services->outbox_workers[i]);
     }
-    return ok;
 }
 
 static bool prepare_registry(struct services *services, struct error *error)
@@ -210,9 +208,9 @@ static bool registry_has_ended(const struct services *services)
     return registry_workers_have_ended(services->registry_workers);
 }
 
-static bool free_registry(struct services *services, struct error *error)
+static void free_registry(struct services *services)
 {
-    return registry_workers_free(services->registry_workers, error);
+    services->failed |= !registry_workers_free(services->registry_workers, &services->error);
 }
 
 static void start_dispatcher(struct services *services)
@@ -238,14 +236,12 @@ static bool dispatcher_has_ended(const struct services *services)
            worker_has_ended(&services->dispatchers[1].worker);
 }
 
-static bool free_dispatcher(struct services *services, struct error *error)
+static void free_dispatcher(struct services *services)
 {
-    bool ok = true;
     for (size_t i = 0; i < services->dispatcher_count; i++) {
-        ok = worker_join(&services->dispatchers[i].worker, error) && ok;
+        services->failed |= !worker_join(&services->dispatchers[i].worker, &services->error);
         dispatcher_clear(&services->dispatchers[i]);
     }
-    return ok;
 }
 
 static bool prepare_scanner(struct services *services, struct error *error)
@@ -260,11 +256,9 @@ static void stop_scanner(struct services *services)
         pool_stop(services->scanners);
 }
 
-static bool free_scanner(struct services *services, struct error *error)
+static void free_scanner(struct services *services)
 {
-    (void)error;
     pool_free(services->scanners);
-    return true;
 }
 
 static bool prepare_follower(struct services *services, struct error *error)
@@ -292,11 +286,9 @@ static bool following_has_ended(const struct services *services)
     return follower_has_ended(services->follower);
 }
 
-static bool free_follower(struct services *services, struct error *error)
+static void free_follower(struct services *services)
 {
-    (void)error;
     follower_free(services->follower);
-    return true;
 }
 
 static void start_notify(struct services *services)
@@ -337,12 +329,10 @@ static bool epp_has_ended(const struct services *services)
     return acceptor_has_ended(services->epp_listener);
 }
 
-static bool free_epp(struct services *services, struct error *error)
+static void free_epp(struct services *services)
 {
-    (void)error;
     acceptor_free(services->epp_listener);
     epp_server_free(services->epp);
-    return true;
 }
 
 static bool prepare_web(struct services *services, struct error *error)
@@ -365,11 +355,9 @@ static bool web_has_ended(const struct services *services)
     return sites_have_ended(services->sites);
 }
 
-static bool free_web(struct services *services, struct error *error)
+static void free_web(struct services *services)
 {
-    (void)error;
     sites_free(services->sites);
-    return true;
 }
 
 /* They start in this order, and stop in the reverse. None is freed before all have ended. */
@@ -528,12 +516,15 @@ bool services_have_ended(const struct services *services)
 
 bool services_free(struct services *services, struct error *error)
 {
-    bool ok = true;
     services_stop(services);
     for (size_t i = DAEMON_SERVICES; i--;) {
-        ok = (!table[i].free || table[i].free(services, error)) && ok;
+        if (table[i].free)
+            table[i].free(services);
         progress_clear(&services->progress[i]);
     }
+    const bool ok = !services->failed;
+    if (!ok)
+        *error = services->error;
     loop_close_handle(services->monitor);
     loop_close_handle(services->wakeup);
     free(services);

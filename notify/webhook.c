@@ -6,7 +6,6 @@
 #include "base/secret.h"
 #include "notify/curl_client.h"
 #include "notify/mail/template.h"
-#include "notify/mail/template_value.h"
 
 #include <ctype.h>
 #include <inttypes.h>

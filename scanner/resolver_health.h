@@ -1,5 +1,4 @@
-/* Look-ups that say, when they get no answer, whether our own resolver is to blame; and a check of our clock.
- */
+/* Look-ups that say whether our own resolver is to blame for a failure, and a check of our clock. */
 #pragma once
 
 #include "scanner/resolver.h"
@@ -41,8 +40,7 @@ void resolver_health_clear(struct resolver_health *health);
 void resolver_health_ask(struct resolver_health *health, enum resolver_mode mode, struct question question,
                          resolver_callback *callback, void *context);
 
-/* False if the root's dates are known well enough to check `now`. Else it fetches them, and calls back later.
- */
+/* False if the root's dates are known well enough to check `now`. Else it fetches them and calls back. */
 bool resolver_health_check_clock(struct resolver_health *health, int64_t now, void (*done)(void *context),
                                  void *context);
 

@@ -138,8 +138,7 @@ static const char *failures_text(const struct server *server, struct arena *aren
     return text;
 }
 
-/* Its other answers are still awaited. They may contradict the other servers (RFC 9975 §3), or show it alive.
- */
+/* Its other answers are still awaited. They may contradict the others (RFC 9975 §3), or show it alive. */
 static void note_failure(const struct probe *probe, const char *why, bool our_fault)
 {
     struct scan *scan = probe->scan;
@@ -252,8 +251,7 @@ static void take_proof_of_tcp(struct query *query, const struct message *reply, 
     note_arrival(scan);
 }
 
-/* Little else uses TCP, so the child's other servers are asked, to tell our firewall from that of one server.
- */
+/* Little else uses TCP, so the child's other servers are asked, to tell our firewall from a server's. */
 static void try_tcp(struct scan *scan)
 {
     const struct evidence *evidence = &scan->evidence;

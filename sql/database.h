@@ -7,6 +7,9 @@
 #include <jansson.h>
 #include <libpq-fe.h>
 
+/* Whether libpq can read it. The error does not quote it. */
+bool conninfo_check(const char *conninfo, struct error *error);
+
 /* The text of a statement's parameters, as the two arguments that calls here take. NULL is SQL's NULL. */
 #define PARAMETERS(...)                                                       \
     (int)(sizeof((const char *const[]){__VA_ARGS__}) / sizeof(const char *)), \

@@ -1,8 +1,15 @@
-/* A subject and a body as an RFC 5322 message: printable ASCII in short lines that end in CRLF. */
+/* From a mail's events to its subject and body, and from those to an RFC 5322 message in printable ASCII. */
 #pragma once
 
 #include "base/buffer.h"
 #include "base/mail_address.h"
+#include "notify/mail/template.h"
+
+#include <jansson.h>
+
+/* Appends UTF-8 to `subject` and `body`. Fails if the audience or an event is of no known kind. */
+bool mail_text_write(const struct templates *templates, const json_t *mail, const char *from,
+                     struct buffer *subject, struct buffer *body, struct error *error);
 
 struct mail_message {
     const struct mail_sender *from;

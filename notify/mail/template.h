@@ -1,8 +1,20 @@
-/* The texts of mail: built in, or from a folder, with {placeholders}. */
+/* The texts of mail: built in, or from a folder, with {placeholders} for the members of an event. */
 #pragma once
 
 #include "base/buffer.h"
 #include "base/error.h"
+
+#include <jansson.h>
+
+enum {
+    VALUE_BYTES = 1000
+};
+
+/* Visible UTF-8 on one line, cut short after `most` bytes; "unknown" for what is missing or not a string. */
+void value_add_text(struct buffer *out, const json_t *value, size_t most);
+
+/* The value of an event's placeholder. */
+void value_add(struct buffer *out, const json_t *event, const char *placeholder);
 
 enum template_id {
     TEMPLATE_PROBLEM,

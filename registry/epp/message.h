@@ -1,7 +1,7 @@
 /* A service message as a poll response: a change-poll record (RFC 8590), or news of a transfer. */
 #pragma once
 
-#include "registry/epp/reply.h"
+#include "registry/epp/request.h"
 
 #include <jansson.h>
 

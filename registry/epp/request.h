@@ -1,10 +1,36 @@
-/* The state of one command, and the handlers for each kind. */
+/* One command with its response (RFC 5730 §2.6), and the handlers for each kind. */
 #pragma once
 
 #include "registry/epp/domain_xml.h"
-#include "registry/epp/reply.h"
+#include "registry/epp/protocol.h"
 #include "registry/epp/secdns.h"
 #include "registry/epp/session.h"
+
+struct reply {
+    unsigned services; /* that the client has logged in with */
+    enum epp_code code;
+    xmlNode *response, *result, *queue, *data, *extension;
+};
+
+struct reply reply_new(unsigned services);
+bool reply_wants(const struct reply *reply, enum service service);
+
+xmlNode *reply_add_data(struct reply *reply, const char *name);
+
+/* One that the client has not logged in with goes into the result instead (RFC 9038 §3.2). */
+xmlNode *reply_add_extension(struct reply *reply, enum service service, const char *name);
+
+/* `time` and `text` are NULL in the response to an acknowledgement. */
+void reply_set_queue(struct reply *reply, int64_t id, int64_t count, const char *time, const char *text);
+
+/* Drops the data that it had. */
+void reply_refuse(struct reply *reply, const struct epp_fault *fault);
+
+/* Frees it too. `client_id` may be NULL. */
+void reply_print(struct reply *reply, const char *client_id, const char *server_id, bool indented,
+                 struct buffer *out);
+
+void reply_print_greeting(unsigned services, bool indented, struct buffer *out);
 
 struct group_view {
     const xmlNode *primary_asked, *status_asked, *members_asked;

@@ -4,7 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "registry/epp/login.h"
-#include "registry/epp/reply.h"
+#include "registry/epp/request.h"
 #include "registry/lgr/group_index.h"
 
 #include <stdlib.h>

@@ -5,22 +5,176 @@
  */
 #include "registry/import/zone_table.h"
 
+#include "base/buffer.h"
+#include "base/error.h"
 #include "base/limits.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/sort.h"
 #include "dns/wire.h"
-#include "registry/import/zone_intern.h"
 #include "registry/import/zone_record.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
-    NUMBER_MASK = (1 << 30) - 1, /* a name takes over four words, so ids run out first */
+    INTERN_TAIL_MAX = 64,
     WORD = sizeof(uint32_t),
-    ROOM_FOR_A_RECORD = 4096, /* in words: two names of 127 new labels need less */
+    FIRST_ID = 1,
+    FIRST_BUCKET_BITS = 8,
+    NUMBER_MASK = (1 << 30) - 1, /* a name takes over four words, so ids run out first */
+    ROOM_FOR_A_RECORD = 4096,    /* in words: two names of 127 new labels need less */
 };
+
+/* `head` is the id of another key, or 0, so keys form chains that share their ends. */
+struct intern_key {
+    uint32_t head;
+    const uint8_t *tail;
+    uint8_t tail_size;
+};
+
+struct intern_table {
+    struct buffer entries;
+    size_t value_size, count;
+    uint32_t *buckets;
+    unsigned bucket_bits;
+    uint64_t multipliers[3 + INTERN_TAIL_MAX / sizeof(uint32_t)];
+};
+
+/* An id is an offset into `entries`, in words. At it are the value, this struct, and padding to a word. */
+struct entry {
+    uint32_t next_in_bucket;
+    uint32_t head;
+    uint8_t tail_size;
+    uint8_t tail[];
+};
+
+static const uint8_t zeros[WORD];
+
+/* A value consists of uint32_t members, and starts as zeros. */
+static bool intern_init(struct intern_table *table, size_t value_size, struct error *error)
+{
+    *table = (struct intern_table){.value_size = value_size, .bucket_bits = FIRST_BUCKET_BITS};
+    table->buckets = memory_new(sizeof(*table->buckets) << table->bucket_bits);
+    buffer_add(&table->entries, zeros, WORD);
+    return getentropy(table->multipliers, sizeof(table->multipliers)) == 0 ||
+           error_set(error, "cannot get random numbers: %s", strerror(errno));
+}
+
+static void intern_free(struct intern_table *table)
+{
+    buffer_free(&table->entries);
+    free(table->buckets);
+}
+
+static void *intern_value(const struct intern_table *table, uint32_t id)
+{
+    return table->entries.data + (size_t)id * WORD;
+}
+
+static struct entry *entry_of(const struct intern_table *table, uint32_t id)
+{
+    return (void *)((char *)intern_value(table, id) + table->value_size);
+}
+
+static size_t entry_words(const struct intern_table *table, uint8_t tail_size)
+{
+    return (table->value_size + offsetof(struct entry, tail) + tail_size + WORD - 1) / WORD;
+}
+
+static struct intern_key intern_key(const struct intern_table *table, uint32_t id)
+{
+    const struct entry *entry = entry_of(table, id);
+    return (struct intern_key){entry->head, entry->tail, entry->tail_size};
+}
+
+/* The ids in the order of adding: the first for 0, and 0 after the last. */
+static uint32_t intern_next(const struct intern_table *table, uint32_t id)
+{
+    size_t next = id ? id + entry_words(table, entry_of(table, id)->tail_size) : FIRST_ID;
+    return next * WORD < table->entries.size ? (uint32_t)next : 0;
+}
+
+/*
+ * Registrants choose the names. Multiply-shift with secret multipliers is strongly universal, so whatever
+ * they choose, two keys share a bucket only by chance.
+ */
+static uint32_t *bucket_of(const struct intern_table *table, struct intern_key key)
+{
+    uint32_t words[INTERN_TAIL_MAX / WORD] = {0};
+    memcpy(words, key.tail, key.tail_size);
+    const uint64_t *multiplier = table->multipliers;
+    uint64_t sum = multiplier[0] + multiplier[1] * key.head + multiplier[2] * key.tail_size;
+    for (size_t i = 0; i * WORD < key.tail_size; i++)
+        sum += multiplier[3 + i] * words[i];
+    return &table->buckets[sum >> (64 - table->bucket_bits)];
+}
+
+/* Where the bucket's chain refers to the key, or its end, which holds 0. */
+static uint32_t *link_to(const struct intern_table *table, uint32_t *bucket, struct intern_key key)
+{
+    uint32_t *link = bucket;
+    while (*link) {
+        struct entry *entry = entry_of(table, *link);
+        if (entry->head == key.head && entry->tail_size == key.tail_size &&
+            memcmp(entry->tail, key.tail, key.tail_size) == 0)
+            break;
+        link = &entry->next_in_bucket;
+    }
+    return link;
+}
+
+/* 0 if the key is absent. */
+static uint32_t intern_find(const struct intern_table *table, struct intern_key key)
+{
+    return *link_to(table, bucket_of(table, key), key);
+}
+
+static void put_first(struct intern_table *table, uint32_t *bucket, uint32_t id)
+{
+    entry_of(table, id)->next_in_bucket = *bucket;
+    *bucket = id;
+}
+
+static void double_buckets(struct intern_table *table)
+{
+    free(table->buckets);
+    table->buckets = memory_new(sizeof(*table->buckets) << ++table->bucket_bits);
+    for (uint32_t id = intern_next(table, 0); id; id = intern_next(table, id))
+        put_first(table, bucket_of(table, intern_key(table, id)), id);
+}
+
+static uint32_t append_entry(struct intern_table *table, struct intern_key key)
+{
+    uint32_t id = (uint32_t)(table->entries.size / WORD);
+    for (size_t left = entry_words(table, key.tail_size); left > 0; left--)
+        buffer_add(&table->entries, zeros, WORD);
+    struct entry *entry = entry_of(table, id);
+    entry->head = key.head;
+    entry->tail_size = key.tail_size;
+    memcpy(entry->tail, key.tail, key.tail_size);
+    table->count++;
+    return id;
+}
+
+/* A key that is found moves to the front, so that frequent keys are reached without cache misses. */
+/* Finds or adds. Adding moves all keys and values. The caller stops before the ids run out. */
+static uint32_t intern_add(struct intern_table *table, struct intern_key key)
+{
+    if (table->count >> table->bucket_bits)
+        double_buckets(table);
+    uint32_t *bucket = bucket_of(table, key);
+    uint32_t *link = link_to(table, bucket, key);
+    uint32_t id = *link;
+    if (id)
+        *link = entry_of(table, id)->next_in_bucket;
+    else
+        id = append_entry(table, key);
+    put_first(table, bucket, id);
+    return id;
+}
 
 struct node {
     uint32_t hosts;   /* an id in `host_lists`, or 0 */

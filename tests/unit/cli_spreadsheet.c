@@ -1,4 +1,4 @@
-#include "cli/spreadsheet.h"
+#include "cli/output.h"
 #include "tests/unit/support.h"
 
 static const struct {

@@ -2,7 +2,6 @@
 #include "notify/curl_client.h"
 #include "notify/mail/mail.h"
 #include "notify/mail/message.h"
-#include "notify/mail/text.h"
 #include "tests/unit/zone_folder.h"
 
 static struct buffer subject, body;

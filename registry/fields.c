@@ -6,6 +6,7 @@
 
 #include <ctype.h>
 #include <libxml/uri.h>
+#include <stdint.h>
 #include <string.h>
 
 enum {

@@ -27,7 +27,7 @@ enum {
 struct cache {
     EVP_MD *hashes[CRYPTO_HASH_COUNT];
     EVP_MD_CTX *hasher;
-    EVP_PKEY *p256, *p384;
+    EVP_PKEY_CTX *p256, *p384;
 };
 
 static pthread_key_t cache_key;
@@ -38,8 +38,8 @@ static void free_cache(void *pointer)
     for (size_t i = 0; i < CRYPTO_HASH_COUNT; i++)
         EVP_MD_free(cache->hashes[i]);
     EVP_MD_CTX_free(cache->hasher);
-    EVP_PKEY_free(cache->p256);
-    EVP_PKEY_free(cache->p384);
+    EVP_PKEY_CTX_free(cache->p256);
+    EVP_PKEY_CTX_free(cache->p384);
     free(cache);
 }
 
@@ -62,11 +62,15 @@ static EVP_PKEY *key_from_parameters(const char *type, OSSL_PARAM_BLD *builder)
     return key;
 }
 
-static EVP_PKEY *empty_key_on(const char *curve)
+/* With a key that has no point yet. */
+static EVP_PKEY_CTX *context_for(const char *curve)
 {
     OSSL_PARAM_BLD *builder = memory_require(OSSL_PARAM_BLD_new());
     OSSL_PARAM_BLD_push_utf8_string(builder, OSSL_PKEY_PARAM_GROUP_NAME, curve, 0);
-    return memory_require(key_from_parameters("EC", builder));
+    EVP_PKEY *key = memory_require(key_from_parameters("EC", builder));
+    EVP_PKEY_CTX *context = memory_require(EVP_PKEY_CTX_new_from_pkey(NULL, key, NULL));
+    EVP_PKEY_free(key);
+    return context;
 }
 
 static struct cache *thread_cache(void)
@@ -83,8 +87,8 @@ static struct cache *thread_cache(void)
     ERR_clear_error();
     memory_require(cache->hashes[CRYPTO_SHA256]);
     cache->hasher = memory_require(EVP_MD_CTX_new());
-    cache->p256 = empty_key_on("P-256");
-    cache->p384 = empty_key_on("P-384");
+    cache->p256 = context_for("P-256");
+    cache->p384 = context_for("P-384");
     pthread_setspecific(cache_key, cache);
     return cache;
 }
@@ -109,18 +113,16 @@ size_t crypto_digest(enum crypto_hash hash, struct rdata head, struct rdata tail
     return size;
 }
 
-static bool verify_digest(EVP_PKEY *key, enum crypto_hash hash, struct rdata message, struct rdata signature)
+static bool verify_digest(EVP_PKEY_CTX *context, enum crypto_hash hash, struct rdata message,
+                          struct rdata signature)
 {
     uint8_t digest[CRYPTO_DIGEST_MAX];
     size_t size = crypto_digest(hash, message, (struct rdata){0}, digest);
-    EVP_PKEY_CTX *context = EVP_PKEY_CTX_new_from_pkey(NULL, key, NULL);
     /* An RSA signature names its hash; ECDSA takes any digest, and saying which costs time. */
-    bool valid = size && context && EVP_PKEY_verify_init(context) == 1 &&
-                 (EVP_PKEY_get_base_id(key) != EVP_PKEY_RSA ||
-                  EVP_PKEY_CTX_set_signature_md(context, thread_cache()->hashes[hash]) == 1) &&
-                 EVP_PKEY_verify(context, signature.data, signature.size, digest, size) == 1;
-    EVP_PKEY_CTX_free(context);
-    return valid;
+    return size && context && EVP_PKEY_verify_init(context) == 1 &&
+           (EVP_PKEY_get_base_id(EVP_PKEY_CTX_get0_pkey(context)) != EVP_PKEY_RSA ||
+            EVP_PKEY_CTX_set_signature_md(context, thread_cache()->hashes[hash]) == 1) &&
+           EVP_PKEY_verify(context, signature.data, signature.size, digest, size) == 1;
 }
 
 /* RFC 3110 §2: the exponent's length in one octet or in three, the exponent, the modulus. */
@@ -150,7 +152,10 @@ static bool verify_rsa(enum crypto_hash hash, struct rdata material, struct rdat
 {
     EVP_PKEY *key = rsa_key(material);
     const int least_bits = hash == CRYPTO_SHA512 ? RSA_SHA512_LEAST_BITS : RSA_LEAST_BITS;
-    bool valid = key && EVP_PKEY_get_bits(key) >= least_bits && verify_digest(key, hash, message, signature);
+    EVP_PKEY_CTX *context = key ? EVP_PKEY_CTX_new_from_pkey(NULL, key, NULL) : NULL;
+    bool valid =
+        key && EVP_PKEY_get_bits(key) >= least_bits && verify_digest(context, hash, message, signature);
+    EVP_PKEY_CTX_free(context);
     EVP_PKEY_free(key);
     return valid;
 }
@@ -160,10 +165,10 @@ static bool verify_ecdsa(size_t width, struct rdata material, struct rdata messa
 {
     if (material.size != 2 * width || signature.size != 2 * width)
         return false;
-    EVP_PKEY *key = width == P256_BYTES ? thread_cache()->p256 : thread_cache()->p384;
+    EVP_PKEY_CTX *context = width == P256_BYTES ? thread_cache()->p256 : thread_cache()->p384;
     uint8_t point[1 + 2 * P384_BYTES] = {POINT_CONVERSION_UNCOMPRESSED};
     memcpy(point + 1, material.data, material.size);
-    if (EVP_PKEY_set1_encoded_public_key(key, point, 1 + material.size) != 1)
+    if (EVP_PKEY_set1_encoded_public_key(EVP_PKEY_CTX_get0_pkey(context), point, 1 + material.size) != 1)
         return false;
 
     ECDSA_SIG *pair = memory_require(ECDSA_SIG_new());
@@ -173,7 +178,7 @@ static bool verify_ecdsa(size_t width, struct rdata material, struct rdata messa
     uint8_t *end = der;
     int size = i2d_ECDSA_SIG(pair, &end);
     ECDSA_SIG_free(pair);
-    return size > 0 && verify_digest(key, width == P256_BYTES ? CRYPTO_SHA256 : CRYPTO_SHA384, message,
+    return size > 0 && verify_digest(context, width == P256_BYTES ? CRYPTO_SHA256 : CRYPTO_SHA384, message,
                                      (struct rdata){der, (size_t)size});
 }
 

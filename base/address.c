@@ -7,32 +7,29 @@
 #include <stdio.h>
 #include <string.h>
 
-static const struct block {
-    struct address start;
-    unsigned length;
-} special_blocks[] = {
-    {{ADDRESS_IPV4, {0}}, 8},
-    {{ADDRESS_IPV4, {10}}, 8},
-    {{ADDRESS_IPV4, {100, 64}}, 10},
-    {{ADDRESS_IPV4, {127}}, 8},
-    {{ADDRESS_IPV4, {169, 254}}, 16},
-    {{ADDRESS_IPV4, {172, 16}}, 12},
-    {{ADDRESS_IPV4, {192, 0, 0}}, 24},
-    {{ADDRESS_IPV4, {192, 0, 2}}, 24},
-    {{ADDRESS_IPV4, {192, 88, 99}}, 24},
-    {{ADDRESS_IPV4, {192, 168}}, 16},
-    {{ADDRESS_IPV4, {198, 18}}, 15},
-    {{ADDRESS_IPV4, {198, 51, 100}}, 24},
-    {{ADDRESS_IPV4, {203, 0, 113}}, 24},
-    {{ADDRESS_IPV4, {224}}, 3},
+static const struct prefix special_blocks[] = {
+    {{ADDRESS_IPV4, {0}}, 8, false},
+    {{ADDRESS_IPV4, {10}}, 8, false},
+    {{ADDRESS_IPV4, {100, 64}}, 10, false},
+    {{ADDRESS_IPV4, {127}}, 8, false},
+    {{ADDRESS_IPV4, {169, 254}}, 16, false},
+    {{ADDRESS_IPV4, {172, 16}}, 12, false},
+    {{ADDRESS_IPV4, {192, 0, 0}}, 24, false},
+    {{ADDRESS_IPV4, {192, 0, 2}}, 24, false},
+    {{ADDRESS_IPV4, {192, 88, 99}}, 24, false},
+    {{ADDRESS_IPV4, {192, 168}}, 16, false},
+    {{ADDRESS_IPV4, {198, 18}}, 15, false},
+    {{ADDRESS_IPV4, {198, 51, 100}}, 24, false},
+    {{ADDRESS_IPV4, {203, 0, 113}}, 24, false},
+    {{ADDRESS_IPV4, {224}}, 3, false},
     /* All outside 2000::/3, which takes in the forms that embed an IPv4 address. */
-    {{ADDRESS_IPV6, {0x00}}, 3},
-    {{ADDRESS_IPV6, {0x40}}, 2},
-    {{ADDRESS_IPV6, {0x80}}, 1},
-    {{ADDRESS_IPV6, {0x20, 0x01}}, 23},
-    {{ADDRESS_IPV6, {0x20, 0x01, 0x0D, 0xB8}}, 32},
-    {{ADDRESS_IPV6, {0x20, 0x02}}, 16},
-    {{ADDRESS_IPV6, {0x3F, 0xFF}}, 20},
+    {{ADDRESS_IPV6, {0x00}}, 3, false},
+    {{ADDRESS_IPV6, {0x40}}, 2, false},
+    {{ADDRESS_IPV6, {0x80}}, 1, false},
+    {{ADDRESS_IPV6, {0x20, 0x01}}, 23, false},
+    {{ADDRESS_IPV6, {0x20, 0x01, 0x0D, 0xB8}}, 32, false},
+    {{ADDRESS_IPV6, {0x20, 0x02}}, 16, false},
+    {{ADDRESS_IPV6, {0x3F, 0xFF}}, 20, false},
 };
 
 bool address_parse(const char *text, struct address *address)
@@ -65,29 +62,49 @@ int address_compare(const struct address *a, const struct address *b)
     return memcmp(a, b, sizeof(*a));
 }
 
-static bool block_holds(const struct block *block, const struct address *address)
+bool prefix_parse(const char *text, struct prefix *prefix)
 {
-    unsigned whole = block->length / 8;
-    unsigned spare_bits = 8 - block->length % 8;
-    return block->start.family == address->family && memcmp(block->start.bytes, address->bytes, whole) == 0 &&
-           (block->start.bytes[whole] ^ address->bytes[whole]) >> spare_bits == 0;
+    struct address_text address = {0};
+    prefix->negated = *text == '!';
+    text += prefix->negated;
+    size_t size = strcspn(text, "/");
+    if (size >= sizeof(address.text))
+        return false;
+    memcpy(address.text, text, size);
+    if (!address_parse(address.text, &prefix->address))
+        return false;
+    uint64_t length = prefix->address.family == ADDRESS_IPV4 ? 32 : 128;
+    if (text[size] && !parse_number(text + size + 1, length, &length))
+        return false;
+    prefix->length = (unsigned)length;
+    return true;
+}
+
+bool prefix_covers(const struct prefix *prefix, const struct address *address)
+{
+    size_t whole = prefix->length / 8;
+    unsigned rest = prefix->length % 8;
+    return prefix->address.family == address->family &&
+           memcmp(prefix->address.bytes, address->bytes, whole) == 0 &&
+           (!rest || (prefix->address.bytes[whole] ^ address->bytes[whole]) >> (8 - rest) == 0);
+}
+
+bool prefixes_cover(struct prefixes prefixes, const struct address *address)
+{
+    for (size_t i = 0; i < prefixes.count; i++)
+        if (prefix_covers(&prefixes.items[i], address))
+            return true;
+    return false;
 }
 
 bool address_is_global(const struct address *address)
 {
-    for (size_t i = 0; i < COUNT_OF(special_blocks); i++)
-        if (block_holds(&special_blocks[i], address))
-            return false;
-    return address->family != ADDRESS_NONE;
+    return address->family != ADDRESS_NONE && !prefixes_cover(address_special_blocks(), address);
 }
 
-bool address_special_block(size_t index, struct address_text *block)
+struct prefixes address_special_blocks(void)
 {
-    if (index >= COUNT_OF(special_blocks))
-        return false;
-    snprintf(block->text, sizeof(block->text), "%.45s/%hhu", address_text(&special_blocks[index].start).text,
-             (uint8_t)special_blocks[index].length);
-    return true;
+    return (struct prefixes){special_blocks, COUNT_OF(special_blocks)};
 }
 
 bool endpoint_parse(const char *text, uint16_t default_port, struct endpoint *endpoint)

@@ -22,6 +22,17 @@ struct endpoint {
     uint16_t port;
 };
 
+struct prefix {
+    struct address address;
+    unsigned length;
+    bool negated; /* as an item of an address prefix list can be (RFC 3123) */
+};
+
+struct prefixes {
+    const struct prefix *items;
+    size_t count;
+};
+
 union socket_address {
     struct sockaddr any;
     struct sockaddr_in v4;
@@ -47,8 +58,15 @@ struct address address_source(const struct address *address);
 /* Whether the IANA special-purpose registries (RFC 6890) leave it to the public Internet as unicast. */
 bool address_is_global(const struct address *address);
 
-/* The blocks that are not global, as "ADDRESS/LENGTH"; false past the last. */
-bool address_special_block(size_t index, struct address_text *block);
+/* The blocks that are not global. */
+struct prefixes address_special_blocks(void);
+
+/* [!]ADDRESS[/LENGTH] */
+bool prefix_parse(const char *text, struct prefix *prefix);
+
+/* Whatever their signs. */
+bool prefix_covers(const struct prefix *prefix, const struct address *address);
+bool prefixes_cover(struct prefixes prefixes, const struct address *address);
 
 /* ADDRESS, ADDRESS:PORT, [ADDRESS]:PORT or ADDRESS@PORT. */
 bool endpoint_parse(const char *text, uint16_t default_port, struct endpoint *endpoint);

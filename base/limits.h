@@ -28,10 +28,13 @@ enum {
     LIMIT_PORT_AGE_MS = 10000,
     LIMIT_TCP_PER_ADDRESS = 16,
     LIMIT_TCP_CONNECTIONS = 512,
+    LIMIT_TCP_IDLE_MS = 3000,
     LIMIT_HOSTS_RESOLVING = 256, /* in each lane, so that hosts inside broken children hold up no others */
     LIMIT_HOSTS_REMEMBERED = 65536,
     LIMIT_VOUCHING_PER_ADDRESS = 128,
-    LIMIT_RESOLVER_LOOKUPS = 1024,
+    LIMIT_SIGNAL_ZONES = 1024,
+    LIMIT_RESOLVER_SOCKETS = 8192,
+    LIMIT_UDP_PORTS = 1024, /* those of the pool, and replaced ones that still wait for replies */
     LIMIT_ABANDONED_LOOKUPS = 2048,
     LIMIT_RESOLVER_CACHES = 4,
     LIMIT_LOOKUP_TIMEOUTS = 5,

@@ -40,6 +40,13 @@ uv_idle_t *loop_idle(uv_loop_t *loop, void *owner)
     return idle;
 }
 
+uv_prepare_t *loop_prepare(uv_loop_t *loop, void *owner)
+{
+    uv_prepare_t *prepare = new_handle(sizeof(*prepare), owner);
+    require(uv_prepare_init(loop, prepare));
+    return prepare;
+}
+
 uv_async_t *loop_async(uv_loop_t *loop, void *owner, uv_async_cb callback)
 {
     uv_async_t *async = new_handle(sizeof(*async), owner);

@@ -11,6 +11,7 @@
 /* Each sets the handle's `data` to `owner`. */
 uv_timer_t *loop_timer(uv_loop_t *loop, void *owner);
 uv_idle_t *loop_idle(uv_loop_t *loop, void *owner);
+uv_prepare_t *loop_prepare(uv_loop_t *loop, void *owner);
 uv_async_t *loop_async(uv_loop_t *loop, void *owner, uv_async_cb callback);
 uv_signal_t *loop_signal(uv_loop_t *loop, void *owner, int number, uv_signal_cb callback);
 

@@ -245,3 +245,77 @@ bool setting_read_utf8(const struct setting_value *value, struct error *error)
     return text_is_utf8(value->text) ? setting_read_text(value, error)
                                      : error_set(error, "the text is not UTF-8");
 }
+
+static size_t count_words(const char *text)
+{
+    size_t count = 0;
+    for (const char *at = text; *(at += strspn(at, list_separators)); at += strcspn(at, list_separators))
+        count++;
+    return count;
+}
+
+/* 192.0.2.1/8 is more likely a slip of the hand than a wish for 192.0.0.0/8. */
+static bool read_prefix(const char *word, struct prefix *prefix, struct error *error)
+{
+    if (!prefix_parse(word, prefix) || prefix->negated)
+        return error_set(error, "\"%s\" is not an address or a prefix, such as 192.0.2.0/24", word);
+    for (unsigned bit = prefix->length; bit < 8 * sizeof(prefix->address.bytes); bit++)
+        if (prefix->address.bytes[bit / 8] & 0x80 >> bit % 8)
+            return error_set(error, "\"%s\" has bits set past its length", word);
+    return true;
+}
+
+bool setting_read_prefixes(const struct setting_value *value, struct error *error)
+{
+    struct prefix *items = ARENA_ARRAY(value->arena, struct prefix, count_words(value->text));
+    struct prefixes *prefixes = value->field;
+    *prefixes = (struct prefixes){items, 0};
+    for (char *rest = value->text, *word = NULL; (word = next_word(&rest));)
+        if (!read_prefix(word, &items[prefixes->count++], error))
+            return false;
+    return true;
+}
+
+static bool read_exception(const struct setting_value *value, char *word, struct rate_exception *exception,
+                           struct error *error)
+{
+    char *sign = strchr(word, '=');
+    if (!sign || sign == word || !sign[1])
+        return error_set(error, "\"%s\" is not PREFIX=RATE or NAME=RATE, with no space around the sign",
+                         word);
+    *sign = '\0';
+    struct setting_value rate = *value;
+    rate.text = sign + 1;
+    rate.field = &exception->rate;
+    if (!setting_read_number(&rate, error))
+        return false;
+    if (strpbrk(word, ":/") || !word[strspn(word, "0123456789.")])
+        return read_prefix(word, &exception->prefix, error);
+    exception->host = arena_copy_text(value->arena, word);
+    return check_zone(word, error);
+}
+
+bool setting_read_rates(const struct setting_value *value, struct error *error)
+{
+    struct rate_exception *items = ARENA_ARRAY(value->arena, struct rate_exception, count_words(value->text));
+    struct rate_exceptions *exceptions = value->field;
+    *exceptions = (struct rate_exceptions){items, 0};
+    for (char *rest = value->text, *word = NULL; (word = next_word(&rest));)
+        if (!read_exception(value, word, &items[exceptions->count++], error))
+            return false;
+    return true;
+}
+
+bool setting_read_sources(const struct setting_value *value, struct error *error)
+{
+    struct address *sources = memset(value->field, 0, (ADDRESS_IPV6 + 1) * sizeof(*sources));
+    for (char *rest = value->text, *word = NULL; (word = next_word(&rest));) {
+        struct address address;
+        if (!address_parse(word, &address))
+            return error_set(error, "\"%s\" is not an address", word);
+        if (sources[address.family].family)
+            return error_set(error, "give one IPv4 and one IPv6 address at most");
+        sources[address.family] = address;
+    }
+    return true;
+}

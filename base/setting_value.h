@@ -33,3 +33,6 @@ setting_reader setting_read_interface;   /* bool, true for key data */
 setting_reader setting_read_assessments; /* unsigned */
 setting_reader setting_read_utf8;        /* const char * */
 setting_reader setting_read_servers;     /* struct endpoints, with port 53 by default */
+setting_reader setting_read_prefixes;    /* struct prefixes */
+setting_reader setting_read_rates;       /* struct rate_exceptions */
+setting_reader setting_read_sources;     /* a struct address for each family */

@@ -16,6 +16,18 @@ struct endpoints {
     unsigned count;
 };
 
+/* Another rate for each address in a prefix, or of the name servers at and below a name. */
+struct rate_exception {
+    struct prefix prefix;
+    const char *host; /* NULL for a prefix */
+    uint64_t rate;
+};
+
+struct rate_exceptions {
+    const struct rate_exception *items;
+    size_t count;
+};
+
 /* What the daemon can listen for. */
 enum listener_kind {
     LISTENER_NOTIFY,
@@ -87,6 +99,10 @@ struct settings {
     uint64_t threads;
     uint64_t timeout_ms;
     uint64_t rate_per_address;
+    struct rate_exceptions rate_exceptions;
+    uint64_t total_rate;
+    struct prefixes never_ask;
+    struct address source_addresses[ADDRESS_IPV6 + 1]; /* by family; of no family when not set */
     uint64_t server_port;
     bool allow_private_addresses;
     unsigned address_families; /* enum address_family, as bits */

@@ -93,3 +93,24 @@ int sockets_accept(int listener, struct address *peer)
     *peer = endpoint_from_socket(&from).address;
     return descriptor;
 }
+
+int sockets_open_from(enum address_family family, int type, const struct address *source)
+{
+    static const int on = 1;
+    const int descriptor =
+        socket(family == ADDRESS_IPV6 ? AF_INET6 : AF_INET, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (descriptor >= 0 && family == ADDRESS_IPV6)
+        setsockopt(descriptor, IPPROTO_IPV6, IPV6_V6ONLY, &on, sizeof(on));
+    if (descriptor < 0 || !source->family)
+        return descriptor;
+    /* The port is chosen with the first use, as for a socket that is not bound. */
+    setsockopt(descriptor, IPPROTO_IP, IP_BIND_ADDRESS_NO_PORT, &on, sizeof(on));
+    union socket_address address;
+    const socklen_t size = endpoint_to_socket(&(struct endpoint){.address = *source}, &address);
+    if (bind(descriptor, &address.any, size) == 0)
+        return descriptor;
+    const int failure = errno;
+    close(descriptor);
+    errno = failure;
+    return -1;
+}

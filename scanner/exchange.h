@@ -5,8 +5,6 @@
 #include "dns/message.h"
 #include "scanner/peer.h"
 
-#include <stdatomic.h>
-
 struct exchange;
 struct query;
 
@@ -38,8 +36,11 @@ struct query {
     bool needs_proof_of_tcp; /* that would be shown by any server's answer over TCP */
 
     bool lost_over_udp;
+    bool was_denied; /* an earlier try was dropped or refused */
+    bool was_refused, was_truncated;
+    bool reuses_call, wants_new_call;
     uint8_t tries;
-    uint64_t asked_ms;
+    uint64_t asked_ms, first_sent_ms;
     uint16_t id;
     enum query_stage stage;
     int error_number;
@@ -50,16 +51,15 @@ struct query {
     struct query *same_id;
 };
 
-/* Each address's rate is divided by `*sharers`, unless that is NULL. `eased` is called whenever a peer's
- * backlog shrinks. */
-struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings, const atomic_uint *sharers,
+/* It keeps to that many sockets. `eased` is called whenever a peer's backlog shrinks. */
+struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings, size_t sockets,
                               void (*eased)(void *context, struct peer *peer), void *context);
 
 /* Every query must be done or cancelled. */
 void exchange_free(struct exchange *exchange);
 
-/* Between two queries to one address; 0 for no limit. */
-uint64_t exchange_interval_us(const struct exchange *exchange);
+/* About how long the queries that wait will take under `total-rate`. */
+uint64_t exchange_backlog_us(const struct exchange *exchange);
 
 struct peer *exchange_peer(struct exchange *exchange, const struct address *address);
 

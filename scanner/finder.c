@@ -44,7 +44,7 @@ struct finder *finder_new(const struct settings *settings, struct error *error)
     struct finder *finder = memory_new(sizeof(*finder));
     finder->settings = settings;
     bool opened = lookups_open(&finder->lookups, settings, error);
-    finder->exchange = exchange_new(finder->lookups.loop, settings, NULL, ignore_easing, NULL);
+    finder->exchange = exchange_new(finder->lookups.loop, settings, LOOKUP_SOCKETS, ignore_easing, NULL);
     if (opened)
         return finder;
     finder_free(finder);

@@ -16,7 +16,7 @@ struct slot {
 bool lookups_open(struct lookups *lookups, const struct settings *settings, struct error *error)
 {
     *lookups = (struct lookups){.loop = loop_new()};
-    lookups->resolver = resolver_new(lookups->loop, settings, error);
+    lookups->resolver = resolver_new(lookups->loop, settings, LOOKUP_SOCKETS, error);
     return lookups->resolver != NULL;
 }
 

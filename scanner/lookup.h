@@ -5,6 +5,10 @@
 
 #include <stdatomic.h>
 
+enum {
+    LOOKUP_SOCKETS = 64
+};
+
 struct lookups {
     uv_loop_t *loop;
     struct resolver *resolver;

@@ -1,12 +1,10 @@
 #include "scanner/peer.h"
 
-#include "base/clock.h"
 #include "base/limits.h"
 
 #include <stdlib.h>
 
 enum {
-    BURST_US = 50000,
     LEAST_HOLD_US = 1000,
     MOST_HOLD_US = 100000,
     FORGET_MS = 2000,
@@ -30,8 +28,6 @@ static uint64_t hold_us(const struct pace *pace)
 
 uint64_t pace_wait_us(struct pace *pace, uint64_t now_us)
 {
-    if (pace->next_us >= now_us + BURST_US)
-        return pace->next_us - now_us - BURST_US + 1;
     if (pace->recent_count < LIMIT_RECENT_QUERIES)
         return 0;
     struct pace_ticket *oldest = CONTAINER_OF(pace->recent.next, struct pace_ticket, link);
@@ -42,10 +38,9 @@ uint64_t pace_wait_us(struct pace *pace, uint64_t now_us)
     return 0;
 }
 
-void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us, uint64_t interval_us)
+void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us)
 {
     pace_return(pace, ticket);
-    pace->next_us = (pace->next_us > now_us ? pace->next_us : now_us) + interval_us;
     ticket->sent_us = now_us;
     list_append(&pace->recent, &ticket->link);
     pace->recent_count++;
@@ -71,16 +66,16 @@ static void free_peer(struct peer *peer)
     list_remove(&peer->ready_link);
     list_remove(&peer->open_link);
     loop_close_handle(peer->timer);
+    rate_drop(peer->rate);
     free(peer);
 }
 
 static void forget_idle(uv_timer_t *timer)
 {
     struct peers *peers = timer->data;
-    uint64_t now_us = clock_steady_us();
     for (struct peer *peer = peers->by_address, *next = NULL; peer && peers->by_address; peer = next) {
         next = peer->hh.next;
-        bool busy = peer->holders || peer->parked_count || peer->pace.next_us > now_us;
+        bool busy = peer->holders || peer->parked_count || !list_empty(&peer->idle_calls);
         if (busy || peer->touched) {
             peer->touched = busy;
             continue;
@@ -93,9 +88,11 @@ static void forget_idle(uv_timer_t *timer)
         uv_timer_stop(timer);
 }
 
-void peers_init(struct peers *peers, uv_loop_t *loop, uint16_t port)
+void peers_init(struct peers *peers, uv_loop_t *loop, const struct settings *settings)
 {
-    *peers = (struct peers){.timer = loop_timer(loop, peers), .port = port};
+    *peers = (struct peers){.rates = rates_acquire(settings),
+                            .timer = loop_timer(loop, peers),
+                            .port = (uint16_t)settings->server_port};
 }
 
 void peers_close(struct peers *peers)
@@ -107,6 +104,7 @@ void peers_close(struct peers *peers)
         free_peer(peer);
     }
     loop_close_handle(peers->timer);
+    rates_release(peers->rates);
 }
 
 static struct peer *add_peer(struct peers *peers, const struct address *address)
@@ -115,7 +113,9 @@ static struct peer *add_peer(struct peers *peers, const struct address *address)
         uv_timer_start(peers->timer, forget_idle, FORGET_MS, FORGET_MS);
     struct peer *peer = memory_new(sizeof(*peer));
     peer->endpoint = (struct endpoint){*address, peers->port};
+    peer->rate = rate_hold(peers->rates, address);
     pace_init(&peer->pace);
+    list_init(&peer->idle_calls);
     list_init(&peer->queue);
     list_init(&peer->tcp_queue);
     list_init(&peer->parked);

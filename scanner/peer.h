@@ -4,6 +4,8 @@
 #include "base/address.h"
 #include "base/list.h"
 #include "base/loop.h"
+#include "scanner/rates.h"
+#include "scanner/udp.h"
 
 #include <stdint.h>
 #include <uthash.h>
@@ -14,8 +16,8 @@ struct pace_ticket {
     uint64_t sent_us;
 };
 
+/* Keeps queries from coming faster than the server reads them, whatever its rate. */
 struct pace {
-    uint64_t next_us; /* when the next is due, were there no bursts */
     struct list recent;
     unsigned recent_count;
     uint64_t least_rtt_us, smooth_rtt_us;
@@ -26,7 +28,7 @@ void pace_init(struct pace *pace);
 /* 0 if a query may go now. */
 uint64_t pace_wait_us(struct pace *pace, uint64_t now_us);
 
-void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us, uint64_t interval_us);
+void pace_send(struct pace *pace, struct pace_ticket *ticket, uint64_t now_us);
 
 /* For a query that was answered or given up. Harmless on a ticket that was never sent. */
 void pace_return(struct pace *pace, struct pace_ticket *ticket);
@@ -41,12 +43,18 @@ struct peer {
 
     /* The exchange's part. */
     struct exchange *exchange;
+    struct address_rate *rate;
+    uint64_t booked_us; /* when its next query may go, if that is booked already */
     struct pace pace;
+    struct udp_choice port_choice;
     uv_timer_t *timer;
     struct list ready_link;
-    struct list queue, tcp_queue;
+    struct list queue, tcp_queue, idle_calls;
     unsigned queued, unanswered, connections;
     uint64_t replied_ms;
+    bool closes_after_one; /* or stalls, so that its TCP connections are not used again */
+    unsigned accepted;     /* queries that it has not refused */
+    unsigned refused;      /* in a row, and for all that we know for good */
 
     /* Admission's part: the scans that wait for room here. */
     struct list open_link;
@@ -57,12 +65,13 @@ struct peer {
 };
 
 struct peers {
+    struct rates *rates;
     struct peer *by_address;
     uv_timer_t *timer;
     uint16_t port;
 };
 
-void peers_init(struct peers *peers, uv_loop_t *loop, uint16_t port);
+void peers_init(struct peers *peers, uv_loop_t *loop, const struct settings *settings);
 void peers_close(struct peers *peers);
 
 /* Lasts until the loop runs, or for as long as it has holders or parked scans. */

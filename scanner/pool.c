@@ -1,8 +1,18 @@
 #include "scanner/pool.h"
 
 #include "base/thread.h"
+#include "scanner/hosts.h"
+#include "scanner/rates.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/param.h>
+#include <sys/resource.h>
+
+enum {
+    LEAST_SOCKETS = 80, /* for one scanner: its pool of ports, and a few connections and look-ups */
+    LEAST_SPARE_DESCRIPTORS = 64,
+};
 
 struct scan_thread {
     pthread_t thread;
@@ -15,7 +25,8 @@ struct scan_thread {
 };
 
 struct pool {
-    atomic_uint sharers; /* loops of all agents, among which an address's rate is divided */
+    struct rates *rates;
+    struct host_cache *hosts;
     atomic_uint turn;
     bool running;
     unsigned count;
@@ -36,17 +47,35 @@ static void empty_inbox(uv_async_t *wakeup)
         scanner_submit(thread->scanner, LIST_POP(&requests, struct scan_request, link));
 }
 
+/* A quarter of the descriptors is left for the database, the listeners and the receivers. */
+static bool share_sockets(const struct settings *settings, size_t *each, struct error *error)
+{
+    struct rlimit limit = {.rlim_cur = 1024};
+    getrlimit(RLIMIT_NOFILE, &limit);
+    const size_t all = MIN(limit.rlim_cur, (rlim_t)1 << 20);
+    const size_t spare = MIN(MAX(all / 4, (size_t)LEAST_SPARE_DESCRIPTORS), all);
+    *each = (all - spare) / settings->threads;
+    return *each >= LEAST_SOCKETS ||
+           error_set(error,
+                     "%zu open files are too few to scan with %u thread%s; raise the limit (ulimit -n)", all,
+                     (unsigned)settings->threads, settings->threads > 1 ? "s" : "");
+}
+
 struct pool *pool_new(const struct settings *settings, struct scanner_client client, struct error *error)
 {
+    size_t sockets = 0;
+    if (!share_sockets(settings, &sockets, error))
+        return NULL;
     struct pool *pool = memory_new(sizeof(*pool) + settings->threads * sizeof(struct scan_thread));
-    pool->sharers = (unsigned)settings->threads;
+    pool->rates = rates_acquire(settings);
+    pool->hosts = host_cache_new();
     while (pool->count < settings->threads) {
         struct scan_thread *thread = &pool->threads[pool->count++];
         thread->loop = loop_new();
         thread->wakeup = loop_async(thread->loop, thread, empty_inbox);
         pthread_mutex_init(&thread->lock, NULL);
         list_init(&thread->inbox);
-        thread->scanner = scanner_new(thread->loop, settings, &pool->sharers, client, error);
+        thread->scanner = scanner_new(thread->loop, settings, pool->hosts, sockets, client, error);
         if (!thread->scanner) {
             pool_free(pool);
             return NULL;
@@ -85,10 +114,12 @@ void pool_free(struct pool *pool)
         loop_free(pool->threads[i].loop);
         pthread_mutex_destroy(&pool->threads[i].lock);
     }
+    host_cache_free(pool->hosts);
+    rates_release(pool->rates);
     free(pool);
 }
 
-/* In turn, so that each loop gets the same part of every host's work as it has of that host's rate. */
+/* In turn, so that the loops get equal parts of the work. */
 void pool_submit(struct pool *pool, struct scan_request *request)
 {
     struct scan_thread *thread = &pool->threads[pool->turn++ % pool->count];
@@ -103,5 +134,5 @@ void pool_submit(struct pool *pool, struct scan_request *request)
 
 void pool_set_agents(struct pool *pool, unsigned count)
 {
-    pool->sharers = (count ? count : 1) * pool->count;
+    rates_set_agents(pool->rates, count);
 }

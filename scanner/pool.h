@@ -16,5 +16,5 @@ void pool_free(struct pool *pool);
 /* Safe in any thread, like the next. */
 void pool_submit(struct pool *pool, struct scan_request *request);
 
-/* Keeps to this agent's part of `rate-per-address`. */
+/* Keeps to this agent's part of each rate. */
 void pool_set_agents(struct pool *pool, unsigned count);

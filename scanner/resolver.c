@@ -9,6 +9,7 @@
 #include "base/limits.h"
 #include "dns/wire.h"
 #include "scanner/unbound.h"
+#include "scanner/unbound_events.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -20,6 +21,15 @@ enum {
     /* A lost signal look-up refuses a bootstrap, so those wait for a busy resolver much longer. */
     CACHED_RECENT_MS = 40,
     FRESH_RECENT_MS = 500,
+    LONGEST_PAUSE_MS = 200,
+    LONGEST_LEAD_MS = 1000,
+};
+
+/* As libunbound gives it to a callback. */
+enum validation {
+    VALIDATION_INSECURE,
+    VALIDATION_BOGUS,
+    VALIDATION_SECURE,
 };
 
 struct asked_question {
@@ -29,11 +39,10 @@ struct asked_question {
 struct cache {
     struct list link; /* in the lane's caches, of which the last is in use */
     struct ub_ctx *context;
-    uv_poll_t *poll;
     uint64_t born_ms;
     struct list lookups;
     size_t awaited, abandoned;
-    bool spent;
+    bool spent, ending;
     struct arena arena;
     struct asked_question *asked;
 };
@@ -41,17 +50,24 @@ struct cache {
 struct lane {
     struct list queue, caches;
     struct deadline_queue recent_queue;
-    size_t running, recent, cache_count;
+    size_t recent, cache_count;
+    struct unbound_events events;
+    size_t most_sockets;
+    uv_timer_t *pause;
+    uint64_t limited_ms; /* when its queries last had to wait long, for a socket or for their turn */
 };
 
 struct lookup {
     struct list link; /* in the lane's queue, then in its cache's look-ups */
     struct deadline deadline;
     struct deadline while_recent; /* while its query may still be in a server's receive buffer */
+    struct list followers;        /* see find_leader */
+    struct deadline lead;
     struct resolver *resolver;
     struct lane *lane;
     struct cache *cache;
     struct question question;
+    uint64_t started_ms;
     resolver_callback *callback; /* NULL once abandoned */
     void *context;
 };
@@ -60,7 +76,7 @@ struct resolver {
     uv_loop_t *loop;
     uv_idle_t *idle;
     struct unbound_setup setup;
-    struct deadline_queue deadlines;
+    struct deadline_queue deadlines, leads;
     struct lane lanes[RESOLVER_MODE_COUNT];
 };
 
@@ -71,6 +87,8 @@ static void free_lookups(struct list *lookups)
     while (!list_empty(lookups)) {
         struct lookup *lookup = LIST_POP(lookups, struct lookup, link);
         list_remove(&lookup->deadline.link);
+        list_take_all(lookups, &lookup->followers);
+        list_remove(&lookup->lead.link);
         list_remove(&lookup->while_recent.link);
         free(lookup);
     }
@@ -78,7 +96,7 @@ static void free_lookups(struct list *lookups)
 
 static void delete_cache(struct lane *lane, struct cache *cache)
 {
-    loop_close_handle(cache->poll);
+    cache->ending = true;
     unbound_free(cache->context);
     free_lookups(&cache->lookups);
     HASH_CLEAR(hh, cache->asked);
@@ -88,25 +106,28 @@ static void delete_cache(struct lane *lane, struct cache *cache)
     free(cache);
 }
 
-static void take_answers(uv_poll_t *poll, int status, int events)
-{
-    (void)status;
-    (void)events;
-    ub_process(((struct cache *)poll->data)->context);
-}
-
 static struct cache *add_cache(struct resolver *resolver, struct lane *lane, struct error *error)
 {
-    struct ub_ctx *context = unbound_new(&resolver->setup, error);
+    struct ub_ctx *context =
+        unbound_new(&resolver->setup, (struct unbound_plan){&lane->events.base, lane->most_sockets}, error);
     if (!context)
         return NULL;
     struct cache *cache = memory_new(sizeof(*cache));
     *cache = (struct cache){.context = context, .born_ms = clock_steady_ms()};
-    cache->poll = loop_watch(resolver->loop, cache, ub_fd(context), take_answers);
     list_init(&cache->lookups);
     list_append(&lane->caches, &cache->link);
     lane->cache_count++;
     return cache;
+}
+
+/* They go first, since they have had their turn in the queue. */
+static void release_followers(struct deadline *lead)
+{
+    struct lookup *leader = CONTAINER_OF(lead, struct lookup, lead);
+    list_remove(&lead->link);
+    while (!list_empty(&leader->followers))
+        list_prepend(&leader->lane->queue, leader->followers.previous);
+    uv_idle_start(leader->resolver->idle, work);
 }
 
 static void answer_lookup(struct lookup *lookup, const struct resolver_answer *answer)
@@ -116,17 +137,31 @@ static void answer_lookup(struct lookup *lookup, const struct resolver_answer *a
     list_remove(&lookup->deadline.link);
     lookup->lane->recent -= list_linked(&lookup->while_recent.link);
     list_remove(&lookup->while_recent.link);
-    if (lookup->cache) {
+    if (lookup->cache)
         lookup->cache->awaited--;
-        lookup->lane->running--;
-    }
-    uv_idle_start(lookup->resolver->idle, work);
+    release_followers(&lookup->lead);
     callback(lookup->context, lookup->question.type, answer);
 }
 
+static uint64_t backlog_ms(const struct lane *lane)
+{
+    const uint64_t now_us = clock_steady_us();
+    return lane->events.held_until_us > now_us ? (lane->events.held_until_us - now_us) / 1000 : 0;
+}
+
+static void note_limits(const struct resolver *resolver, struct lane *lane)
+{
+    if (lane->events.sockets >= lane->most_sockets || backlog_ms(lane) > resolver->setup.settings->timeout_ms)
+        lane->limited_ms = clock_steady_ms();
+}
+
+/* A look-up that met one of our own limits may have failed for that alone. */
 static void fail_lookup(struct lookup *lookup, const char *problem)
 {
-    answer_lookup(lookup, &(struct resolver_answer){.result = {.problem = problem}, .name_exists = true});
+    note_limits(lookup->resolver, lookup->lane);
+    const bool our_fault = lookup->lane->limited_ms >= lookup->started_ms;
+    answer_lookup(lookup, &(struct resolver_answer){.result = {.problem = problem, .our_fault = our_fault},
+                                                    .name_exists = true});
 }
 
 static void abandon(struct deadline *deadline)
@@ -153,83 +188,97 @@ static const char *bogus_text(struct arena *arena, const char *why)
     return text;
 }
 
-/* Read from the message, because `result->data` is not checked for records cut short. */
-static bool read_records(const struct ub_result *result, struct arena *arena, struct rrset *records)
+static void note_dates(struct lookup_result *result, struct rdata signature)
 {
-    struct message message;
-    if (!message_read((struct rdata){result->answer_packet, (size_t)result->answer_len}, &message))
-        return false;
-    struct rdata *found = ARENA_ARRAY(arena, struct rdata, message.counts[SECTION_ANSWER]);
-    size_t count = 0;
-    struct record record;
-    for (struct record_cursor at = message_records(&message, SECTION_ANSWER); message_next(&at, &record);)
-        if (record.type == result->qtype)
-            found[count++] = message_rdata(&message, &record, arena);
-    *records = rrset_from(found, count);
-    return true;
-}
-
-static struct lookup_result read_result(const struct ub_result *result, struct arena *arena)
-{
-    struct lookup_result out = {.security = SECURITY_FAILED};
-    if (result->bogus)
-        out = (struct lookup_result){.security = SECURITY_BOGUS,
-                                     .problem = bogus_text(arena, result->why_bogus)};
-    else if (result->rcode != RCODE_NOERROR && result->rcode != RCODE_NXDOMAIN)
-        out.problem =
-            arena_printf(arena, "the resolver answered %s", message_rcode_name((unsigned)result->rcode));
-    else if (!read_records(result, arena, &out.records))
-        out.problem = "the answer is malformed";
-    else
-        out.security = result->secure ? SECURITY_SECURE : SECURITY_INSECURE;
-    return out;
-}
-
-/* A denial's zone, and the span in which all signatures of the answer or denial are valid. */
-static void read_origin(const struct ub_result *result, struct resolver_answer *answer, struct arena *arena)
-{
-    struct message message;
-    struct record record;
-    if (!message_read((struct rdata){result->answer_packet, (size_t)result->answer_len}, &message))
-        return;
     const int64_t now = clock_now();
-    struct lookup_result *dated = &answer->result;
-    for (struct record_cursor at =
-             message_records(&message, result->havedata ? SECTION_ANSWER : SECTION_AUTHORITY);
+    result->signed_from = MAX(result->signed_from, signature_inception(signature, now));
+    result->signed_until =
+        MIN(result->signed_until ? result->signed_until : INT64_MAX, signature_expiration(signature, now));
+}
+
+/* The zone, the TTL, and the span in which all signatures of the answer or denial are valid. */
+static void read_origin(const struct message *message, struct resolver_answer *answer, struct arena *arena)
+{
+    const bool denial = !answer->result.records.count;
+    struct record record;
+    for (struct record_cursor at = message_records(message, denial ? SECTION_AUTHORITY : SECTION_ANSWER);
          message_next(&at, &record);) {
-        if (record.type == DNS_TYPE_SOA && !result->havedata && !answer->zone)
+        answer->ttl = MIN(answer->ttl, record.ttl);
+        if (record.type == DNS_TYPE_SOA && denial && !answer->zone)
             answer->zone = name_copy(arena, record.owner);
         if (record.type != DNS_TYPE_RRSIG)
             continue;
-        const struct rdata signature = {message.wire.data + record.data_at, record.data_size};
-        dated->signed_from = MAX(dated->signed_from, signature_inception(signature, now));
-        dated->signed_until =
-            MIN(dated->signed_until ? dated->signed_until : INT64_MAX, signature_expiration(signature, now));
+        const struct rdata signature = message_rdata(message, &record, arena);
+        note_dates(&answer->result, signature);
+        if (!denial && !answer->zone)
+            answer->zone = signature.data + SIGNATURE_FIXED_SIZE;
     }
 }
 
-static void take_answer(struct lookup *lookup, const struct ub_result *result)
+static struct resolver_answer read_answer(const struct message *message, uint16_t type, struct arena *arena)
+{
+    struct resolver_answer answer = {.name_exists = message->rcode != RCODE_NXDOMAIN, .ttl = UINT32_MAX};
+    struct rdata *found = ARENA_ARRAY(arena, struct rdata, message->counts[SECTION_ANSWER]);
+    size_t count = 0;
+    struct record record;
+    for (struct record_cursor at = message_records(message, SECTION_ANSWER); message_next(&at, &record);) {
+        if (record.type == DNS_TYPE_CNAME) {
+            answer.aliased = true;
+            answer.ttl = MIN(answer.ttl, record.ttl);
+        } else if (record.type == type) {
+            found[count++] = message_rdata(message, &record, arena);
+        }
+    }
+    answer.result.records = rrset_from(found, count);
+    read_origin(message, &answer, arena);
+    if (answer.ttl == UINT32_MAX)
+        answer.ttl = 0;
+    return answer;
+}
+
+/* With an `rcode`, there is no packet. */
+static void take_answer(struct lookup *lookup, unsigned rcode, struct rdata packet,
+                        enum validation validation, const char *why_bogus)
 {
     struct arena arena = {0};
-    struct resolver_answer answer = {.result = read_result(result, &arena),
-                                     .name_exists = !result->nxdomain,
-                                     .aliased = result->canonname != NULL,
-                                     .ttl = (uint32_t)result->ttl};
-    read_origin(result, &answer, &arena);
-    answer_lookup(lookup, &answer);
+    struct message message;
+    const bool read = !rcode && message_read(packet, &message);
+    struct resolver_answer answer = {.name_exists = true};
+    if (read) {
+        answer = read_answer(&message, lookup->question.type, &arena);
+        rcode = message.rcode == RCODE_NXDOMAIN ? RCODE_NOERROR : message.rcode;
+    }
+    if (validation == VALIDATION_BOGUS) {
+        /* Keys that could not be fetched make an answer bogus too. */
+        answer.result.our_fault = lookup->lane->limited_ms >= lookup->started_ms;
+        answer.result.security = SECURITY_BOGUS;
+        answer.result.problem = bogus_text(&arena, why_bogus);
+        answer.result.records = (struct rrset){0};
+        answer_lookup(lookup, &answer);
+    } else if (rcode) {
+        fail_lookup(lookup, arena_printf(&arena, "the resolver answered %s", message_rcode_name(rcode)));
+    } else if (!read) {
+        fail_lookup(lookup, "the answer is malformed");
+    } else {
+        answer.result.security = validation == VALIDATION_SECURE ? SECURITY_SECURE : SECURITY_INSECURE;
+        answer_lookup(lookup, &answer);
+    }
     arena_clear(&arena);
 }
 
-static void take_result(void *argument, int status, struct ub_result *result)
+/* NOLINTNEXTLINE(readability-non-const-parameter): the type is libunbound's */
+static void take_result(void *argument, int rcode, void *packet, int size, int validation, char *why_bogus,
+                        int limited)
 {
+    (void)limited;
     struct lookup *lookup = argument;
-    if (!lookup->callback)
-        lookup->cache->abandoned--;
-    else if (status)
-        fail_lookup(lookup, ub_strerror(status));
+    if (lookup->cache->ending)
+        return;
+    if (lookup->callback)
+        take_answer(lookup, (unsigned)rcode, (struct rdata){packet, (size_t)size},
+                    (enum validation)validation, why_bogus);
     else
-        take_answer(lookup, result);
-    ub_resolve_free(result);
+        lookup->cache->abandoned--;
     list_remove(&lookup->link);
     free(lookup);
 }
@@ -259,24 +308,30 @@ static bool can_take(struct cache *cache, const struct lookup *lookup)
             note_question(cache, lookup->question));
 }
 
+/* libunbound may call back at once. */
 static void start_first(struct lane *lane, struct cache *cache, const char *problem)
 {
     struct lookup *lookup = LIST_POP(&lane->queue, struct lookup, link);
-    int status = cache ? ub_resolve_async(cache->context, name_text(lookup->question.name).text,
-                                          lookup->question.type, DNS_CLASS_IN, lookup, take_result, NULL)
-                       : 0;
-    if (!cache || status) {
-        fail_lookup(lookup, status ? ub_strerror(status) : problem);
-        free(lookup);
-        return;
+    lookup->started_ms = clock_steady_ms();
+    if (cache) {
+        lookup->cache = cache;
+        cache->awaited++;
+        list_append(&cache->lookups, &lookup->link);
+        deadline_start(&lookup->resolver->deadlines, &lookup->deadline, lookup->started_ms);
+        if (!list_empty(&lookup->followers))
+            deadline_start(&lookup->resolver->leads, &lookup->lead, lookup->started_ms);
+        lane->recent++;
+        deadline_start(&lane->recent_queue, &lookup->while_recent, lookup->started_ms);
+        const int status = ub_resolve_event(cache->context, name_text(lookup->question.name).text,
+                                            lookup->question.type, DNS_CLASS_IN, lookup, take_result, NULL);
+        if (!status)
+            return;
+        problem = ub_strerror(status);
     }
-    lookup->cache = cache;
-    cache->awaited++;
-    lookup->lane->running++;
-    list_append(&cache->lookups, &lookup->link);
-    deadline_start(&lookup->resolver->deadlines, &lookup->deadline, clock_steady_ms());
-    lane->recent++;
-    deadline_start(&lane->recent_queue, &lookup->while_recent, clock_steady_ms());
+    lane->limited_ms = lookup->started_ms;
+    fail_lookup(lookup, problem);
+    list_remove(&lookup->link);
+    free(lookup);
 }
 
 static struct cache *cache_in_use(struct lane *lane)
@@ -286,19 +341,50 @@ static struct cache *cache_in_use(struct lane *lane)
 
 static void delete_retired(struct lane *lane)
 {
-    for (struct list *link = lane->caches.next, *next = NULL; link != lane->caches.previous; link = next) {
+    for (struct list *link = lane->caches.next, *next = NULL; link != &lane->caches; link = next) {
         next = link->next;
         struct cache *cache = CONTAINER_OF(link, struct cache, link);
-        if (!cache->awaited)
+        if (!cache->awaited && (cache->spent || next != &lane->caches))
             delete_cache(lane, cache);
     }
 }
 
+static bool has_sockets(const struct lane *lane)
+{
+    return lane->events.sockets + lane->recent < lane->most_sockets * 3 / 4;
+}
+
+/* Look-ups that nobody waits for any more give their sockets to those in the queue. */
+static void free_sockets(struct lane *lane)
+{
+    if (lane->cache_count && !list_empty(&lane->queue) && !has_sockets(lane) &&
+        cache_in_use(lane)->abandoned > lane->most_sockets / 4)
+        cache_in_use(lane)->spent = true;
+}
+
+static void end_pause(uv_timer_t *timer)
+{
+    uv_idle_start(((struct resolver *)timer->data)->idle, work);
+}
+
+/*
+ * Look-ups under way need sockets for their next steps, and their queries must not wait so long for their
+ * turns that they run out of time. A pause is short, so that one slow address does not stop all look-ups.
+ */
+static bool may_start(const struct lane *lane)
+{
+    return lane->recent < LIMIT_RECENT_QUERIES && !uv_is_active((const uv_handle_t *)lane->pause) &&
+           has_sockets(lane);
+}
+
 static void serve_lane(struct resolver *resolver, struct lane *lane)
 {
+    note_limits(resolver, lane);
+    free_sockets(lane);
     delete_retired(lane);
-    while (!list_empty(&lane->queue) && lane->running < LIMIT_RESOLVER_LOOKUPS &&
-           lane->recent < LIMIT_RECENT_QUERIES) {
+    while (!list_empty(&lane->queue) && may_start(lane)) {
+        if (backlog_ms(lane) > resolver->setup.settings->timeout_ms / 4)
+            uv_timer_start(lane->pause, end_pause, LONGEST_PAUSE_MS, 0);
         struct lookup *lookup = CONTAINER_OF(lane->queue.next, struct lookup, link);
         struct error error;
         if (lane->cache_count && can_take(cache_in_use(lane), lookup))
@@ -320,18 +406,28 @@ static void work(uv_idle_t *idle)
         serve_lane(resolver, &resolver->lanes[i]);
 }
 
-struct resolver *resolver_new(uv_loop_t *loop, const struct settings *settings, struct error *error)
+struct resolver *resolver_new(uv_loop_t *loop, const struct settings *settings, size_t sockets,
+                              struct error *error)
 {
     struct resolver *resolver = memory_new(sizeof(*resolver));
     *resolver = (struct resolver){.loop = loop, .idle = loop_idle(loop, resolver)};
     deadline_queue_init(&resolver->deadlines, loop, LIMIT_LOOKUP_TIMEOUTS * settings->timeout_ms, abandon);
+    deadline_queue_init(&resolver->leads, loop, MIN(settings->timeout_ms, (uint64_t)LONGEST_LEAD_MS),
+                        release_followers);
+    bool ok = true;
     for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++) {
-        list_init(&resolver->lanes[i].queue);
-        list_init(&resolver->lanes[i].caches);
-        deadline_queue_init(&resolver->lanes[i].recent_queue, loop,
+        struct lane *lane = &resolver->lanes[i];
+        list_init(&lane->queue);
+        list_init(&lane->caches);
+        deadline_queue_init(&lane->recent_queue, loop,
                             i == RESOLVER_FRESH ? FRESH_RECENT_MS : CACHED_RECENT_MS, end_recency);
+        lane->most_sockets = i == RESOLVER_FRESH ? sockets / 4 : sockets - sockets / 4;
+        lane->pause = loop_timer(loop, resolver);
+        lane->events = (struct unbound_events){
+            .loop = loop, .settings = settings, .after_close = resolver->idle, .on_close = work};
+        ok = ok && unbound_events_open(&lane->events, error);
     }
-    if (unbound_setup_load(&resolver->setup, settings, error) &&
+    if (ok && unbound_setup_load(&resolver->setup, settings, error) &&
         add_cache(resolver, &resolver->lanes[RESOLVER_CACHED], error))
         return resolver;
     resolver_free(resolver);
@@ -348,15 +444,31 @@ void resolver_free(struct resolver *resolver)
             delete_cache(lane, LIST_POP(&lane->caches, struct cache, link));
         free_lookups(&lane->queue);
         deadline_queue_close(&lane->recent_queue);
+        loop_close_handle(lane->pause);
+        unbound_events_close(&lane->events);
     }
     deadline_queue_close(&resolver->deadlines);
+    deadline_queue_close(&resolver->leads);
     loop_close_handle(resolver->idle);
     unbound_setup_clear(&resolver->setup);
     free(resolver);
 }
 
-void resolver_ask(struct resolver *resolver, enum resolver_mode mode, struct question question,
-                  resolver_callback *callback, void *context)
+/*
+ * The hosts of a delegation are asked for together, and are mostly in one domain. libunbound would fetch that
+ * domain's referral once for each look-up, so the first goes ahead alone for a moment.
+ */
+static struct lookup *find_leader(const struct resolver *resolver, struct lane *lane, const uint8_t *name)
+{
+    if (resolver->setup.settings->resolver.address.family || list_empty(&lane->queue) || !*name)
+        return NULL;
+    struct lookup *last = CONTAINER_OF(lane->queue.previous, struct lookup, link);
+    return *last->question.name && name_equal(name_parent(last->question.name), name_parent(name)) ? last
+                                                                                                   : NULL;
+}
+
+static struct lookup *new_lookup(struct resolver *resolver, enum resolver_mode mode, struct question question,
+                                 resolver_callback *callback, void *context)
 {
     struct lookup *lookup = memory_new(sizeof(*lookup));
     *lookup = (struct lookup){.resolver = resolver,
@@ -364,8 +476,25 @@ void resolver_ask(struct resolver *resolver, enum resolver_mode mode, struct que
                               .question = question,
                               .callback = callback,
                               .context = context};
-    list_append(&lookup->lane->queue, &lookup->link);
+    list_init(&lookup->followers);
     uv_idle_start(resolver->idle, work);
+    return lookup;
+}
+
+void resolver_ask(struct resolver *resolver, enum resolver_mode mode, struct question question,
+                  resolver_callback *callback, void *context)
+{
+    struct lookup *lookup = new_lookup(resolver, mode, question, callback, context);
+    struct lookup *leader =
+        mode == RESOLVER_CACHED ? find_leader(resolver, lookup->lane, question.name) : NULL;
+    list_append(leader ? &leader->followers : &lookup->lane->queue, &lookup->link);
+}
+
+void resolver_ask_first(struct resolver *resolver, enum resolver_mode mode, struct question question,
+                        resolver_callback *callback, void *context)
+{
+    list_prepend(&resolver->lanes[mode].queue,
+                 &new_lookup(resolver, mode, question, callback, context)->link);
 }
 
 void resolver_start_afresh(struct resolver *resolver)
@@ -377,11 +506,8 @@ void resolver_start_afresh(struct resolver *resolver)
 
 struct lookup_result lookup_result_copy(struct arena *arena, const struct lookup_result *result)
 {
-    struct rdata *records = ARENA_ARRAY(arena, struct rdata, result->records.count);
-    for (size_t i = 0; i < result->records.count; i++)
-        records[i] = rdata_copy(arena, result->records.records[i].data, result->records.records[i].size);
     struct lookup_result copy = *result;
     copy.problem = result->problem ? arena_copy_text(arena, result->problem) : NULL;
-    copy.records.records = records;
+    copy.records = rrset_copy(arena, result->records);
     return copy;
 }

@@ -14,7 +14,7 @@ struct resolver_answer {
     bool name_exists;
     bool aliased;
     uint32_t ttl;
-    const uint8_t *zone; /* that a denial came from, or NULL */
+    const uint8_t *zone; /* that a denial came from or that signed the records, or NULL */
 };
 
 typedef void resolver_callback(void *context, uint16_t type, const struct resolver_answer *answer);
@@ -25,7 +25,9 @@ enum resolver_mode {
     RESOLVER_MODE_COUNT,
 };
 
-struct resolver *resolver_new(uv_loop_t *loop, const struct settings *settings, struct error *error);
+/* It keeps to about that many sockets. */
+struct resolver *resolver_new(uv_loop_t *loop, const struct settings *settings, size_t sockets,
+                              struct error *error);
 
 /* Callbacks that are still due are not made. Takes NULL. */
 void resolver_free(struct resolver *resolver);
@@ -33,6 +35,10 @@ void resolver_free(struct resolver *resolver);
 /* Calls back exactly once, and never before it returns. The name must last until then. */
 void resolver_ask(struct resolver *resolver, enum resolver_mode mode, struct question question,
                   resolver_callback *callback, void *context);
+
+/* The same, ahead of those that wait. It is for a look-up that many others depend on. */
+void resolver_ask_first(struct resolver *resolver, enum resolver_mode mode, struct question question,
+                        resolver_callback *callback, void *context);
 
 /* Later look-ups use nothing that has been learnt so far. */
 void resolver_start_afresh(struct resolver *resolver);

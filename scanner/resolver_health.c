@@ -59,8 +59,8 @@ static bool send_probe(struct resolver_health *health, const uint8_t *zone, reso
         return false;
     }
     list_append(&health->probes, &probe->link);
-    resolver_ask(health->resolver, RESOLVER_CACHED, (struct question){probe->name, DNS_TYPE_A}, callback,
-                 probe);
+    resolver_ask_first(health->resolver, RESOLVER_CACHED, (struct question){probe->name, DNS_TYPE_A},
+                       callback, probe);
     return true;
 }
 
@@ -148,7 +148,7 @@ static void report_failures(struct resolver_health *health)
 {
     while (!list_empty(&health->failed)) {
         struct watched_lookup *lookup = LIST_POP(&health->failed, struct watched_lookup, link);
-        lookup->answer.result.our_fault = is_our_fault(health, lookup->answer.result.security);
+        lookup->answer.result.our_fault |= is_our_fault(health, lookup->answer.result.security);
         lookup->callback(lookup->context, lookup->question.type, &lookup->answer);
         free_lookup(lookup);
     }

@@ -309,8 +309,7 @@ static void ask_for_signal(struct scan *scan, struct host_signal *signal)
     for (enum qtype qtype = QTYPE_CDS; qtype <= QTYPE_CDNSKEY; qtype++) {
         scan->awaited++;
         count_vouching(scan, true);
-        resolver_health_ask(&scan->tools->health, RESOLVER_FRESH, (struct question){kept, qtype_code(qtype)},
-                            take_signal, probe);
+        signals_ask(scan->tools->signals, (struct question){kept, qtype_code(qtype)}, take_signal, probe);
     }
 }
 
@@ -446,14 +445,15 @@ static void start_round(struct scan *scan)
         return;
     scan->evidence.wrong_clock = wrong_clock(scan, now);
     struct need need = policy_next_need(scan->evidence.delegation.policy, &scan->evidence, now, &scan->arena);
-    if (need.full_scan)
-        widen(scan);
-    else if (!need.qtypes && !need.host_signals)
-        judge(scan, now);
     if (need.qtypes)
         ask_servers(scan, need);
     if (need.host_signals)
         ask_for_signals(scan);
+    /* A need that no query can meet leaves the evidence incomplete, which never gives a change. */
+    if (need.full_scan)
+        widen(scan);
+    else if (!need.host_signals && !scan->awaited)
+        judge(scan, now);
 }
 
 static void advance(struct scan *scan)

@@ -3,7 +3,7 @@
 
 #include "policy/policy.h"
 #include "scanner/exchange.h"
-#include "scanner/resolver_health.h"
+#include "scanner/signals.h"
 
 struct scan;
 
@@ -11,6 +11,7 @@ struct scan;
 struct scan_tools {
     struct exchange *exchange;
     struct resolver_health health;
+    struct signals *signals;
     bool wants_operator_mail;
     void (*finished)(struct scan_tools *tools, void *tag, const struct evidence *evidence,
                      const struct verdict *verdict);

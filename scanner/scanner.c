@@ -10,9 +10,11 @@
 #include "scanner/servers.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 
 enum {
     ATTEMPTS_A_TURN = 512,
+    BACKLOG_US = 250000, /* how long the unsent queries may take, at one server and in all */
     LEAST_BACKLOG = 4,
     MOST_BACKLOG = 128,
     QUERIES_A_SCAN = 2, /* at the least, for each server */
@@ -25,7 +27,6 @@ struct scanner {
     struct scan_tools tools;
     struct hosts *hosts;
     uv_idle_t *idle;
-    size_t backlog; /* unsent queries that a server may have: about a quarter of a second's worth */
     struct list arrivals, resolved, lanes[LANE_COUNT];
     struct list open_peers; /* with parked requests, and perhaps room */
     unsigned attempts_left;
@@ -51,12 +52,11 @@ static struct list *find_servers(struct scanner *scanner, const struct scan_requ
                                  struct evidence *evidence, struct arena *arena)
 {
     const struct delegation *delegation = &evidence->delegation;
-    const struct host_addresses *resolved[LIMIT_ADDRESSES];
+    struct host_addresses resolved[LIMIT_ADDRESSES];
     struct list *waiting = NULL;
     for (size_t i = 0; i < servers_host_count(delegation); i++) {
         const uint8_t *host = delegation->hosts[i].name;
-        resolved[i] = hosts_find(scanner->hosts, host, 1000 * (uint64_t)request->since_seconds);
-        if (!resolved[i])
+        if (!hosts_find(scanner->hosts, host, 1000 * (uint64_t)request->since_seconds, &resolved[i], arena))
             waiting = seek_addresses(scanner, delegation, host);
     }
     if (!waiting)
@@ -69,10 +69,17 @@ static size_t free_places(const struct scanner *scanner)
     return LIMIT_RUNNING_SCANS - scanner->tools.running_count;
 }
 
+static size_t most_backlog(const struct peer *peer)
+{
+    const uint64_t interval_us = rate_interval_us(peer->rate);
+    return interval_us ? MAX(MIN(BACKLOG_US / interval_us, (size_t)MOST_BACKLOG), (size_t)LEAST_BACKLOG)
+                       : MOST_BACKLOG;
+}
+
 /* Silent servers, however many, can thus never take all of the places. */
 static bool has_room(const struct scanner *scanner, const struct peer *peer, size_t leeway)
 {
-    return peer->queued < leeway * scanner->backlog && peer->unanswered < leeway * free_places(scanner) &&
+    return peer->queued < leeway * most_backlog(peer) && peer->unanswered < leeway * free_places(scanner) &&
            peer->vouching < leeway * LIMIT_VOUCHING_PER_ADDRESS;
 }
 
@@ -84,6 +91,7 @@ static struct peer *find_busy_peer(struct scanner *scanner, const struct scan_re
         if (evidence->servers[i].unheard)
             continue;
         struct peer *peer = exchange_peer(scanner->tools.exchange, &evidence->servers[i].address);
+        rate_name_host(peer->rate, evidence->servers[i].host);
         if (!has_room(scanner, peer, request->waited ? 2 : 1))
             return peer;
     }
@@ -93,7 +101,7 @@ static struct peer *find_busy_peer(struct scanner *scanner, const struct scan_re
 /* About how long the server takes for each scan, by its rate limit or by its silence. */
 static uint64_t turn_us(const struct scanner *scanner, const struct peer *peer)
 {
-    uint64_t query_us = exchange_interval_us(scanner->tools.exchange);
+    uint64_t query_us = rate_interval_us(peer->rate);
     if (peer->unanswered >= free_places(scanner) && peer->unanswered) {
         uint64_t silent_us = 1000 * scanner->settings->timeout_ms * LIMIT_UDP_TRIES / peer->unanswered;
         query_us = silent_us > query_us ? silent_us : query_us;
@@ -138,7 +146,8 @@ static void attempt(struct scanner *scanner, struct scan_request *request)
 
 static bool may_attempt(const struct scanner *scanner, const struct list *list)
 {
-    return scanner->attempts_left && free_places(scanner) && !list_empty(list);
+    return scanner->attempts_left && free_places(scanner) && !list_empty(list) &&
+           exchange_backlog_us(scanner->tools.exchange) < BACKLOG_US;
 }
 
 /*
@@ -216,10 +225,11 @@ static void on_resolved(void *context, struct list *waiting)
 static void on_eased(void *context, struct peer *peer)
 {
     struct scanner *scanner = context;
-    if (!peer->parked_count || list_linked(&peer->open_link))
-        return;
-    list_append(&scanner->open_peers, &peer->open_link);
-    uv_idle_start(scanner->idle, admit);
+    const bool opens = peer->parked_count && !list_linked(&peer->open_link);
+    if (opens)
+        list_append(&scanner->open_peers, &peer->open_link);
+    if (opens || scanner->settings->total_rate)
+        uv_idle_start(scanner->idle, admit);
 }
 
 static void on_finished(struct scan_tools *tools, void *tag, const struct evidence *evidence,
@@ -230,31 +240,26 @@ static void on_finished(struct scan_tools *tools, void *tag, const struct eviden
     scanner->client.finished(scanner->client.context, tag, evidence, verdict);
 }
 
-static size_t backlog_for(uint64_t rate)
+struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, struct host_cache *cache,
+                            size_t sockets, struct scanner_client client, struct error *error)
 {
-    if (!rate || rate / 4 > MOST_BACKLOG)
-        return MOST_BACKLOG;
-    return rate / 4 < LEAST_BACKLOG ? LEAST_BACKLOG : rate / 4;
-}
-
-struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, const atomic_uint *sharers,
-                            struct scanner_client client, struct error *error)
-{
-    struct resolver *resolver = resolver_new(loop, settings, error);
+    const size_t for_resolver = MIN(sockets / 2, (size_t)LIMIT_RESOLVER_SOCKETS);
+    struct resolver *resolver = resolver_new(loop, settings, for_resolver, error);
     if (!resolver)
         return NULL;
     struct scanner *scanner = memory_new(sizeof(*scanner));
     *scanner = (struct scanner){
         .settings = settings,
         .client = client,
-        .tools = {.exchange = exchange_new(loop, settings, sharers, on_eased, scanner),
+        .tools = {.exchange = exchange_new(loop, settings, sockets / 2, on_eased, scanner),
                   .wants_operator_mail = settings->smtp != NULL,
                   .finished = on_finished},
-        .hosts = hosts_new(&scanner->tools.health, settings->address_families, on_resolved, scanner),
+        .hosts = hosts_new(
+            (struct hosts_plan){loop, cache, &scanner->tools.health, for_resolver / 2, on_resolved, scanner}),
         .idle = loop_idle(loop, scanner),
-        .backlog = backlog_for(settings->rate_per_address),
     };
     resolver_health_init(&scanner->tools.health, resolver, settings);
+    scanner->tools.signals = signals_new(scanner->tools.exchange, &scanner->tools.health);
     struct list *lists[] = {&scanner->tools.running,      &scanner->arrivals,
                             &scanner->resolved,           &scanner->open_peers,
                             &scanner->lanes[LANE_SHARED], &scanner->lanes[LANE_IN_CHILD]};
@@ -269,6 +274,7 @@ void scanner_free(struct scanner *scanner)
         return;
     resolver_free(scanner->tools.health.resolver);
     resolver_health_clear(&scanner->tools.health);
+    signals_free(scanner->tools.signals);
     scan_abort_all(&scanner->tools);
     exchange_free(scanner->tools.exchange);
     hosts_free(scanner->hosts);

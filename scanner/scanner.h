@@ -5,9 +5,8 @@
 #include "base/settings.h"
 #include "policy/policy.h"
 
-#include <stdatomic.h>
-
 struct scanner;
+struct host_cache;
 
 /* Small, so that a whole zone can wait at once. The client zeroes it, and keeps it until it comes back. */
 struct scan_request {
@@ -33,9 +32,9 @@ struct scanner_client {
     void (*postponed)(void *context, struct scan_request *request, uint64_t delay_ms);
 };
 
-/* The settings must outlive it. Each address's rate is divided by `*sharers`. */
-struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, const atomic_uint *sharers,
-                            struct scanner_client client, struct error *error);
+/* The settings and the cache must outlive it. It keeps to about that many sockets. */
+struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, struct host_cache *cache,
+                            size_t sockets, struct scanner_client client, struct error *error);
 
 /* Drops the requests that are left, which must still exist. Not from within a callback. Takes NULL. */
 void scanner_free(struct scanner *scanner);

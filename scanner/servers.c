@@ -4,6 +4,7 @@
 
 _Static_assert(LIMIT_ADDRESSES == 64, "the messages name the limit");
 static const char TOO_MANY_ADDRESSES[] = "over 64 addresses";
+static const char NEVER_ASKED[] = "is not asked, because the setting never-ask lists it";
 
 struct listing {
     struct evidence *evidence;
@@ -28,13 +29,16 @@ const char *servers_objection(const struct settings *settings, const struct addr
         return "is of a family that address-families leaves out";
     if (!settings->allow_private_addresses && !address_is_global(address))
         return "is not globally routable, and allow-private-addresses is off";
+    if (prefixes_cover(settings->never_ask, address))
+        return NEVER_ASKED;
     return NULL;
 }
 
 static void add_address(struct listing *listing, const struct address *address)
 {
     struct evidence *evidence = listing->evidence;
-    if (servers_objection(listing->settings, address)) {
+    const char *objection = servers_objection(listing->settings, address);
+    if (objection && objection != NEVER_ASKED) {
         listing->passed_over = address;
         return;
     }
@@ -42,11 +46,16 @@ static void add_address(struct listing *listing, const struct address *address)
     for (size_t i = 0; i < evidence->server_count; i++)
         if (address_compare(&evidence->servers[i].address, address) == 0)
             return;
-    if (listing->address_count++ < LIMIT_ADDRESSES)
-        evidence->servers[evidence->server_count++] =
-            (struct server){.host = listing->host, .address = *address};
-    else
+    if (listing->address_count++ >= LIMIT_ADDRESSES) {
         evidence->incomplete = TOO_MANY_ADDRESSES;
+        return;
+    }
+    /* Resolvers do ask one that we never ask, so it stays unheard, and no retry passes it over. */
+    struct server *server = &evidence->servers[evidence->server_count++];
+    *server = (struct server){
+        .host = listing->host, .address = *address, .unheard = objection, .our_fault = objection != NULL};
+    for (enum qtype qtype = 0; qtype < QTYPE_COUNT; qtype++)
+        server->answers[qtype].failure = objection;
 }
 
 /*
@@ -127,7 +136,7 @@ static void narrow(struct evidence *evidence)
     evidence->server_count = 1;
 }
 
-void servers_list(struct evidence *evidence, const struct host_addresses *const *resolved,
+void servers_list(struct evidence *evidence, const struct host_addresses *resolved,
                   const struct settings *settings, struct arena *arena)
 {
     const struct delegation *delegation = &evidence->delegation;
@@ -135,7 +144,7 @@ void servers_list(struct evidence *evidence, const struct host_addresses *const 
     struct listing listing = {.evidence = evidence, .settings = settings, .arena = arena};
     evidence->servers = servers;
     for (size_t i = 0; i < servers_host_count(delegation); i++)
-        add_host(&listing, &delegation->hosts[i], resolved[i]);
+        add_host(&listing, &delegation->hosts[i], &resolved[i]);
     evidence->servers = arena_copy(arena, servers, evidence->server_count * sizeof(*servers));
     if (delegation->host_count > LIMIT_ADDRESSES)
         evidence->incomplete = "over 64 name servers";

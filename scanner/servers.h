@@ -10,5 +10,5 @@ size_t servers_host_count(const struct delegation *delegation);
 const char *servers_objection(const struct settings *settings, const struct address *address);
 
 /* Fills in the evidence's servers. `resolved` has an entry for each host that is looked at. */
-void servers_list(struct evidence *evidence, const struct host_addresses *const *resolved,
+void servers_list(struct evidence *evidence, const struct host_addresses *resolved,
                   const struct settings *settings, struct arena *arena);

@@ -1,9 +1,11 @@
 #include "scanner/tcp.h"
 
+#include "base/sockets.h"
 #include "dns/wire.h"
 
 #include <errno.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum {
     LENGTH_SIZE = 2
@@ -12,7 +14,6 @@ enum {
 struct tcp_call {
     uv_tcp_t stream;
     uv_connect_t connecting;
-    uv_write_t writing;
     tcp_callback *callback; /* NULL once called, or closed */
     void *tag;
     uint8_t query[LENGTH_SIZE + MESSAGE_QUERY_MAX];
@@ -60,36 +61,60 @@ static void take_bytes(uv_stream_t *stream, ssize_t count, const uv_buf_t *room)
     }
 }
 
-static void written(uv_write_t *request, int status)
+static int send_query(struct tcp_call *call)
 {
-    if (status < 0)
-        finish(request->handle->data, (struct rdata){0}, status);
+    uv_stream_t *stream = (uv_stream_t *)&call->stream;
+    uv_buf_t query = {.base = (char *)call->query, .len = LENGTH_SIZE + (size_t)wire_u16(call->query)};
+    /* Nothing else is in the socket's buffer, so it takes all of a query at once. */
+    const int sent = uv_try_write(stream, &query, 1);
+    return sent < 0                   ? sent
+           : (size_t)sent < query.len ? UV_ENOBUFS
+                                      : uv_read_start(stream, offer_room, take_bytes);
 }
 
 static void connected(uv_connect_t *request, int status)
 {
     struct tcp_call *call = request->handle->data;
-    uv_buf_t query = {.base = (char *)call->query, .len = LENGTH_SIZE + (size_t)wire_u16(call->query)};
     if (status == 0)
-        status = uv_write(&call->writing, request->handle, &query, 1, written);
-    if (status == 0)
-        status = uv_read_start(request->handle, offer_room, take_bytes);
+        status = send_query(call);
     if (status < 0)
         finish(call, (struct rdata){0}, status);
 }
 
-struct tcp_call *tcp_start(uv_loop_t *loop, const struct endpoint *to, uint16_t id, struct question question,
-                           tcp_callback *callback, void *tag)
+static void set_query(struct tcp_call *call, struct tcp_query query)
 {
+    free(call->reply);
+    call->reply = NULL;
+    call->received = 0;
+    call->callback = query.callback;
+    call->tag = query.tag;
+    wire_put_u16(call->query,
+                 (uint16_t)message_write_query(call->query + LENGTH_SIZE, query.id, query.question));
+}
+
+bool tcp_ask_again(struct tcp_call *call, struct tcp_query query)
+{
+    set_query(call, query);
+    return send_query(call) == 0;
+}
+
+struct tcp_call *tcp_start(uv_loop_t *loop, const struct address *source, const struct endpoint *to,
+                           struct tcp_query query)
+{
+    const int descriptor = sockets_open_from(to->address.family, SOCK_STREAM, source);
+    if (descriptor < 0)
+        return NULL;
     struct tcp_call *call = memory_new(sizeof(*call));
-    call->callback = callback;
-    call->tag = tag;
-    wire_put_u16(call->query, (uint16_t)message_write_query(call->query + LENGTH_SIZE, id, question));
+    set_query(call, query);
     uv_tcp_init(loop, &call->stream);
     call->stream.data = call;
     union socket_address address;
     endpoint_to_socket(to, &address);
-    int status = uv_tcp_connect(&call->connecting, &call->stream, &address.any, connected);
+    int status = uv_tcp_open(&call->stream, descriptor);
+    if (status == 0)
+        status = uv_tcp_connect(&call->connecting, &call->stream, &address.any, connected);
+    else
+        close(descriptor);
     if (status == 0)
         return call;
     tcp_close(call);

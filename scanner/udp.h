@@ -17,13 +17,20 @@ struct udp_events {
     void (*refused)(void *tag, int error_number);
 };
 
-struct udp *udp_new(uv_loop_t *loop, struct udp_events events);
+/* The place in the pool that a server's queries go from. It starts zeroed. */
+struct udp_choice {
+    uint8_t slot, uses_left;
+};
+
+/* `sources` has an address for each family. With `most_ports` open, a worn port is not replaced. */
+struct udp *udp_new(uv_loop_t *loop, const struct address *sources, size_t most_ports,
+                    struct udp_events events);
 
 /* Every port must have been released. */
 void udp_free(struct udp *udp);
 
 /* A port for one more query, open until it is released. NULL, with errno set, if there is none. */
-struct udp_port *udp_acquire(struct udp *udp, enum address_family family);
+struct udp_port *udp_acquire(struct udp *udp, enum address_family family, struct udp_choice *choice);
 void udp_release(struct udp_port *port);
 
 /* May only be buffered: call udp_flush before any port is released or any tag goes away. */

@@ -3,11 +3,14 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "base/parse.h"
+#include "base/sockets.h"
 #include "base/text_file.h"
 
+#include <errno.h>
 #include <ldns/ldns.h>
 #include <pthread.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 /* libunbound sets up and tears down process-wide locks and log state with each context, unguarded. */
@@ -124,10 +127,26 @@ static bool load_roots(struct unbound_setup *setup, struct error *error)
                      (setup->roots || error_set(error, "%s: no address of a root server", path)));
 }
 
+/* Otherwise every query would fail, and look like an outage. */
+static bool check_sources(const struct settings *settings, struct error *error)
+{
+    for (enum address_family family = ADDRESS_IPV4; family <= ADDRESS_IPV6; family++) {
+        const struct address *source = &settings->source_addresses[family];
+        if (!source->family)
+            continue;
+        const int descriptor = sockets_open_from(family, SOCK_DGRAM, source);
+        if (descriptor < 0)
+            return error_set(error, "source-address: cannot send from %s: %s", address_text(source).text,
+                             strerror(errno));
+        close(descriptor);
+    }
+    return true;
+}
+
 bool unbound_setup_load(struct unbound_setup *setup, const struct settings *settings, struct error *error)
 {
     *setup = (struct unbound_setup){.settings = settings};
-    return load_anchors(setup, error) && load_roots(setup, error);
+    return check_sources(settings, error) && load_anchors(setup, error) && load_roots(setup, error);
 }
 
 void unbound_setup_clear(struct unbound_setup *setup)
@@ -135,11 +154,18 @@ void unbound_setup_clear(struct unbound_setup *setup)
     arena_clear(&setup->arena);
 }
 
-static int set_options(struct ub_ctx *context)
+static int set_options(struct ub_ctx *context, struct unbound_plan plan)
 {
-    static const char *const options[][2] = {
-        {"outgoing-range:", "1024"},
-        {"outgoing-num-tcp:", "32"},
+    char udp[24], tcp[24];
+    snprintf(udp, sizeof(udp), "%zu", plan.sockets);
+    snprintf(tcp, sizeof(tcp), "%zu", MIN(plan.sockets / 8 + 1, (size_t)32));
+    const char *const options[][2] = {
+        {"outgoing-range:", udp},
+        {"outgoing-num-tcp:", tcp},
+        /* It costs a query for each label, and the names that we look up are public. */
+        {"qname-minimisation:", "no"},
+        /* Queries that only wait, here or on the way, would otherwise be sent again after 50 ms. */
+        {"infra-cache-min-rtt:", "250"},
         {"msg-cache-size:", "2m"},
         {"rrset-cache-size:", "4m"},
         {"cache-max-ttl:", "3600"},
@@ -160,6 +186,31 @@ static int set_options(struct ub_ctx *context)
     return status;
 }
 
+static int forbid(struct ub_ctx *context, struct prefixes prefixes)
+{
+    int status = 0;
+    for (size_t i = 0; !status && i < prefixes.count; i++) {
+        char text[sizeof(struct address_text) + sizeof("/4294967295")];
+        snprintf(text, sizeof(text), "%s/%u", address_text(&prefixes.items[i].address).text,
+                 prefixes.items[i].length);
+        status = ub_ctx_set_option(context, "do-not-query-address:", text);
+    }
+    return status;
+}
+
+/* Once it is given any, libunbound uses only the families that it has an address for. */
+static int set_sources(struct ub_ctx *context, const struct address *sources)
+{
+    int status = 0;
+    if (sources[ADDRESS_IPV4].family || sources[ADDRESS_IPV6].family)
+        for (uint8_t family = ADDRESS_IPV4; !status && family <= ADDRESS_IPV6; family++) {
+            struct address source = sources[family];
+            source.family = family;
+            status = ub_ctx_set_option(context, "outgoing-interface:", address_text(&source).text);
+        }
+    return status;
+}
+
 static int set_recursion(struct ub_ctx *context, const struct unbound_setup *setup)
 {
     const struct settings *settings = setup->settings;
@@ -167,9 +218,13 @@ static int set_recursion(struct ub_ctx *context, const struct unbound_setup *set
     if (settings->address_families != (ADDRESS_IPV4 | ADDRESS_IPV6))
         status = ub_ctx_set_option(context,
                                    settings->address_families & ADDRESS_IPV4 ? "do-ip6:" : "do-ip4:", "no");
-    struct address_text block;
-    for (size_t i = 0; !status && !settings->allow_private_addresses && address_special_block(i, &block); i++)
-        status = ub_ctx_set_option(context, "do-not-query-address:", block.text);
+    /* Each address is tried that often, and with a dead domain that is most of what we send. */
+    if (!status)
+        status = ub_ctx_set_option(context, "outbound-msg-retry:", "3");
+    if (!status && !settings->allow_private_addresses)
+        status = forbid(context, address_special_blocks());
+    if (!status)
+        status = forbid(context, settings->never_ask);
     for (const struct text_list *root = setup->roots; !status && root; root = root->next)
         status = ub_ctx_set_stub(context, ".", root->text, true);
     return status;
@@ -182,14 +237,16 @@ static int set_forwarder(struct ub_ctx *context, const struct endpoint *resolver
     return ub_ctx_set_fwd(context, text);
 }
 
-static int configure(struct ub_ctx *context, const struct unbound_setup *setup)
+static int configure(struct ub_ctx *context, const struct unbound_setup *setup, struct unbound_plan plan)
 {
     static const char *const answered_locally[] = {"test.", "home.arpa."};
     const struct endpoint *resolver = &setup->settings->resolver;
     ub_ctx_debugout(context, NULL);
-    int status = ub_ctx_async(context, true);
+    int status = plan.events ? 0 : ub_ctx_async(context, true);
     if (!status)
-        status = set_options(context);
+        status = set_options(context, plan);
+    if (!status)
+        status = set_sources(context, setup->settings->source_addresses);
     if (!status)
         status = resolver->address.family ? set_forwarder(context, resolver) : set_recursion(context, setup);
     for (const struct text_list *anchor = setup->anchors; !status && anchor; anchor = anchor->next)
@@ -200,11 +257,11 @@ static int configure(struct ub_ctx *context, const struct unbound_setup *setup)
     return status;
 }
 
-struct ub_ctx *unbound_new(const struct unbound_setup *setup, struct error *error)
+struct ub_ctx *unbound_new(const struct unbound_setup *setup, struct unbound_plan plan, struct error *error)
 {
     pthread_mutex_lock(&contexts_lock);
-    struct ub_ctx *context = ub_ctx_create();
-    int status = context ? configure(context, setup) : UB_SOCKET;
+    struct ub_ctx *context = plan.events ? ub_ctx_create_ub_event(plan.events) : ub_ctx_create();
+    int status = context ? configure(context, setup, plan) : UB_SOCKET;
     pthread_mutex_unlock(&contexts_lock);
     if (!status)
         return context;

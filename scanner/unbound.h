@@ -3,6 +3,7 @@
 
 #include "base/settings.h"
 
+#include <unbound-event.h>
 #include <unbound.h>
 
 struct text_list {
@@ -20,8 +21,13 @@ struct unbound_setup {
 bool unbound_setup_load(struct unbound_setup *setup, const struct settings *settings, struct error *error);
 void unbound_setup_clear(struct unbound_setup *setup);
 
-/* With an empty cache and a thread of its own. */
-struct ub_ctx *unbound_new(const struct unbound_setup *setup, struct error *error);
+struct unbound_plan {
+    struct ub_event_base *events; /* NULL for a thread of its own */
+    size_t sockets;
+};
 
-/* Look-ups under way get no callback. Takes NULL. */
+/* With an empty cache. */
+struct ub_ctx *unbound_new(const struct unbound_setup *setup, struct unbound_plan plan, struct error *error);
+
+/* With `events`, the look-ups under way get their callbacks. Takes NULL. */
 void unbound_free(struct ub_ctx *context);

@@ -5,6 +5,7 @@
 #include "dns/message.h"
 #include "dns/signature.h"
 #include "dns/wire.h"
+#include "scanner/lookup.h"
 #include "scanner/unbound.h"
 
 #include <poll.h>
@@ -152,7 +153,7 @@ static bool owner_comes_again(const struct text_list *anchor)
 
 static bool check_anchors(struct doctor *doctor, const struct unbound_setup *setup, struct error *error)
 {
-    struct ub_ctx *context = unbound_new(setup, error);
+    struct ub_ctx *context = unbound_new(setup, (struct unbound_plan){.sockets = LOOKUP_SOCKETS}, error);
     bool ok = context != NULL;
     for (const struct text_list *anchor = setup->anchors; ok && anchor; anchor = anchor->next) {
         uint8_t zone[NAME_SIZE_MAX];

@@ -6,15 +6,6 @@
 
 #include <jansson.h>
 
-/* One item of an address prefix list (RFC 3123). */
-struct prefix {
-    struct address address;
-    unsigned length;
-    bool negated;
-};
-
-/* [!]ADDRESS[/LENGTH] */
-bool prefix_parse(const char *text, struct prefix *prefix);
 json_t *prefix_json(const struct prefix *prefix);
 
 /* `list` is an array as in catalog.h. `key` is the name of the key that the request was verified with, or

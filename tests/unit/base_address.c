@@ -54,14 +54,12 @@ END_TEST
 
 START_TEST(every_listed_block_has_its_edges_tested)
 {
-    struct address_text block;
-    size_t count = 0;
-    for (; address_special_block(count, &block); count++) {
+    const size_t count = address_special_blocks().count;
+    for (size_t k = 0; k < count; k++) {
+        const struct address_text block = address_text(&address_special_blocks().items[k].address);
         size_t matches = 0;
-        for (size_t i = 0; i < COUNT_OF(edges); i++) {
-            const char *start = arena_printf(&test_arena, "%s/", edges[i].first);
-            matches += strncmp(block.text, start, strlen(start)) == 0;
-        }
+        for (size_t i = 0; i < COUNT_OF(edges); i++)
+            matches += strcmp(block.text, edges[i].first) == 0;
         ck_assert_msg(matches == 1, "%s", block.text);
     }
     ck_assert_uint_eq(count, COUNT_OF(edges));

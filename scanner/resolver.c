@@ -63,6 +63,7 @@ struct lookup {
     struct deadline while_recent; /* while its query may still be in a server's receive buffer */
     struct list followers;        /* see find_leader */
     struct deadline lead;
+    bool stands_for_all;
     struct resolver *resolver;
     struct lane *lane;
     struct cache *cache;
@@ -121,13 +122,36 @@ static struct cache *add_cache(struct resolver *resolver, struct lane *lane, str
 }
 
 /* They go first, since they have had their turn in the queue. */
-static void release_followers(struct deadline *lead)
+static void release_followers(struct lookup *leader)
 {
-    struct lookup *leader = CONTAINER_OF(lead, struct lookup, lead);
-    list_remove(&lead->link);
+    list_remove(&leader->lead.link);
     while (!list_empty(&leader->followers))
         list_prepend(&leader->lane->queue, leader->followers.previous);
     uv_idle_start(leader->resolver->idle, work);
+}
+
+/* With sockets short, a domain that may be dead keeps only one, and its other look-ups share that one's fate.
+ */
+static void end_lead(struct deadline *lead)
+{
+    struct lookup *leader = CONTAINER_OF(lead, struct lookup, lead);
+    leader->stands_for_all = leader->lane->events.sockets > leader->lane->most_sockets / 2;
+    if (!leader->stands_for_all)
+        release_followers(leader);
+}
+
+static void skip_followers(struct lookup *leader)
+{
+    const struct resolver_answer answer = {
+        .result = {.problem =
+                       "the resolver is short of sockets, and has no answer for another name in that domain",
+                   .our_fault = true},
+        .name_exists = true};
+    while (!list_empty(&leader->followers)) {
+        struct lookup *follower = LIST_POP(&leader->followers, struct lookup, link);
+        follower->callback(follower->context, follower->question.type, &answer);
+        free(follower);
+    }
 }
 
 static void answer_lookup(struct lookup *lookup, const struct resolver_answer *answer)
@@ -139,7 +163,9 @@ static void answer_lookup(struct lookup *lookup, const struct resolver_answer *a
     list_remove(&lookup->while_recent.link);
     if (lookup->cache)
         lookup->cache->awaited--;
-    release_followers(&lookup->lead);
+    if (lookup->stands_for_all && answer->result.security == SECURITY_FAILED)
+        skip_followers(lookup);
+    release_followers(lookup);
     callback(lookup->context, lookup->question.type, answer);
 }
 
@@ -413,7 +439,7 @@ struct resolver *resolver_new(uv_loop_t *loop, const struct settings *settings, 
     *resolver = (struct resolver){.loop = loop, .idle = loop_idle(loop, resolver)};
     deadline_queue_init(&resolver->deadlines, loop, LIMIT_LOOKUP_TIMEOUTS * settings->timeout_ms, abandon);
     deadline_queue_init(&resolver->leads, loop, MIN(settings->timeout_ms, (uint64_t)LONGEST_LEAD_MS),
-                        release_followers);
+                        end_lead);
     bool ok = true;
     for (size_t i = 0; i < RESOLVER_MODE_COUNT; i++) {
         struct lane *lane = &resolver->lanes[i];

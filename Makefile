@@ -45,7 +45,7 @@ SQL = sql/migrations sql/routines $(wildcard sql/*.sql sql/*/*.sql)
 LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/embedded_sql.o \
 	$(BUILD)/embedded_style.o $(SANITIZER_OBJECTS)
 TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c))
-BENCH_HELPERS = $(BUILD)/bench-reader $(BUILD)/bench-relay
+BENCH_HELPERS = $(BUILD)/bench-network $(BUILD)/bench-reader $(BUILD)/bench-relay
 
 .PHONY: all deps demo check check-database races bench lint format install uninstall deb clean have-libraries
 .DELETE_ON_ERROR:
@@ -60,6 +60,7 @@ $(BUILD)/unit-tests: $(TEST_OBJECTS) $(LIBRARY_OBJECTS)
 	@echo "  LD  $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) $$(pkg-config --libs check)
 
+$(BUILD)/bench-network: LIBRARIES += -levent_core
 $(BUILD)/bench-reader: $(LIBRARY_OBJECTS)
 $(BENCH_HELPERS): $(BUILD)/bench-%: $(BUILD)/tests/bench/%.o
 	@echo "  LD  $@"

@@ -66,19 +66,20 @@ class Key:
         return f"{rdtype} 13 2 {TTL} {period} {self.tag} {self.owner} {signature}"
 
 
-def _plain_sets():
+def _plain_sets(hosts=HOSTS):
     """Each record is a pair of its text and its wire form."""
     soa = wire(FIRST_HOST) + wire(f"hostmaster.{PARENT}") + struct.pack("!5I", *SOA_TIMES)
-    return {"SOA": [(SOA, soa)], "NS": [(host, wire(host)) for host in HOSTS]}
+    return {"SOA": [(SOA, soa)], "NS": [(host, wire(host)) for host in hosts]}
 
 
 def _text(sets):
     return "".join(f"@ {TTL} IN {rdtype} {text}\n" for rdtype in sets for text, _ in sets[rdtype])
 
 
-def _write_signed(path, name, kind):
+def write_signed(path, name, kind, hosts=HOSTS):
+    """Write a zone that has only an apex, and return its keys."""
     keys = [Key(name) for _ in range(2 if kind == "rolling" else 1)]
-    sets = {**_plain_sets(), "DNSKEY": [key.dnskey for key in keys]}
+    sets = {**_plain_sets(hosts), "DNSKEY": [key.dnskey for key in keys]}
     if kind != "secure":
         sets.update(CDS=[keys[-1].ds], CDNSKEY=[keys[-1].dnskey])
     present = sorted([*sets, "RRSIG", "NSEC"], key=TYPES.get)
@@ -87,7 +88,7 @@ def _write_signed(path, name, kind):
     now = int(time.time())
     sets["RRSIG"] = [(key.sign(rdtype, sets[rdtype], now), None) for rdtype in sets for key in keys]
     path.write_text(_text(sets))
-    return keys[0].ds[0], keys[-1].ds[0]
+    return keys
 
 
 def _make_block(folder):
@@ -99,7 +100,8 @@ def _make_block(folder):
     folder.mkdir(exist_ok=True)
     lines = []
     for name, kind in members:
-        sets = ("", "") if kind == "unsigned" else _write_signed(folder / f"{name}zone", name, kind)
+        keys = [] if kind == "unsigned" else write_signed(folder / f"{name}zone", name, kind)
+        sets = (keys[0].ds[0], keys[-1].ds[0]) if keys else ("", "")
         lines.append(",".join((name, kind, *sets)) + "\n")
     (folder / "index.new").write_text("".join(lines))
     (folder / "index.new").rename(folder / "index")

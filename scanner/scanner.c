@@ -254,8 +254,9 @@ struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, st
         .tools = {.exchange = exchange_new(loop, settings, sockets / 2, on_eased, scanner),
                   .wants_operator_mail = settings->smtp != NULL,
                   .finished = on_finished},
-        .hosts = hosts_new(
-            (struct hosts_plan){loop, cache, &scanner->tools.health, for_resolver / 2, on_resolved, scanner}),
+        .hosts = hosts_new((struct hosts_plan){loop, cache, &scanner->tools.health,
+                                               MIN(2 * for_resolver, (size_t)LIMIT_HOSTS_UNRESOLVED),
+                                               on_resolved, scanner}),
         .idle = loop_idle(loop, scanner),
     };
     resolver_health_init(&scanner->tools.health, resolver, settings);

@@ -18,6 +18,7 @@ from harness.servers import Nsd, Unbound, ask
 from harness.zones import TTL, Key, Zone
 
 ROOT_HOST, ROOT_ADDRESS, RESOLVER = "ns.root.", "127.54.0.1", "127.54.0.53"
+EMPTY_HOSTS = {"ns1.empty.net.": "127.54.9.1", "ns2.empty.net.": "127.54.9.2"}
 LOAD_SECONDS = 600
 
 Cost = collections.namedtuple("Cost", "wall cpu mib")
@@ -88,7 +89,7 @@ class Stage:
 
     def serve_root(self):
         root = Zone(".", [ROOT_HOST], [Key()])
-        hosts = {**population.HOSTS, population.SILENT_HOST: population.SILENT_ADDRESS}
+        hosts = {**population.HOSTS, **EMPTY_HOSTS, population.SILENT_HOST: population.SILENT_ADDRESS}
         for host, address in {ROOT_HOST: ROOT_ADDRESS, **hosts}.items():
             root.set(host, "A", [address])
         server = Nsd(SCRATCH / "root", ROOT_ADDRESS)

@@ -1,29 +1,5 @@
 -- How agents share the work. An agent never waits for a row: it skips it, and comes back.
 
-CREATE OR REPLACE FUNCTION slot_from(name text, from_ms bigint, interval_ms bigint)
-RETURNS timestamptz LANGUAGE sql STABLE AS $$
-    SELECT timestamptz 'epoch' + interval '1 ms'
-        * (from_ms + ((hashtextextended(name COLLATE "C", 0) >> 2) + (1::bigint << 62) - from_ms) % interval_ms)
-$$;
-
--- Each delegation has a fixed place in the interval, so that a sweep is spread evenly.
--- One that is very near is left out.
-CREATE OR REPLACE FUNCTION slot_after(name text, scanned_ms bigint, interval_ms bigint)
-RETURNS timestamptz LANGUAGE sql STABLE AS $$
-    SELECT slot_from(name, scanned_ms + interval_ms / 10, interval_ms)
-$$;
-
-CREATE OR REPLACE FUNCTION next_slot(name text, scanned timestamptz, interval_ms bigint)
-RETURNS timestamptz LANGUAGE sql STABLE AS $$
-    SELECT slot_after(name, (date_part('epoch', scanned) * 1000)::bigint, interval_ms)
-$$;
-
-CREATE OR REPLACE FUNCTION sweep_ms(announces boolean, interval_ms bigint) RETURNS bigint LANGUAGE sql STABLE AS $$
-    SELECT CASE WHEN announces
-                THEN greatest(interval_ms, 1000 * current_setting('cdsagent.notified_scan_interval')::bigint)
-                ELSE interval_ms END
-$$;
-
 -- The advisory lock shows at once that a process has died; the lease covers one that hangs or is cut off.
 CREATE OR REPLACE VIEW live_agent AS
 SELECT * FROM agent WHERE expires_at > now() AND id::oid IN (
@@ -49,7 +25,8 @@ CREATE OR REPLACE FUNCTION adopt_settings(interval_ms bigint, is_dry_run boolean
                        default_ttl = ttl_setting('default_ttl');
     UPDATE schedule s SET due_at = sooner.at, ready_at = sooner.at
     FROM (SELECT name, CASE WHEN dry_run AND NOT is_dry_run THEN now()
-                            ELSE next_slot(name, scanned_at, sweep_ms(announces, interval_ms)) END AS at
+                            ELSE slot_after(name, page_of(ctid), epoch_ms(scanned_at), sweep_ms(announces, interval_ms))
+                       END AS at
           FROM schedule
           WHERE agent IS NULL AND due_at > now()
             AND (dry_run AND NOT is_dry_run
@@ -60,10 +37,10 @@ $$;
 
 CREATE OR REPLACE FUNCTION retire_agent(agent_id integer) RETURNS void LANGUAGE sql AS $$
     UPDATE schedule SET agent = NULL, lease = NULL, ready_at = due_at
-    WHERE name IN (SELECT name FROM schedule WHERE ready_at = 'infinity' AND agent = agent_id FOR UPDATE SKIP LOCKED);
+    WHERE name IN (SELECT name FROM schedule WHERE name IN (SELECT unnest(claimed_by(agent_id)))
+                                               AND agent = agent_id FOR UPDATE SKIP LOCKED);
     UPDATE agent SET expires_at = '-infinity' WHERE id = agent_id;
-    DELETE FROM agent WHERE id = agent_id
-        AND NOT EXISTS (SELECT FROM schedule WHERE ready_at = 'infinity' AND agent = agent_id);
+    DELETE FROM agent WHERE id = agent_id AND claimed_by(agent_id) = '{}';
     NOTIFY cdsagent_schedule;
 $$;
 
@@ -128,12 +105,10 @@ BEGIN
         places := ARRAY(SELECT ctid FROM schedule WHERE name = ANY (only_names) AND agent IS NULL AND trigger = 'rescan'
                        LIMIT most FOR UPDATE SKIP LOCKED);
     ELSIF takes = 'urgent' THEN
-        places := ARRAY(SELECT ctid FROM schedule WHERE ready_at <= now() AND is_urgent(trigger)
-                       ORDER BY ready_at LIMIT most FOR UPDATE SKIP LOCKED);
+        places := ARRAY(SELECT ctid FROM schedule WHERE indexed_at <= now() AND is_urgent(trigger)
+                       ORDER BY indexed_at LIMIT most FOR UPDATE SKIP LOCKED);
     ELSE
-        places := ARRAY(SELECT ctid FROM schedule
-                       WHERE ready_at <= now() AND due_at <= due_by AND (takes = 'all' OR NOT is_urgent(trigger))
-                       ORDER BY ready_at LIMIT most FOR UPDATE SKIP LOCKED);
+        places := take_due(agent_id, most, due_by, takes = 'all');
     END IF;
     IF cardinality(places) = 0 THEN
         RETURN;
@@ -141,7 +116,9 @@ BEGIN
     lease_id := random() * 1e18;
     -- A statement of its own, whose snapshot is younger than the locks and so shows the rows as they are.
     RETURN QUERY
-    UPDATE schedule s SET agent = agent_id, lease = lease_id, ready_at = 'infinity', again_at = NULL
+    UPDATE schedule s SET agent = agent_id, lease = lease_id, ready_at = 'infinity', again_at = NULL,
+        -- A row that its first verdict will move to another page must move now, since that page decides its slot.
+        padding = CASE WHEN s.outcome IS NULL THEN decode(repeat('00', 144), 'hex') END
     FROM delegation d LEFT JOIN registrar r ON r.id = d.registrar
     WHERE s.ctid = ANY (places) AND d.name = s.name
     RETURNING s.name, lease_id, is_urgent(s.trigger), d.parent, d.registrar, array_to_string(d.hosts, ','),
@@ -164,8 +141,7 @@ BEGIN
               s.outcome, s.reason, s.dry_run,
               -- Audits have slots too, so that they are spread over their interval.
               CASE WHEN audit_ms IS NOT NULL AND s.trigger = 'sweep' AND reason_is(s.reason, 'quiet')
-                        AND slot_from(s.name || 'audit', (date_part('epoch', s.audited_at) * 1000)::bigint,
-                                      audit_ms) > now()
+                        AND slot_from(name_hash(s.name || 'audit'), epoch_ms(s.audited_at), audit_ms) > now()
                    THEN d.number + s.quick_scans END,
               s.trigger = 'retry';
 END $$;

@@ -80,6 +80,7 @@ BEGIN
     WHERE r.problem OR NOT r.problem AND (s.trouble_since IS NOT NULL OR s.agent_domain IS NOT NULL);
     RETURN QUERY
     UPDATE schedule s SET agent = NULL, lease = NULL, again_at = NULL, scanned_at = now(),
+        padding = NULL, uses_queue = is_swept_by_page(page_of(s.ctid)),
         (due_at, ready_at, trigger, announces) = (
             SELECT at, at, CASE at WHEN again_at THEN 'notify' WHEN retry THEN 'retry' ELSE 'sweep' END, announcing
             FROM (SELECT now() + r.delay_ms * interval '1 ms',

@@ -8,15 +8,15 @@ RETURNS SETOF bigint LANGUAGE plpgsql AS $$
 DECLARE
     stored bigint[];
     notified_ms bigint := sweep_ms(true, interval_ms);
-    now_ms bigint := date_part('epoch', now()) * 1000;
+    now_ms bigint := epoch_ms(now());
 BEGIN
     -- If a crash undoes this, the scans are merely repeated.
     SET LOCAL synchronous_commit = off;
     PERFORM pg_advisory_xact_lock_shared(lock_space(), lock_number('pause'));
     IF NOT is_paused() THEN
         WITH held AS (
-            SELECT s.ctid, s.name, n, mark, decode(nullif(q.survey, ''), 'hex') AS seen,
-                   slot_after(s.name, now_ms, CASE WHEN announces THEN notified_ms ELSE interval_ms END) AS at
+            SELECT s.ctid, s.name, n, mark, decode(nullif(q.survey, ''), 'hex') AS seen, page_of(s.ctid) AS page,
+                   CASE WHEN announces THEN notified_ms ELSE interval_ms END AS every_ms
             FROM unnest(names, leases, surveys, marks) WITH ORDINALITY AS q (name, lease, survey, mark, n)
             JOIN schedule s ON s.name = q.name COLLATE "C" AND s.lease = q.lease
             WHERE again_at IS NULL AND trouble_since IS NULL AND agent_domain IS NULL
@@ -25,7 +25,9 @@ BEGIN
             UPDATE delegation d SET signed_at = mark, signed_for = d.ds FROM held WHERE d.name = held.name AND mark > 0
         ), done AS (
             UPDATE schedule s SET agent = NULL, lease = NULL, scanned_at = now(),
-                due_at = at, ready_at = at, trigger = 'sweep',
+                (due_at, ready_at) = (SELECT at, at FROM (SELECT slot_after(s.name, page, now_ms, every_ms) OFFSET 0)
+                                                         slot (at)),
+                trigger = 'sweep', padding = NULL, uses_queue = is_swept_by_page(page),
                 audited_at = CASE WHEN quick THEN audited_at ELSE now() END, quick_scans = quick_scans + quick::integer,
                 survey = coalesce(seen, survey), surveyed_at = CASE WHEN seen IS NULL THEN surveyed_at ELSE now() END,
                 outcome = new_outcome, reason = new_reason, detail = new_detail, ds = NULL, dry_run = false,
@@ -45,7 +47,7 @@ DECLARE
     routine regprocedure;
 BEGIN
     FOR routine IN SELECT oid FROM pg_proc WHERE pronamespace = 'cdsagent'::regnamespace
-        AND proname IN ('claim', 'admit', 'store_results', 'record_results', 'record_quiet') LOOP
+        AND proname IN ('claim', 'retire_agent', 'admit', 'store_results', 'record_results', 'record_quiet') LOOP
         EXECUTE format('ALTER FUNCTION %s SET enable_seqscan = off SET enable_hashjoin = off '
                        'SET enable_mergejoin = off SET enable_bitmapscan = off '
                        'SET plan_cache_mode = force_generic_plan', routine);

@@ -267,7 +267,8 @@ def test_make(world, agent, database, epp, hook, smtp, request):
     database.sql(f"SELECT cdsagent.set_ds('late.{FOLLOWED}', {array([made_up(11)])}),"
                  "cdsagent.put_delegation('unindexed.org', '{ns1.example.net}')")
 
-    assert [table for table in database.tables() if not database.sql(f"SELECT 1 FROM {table} LIMIT 1")] == []
+    empty = {table for table in database.tables() if not database.sql(f"SELECT 1 FROM {table} LIMIT 1")}
+    assert empty <= {"cdsagent.sweep_queue", "cdsagent.claimed_batch"}  # A small database soon empties these.
     text, written = dump(database, version), int(time.time())
     agent.settings.update(hook=None, smtp=None, mail_from=None)
     answers = {"written": [written], **ask_sql(database), **ask_commands(agent), **ask_daemon(agent)}

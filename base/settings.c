@@ -101,6 +101,7 @@ static const struct setting {
     {"update-key", FIELD(update_key), setting_read_text, "", NULL, NULL},
     {"hook", FIELD(hook), setting_read_text, "", NULL, NULL},
     {"hook-timeout", FIELD(hook_timeout_ms), setting_read_duration, "30s", "10ms", "1h"},
+    {"hook-workers", FIELD(hook_workers), setting_read_number, "1", "1", "64"},
     {"notify-listen", FIELD(listen[LISTENER_NOTIFY]), setting_read_endpoints, "", NULL, NULL},
     {"notify-endpoint", FIELD(notify_endpoint), setting_read_text, "", NULL, NULL},
     {"notify-rate-per-source", FIELD(notify_rate_per_source), setting_read_number, "100", "1", "1000000"},

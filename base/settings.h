@@ -123,6 +123,7 @@ struct settings {
     const char *update_key;
     const char *hook;
     uint64_t hook_timeout_ms;
+    uint64_t hook_workers;
 
     /* Notifications. */
     const char *notify_endpoint;

@@ -33,7 +33,7 @@ struct services {
     bool stopping, failed;
     struct error error;
 
-    struct outbox_worker outbox_workers[RECEIVER_COUNT];
+    struct outbox *outbox;
     struct registry_workers *registry_workers; /* in the registrar's role */
     struct dispatcher dispatchers[2];          /* the second is a daemon's urgent one */
     size_t dispatcher_count;
@@ -146,39 +146,29 @@ static void share(void *context, unsigned agents)
 
 static bool prepare_outbox(struct services *services, struct error *error)
 {
-    for (size_t i = 0; i < RECEIVER_COUNT; i++)
-        if (!outbox_worker_prepare(&services->outbox_workers[i], i, services->env.settings, error))
-            return false;
-    return true;
+    return (services->outbox = outbox_new(services->env.settings, error));
 }
 
 /* A single run delivers after it has scanned, so that its own changes go out too. */
 static void start_outbox(struct services *services)
 {
-    for (size_t i = 0; i < RECEIVER_COUNT && (services->plan.daemon || services->scanned); i++)
-        outbox_worker_start(&services->outbox_workers[i], &services->env);
+    if (services->plan.daemon || services->scanned)
+        outbox_start(services->outbox, &services->env);
 }
 
 static void stop_outbox(struct services *services)
 {
-    for (size_t i = 0; i < RECEIVER_COUNT; i++)
-        worker_stop(&services->outbox_workers[i].worker);
+    outbox_stop(services->outbox);
 }
 
-static bool outbox_has_ended(const struct services *services)
+static bool delivery_has_ended(const struct services *services)
 {
-    bool ended = true;
-    for (size_t i = 0; i < RECEIVER_COUNT; i++)
-        ended = ended && worker_has_ended(&services->outbox_workers[i].worker);
-    return ended;
+    return outbox_has_ended(services->outbox);
 }
 
 static void free_outbox(struct services *services)
 {
-    for (size_t i = 0; i < RECEIVER_COUNT; i++) {
-        services->failed |= !worker_join(&services->outbox_workers[i].worker, &services->error);
-        outbox_worker_clear(&services->outbox_workers[i]);
-    }
+    services->failed |= !outbox_free(services->outbox, &services->error);
 }
 
 static bool prepare_registry(struct services *services, struct error *error)
@@ -362,7 +352,7 @@ static void free_web(struct services *services)
 
 /* They start in this order, and stop in the reverse. None is freed before all have ended. */
 static const struct daemon_service table[DAEMON_SERVICES] = {
-    {"outbox", false, prepare_outbox, start_outbox, stop_outbox, outbox_has_ended, free_outbox},
+    {"outbox", false, prepare_outbox, start_outbox, stop_outbox, delivery_has_ended, free_outbox},
     {"registry", false, prepare_registry, start_registry, stop_registry, registry_has_ended, free_registry},
     {"dispatcher", false, NULL, start_dispatcher, stop_dispatcher, dispatcher_has_ended, free_dispatcher},
     {"scanner", false, prepare_scanner, NULL, stop_scanner, NULL, free_scanner},

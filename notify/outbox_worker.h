@@ -1,9 +1,13 @@
-/* Delivers the outbox: a worker for each receiver, so that one that is down holds up no other. */
+/*
+ * Delivers the outbox. Each receiver has a worker of its own, so that one that is down holds up no other. The
+ * hook may have several, which the row locks keep apart just as they do the workers of several agents.
+ */
 #pragma once
 
 #include "notify/delivery.h"
 #include "sql/worker.h"
 
+struct outbox;
 struct outbox_worker;
 
 /* A kind of receiver. */
@@ -13,7 +17,8 @@ struct receiver {
     const char *register_sql; /* starts the queueing of its items, given its name; NULL if they always are */
     const char *take_sql; /* locks and returns the next item, given the time by which a retry must be due */
 
-    /* The outbox worker's `state`, made before any thread starts. `open` returns NULL with an error. */
+    /* The `state` that its workers share, made before any thread starts. `open` returns NULL with an error.
+     */
     void *(*open)(const struct settings *settings, struct error *error);
     void (*close)(void *state);
 
@@ -24,37 +29,38 @@ struct receiver {
     uint64_t (*longest_ms)(const struct settings *settings);
 };
 
-enum {
-    RECEIVER_COUNT = 5
-};
-
 extern const struct receiver update_receiver, hook_receiver;                   /* publishers.c */
 extern const struct receiver report_receiver, mail_receiver, webhook_receiver; /* alerts.c */
+
+enum {
+    OUTBOX_TIME_SIZE = 64
+};
 
 struct outbox_worker {
     struct worker worker;
     const struct receiver *receiver;
     void *state;
-    char ready_by[64];
+    struct outbox_queue *queue;
+    char ready_by[OUTBOX_TIME_SIZE];
     unsigned unreachable_count; /* in a row */
 };
 
 /* Makes the database queue items, from now on, for each receiver that the settings name. */
 bool receivers_register(PGconn *connection, const struct settings *settings, struct error *error);
 
-/* How many outbox workers these settings start. */
-size_t receivers_count(const struct settings *settings);
+/* How many workers these settings start. Each has a connection to the database. */
+size_t outbox_count_workers(const struct settings *settings);
 
-/* Checks the settings for the receiver `number`, from 0. `outbox` is zeroed. It stays idle if the receiver
- * is not set. */
-bool outbox_worker_prepare(struct outbox_worker *outbox, size_t number, const struct settings *settings,
-                           struct error *error);
+/* Checks the settings of the receivers that are set. NULL with an error. */
+struct outbox *outbox_new(const struct settings *settings, struct error *error);
 
-/* Outside a daemon, it ends when it has tried everything once. In a dry run it stays idle. */
-void outbox_worker_start(struct outbox_worker *outbox, const struct worker_env *env);
+/* Outside a daemon, the workers end when they have tried everything once. A dry run starts none. */
+void outbox_start(struct outbox *outbox, const struct worker_env *env);
 
-/* Call it after its thread has been joined. */
-void outbox_worker_clear(struct outbox_worker *outbox);
+/* These three take NULL. The last joins the threads, and returns false if a worker has failed. */
+void outbox_stop(struct outbox *outbox);
+bool outbox_has_ended(const struct outbox *outbox);
+bool outbox_free(struct outbox *outbox, struct error *error);
 
 /* A `longest_ms` for a few DNS exchanges or look-ups. */
 uint64_t outbox_worker_longest_dns_ms(const struct settings *settings);

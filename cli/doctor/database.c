@@ -201,7 +201,7 @@ static size_t connections_needed(const struct settings *settings)
 {
     const bool public = settings->listen[LISTENER_HTTP].count;
     const bool admin = settings->listen[LISTENER_ADMIN].count;
-    size_t count = 1 + 2 + receivers_count(settings) + settings->registry_count; /* 2 dispatchers */
+    size_t count = 1 + 2 + outbox_count_workers(settings) + settings->registry_count; /* 2 dispatchers */
     if (settings_follow_zones(settings))
         count += 1 + LIMIT_TRANSFERS_IN; /* 1 keeps the list of zones */
     if (settings->listen[LISTENER_TRANSFER].count)

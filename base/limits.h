@@ -44,6 +44,7 @@ enum {
     LIMIT_CLAIMED_SCANS = 16384,
     LIMIT_DATABASE_BATCH = 1024,
     LIMIT_RETRIES = 32,
+    LIMIT_UPDATE_BATCH = 250, /* changes in one UPDATE; take_delivery_batch has the same number */
 
     /* Notifications. */
     LIMIT_LISTEN_ENDPOINTS = 8,

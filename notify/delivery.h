@@ -7,4 +7,5 @@ enum delivery {
     DELIVERY_PERMANENT_FAILURE, /* this item failed, and would fail again */
     DELIVERY_UNREACHABLE,       /* the receiver cannot be started or reached, or gave no answer in time */
     DELIVERY_CONFLICT,          /* the parent zone holds a DS set that is neither the old one nor the new */
+    DELIVERY_SPLIT,             /* a batch failed as a whole, and is sent again in parts */
 };

@@ -11,6 +11,7 @@
 enum {
     RECEIVER_COUNT = 5,
     IDLE_WAIT_MS = 500,
+    FILLING_WAIT_MS = 25,
     DOWN_AFTER = 3,
     DOWN_WAIT_MS = 5000,
     MOST_DNS_TIMEOUTS = 32,
@@ -137,13 +138,18 @@ static enum worker_step step(struct worker *worker, int *wait_ms)
         return WORKER_FAILED;
     json_t *item = database_json(worker->connection, outbox->receiver->take_sql, PARAMETERS(outbox->ready_by),
                                  &worker->error);
-    bool idle = json_is_null(item);
+    const bool filling = json_is_false(item);
+    const bool idle = filling || json_is_null(item);
     enum delivery result = DELIVERY_DONE;
     bool ok = item && (idle || outbox->receiver->deliver(outbox, item, &result)) &&
               database_script(worker->connection, "COMMIT", &worker->error);
     json_decref(item);
     if (!ok)
         return WORKER_FAILED;
+    if (filling)
+        clock_sleep_ms(FILLING_WAIT_MS); /* each new change would cut a wait for the database short */
+    if (filling || result == DELIVERY_SPLIT)
+        return WORKER_GO_ON;
     if (!idle)
         outbox->unreachable_count = result == DELIVERY_UNREACHABLE ? outbox->unreachable_count + 1 : 0;
     if (!idle && outbox->unreachable_count < DOWN_AFTER)

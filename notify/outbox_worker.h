@@ -15,7 +15,10 @@ struct receiver {
     const char *name;
     bool (*is_set)(const struct settings *settings);
     const char *register_sql; /* starts the queueing of its items, given its name; NULL if they always are */
-    const char *take_sql; /* locks and returns the next item, given the time by which a retry must be due */
+
+    /* Locks and returns the next item, given the time by which a retry must be due. It returns false if it is
+     * to be asked again shortly. */
+    const char *take_sql;
 
     /* The `state` that its workers share, made before any thread starts. `open` returns NULL with an error.
      */

@@ -7,9 +7,11 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum {
     ZONES_CACHED = 64,
+    RECORD_FIELDS_SIZE = 10, /* the type, class, TTL and length */
 };
 
 /* The zone in which the children of `parent` turned out to be. */
@@ -61,37 +63,91 @@ static ldns_pkt *new_update(const uint8_t *zone)
     return packet_new(LDNS_PACKET_UPDATE, (struct question){zone, DNS_TYPE_SOA});
 }
 
-/* Changes nothing, and succeeds only if `zone` has NS records at `name`. */
-static ldns_pkt *new_delegation_test(const uint8_t *zone, const uint8_t *name)
+static void add_delegated(ldns_pkt *message, const uint8_t *name)
 {
-    ldns_pkt *message = new_update(zone);
     add_empty(message, PREREQUISITES, (struct question){name, DNS_TYPE_NS}, LDNS_RR_CLASS_ANY); /* §2.4.1 */
-    return message;
 }
 
-/* Changes nothing, and succeeds only if the NS set is `hosts` (RFC 2136 §2.4.2). */
-static ldns_pkt *new_hosts_test(const uint8_t *zone, const struct ds_change *change)
+static void add_hosts(ldns_pkt *message, const struct ds_change *change)
 {
-    ldns_pkt *message = new_update(zone);
-    add_set(message, PREREQUISITES, (struct question){change->name, DNS_TYPE_NS}, change->hosts, 0);
-    return message;
+    add_set(message, PREREQUISITES, (struct question){change->name, DNS_TYPE_NS}, change->hosts,
+            0); /* §2.4.2 */
 }
 
-/* Replaces the DS set if it is `before`, and if the NS set is `hosts`. Without those, the name must be
- * delegated unless the new set is empty. */
-static ldns_pkt *new_replacement(const uint8_t *zone, const struct ds_change *change)
+/* The DS set must be `before`, and the NS set `hosts`. Without those, the name must be delegated unless the
+ * new set is empty. */
+static void add_prerequisites(ldns_pkt *message, const struct ds_change *change)
 {
     const struct question ds = {change->name, DNS_TYPE_DS};
-    ldns_pkt *message = change->hosts.count   ? new_hosts_test(zone, change)
-                        : change->after.count ? new_delegation_test(zone, change->name)
-                                              : new_update(zone);
+    if (change->hosts.count)
+        add_hosts(message, change);
+    else if (change->after.count)
+        add_delegated(message, change->name);
     if (change->before.count)
         add_set(message, PREREQUISITES, ds, change->before, 0); /* §2.4.2 */
     else
         add_empty(message, PREREQUISITES, ds, LDNS_RR_CLASS_NONE); /* §2.4.3 */
-    add_empty(message, UPDATES, ds, LDNS_RR_CLASS_ANY);            /* §2.5.2 */
-    add_set(message, UPDATES, ds, change->after, change->ttl);     /* §2.5.1 */
+}
+
+/* Changes nothing, and succeeds only if `zone` has NS records at `name`. */
+static ldns_pkt *new_delegation_test(const uint8_t *zone, const uint8_t *name)
+{
+    ldns_pkt *message = new_update(zone);
+    add_delegated(message, name);
     return message;
+}
+
+/* Changes nothing, and succeeds only if the NS set is `hosts`. */
+static ldns_pkt *new_hosts_test(const uint8_t *zone, const struct ds_change *change)
+{
+    ldns_pkt *message = new_update(zone);
+    add_hosts(message, change);
+    return message;
+}
+
+/* Changes nothing, and succeeds only if the replacement would meet its prerequisites. */
+static ldns_pkt *new_replacement_test(const uint8_t *zone, const struct ds_change *changes, size_t count)
+{
+    ldns_pkt *message = new_update(zone);
+    for (size_t i = 0; i < count; i++)
+        add_prerequisites(message, &changes[i]);
+    return message;
+}
+
+static ldns_pkt *new_replacement(const uint8_t *zone, const struct ds_change *changes, size_t count)
+{
+    ldns_pkt *message = new_replacement_test(zone, changes, count);
+    for (size_t i = 0; i < count; i++) {
+        const struct question ds = {changes[i].name, DNS_TYPE_DS};
+        add_empty(message, UPDATES, ds, LDNS_RR_CLASS_ANY);              /* §2.5.2 */
+        add_set(message, UPDATES, ds, changes[i].after, changes[i].ttl); /* §2.5.1 */
+    }
+    return message;
+}
+
+struct ds_change ds_change_repeat(const struct ds_change *change)
+{
+    struct ds_change repeat = *change;
+    repeat.before = repeat.after;
+    repeat.hosts = (struct rrset){0};
+    return repeat;
+}
+
+/* An empty set is counted as one record with no data. */
+static size_t set_size(const uint8_t *name, struct rrset set)
+{
+    size_t size = MAX(set.count, 1) * (name_size(name) + RECORD_FIELDS_SIZE);
+    for (size_t i = 0; i < set.count; i++)
+        size += set.records[i].size;
+    return size;
+}
+
+size_t ds_change_size(const struct ds_change *change)
+{
+    const uint8_t *name = change->name;
+    const size_t before = set_size(name, change->before);
+    const size_t after = set_size(name, change->after);
+    return set_size(name, change->hosts) + MAX(before, after) + set_size(name, (struct rrset){0}) + after;
 }
 
 static bool is_about_content(unsigned rcode)
@@ -174,6 +230,31 @@ bool update_probe(const struct primary *primary, struct arena *arena, struct err
     return attempt.reply.size;
 }
 
+static enum delivery ask_about_all(const struct primary *primary, const struct ds_change *first,
+                                   ldns_pkt *request, struct error *error)
+{
+    struct arena arena = {0};
+    struct attempt attempt = {.primary = primary, .change = first, .arena = &arena, .error = error};
+    const enum delivery result = ask(&attempt, request);
+    arena_clear(&arena);
+    if (result != DELIVERY_DONE || attempt.rcode == RCODE_NOERROR)
+        return result;
+    error_format(error, "a prerequisite does not hold");
+    return DELIVERY_CONFLICT;
+}
+
+enum delivery update_send_all(const struct primary *primary, const uint8_t *zone,
+                              const struct ds_change *changes, size_t count, struct error *error)
+{
+    return ask_about_all(primary, changes, new_replacement(zone, changes, count), error);
+}
+
+enum delivery update_test_all(const struct primary *primary, const uint8_t *zone,
+                              const struct ds_change *changes, size_t count, struct error *error)
+{
+    return ask_about_all(primary, changes, new_replacement_test(zone, changes, count), error);
+}
+
 struct updater *updater_new(const struct endpoint *primary, const char *key_file, uint64_t timeout_ms,
                             struct error *error)
 {
@@ -199,6 +280,17 @@ static struct known_zone *find_cached_zone(struct updater *updater, const uint8_
         if (updater->zones[i].valid && name_equal(updater->zones[i].parent, parent))
             return &updater->zones[i];
     return NULL;
+}
+
+const struct primary *updater_primary(const struct updater *updater)
+{
+    return &updater->primary;
+}
+
+const uint8_t *updater_zone(struct updater *updater, const struct ds_change *change)
+{
+    const struct known_zone *known = find_cached_zone(updater, name_parent(change->name));
+    return known ? known->zone : change->parent;
 }
 
 static void uncache_zone(struct updater *updater, const uint8_t *parent)
@@ -267,7 +359,7 @@ static bool is_wrong_zone(const struct attempt *attempt)
 
 static enum delivery send_to_right_zone(struct attempt *attempt)
 {
-    const enum delivery result = ask(attempt, new_replacement(attempt->zone, attempt->change));
+    const enum delivery result = ask(attempt, new_replacement(attempt->zone, attempt->change, 1));
     if (!is_wrong_zone(attempt) || !attempt->updater)
         return result;
     const struct error refusal = *attempt->error;
@@ -279,7 +371,7 @@ static enum delivery send_to_right_zone(struct attempt *attempt)
     }
     if (name_equal(attempt->zone, tried))
         return refuse(attempt, "%s", refusal.text);
-    return ask(attempt, new_replacement(attempt->zone, attempt->change));
+    return ask(attempt, new_replacement(attempt->zone, attempt->change, 1));
 }
 
 static enum delivery refuse_undelegated(struct attempt *attempt)
@@ -322,10 +414,8 @@ static enum delivery explain_mismatch(struct attempt *attempt)
 
 static enum delivery set_ttl_only(struct attempt *attempt)
 {
-    struct ds_change again = *attempt->change;
-    again.before = again.after;
-    again.hosts = (struct rrset){0};
-    const enum delivery result = ask(attempt, new_replacement(attempt->zone, &again));
+    const struct ds_change repeat = ds_change_repeat(attempt->change);
+    const enum delivery result = ask(attempt, new_replacement(attempt->zone, &repeat, 1));
     if (result == DELIVERY_DONE && attempt->rcode != RCODE_NOERROR)
         return explain_mismatch(attempt);
     return result;
@@ -384,16 +474,14 @@ enum delivery update_send(const struct primary *primary, const struct ds_change 
 enum delivery updater_send(struct updater *updater, const struct ds_change *change, struct rrset *found,
                            struct arena *arena, struct error *error)
 {
-    const uint8_t *parent = name_parent(change->name);
-    const struct known_zone *known = find_cached_zone(updater, parent);
     struct attempt attempt = {.primary = &updater->primary,
                               .updater = updater,
                               .change = change,
-                              .zone = known ? known->zone : change->parent,
+                              .zone = updater_zone(updater, change),
                               .arena = arena,
                               .error = error};
     const enum delivery result = send_change(&attempt, found);
     if (result == DELIVERY_REFUSED) /* the zone may have been split since it was found */
-        uncache_zone(updater, parent);
+        uncache_zone(updater, name_parent(change->name));
     return result;
 }

@@ -96,8 +96,9 @@ BEGIN
     INSERT INTO poll_queue (registrar, id, change) SELECT made.registrar, made.id, made.id
     WHERE by_channel IN ('automation', 'void') AND made.kind <> 'ttl' AND made.registrar IS NOT NULL;
     -- The lock makes add_receiver wait for us, and passes over a receiver that is being forgotten.
-    INSERT INTO outbox (receiver, name, change)
-    SELECT r.name, was.name, made.id FROM (SELECT name FROM receiver FOR KEY SHARE) r WHERE is_for(r.name, made);
+    INSERT INTO outbox (receiver, name, change, priority)
+    SELECT r.name, was.name, made.id, priority_of(by_channel)
+    FROM (SELECT name FROM receiver FOR KEY SHARE) r WHERE is_for(r.name, made);
     INSERT INTO unserved SELECT id, was.name FROM zone WHERE name = was.parent;
     NOTIFY cdsagent_outbox;
 END $$;

@@ -29,7 +29,7 @@ BEGIN
     -- A primary with another NS set never takes it, and a change by hand must not be stuck behind it.
     RETURN o.receiver = 'update' AND o.attempts > 0 AND EXISTS (
         SELECT FROM outbox later JOIN change ON id = later.change
-        WHERE receiver = o.receiver AND later.name = o.name AND id > c.id AND channel IN ('manual', 'sql', 'epp'));
+        WHERE receiver = o.receiver AND later.name = o.name AND id > c.id AND priority_of(channel) > 0);
 END $$;
 
 -- The receiver's next change then starts from the set that the dropped one started from. A row that is being delivered

@@ -176,9 +176,7 @@ BEGIN
     WHERE receiver = 'update' AND is_due(w, ready_by)
       AND NOT EXISTS (SELECT FROM outbox WHERE receiver = w.receiver AND name = w.name AND change < w.change)
     ORDER BY ready_at LIMIT 1;
-    IF NOT FOUND THEN
-        RETURN;
-    ELSIF NOT isfinite(ready_by) AND oldest > now() - interval '1 s' AND changes_are_streaming() AND NOT EXISTS (
+    IF NOT isfinite(ready_by) AND oldest > now() - interval '1 s' AND changes_are_streaming() AND NOT EXISTS (
         SELECT FROM outbox WHERE receiver = 'update' AND ready_at BETWEEN oldest AND now() OFFSET most - 1) THEN
         RETURN NEXT 'false';
         RETURN;

@@ -284,7 +284,7 @@ def test_doctor_knows_how_many_connections_a_daemon_opens(agent, database, hook,
         return found
 
     agent.settings.update(database=login(database, {}, "IN ROLE cdsagent_agent").conninfo,
-                          admin_listen="127.53.5.1:8080")
+                          admin_listen="127.53.5.1:8080", hook_workers=3)
     needed = int(re.search(r"up to (\d+)", limit(90))[1])
     assert re.match(f"failed: .* CONNECTION LIMIT of the {limited}", limit(needed - 1))
     assert not limit(needed).startswith("failed")

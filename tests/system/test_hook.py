@@ -1,13 +1,15 @@
-"""The hook, and through it the outbox: order, retries, crashes and the `outbox` commands."""
+"""The hook, and through it the outbox: workers, order, retries, crashes and the `outbox` commands."""
 
 import contextlib
 import datetime
 import os
 import subprocess
+from pathlib import Path
 
 import pytest
 
-from harness.outbox import await_delivery, made_up, queue, set_ds, waiting
+from harness.epp_commands import create, ds_data, within
+from harness.outbox import automate, await_delivery, made_up, queue, set_ds, waiting
 from harness.postgres import program
 from harness.process import DEADLINE, until
 
@@ -151,6 +153,77 @@ def test_two_daemons_deliver_each_change_once_and_in_order(world, agent, databas
     await_delivery(database, "hook")
     for name in names:
         assert hook.tags(name, "begun") == hook.tags(name) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("command", [["run"], ["run", "--once"]], ids=["daemon", "once"])
+def test_hook_that_hangs_holds_up_only_its_own_domain(world, agent, database, hook, command):
+    names = delegations(world, agent, 6)
+    hanging, sound = names[:2], names[2:]
+    agent.run("pause")
+    for name in hanging:
+        hook.hold(name)
+    for name in names:
+        set_ds(database, name, *map(made_up, (3, 1, 2)))
+    agent.start(*command, hook_workers=3)
+    until(lambda: waiting(database, "hook") == 6, "the other domains' changes")
+    assert [hook.tags(name, "begun") for name in hanging] == [[3], [3]]
+    assert [hook.tags(name) for name in sound] == [[3, 1, 2]] * 4
+    hook.mend()
+    await_delivery(database, "hook")
+    assert [hook.tags(name, "begun") for name in names] == [[3, 1, 2]] * 6
+
+
+@pytest.mark.parametrize("setting, count", [(None, 1), (3, 3)])
+def test_no_more_hooks_run_at_once_than_there_are_workers(world, agent, database, hook, setting, count):
+    names = delegations(world, agent, 5)
+    hook.hold()
+    automate(database, names, made_up(1))
+    daemon = agent.daemon(hook_workers=setting, reports="no")
+    until(lambda: len(hook.calls()) >= count, "the hooks to begin")
+    tasks = Path(f"/proc/{daemon.process.pid}/task").iterdir()
+    assert [(task / "comm").read_text() for task in tasks].count("outbox\n") == len(hook.calls()) == count
+    daemon.stop()
+    assert not any(os.path.exists(f"/proc/{call['pid']}") for call in hook.calls())
+    assert waiting(database, "hook") == 5
+
+
+def test_single_run_with_several_workers_tries_each_change_once(world, agent, database, hook):
+    names = delegations(world, agent, 3)
+    automate(database, names, made_up(1))
+    for runs in (1, 2):
+        agent.run("run", "--once", hook="/bin/false", hook_workers=16)
+        assert [row["attempts"] for row in agent.lines("outbox", "list")] == [runs] * 3
+
+
+def test_manual_changes_go_first_but_after_their_domains_own(world, agent, database, hook, epp):
+    *others, by_sql, removed, rolled_back = names = delegations(world, agent, 6)
+    agent.run("pause")
+    epp.enrol("alpha")
+    automate(database, names, made_up(1))
+    set_ds(database, by_sql, made_up(2))
+    signed = within("secDNS", "create", ds_data(made_up(3)[0]))
+    assert epp.apply("alpha", create("new.example", extension=signed)).code == 1000
+    agent.run("ds", "remove", removed)
+    agent.run("ds", "rollback", rolled_back)
+    agent.run("run", "--once")
+    assert [(call["change"]["domain"], call["change"]["channel"]) for call in hook.calls()] == [
+        (removed, "automation"), (removed, "manual"), (rolled_back, "automation"), (rolled_back, "manual"),
+        (by_sql, "automation"), (by_sql, "sql"), ("new.example.", "epp"),
+        *((name, "automation") for name in others)]
+
+
+@pytest.mark.parametrize("hangs", [False, True], ids=["fails", "hangs"])
+def test_manual_change_is_retried_first_unless_its_hook_hung(world, agent, database, hook, hangs):
+    other, manual = delegations(world, agent, 2)
+    agent.run("pause")
+    set_ds(database, manual, made_up(1))
+    settings = {"hook": "sleep 60", "hook_timeout": "10ms"} if hangs else {"hook": "false"}
+    agent.run("run", "--once", **settings)
+    database.sql("UPDATE cdsagent.outbox SET ready_at = now() + interval '10 minutes'")
+    automate(database, [other], made_up(2))
+    agent.run("run", "--once")
+    order = [call["change"]["domain"] for call in hook.calls()]
+    assert order == ([other, manual] if hangs else [manual, other])
 
 
 def test_hook_may_outlast_the_databases_limit_on_idle_transactions(world, agent, database, hook):

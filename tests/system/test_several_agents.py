@@ -12,7 +12,7 @@ from harness.postgres import Database, Standby
 from harness.primaries import KnotPrimary
 from harness.process import give_away, until
 from harness.rollovers import COUNT, await_changes, count
-from harness.stored import import_csv, open_transaction
+from harness.stored import await_session, import_csv, open_transaction
 
 
 @pytest.fixture(autouse=True)
@@ -29,12 +29,6 @@ def due(world, agent, database, rollovers):
 
 def await_moment(database, chance):
     await_changes(database, chance.randrange(1, COUNT // 2))
-
-
-def await_session(database, condition):
-    until(lambda: database.sql("SELECT 1 FROM pg_stat_activity WHERE application_name = 'cdsagent' "
-                               f"AND datname = current_database() AND {condition}"),
-          f"a session with {condition}")
 
 
 @contextlib.contextmanager

@@ -76,3 +76,10 @@ def waiting(database, receiver):
 
 def await_delivery(database, receiver):
     until(lambda: waiting(database, receiver) == 0, f"all to be delivered by {receiver}")
+
+
+def automate(database, names, ds):
+    """Give domains a DS set as a scan of their stored name servers would, in this order."""
+    database.sql("SET search_path = cdsagent;"
+                 f"SELECT apply_ds(name, '{{{','.join(ds)}}}', 'automation', NULL) "
+                 f"FROM unnest('{{{','.join(names)}}}'::text[]) name")

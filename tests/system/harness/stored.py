@@ -9,7 +9,7 @@ import dns.rcode
 
 from .agent import summary
 from .postgres import Database, program
-from .process import DEADLINE
+from .process import DEADLINE, until
 from .scripted import editing
 
 
@@ -53,6 +53,12 @@ def set_ds(channel, agent, database, child, ds):
         agent.run("ds", "set", child.name, *ds, "--force")
     else:
         agent.run("ds", "remove", child.name)
+
+
+def await_session(database, condition):
+    until(lambda: database.sql("SELECT 1 FROM pg_stat_activity WHERE application_name = 'cdsagent' "
+                               f"AND datname = current_database() AND {condition}"),
+          f"a session with {condition}")
 
 
 def age_streaks(database, seconds):

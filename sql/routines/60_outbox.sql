@@ -87,7 +87,7 @@ $$;
 -- rows before it. With `first`, it takes only rows for the same batch, and looks no further than `horizon`.
 CREATE OR REPLACE FUNCTION lock_deliveries(for_receiver text, ready_by timestamptz, most integer,
                                            first outbox DEFAULT NULL, horizon timestamptz DEFAULT 'infinity')
-RETURNS outbox[] LANGUAGE plpgsql AS $$
+RETURNS outbox[] LANGUAGE plpgsql SET enable_material = off AS $$
 DECLARE
     zone text := (SELECT parent FROM change WHERE id = first.change);
     taken outbox[];

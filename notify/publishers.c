@@ -205,8 +205,8 @@ static bool deliver_alone(struct outbox_worker *outbox, const json_t *change, en
 }
 
 /*
- * A batch never stores a failure or a conflict. It has the changes that it could not deliver taken again in
- * smaller batches, and in the end alone. The three arrays hold ids.
+ * A batch never stores a failure or a conflict. The changes that it could not deliver are taken again in
+ * smaller batches, and in the end alone. The three buffers are SQL arrays of ids.
  */
 struct batch_delivery {
     struct update_batch batch;

@@ -417,7 +417,7 @@ static void send_datagram(struct query *query, uint64_t now_us)
 static struct tcp_call *reuse_call(struct peer *peer, struct tcp_query query)
 {
     while (!list_empty(&peer->idle_calls)) {
-        struct tcp_call *call = take_idle_call(CONTAINER_OF(peer->idle_calls.next, struct idle_call, link));
+        struct tcp_call *call = take_idle_call(LIST_POP(&peer->idle_calls, struct idle_call, link));
         if (tcp_ask_again(call, query))
             return call;
         close_call(peer->exchange, call);

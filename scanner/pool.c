@@ -12,6 +12,7 @@
 enum {
     LEAST_SOCKETS = 80, /* for one scanner: its pool of ports, and a few connections and look-ups */
     LEAST_SPARE_DESCRIPTORS = 64,
+    DESCRIPTORS_A_HOOK = 7,
 };
 
 struct scan_thread {
@@ -53,7 +54,9 @@ static bool share_sockets(const struct settings *settings, size_t *each, struct 
     struct rlimit limit = {.rlim_cur = 1024};
     getrlimit(RLIMIT_NOFILE, &limit);
     const size_t all = MIN(limit.rlim_cur, (rlim_t)1 << 20);
-    const size_t spare = MIN(MAX(all / 4, (size_t)LEAST_SPARE_DESCRIPTORS), all);
+    const size_t spare =
+        MIN(MAX(all / 4, (size_t)LEAST_SPARE_DESCRIPTORS) + DESCRIPTORS_A_HOOK * (settings->hook_workers - 1),
+            all);
     *each = (all - spare) / settings->threads;
     return *each >= LEAST_SOCKETS ||
            error_set(error,

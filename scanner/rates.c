@@ -135,7 +135,7 @@ static void forget_idle(struct rates *rates)
     for (struct address_rate *rate; rates->by_address &&
                                     (rate = LIST_FIRST_OF(&rates->idle, struct address_rate, link)) &&
                                     MAX(rate->dropped_us + KEEP_US, rate->next_us) < now_us;) {
-        list_remove(&rate->link);
+        list_pop(&rates->idle);
         HASH_DELETE(hh, rates->by_address, rate);
         free(rate);
     }

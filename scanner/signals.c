@@ -105,6 +105,7 @@ static struct signal_zone *add_zone(struct signals *signals, const uint8_t *name
 {
     if (clock_steady_ms() >= signals->sweep_ms)
         forget_zones(signals, false);
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it loses track of uthash's head */
     if (HASH_COUNT(signals->by_name) >= LIMIT_SIGNAL_ZONES)
         return NULL;
     const size_t size = name_size(name);

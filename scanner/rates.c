@@ -31,6 +31,7 @@ struct address_rate {
     struct rates *rates;
     _Atomic uint64_t per_second; /* 0 for no limit */
     atomic_uint share;
+    _Atomic uint64_t answered_ms;
 
     /* Under the lock. */
     bool is_exception;
@@ -247,6 +248,7 @@ void rate_note_answer(struct address_rate *rate, uint64_t sent_ms, bool at_first
 {
     if (!rate->per_second)
         return;
+    rate->answered_ms = clock_steady_ms();
     pthread_mutex_lock(&rate->rates->lock);
     /* Earlier queries tell of a rate that has been lowered already. */
     if (sent_ms >= rate->lowered_ms) {
@@ -264,5 +266,6 @@ void rate_note_answer(struct address_rate *rate, uint64_t sent_ms, bool at_first
 
 bool rate_is_lowered(const struct address_rate *rate)
 {
-    return rate->share < FULL_SHARE;
+    const uint64_t retry_ms = 1000 * (uint64_t)rate->rates->settings->retry_schedule.seconds[0];
+    return rate->share < FULL_SHARE && clock_steady_ms() < rate->answered_ms + retry_ms;
 }

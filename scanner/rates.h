@@ -37,4 +37,6 @@ uint64_t rates_book(struct rates *rates, struct address_rate *rate, uint64_t now
  * dropped or refused that same query before, which is how a rate limit shows. Many of those lower the rate.
  */
 void rate_note_answer(struct address_rate *rate, uint64_t sent_ms, bool at_first_denied);
+
+/* False again once the server has answered nothing for as long as the first retry waits: it may be dead. */
 bool rate_is_lowered(const struct address_rate *rate);

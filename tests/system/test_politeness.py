@@ -168,6 +168,21 @@ def test_server_that_limits_us_is_asked_more_slowly(world, agent, deny):
     assert sum(summary(verdict) in QUIET for verdict in scan.lines) >= 45
 
 
+def test_server_that_limits_us_and_then_dies_is_at_fault(world, agent):
+    turns = itertools.count()
+
+    def dying(request):
+        turn = next(turns)
+        over = turn > 40 and request.attempt == 1 and request.type == "CDS"
+        (refuse if over or turn > 160 else honest)(request)
+
+    world.crowd("d", 110, world.scripted(dying))
+    scan = agent.run("scan", "--zone", world.publish(), "--json", rate_per_address=100, timeout="300ms",
+                     retry_schedule="1s")
+    assert "asked more slowly" in scan.stderr and summary(scan.lines[-1]) == "deferred unreachable"
+    assert "parent's side" not in scan.lines[-1]["detail"]
+
+
 @pytest.mark.parametrize("deny", [silent, refuse])
 def test_lame_zones_do_not_slow_their_server(world, agent, deny):
     host = world.scripted(lambda request: (deny if int(request.name[1:5]) % 2 else honest)(request))

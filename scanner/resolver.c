@@ -262,6 +262,13 @@ static struct resolver_answer read_answer(const struct message *message, uint16_
     return answer;
 }
 
+/* libunbound fails a name whose servers it may not ask just as it fails one whose servers are lame. */
+static bool may_be_never_asked(const struct lookup *lookup)
+{
+    const struct settings *settings = lookup->resolver->setup.settings;
+    return settings->never_ask.count && !settings->resolver.address.family;
+}
+
 /* With an `rcode`, there is no packet. */
 static void take_answer(struct lookup *lookup, unsigned rcode, struct rdata packet,
                         enum validation validation, const char *why_bogus)
@@ -281,6 +288,11 @@ static void take_answer(struct lookup *lookup, unsigned rcode, struct rdata pack
         answer.result.problem = bogus_text(&arena, why_bogus);
         answer.result.records = (struct rrset){0};
         answer_lookup(lookup, &answer);
+    } else if (rcode && may_be_never_asked(lookup)) {
+        const struct lookup_result result = {
+            .problem = "the resolver failed, perhaps because never-ask lists the servers for that name",
+            .our_fault = true};
+        answer_lookup(lookup, &(struct resolver_answer){.result = result, .name_exists = true});
     } else if (rcode) {
         fail_lookup(lookup, arena_printf(&arena, "the resolver answered %s", message_rcode_name(rcode)));
     } else if (!read) {

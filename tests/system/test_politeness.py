@@ -116,8 +116,11 @@ def test_server_that_is_never_asked_is_never_passed_over(world, agent, database)
 def test_resolver_keeps_away_from_what_is_never_asked(world, agent):
     recursing(world, agent)
     server = vanity_host(world, 2)
-    assert summaries(agent.scan(world.publish(), never_ask=server.address)) == {"deferred unreachable"}
+    verdicts = agent.scan(world.publish(), never_ask=server.address)
+    assert summaries(verdicts) == {"deferred unreachable"}
     assert not server.requests
+    for verdict in verdicts.values():
+        assert "never-ask" in verdict["detail"] and "parent's side" in verdict["detail"]
 
 
 def test_source_address_of_scanner_and_resolver(world, agent):

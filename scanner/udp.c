@@ -149,16 +149,21 @@ static struct udp_port *port_at(struct udp *udp, enum address_family family, uin
 }
 
 /*
- * A server keeps its port for some queries, so that a firewall has one flow to track for a whole scan. One
- * random draw serves all who choose during a batch, which can then leave in one system call.
+ * A server keeps its port for some queries, so that a firewall has one flow to track for a whole scan. It
+ * then draws another, once the batch has left. One draw serves all that are first asked in one batch.
  */
 struct udp_port *udp_acquire(struct udp *udp, enum address_family family, struct udp_choice *choice)
 {
     const struct udp_port *batched = udp->out_port;
-    if (!choice->uses_left)
-        *choice = (struct udp_choice){batched ? batched->slot : (uint8_t)(random_u16() % LIMIT_SOURCE_PORTS),
-                                      USES_A_CHOICE};
-    choice->uses_left--;
+    const bool in_batch = batched && choice->is_made && batched->slot == choice->slot;
+    if (!choice->uses_left && !in_batch) {
+        choice->slot =
+            batched && !choice->is_made ? batched->slot : (uint8_t)(random_u16() % LIMIT_SOURCE_PORTS);
+        choice->uses_left = USES_A_CHOICE;
+        choice->is_made = true;
+    }
+    if (choice->uses_left)
+        choice->uses_left--;
     struct udp_port *port = port_at(udp, family, choice->slot);
     if (port) {
         port->holders++;

@@ -20,6 +20,7 @@ struct udp_events {
 /* The place in the pool that a server's queries go from. It starts zeroed. */
 struct udp_choice {
     uint8_t slot, uses_left;
+    bool is_made;
 };
 
 /* `sources` has an address for each family. With `most_ports` open, a worn port is not replaced. */

@@ -101,7 +101,7 @@ struct site {
 
 struct sites {
     const struct settings *settings;
-    const struct worker_env *env;
+    const struct worker_env *env; /* once they are started */
     struct site public, admin;
     struct stats_cache scores, overview;
     char overview_sql[64];
@@ -166,7 +166,7 @@ static void handle(void *context, struct http_call *call)
         .format = format_for(call),
         .for_operators = site->for_operators,
         .settings = site->all->settings,
-        .stalled = *site->all->env->stalled,
+        .stalled = site->all->env ? *site->all->env->stalled : NULL,
         .connections = site->connections,
         .scores = &site->all->scores,
         .overview = &site->all->overview,

@@ -141,7 +141,7 @@ static bool look(struct attempt *attempt)
     if (result == INFO_OURS)
         return true;
     if (attempt->holding && attempt->lock)
-        log_event(LOG_LEVEL_ERROR, attempt->remote.name, "registry", attempt->session->registry->name,
+        log_event(LOG_LEVEL_ERROR, attempt->remote.name, NULL, NULL,
                   CLIENT_LOCK " may be lifted, and the registry does not show the domain: %s",
                   attempt->remote.why.text);
     /* An account can be suspended for a while, and a lifted lock must outlast that. */
@@ -162,12 +162,11 @@ static bool restore_lock(struct attempt *attempt)
     if (!attempt->lock || remote->lock)
         return true;
     if (remote_send_lock(remote, attempt->lock) != SENT_ACCEPTED) {
-        log_event(LOG_LEVEL_ERROR, attempt->remote.name, "registry", attempt->session->registry->name,
+        log_event(LOG_LEVEL_ERROR, attempt->remote.name, NULL, NULL,
                   CLIENT_LOCK " is lifted, and could not be put back yet: %s", remote->why.text);
         return false;
     }
-    log_event(LOG_LEVEL_INFO, attempt->remote.name, "registry", attempt->session->registry->name,
-              CLIENT_LOCK " is back");
+    log_event(LOG_LEVEL_INFO, attempt->remote.name, NULL, NULL, CLIENT_LOCK " is back");
     texts_add(json_object_get(remote->shown, "statuses"), CLIENT_LOCK);
     return true;
 }

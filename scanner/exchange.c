@@ -15,11 +15,10 @@
 enum {
     PROOF_SLACK_MS = 2000,
     /* Peers wait for their turns on this grid, so that many are served in one turn of the loop. */
-    TICK_MS = 16,
+    TICK_MS = 32,
     /* See gather_replies. */
-    GATHER_MS = 8,
     GATHER_FROM_QUERIES = 64,
-    GATHER_TO_RATE = 2000,
+    GATHER_TO_RATE = 1000,
     /* A reply of this size needs no TCP, so its truncation was a rate limit's way to drop it. */
     SMALL_REPLY_BYTES = 512,
     /* See doubts_refusal. */
@@ -49,7 +48,7 @@ struct exchange {
     struct deadline_queue udp_deadlines, tcp_deadlines, idle_deadlines;
     struct list ready_peers, tcp_ready, refused;
     uv_prepare_t *before_poll;
-    size_t queued, unanswered;
+    size_t queued, unanswered, urgent_scans;
     unsigned connections, most_connections; /* the idle ones too */
     unsigned promised;                      /* the connections, and the queries that are ready for one */
     struct query *by_id[UINT16_MAX + 1];
@@ -519,15 +518,30 @@ static void work(uv_idle_t *idle)
 
 /*
  * Under a rate limit, replies trickle in, and waking for each costs more than reading it. So a loop that has
- * many queries open and nothing to do lets a few milliseconds' worth collect.
+ * many queries open and nothing to do lets them collect until the next tick.
  */
 static void gather_replies(uv_prepare_t *handle)
 {
     const struct exchange *exchange = handle->data;
-    if (exchange->unanswered < GATHER_FROM_QUERIES || uv_backend_timeout(exchange->loop) == 0)
+    if (exchange->unanswered < GATHER_FROM_QUERIES || exchange->urgent_scans ||
+        uv_backend_timeout(exchange->loop) == 0)
         return;
-    clock_sleep_ms((unsigned)(GATHER_MS - clock_steady_ms() % GATHER_MS));
+    clock_sleep_ms((unsigned)(TICK_MS - clock_steady_ms() % TICK_MS));
     uv_update_time(exchange->loop);
+}
+
+/* At a higher rate, the queries of one tick would be more than a peer's pace lets out at once. */
+static bool has_low_rates(const struct settings *settings)
+{
+    bool low = settings->rate_per_address && settings->rate_per_address <= GATHER_TO_RATE;
+    for (size_t i = 0; i < settings->rate_exceptions.count; i++)
+        low = low && settings->rate_exceptions.items[i].rate <= GATHER_TO_RATE;
+    return low;
+}
+
+void exchange_note_urgent_scan(struct exchange *exchange, bool begins)
+{
+    exchange->urgent_scans = begins ? exchange->urgent_scans + 1 : exchange->urgent_scans - 1;
 }
 
 struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings, size_t sockets,
@@ -537,7 +551,7 @@ struct exchange *exchange_new(uv_loop_t *loop, const struct settings *settings, 
     exchange->loop = loop;
     exchange->idle = loop_idle(loop, exchange);
     exchange->before_poll = loop_prepare(loop, exchange);
-    if (settings->rate_per_address && settings->rate_per_address <= GATHER_TO_RATE)
+    if (has_low_rates(settings))
         uv_prepare_start(exchange->before_poll, gather_replies);
     exchange->settings = settings;
     exchange->most_connections = (unsigned)MIN(sockets / 2, (size_t)LIMIT_TCP_CONNECTIONS);

@@ -66,6 +66,9 @@ struct peer *exchange_peer(struct exchange *exchange, const struct address *addr
 /* Never calls back before it returns. With `first`, the query goes ahead of the peer's backlog. */
 void exchange_ask(struct query *query, bool first);
 
+/* While one runs, replies are read as they come, and not in batches. */
+void exchange_note_urgent_scan(struct exchange *exchange, bool begins);
+
 /* Has `eased` called, for a backlog that the exchange does not see. */
 void exchange_ease(struct peer *peer);
 

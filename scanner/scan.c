@@ -40,7 +40,7 @@ struct scan {
     struct verdict *verdict; /* once it is made */
     void *tag;
     uint64_t began_ms;
-    bool goes_first;
+    bool urgent, goes_first;
     bool trying_tcp, clock_checked;
     struct contact *contacts; /* for each server */
     struct probe *probes;     /* of this round */
@@ -60,6 +60,8 @@ static void free_scan(struct scan *scan)
         if (scan->contacts[i].peer)
             scan->contacts[i].peer->holders--;
     list_remove(&scan->link);
+    if (scan->urgent)
+        exchange_note_urgent_scan(scan->tools->exchange, false);
     scan->tools->running_count--;
     scan->tools->evidence_bytes -= scan->charged_bytes;
     struct arena arena = scan->arena;
@@ -478,7 +480,10 @@ void scan_start(struct scan_tools *tools, struct arena arena, const struct evide
                           .evidence = *evidence,
                           .tag = tag,
                           .began_ms = clock_steady_ms(),
+                          .urgent = urgent,
                           .goes_first = urgent};
+    if (urgent)
+        exchange_note_urgent_scan(tools->exchange, true);
     scan->contacts =
         ARENA_ARRAY(&scan->arena, struct contact, evidence->server_count + evidence->spare_count);
     hold_peers(scan);

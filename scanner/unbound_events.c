@@ -76,7 +76,8 @@ static void time_out(uv_timer_t *timer)
     struct event *event = timer->data;
     struct epoll_event ready;
     /* libuv runs timers before it reads, and on a busy machine the reply may be waiting. */
-    if (event->timeout_ms && epoll_wait(event->events->epoll, &ready, 1, 0) > 0 && event->put_off++ < MOST_PUT_OFF)
+    if (event->timeout_ms && epoll_wait(event->events->epoll, &ready, 1, 0) > 0 &&
+        event->put_off++ < MOST_PUT_OFF)
         start_timer(event, time_out, 1);
     else
         fire(event, UB_EV_TIMEOUT);

@@ -31,6 +31,7 @@ enum {
     LIMIT_TCP_IDLE_MS = 3000,
     LIMIT_HOSTS_RESOLVING = 256,   /* in each lane, so that hosts inside broken children hold up no others */
     LIMIT_HOSTS_UNRESOLVED = 4096, /* the same, with those whose look-ups are slow */
+    LIMIT_HOSTS_FORWARDED = 384,
     LIMIT_HOSTS_REMEMBERED = 65536,
     LIMIT_VOUCHING_PER_ADDRESS = 128,
     LIMIT_SIGNAL_ZONES = 1024,

@@ -244,6 +244,11 @@ struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, st
                             size_t sockets, struct scanner_client client, struct error *error)
 {
     const size_t for_resolver = MIN(sockets / 2, (size_t)LIMIT_RESOLVER_SOCKETS);
+    /* A forwarder has places for about a thousand open queries, and drops live ones too once they are full.
+     */
+    const size_t most_unresolved =
+        MIN(2 * for_resolver,
+            (size_t)(settings->resolver.address.family ? LIMIT_HOSTS_FORWARDED : LIMIT_HOSTS_UNRESOLVED));
     struct resolver *resolver = resolver_new(loop, settings, for_resolver, error);
     if (!resolver)
         return NULL;
@@ -254,9 +259,8 @@ struct scanner *scanner_new(uv_loop_t *loop, const struct settings *settings, st
         .tools = {.exchange = exchange_new(loop, settings, sockets / 2, on_eased, scanner),
                   .wants_operator_mail = settings->smtp != NULL,
                   .finished = on_finished},
-        .hosts = hosts_new((struct hosts_plan){loop, cache, &scanner->tools.health,
-                                               MIN(2 * for_resolver, (size_t)LIMIT_HOSTS_UNRESOLVED),
-                                               on_resolved, scanner}),
+        .hosts = hosts_new(
+            (struct hosts_plan){loop, cache, &scanner->tools.health, most_unresolved, on_resolved, scanner}),
         .idle = loop_idle(loop, scanner),
     };
     resolver_health_init(&scanner->tools.health, resolver, settings);

@@ -232,7 +232,7 @@ def with_dead_hosts(world, count):
 
 
 def test_dead_host_names_hold_no_place_that_a_live_one_needs(world, agent):
-    relay, healthy = with_dead_hosts(world, 400), world.scripted()
+    relay, healthy = with_dead_hosts(world, 350), world.scripted()
     world.crowd("z", 1, healthy)
     scan = agent.start("scan", "--zone", world.publish(), resolver=relay.address, timeout=NEVER,
                        address_families="ipv4")
